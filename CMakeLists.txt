@@ -1,0 +1,18 @@
+cmake_minimum_required(VERSION 3.22)
+project(syrinx VERSION 0.1.0 LANGUAGES CXX)
+
+option(SYRINX_TESTS "Build the tests and benchmarks" ON)
+option(SYRINX_WERROR "Treat warnings as errors" OFF)
+set(SYRINX_SANITIZE "" CACHE STRING "Sanitizers, as given to -fsanitize=")
+
+include(cmake/toolchain_flags.cmake)
+include(cmake/dependencies.cmake)
+
+add_subdirectory(protocol)
+add_subdirectory(server)
+add_subdirectory(clients)
+
+if(SYRINX_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,111 @@
+#include "protocol/channels.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "protocol/bad_input.hpp"
+#include "protocol/limits.hpp"
+#include "protocol/text.hpp"
+
+namespace syrinx {
+namespace {
+
+constexpr std::array<std::string_view, 9> names{"alpha", "beta",  "gain",   "pitch", "alpha2",
+                                                "beta2", "gain2", "pitch2", "_"};
+
+/// Whether the layout drives the source that has these channels.
+bool drives(const Layout& layout, Channel alpha, Channel beta, Channel gain, Channel pitch) {
+  const bool any_gesture = layout.has(alpha) || layout.has(beta);
+  const bool whole_gesture = layout.has(alpha) && layout.has(beta);
+  if (layout.has(pitch) && any_gesture) {
+    throw BadInput("layout '{}': expected either {} or {} and {}, not both", layout.text(),
+                   name_of(pitch), name_of(alpha), name_of(beta));
+  }
+  if (layout.has(pitch) || whole_gesture) return true;
+  if (any_gesture || layout.has(gain)) {
+    throw BadInput("layout '{}': expected both {} and {}, or {}", layout.text(), name_of(alpha),
+                   name_of(beta), name_of(pitch));
+  }
+  return false;
+}
+
+}  // namespace
+
+std::optional<Channel> find_channel(std::string_view name) {
+  const auto* found = std::ranges::find(names, name);
+  if (found == names.end()) return std::nullopt;
+  return static_cast<Channel>(found - names.begin());
+}
+
+std::string_view name_of(Channel channel) { return names[static_cast<std::size_t>(channel)]; }
+
+std::span<const std::string_view> channel_names() {
+  return std::span(names).first(names.size() - 1);
+}
+
+Layout::Layout(std::vector<Channel> channels) : channels_(std::move(channels)) {
+  using enum Channel;
+  if (size() > max_layout_channels) {
+    throw BadInput("layout: expected at most {} channels, got {}", max_layout_channels, size());
+  }
+  for (const Channel channel : channels_) {
+    if (channel != skipped && std::ranges::count(channels_, channel) > 1) {
+      throw BadInput("layout '{}': expected {} only once", text(), name_of(channel));
+    }
+  }
+  const bool first = drives(*this, alpha, beta, gain, pitch);
+  const bool second = drives(*this, alpha2, beta2, gain2, pitch2);
+  if (!first && !second) throw BadInput("layout '{}': expected alpha and beta, or pitch", text());
+}
+
+Layout Layout::parse(std::string_view text) {
+  std::vector<Channel> channels;
+  for (const std::string_view name : split(text, ':')) {
+    const std::optional<Channel> channel = find_channel(name);
+    if (!channel) {
+      throw BadInput("layout: unknown channel '{}'; {}", printable(name),
+                     suggestion(name, channel_names()));
+    }
+    channels.push_back(*channel);
+  }
+  return Layout(std::move(channels));
+}
+
+bool Layout::has(Channel channel) const {
+  return std::ranges::find(channels_, channel) != channels_.end();
+}
+
+std::string Layout::text() const {
+  std::string joined;
+  for (const Channel channel : channels_) {
+    if (!joined.empty()) joined += ':';
+    joined += name_of(channel);
+  }
+  return joined;
+}
+
+Signal Signal::slice(std::size_t first, std::size_t count) const {
+  const auto part = std::span(samples).subspan(first * layout.size(),
+                                               std::min(count, frames() - first) * layout.size());
+  return {layout, rate, {part.begin(), part.end()}};
+}
+
+void Signal::check() const {
+  if (std::isnan(rate) || rate < min_gesture_rate || rate > max_gesture_rate) {
+    throw BadInput("expected a rate from {} to {} Hz, got {}", min_gesture_rate, max_gesture_rate, rate);
+  }
+  if (samples.empty() || samples.size() % layout.size() != 0) {
+    throw BadInput("expected whole frames of {} samples for layout '{}', got {} samples",
+                   layout.size(), layout.text(), samples.size());
+  }
+  for (std::size_t i = 0; i < samples.size(); ++i) {
+    if (std::isfinite(samples[i])) continue;
+    const Channel channel = layout.channels()[i % layout.size()];
+    if (channel == Channel::skipped) continue;
+    throw BadInput("expected finite samples, got {} for {} in frame {}", samples[i],
+                   name_of(channel), i / layout.size());
+  }
+}
+
+}  // namespace syrinx

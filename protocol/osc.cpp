@@ -1,0 +1,187 @@
+#include "protocol/osc.hpp"
+
+#include <oscpack/osc/OscOutboundPacketStream.h>
+#include <oscpack/osc/OscReceivedElements.h>
+
+#include <algorithm>
+#include <bit>
+#include <cstring>
+
+#include "protocol/bad_input.hpp"
+#include "protocol/limits.hpp"
+
+namespace syrinx {
+namespace {
+
+static_assert(std::endian::native == std::endian::little, "blobs are copied as they lie in memory");
+
+using std::chrono::nanoseconds;
+using std::chrono::seconds;
+
+constexpr std::uint64_t immediately = 1;
+constexpr seconds from_1900_to_1970{2208988800};
+constexpr std::uint64_t billion = 1000000000;
+
+std::optional<WallTime> from_timetag(std::uint64_t tag) {
+  seconds whole{tag >> 32U};
+  if (whole.count() == 0) return std::nullopt;
+  // The seconds wrap in 2036. As in RFC 4330, the lower half of their range lies after that.
+  if (whole.count() < (std::int64_t{1} << 31)) whole += seconds{std::int64_t{1} << 32};
+  return WallTime{whole - from_1900_to_1970 + nanoseconds{((tag & 0xFFFFFFFFU) * billion) >> 32U}};
+}
+
+std::uint64_t to_timetag(WallTime time) {
+  const std::uint64_t since_1900 = (time.time_since_epoch() + from_1900_to_1970).count();
+  return ((since_1900 / billion) << 32U) + (((since_1900 % billion) << 32U) + billion - 1) / billion;
+}
+
+Blob read_blob(const osc::ReceivedMessageArgument& argument, const char* end) {
+  const void* data = nullptr;
+  osc::osc_bundle_element_size_t size = 0;
+  argument.AsBlob(data, size);
+  const char* bytes = static_cast<const char*>(data);
+  // oscpack 1.1.0 notices a blob that is longer than its message, but lets it through.
+  if (size > end - bytes) throw osc::MalformedMessageException("a blob runs past the end");
+  return {bytes, bytes + size};
+}
+
+void read_arguments(const osc::ReceivedMessage& received, const char* end, std::vector<Argument>& into) {
+  into.reserve(received.ArgumentCount());
+  for (auto it = received.ArgumentsBegin(); it != received.ArgumentsEnd(); ++it) {
+    switch (it->TypeTag()) {
+      case 'i': into.emplace_back(static_cast<std::int32_t>(it->AsInt32())); break;
+      case 'h': into.emplace_back(static_cast<std::int64_t>(it->AsInt64())); break;
+      case 'f': into.emplace_back(it->AsFloat()); break;
+      case 'd': into.emplace_back(it->AsDouble()); break;
+      case 's': into.emplace_back(std::string(it->AsString())); break;
+      case 'S': into.emplace_back(std::string(it->AsSymbol())); break;
+      case 'b': into.emplace_back(read_blob(*it, end)); break;
+      case 'T':
+      case 'F': into.emplace_back(std::int32_t{it->AsBool() ? 1 : 0}); break;
+      case '[':
+      case ']': break;
+      default:
+        throw BadInput("expected numbers, strings or blobs, got an argument of type '{}'", it->TypeTag());
+    }
+  }
+}
+
+// NOLINTNEXTLINE(misc-no-recursion): bounded by max_bundle_depth
+void read_packet(std::span<const char> bytes, std::optional<WallTime> due, int depth,
+                 std::vector<Element>& into) {
+  Element element{{}, due, {}};
+  try {
+    const osc::ReceivedPacket packet(bytes.data(), bytes.size());
+    if (packet.IsBundle()) {
+      if (depth == max_bundle_depth) {
+        throw BadInput("expected bundles nested at most {} deep", max_bundle_depth);
+      }
+      const osc::ReceivedBundle bundle(packet);
+      due = std::max(due, from_timetag(bundle.TimeTag()));
+      for (auto it = bundle.ElementsBegin(); it != bundle.ElementsEnd(); ++it) {
+        read_packet({it->Contents(), static_cast<std::size_t>(it->Size())}, due, depth + 1, into);
+      }
+      return;
+    }
+    if (bytes[0] != '/') throw osc::MalformedMessageException("it does not start with '/'");
+    const osc::ReceivedMessage received(packet);
+    element.message.address = received.AddressPattern();
+    read_arguments(received, bytes.data() + bytes.size(), element.message.arguments);
+  } catch (const osc::Exception& error) {
+    element.fault = fmt::format("malformed packet: expected an OSC 1.0 message or bundle ({})", error.what());
+  } catch (const BadInput& error) {
+    element.fault = error.what();
+  }
+  into.push_back(std::move(element));
+}
+
+struct ArgumentWriter {
+  void operator()(std::int32_t value) const { stream << static_cast<osc::int32>(value); }
+  void operator()(std::int64_t value) const { stream << static_cast<osc::int64>(value); }
+  void operator()(float value) const { stream << value; }
+  void operator()(double value) const { stream << value; }
+  void operator()(const std::string& value) const { stream << value.c_str(); }
+  void operator()(const Blob& value) const {
+    stream << osc::Blob(value.empty() ? "" : value.data(),
+                        static_cast<osc::osc_bundle_element_size_t>(value.size()));
+  }
+
+  osc::OutboundPacketStream& stream;
+};
+
+void write(osc::OutboundPacketStream& stream, const Message& message) {
+  stream << osc::BeginMessage(message.address.c_str());
+  for (const Argument& argument : message.arguments) std::visit(ArgumentWriter{stream}, argument);
+  stream << osc::EndMessage;
+}
+
+template <class Writer>
+Datagram written_by(Writer writer) {
+  thread_local Datagram buffer(max_datagram_bytes);
+  osc::OutboundPacketStream stream(buffer.data(), buffer.size());
+  try {
+    writer(stream);
+  } catch (const osc::OutOfBufferMemoryException&) {
+    throw BadInput("expected a packet of at most {} bytes", max_datagram_bytes);
+  }
+  return {stream.Data(), stream.Data() + stream.Size()};
+}
+
+}  // namespace
+
+std::vector<Element> decode(std::span<const char> packet) {
+  std::vector<Element> elements;
+  read_packet(packet, std::nullopt, 0, elements);
+  return elements;
+}
+
+Datagram encode(const Message& message) {
+  return written_by([&](osc::OutboundPacketStream& stream) { write(stream, message); });
+}
+
+Datagram encode_bundle(std::span<const Message> messages, std::optional<WallTime> due) {
+  return written_by([&](osc::OutboundPacketStream& stream) {
+    stream << osc::BeginBundle(due ? to_timetag(*due) : immediately);
+    for (const Message& message : messages) write(stream, message);
+    stream << osc::EndBundle;
+  });
+}
+
+std::optional<double> number_in(const Argument& argument) {
+  return std::visit(
+      []<class T>(const T& value) -> std::optional<double> {
+        if constexpr (std::is_arithmetic_v<T>) return static_cast<double>(value);
+        return std::nullopt;
+      },
+      argument);
+}
+
+void append_samples(Message& message, std::span<const float> samples, SampleForm form) {
+  if (form == SampleForm::list) {
+    message.arguments.insert(message.arguments.end(), samples.begin(), samples.end());
+    return;
+  }
+  const auto* bytes = reinterpret_cast<const char*>(samples.data());
+  message.arguments.emplace_back(Blob(bytes, bytes + samples.size_bytes()));
+}
+
+Samples samples_in(std::span<const Argument> arguments) {
+  if (const Blob* blob = arguments.size() == 1 ? std::get_if<Blob>(arguments.data()) : nullptr) {
+    if (blob->size() % sizeof(float) != 0) {
+      throw BadInput("expected a blob of little-endian float32, got {} bytes", blob->size());
+    }
+    std::vector<float> values(blob->size() / sizeof(float));
+    if (!values.empty()) std::memcpy(values.data(), blob->data(), blob->size());
+    return {std::move(values), SampleForm::blob};
+  }
+  std::vector<float> values;
+  values.reserve(arguments.size());
+  for (const Argument& argument : arguments) {
+    const std::optional<double> value = number_in(argument);
+    if (!value) throw BadInput("expected samples as a list of numbers, or as one blob");
+    values.push_back(static_cast<float>(*value));
+  }
+  return {std::move(values), SampleForm::list};
+}
+
+}  // namespace syrinx

@@ -1,0 +1,13 @@
+// Lets std::visit take one lambda for each alternative.
+#pragma once
+
+namespace syrinx {
+
+template <class... Cases>
+struct Overloaded : Cases... {
+  using Cases::operator()...;
+};
+template <class... Cases>
+Overloaded(Cases...) -> Overloaded<Cases...>;
+
+}  // namespace syrinx

@@ -1,0 +1,83 @@
+// What can be asked of the daemon, and the OSC messages that ask it.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+#include "protocol/channels.hpp"
+#include "protocol/osc.hpp"
+
+namespace syrinx {
+
+using SettingValue = std::variant<double, std::string>;
+
+namespace request {
+
+struct ChannelValue {
+  Channel channel;
+  float value;
+};
+
+/// `gesture`, or one channel by its name.
+struct Hold {
+  std::vector<ChannelValue> values;
+};
+
+struct Block {
+  Signal signal;
+  std::optional<std::int32_t> index;  ///< Wrapped. Empty for "the next".
+  SampleForm form = SampleForm::blob;
+};
+struct Stream : Block {};
+struct Render : Block {};
+
+struct Set {
+  std::string key;
+  SettingValue value;
+};
+
+/// A port of 0 stands for the sender's own.
+struct Subscribe {
+  std::uint16_t port = 0;
+  SampleForm form = SampleForm::list;
+};
+struct Unsubscribe {
+  std::uint16_t port = 0;
+};
+
+/// For one voice, or for all when the request names none.
+struct Stop {};
+
+struct Ping {
+  Argument token;
+  std::uint16_t port = 0;
+};
+struct Status {
+  std::uint16_t port = 0;
+  std::size_t first_voice = 0;
+};
+
+}  // namespace request
+
+struct Request {
+  std::string voice;  ///< Empty for the server's own addresses.
+  std::variant<request::Hold, request::Stream, request::Render, request::Set, request::Subscribe,
+               request::Unsubscribe, request::Stop, request::Ping, request::Status>
+      action;
+};
+
+/// Throws BadInput, saying what was expected.
+Request parse_request(const Message& message);
+
+/// Throws BadInput for a name that could not also be a file's.
+void check_voice_name(std::string_view name);
+std::string voice_address(std::string_view voice, std::string_view verb);
+
+/// `/voice/NAME/stream` or `/voice/NAME/render`.
+Message block_message(std::string address, const request::Block& block);
+
+}  // namespace syrinx

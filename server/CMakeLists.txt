@@ -1,0 +1,3 @@
+add_subdirectory(dsp)
+add_subdirectory(gesture)
+add_subdirectory(engine)

@@ -1,0 +1,16 @@
+// How finely the sources are integrated, and the filter that brings them down to the output rate.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+namespace syrinx {
+
+struct Decimator {
+  explicit Decimator(double rate);
+
+  std::size_t factor;       ///< Runge–Kutta steps per output frame: 3 at 44.1 and 48 kHz.
+  std::vector<float> taps;  ///< A symmetric low-pass of even length, with unit gain at DC.
+};
+
+}  // namespace syrinx

@@ -1,0 +1,45 @@
+// What the muscles ask of the syrinx at one instant, and how that moves between instants.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+namespace syrinx {
+
+/// A count of output samples on an engine's clock.
+using Frame = std::int64_t;
+
+inline constexpr std::size_t source_count = 2;
+
+/// The pressures of Sitt et al. 2010, at which a source is silent and sings.
+inline constexpr float resting_alpha = 0.05F;
+inline constexpr float singing_alpha = -0.15F;
+/// The tension of a source that has been given none.
+inline constexpr float resting_beta = -0.5F;
+
+/// Where each of a source's controls lies in a Gesture.
+namespace control {
+constexpr std::size_t alpha(std::size_t source) { return 3 * source; }
+constexpr std::size_t beta(std::size_t source) { return 3 * source + 1; }
+constexpr std::size_t gain(std::size_t source) { return 3 * source + 2; }
+inline constexpr std::size_t count = 3 * source_count;
+}  // namespace control
+
+using Gesture = std::array<float, control::count>;
+
+inline constexpr Gesture rest{resting_alpha, resting_beta, 0, resting_alpha, resting_beta, 0};
+
+/// Whether the source is blown and heard. The oscillation is born at α = 0.
+constexpr bool sings(const Gesture& gesture, std::size_t source) {
+  return gesture[control::alpha(source)] < 0 && gesture[control::gain(source)] > 0;
+}
+
+/// A straight line through gestures. Its nth frame, counting from 1, has `from + n * slope`.
+struct Ramp {
+  Gesture from = rest;
+  Gesture slope{};
+  bool audible = false;  ///< The voice fades in while this is true, and out while it is not.
+};
+
+}  // namespace syrinx

@@ -1,0 +1,59 @@
+#include "server/dsp/kernels.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "server/dsp/kernels.cpp"
+#include <hwy/foreach_target.h>  // Compiles this file again for each target.
+
+#include "server/dsp/syrinx-inl.hpp"
+#include "server/dsp/tract-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace syrinx::HWY_NAMESPACE {
+namespace {
+
+void integrate(VoiceGroup& group, Workspace& work, std::size_t first, std::size_t last) {
+  std::size_t lane = 0;
+  if constexpr (vector_lanes < group_lanes) {
+    for (; lane + vector_lanes < group.width; lane += 2 * vector_lanes) {
+      sing(group, work, Window<Pair<Vector>>{lane}, first, last);
+    }
+  }
+  if (lane < group.width) sing(group, work, Window<Vector>{lane}, first, last);
+}
+
+void filter(VoiceGroup& group, Workspace& work, std::size_t frames) {
+  for (std::size_t lane = 0; lane < group.width; lane += vector_lanes) {
+    const Window<Vector> voices{lane};
+    decimate(group, work, voices, frames);
+    reverberate(group, work, voices, frames);
+    radiate(group, work, voices, frames);
+  }
+  group.trachea_head += frames;
+}
+
+Kernels kernels() { return {hwy::TargetName(HWY_TARGET), integrate, filter}; }
+
+}  // namespace
+}  // namespace syrinx::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace syrinx {
+
+HWY_EXPORT(kernels);
+
+const std::vector<Kernels>& supported_kernels() {
+  static const std::vector<Kernels> supported = [] {
+    std::vector<Kernels> found;
+    for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
+      hwy::ChosenTarget chosen;
+      chosen.Update(target);
+      found.push_back(HWY_DISPATCH_TABLE(kernels)[chosen.GetIndex()]());
+    }
+    return found;
+  }();
+  return supported;
+}
+
+}  // namespace syrinx
+#endif

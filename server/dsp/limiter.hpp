@@ -1,0 +1,33 @@
+// A peak limiter that looks nowhere ahead, and so adds no delay.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+namespace syrinx {
+
+inline constexpr double limiter_release_s = 0.05;
+
+inline float limiter_release(double rate) {
+  return static_cast<float>(std::exp(-1 / (limiter_release_s * rate)));
+}
+
+/// Turns down at once and recovers slowly. Under the ceiling it changes no bit. Real-time safe.
+class Limiter {
+ public:
+  Limiter(double ceiling, double rate)
+      : ceiling_(static_cast<float>(ceiling)), release_(limiter_release(rate)) {}
+
+  float operator()(float sound) {
+    peak_ = std::max(std::abs(sound), peak_ * release_);
+    if (peak_ <= ceiling_) return sound;
+    return std::clamp(sound * (ceiling_ / peak_), -ceiling_, ceiling_);
+  }
+
+ private:
+  float ceiling_;
+  float release_;
+  float peak_ = 0;
+};
+
+}  // namespace syrinx

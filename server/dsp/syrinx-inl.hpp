@@ -1,0 +1,106 @@
+// From gestures to the oversampled sound of the two sources. Real-time safe.
+#if defined(SYRINX_SYRINX_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef SYRINX_SYRINX_INL
+#undef SYRINX_SYRINX_INL
+#else
+#define SYRINX_SYRINX_INL
+#endif
+
+#include "server/dsp/normal_form-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace syrinx::HWY_NAMESPACE {
+
+/// The airflow, and with it the sound, grows from nothing at α = 0 to its full strength here.
+inline constexpr float full_airflow_alpha = -0.05F;
+
+/// No orbit in the allowed range comes near this x² + y². One that does is put back to zero.
+inline constexpr float runaway = 1000;
+
+/// Sings frames [first, last) of the tile. With `Mixed`, only the lanes flagged in `mine` change,
+/// and another pass, with another stepper, sees to the rest.
+template <bool Mixed, class V, class Stepper>
+HWY_INLINE void sing(VoiceGroup& group, Workspace& work, Window<V> voices, const Stepper& advance,
+                     V mine, std::size_t first, std::size_t last) {
+  using Sides = Pair<V>;
+  const auto keep = [&](V value, Row& row) HWY_ATTR {
+    voices.store(Mixed ? where(mine, value, voices.load(row)) : value, row);
+  };
+  const auto sides = [&](const std::array<Row, source_count>& rows) HWY_ATTR {
+    return Sides{voices.load(rows[0]), voices.load(rows[1])};
+  };
+  const auto keep_sides = [&](Sides value, std::array<Row, source_count>& rows) HWY_ATTR {
+    keep(value.a, rows[0]);
+    keep(value.b, rows[1]);
+  };
+
+  Labium<Sides> labia{sides(group.x), sides(group.y)};
+  Sides envelope = sides(group.envelope);
+  V level = voices.load(group.level);
+  V elapsed = voices.load(group.elapsed);
+  const V gain = voices.load(group.gain);
+  const V flag = voices.load(group.is_displacement);
+  const Sides is_displacement{flag, flag};
+  const std::size_t factor = work.decimator.factor;
+  Row* out = &work.oversampled[work.decimator.taps.size() + first * factor];
+
+  const auto gesture = [&](std::size_t (*control)(std::size_t)) HWY_ATTR {
+    return Sides{mul_add(voices.load(group.slope[control(0)]), elapsed, voices.load(group.from[control(0)])),
+                 mul_add(voices.load(group.slope[control(1)]), elapsed, voices.load(group.from[control(1)]))};
+  };
+
+  for (std::size_t frame = first; frame < last; ++frame) {
+    elapsed = elapsed + all<V>(1);
+    level = clamp(level + voices.load(group.level_slope), all<V>(0), all<V>(1));
+    keep(level, work.levels[frame]);
+
+    // The paper hears x whatever the pressure, so that its jump at an onset thumps. Velocity times
+    // airflow is silent until the source oscillates.
+    const NormalForm<Sides> model{gesture(control::alpha), gesture(control::beta)};
+    const Sides airflow =
+        clamp(model.alpha * all<Sides>(1 / full_airflow_alpha), is_displacement, all<Sides>(1));
+    const Sides loudness = airflow * gesture(control::gain) * Sides{gain, gain};
+    envelope = mul_add(loudness - envelope, all<Sides>(work.envelope_rate), envelope);
+    const Sides of_x = envelope * is_displacement;
+    const Sides of_y = envelope - of_x;
+
+    for (std::size_t step = 0; step < factor; ++step) {
+      labia = advance(model, labia);
+      const Sides sound = mul_add(of_x, labia.x, of_y * labia.y);
+      keep(sound.a + sound.b, *out++);
+    }
+
+    const Sides size = mul_add(labia.x, labia.x, labia.y * labia.y);
+    if (HWY_UNLIKELY(!all_below(size.a + size.b, all<V>(runaway)))) {
+      const V sane = all<V>(runaway) - (size.a + size.b);
+      labia = {where(Sides{sane, sane}, labia.x, all<Sides>(0)),
+               where(Sides{sane, sane}, labia.y, all<Sides>(0))};
+      for (Row* row = out - factor; row != out; ++row) {
+        keep(where(sane, voices.load(*row), all<V>(0)), *row);
+      }
+    }
+  }
+
+  keep_sides(labia.x, group.x);
+  keep_sides(labia.y, group.y);
+  keep_sides(envelope, group.envelope);
+  keep(level, group.level);
+  keep(elapsed, group.elapsed);
+}
+
+template <class V>
+HWY_INLINE void sing(VoiceGroup& group, Workspace& work, Window<V> voices, std::size_t first,
+                     std::size_t last) {
+  const Pair<V> step{voices.load(group.step), voices.load(group.step)};
+  const V is_euler = voices.load(group.is_euler);
+  if (!group.has_euler) {
+    sing<false>(group, work, voices, RungeKutta(step), is_euler, first, last);
+    return;
+  }
+  sing<true>(group, work, voices, Euler(step, work.euler_substeps), is_euler, first, last);
+  sing<true>(group, work, voices, RungeKutta(step), all<V>(1) - is_euler, first, last);
+}
+
+}  // namespace syrinx::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+#endif

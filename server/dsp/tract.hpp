@@ -1,0 +1,46 @@
+// The vocal tract's filters, designed for a sample rate. tract-inl.hpp runs them.
+#pragma once
+
+#include <array>
+#include <cstddef>
+
+#include "server/dsp/voicing.hpp"
+
+namespace syrinx {
+
+inline constexpr double longest_trachea_cm = 10;
+inline constexpr std::size_t trachea_taps = 4;
+
+/// The round trip along the tube, as a third-order Lagrange interpolator.
+struct Trachea {
+  std::size_t nearest_tap;  ///< The delay of `weights[0]`, in frames. At least 1.
+  std::array<float, trachea_taps> weights;
+  float reflection;
+};
+
+/// A second-order section in state-variable form, which stays quiet when it is retuned.
+template <class T>
+struct Resonator {
+  T pitch;     ///< tan(π f / rate)
+  T feedback;  ///< pitch + 1/Q
+  T scale;     ///< 1 / (1 + pitch · feedback)
+};
+
+/// Real-time safe to construct.
+struct Tract {
+  Tract(const Voicing& voicing, double rate);
+
+  /// One more than the longest delay that any trachea reads.
+  static std::size_t reach(double rate);
+
+  Trachea trachea{};
+  Resonator<float> cavity{};
+  float cavity_bypass = 1;  ///< The cavity's output mixes its input, low-pass and band-pass.
+  float cavity_low = 0;
+  float cavity_band = 0;
+  float beak_pole = 0;
+  Resonator<float> highpass{};
+  float gain = 1;  ///< Brings the loudest note of one source near −6 dBFS.
+};
+
+}  // namespace syrinx

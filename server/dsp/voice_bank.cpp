@@ -1,0 +1,128 @@
+#include "server/dsp/voice_bank.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+#include "server/dsp/limiter.hpp"
+
+namespace syrinx {
+namespace {
+
+constexpr double paper_step_rate = 18 * 48000.0;
+constexpr double envelope_time_constant_s = 0.0004;
+
+void place(const Resonator<float>& tuning, Resonator<Row>& rows, std::size_t lane) {
+  rows.pitch[lane] = tuning.pitch;
+  rows.feedback[lane] = tuning.feedback;
+  rows.scale[lane] = tuning.scale;
+}
+
+void clear(std::span<Row> rows, std::size_t lane) {
+  for (Row& row : rows) row[lane] = 0;
+}
+
+}  // namespace
+
+Workspace::Workspace(double rate)
+    : decimator(rate),
+      euler_substeps(std::lround(paper_step_rate / (rate * static_cast<double>(decimator.factor)))),
+      envelope_rate(static_cast<float>(-std::expm1(-1 / (envelope_time_constant_s * rate)))),
+      fade_in(static_cast<float>(1 / (fade_in_s * rate))),
+      fade_out(static_cast<float>(1 / (fade_out_s * rate))),
+      limiter_release(syrinx::limiter_release(rate)),
+      oversampled(decimator.taps.size() + tile_frames * decimator.factor) {}
+
+VoiceBank::VoiceBank(std::size_t voices, double rate, const Kernels& kernels)
+    : rate_(rate),
+      kernels_(kernels),
+      work_(rate),
+      groups_((voices + group_lanes - 1) / group_lanes),
+      nearest_taps_(groups_.size() * group_lanes) {
+  for (VoiceGroup& group : groups_) {
+    group.decimator_memory.resize(work_.decimator.taps.size());
+    group.trachea_weights.resize(Tract::reach(rate));
+    group.trachea.resize(std::bit_ceil(Tract::reach(rate)));
+    group.ceiling.fill(1);  // The limiter divides by it, in unused lanes too.
+  }
+}
+
+void VoiceBank::open(std::size_t voice, const Voicing& voicing) {
+  VoiceGroup& group = groups_[voice / group_lanes];
+  const std::size_t lane = voice % group_lanes;
+  clear(group.x, lane);
+  clear(group.y, lane);
+  clear(group.envelope, lane);
+  clear(group.cavity_state, lane);
+  clear(group.highpass_state, lane);
+  clear(group.decimator_memory, lane);
+  clear(group.trachea, lane);
+  group.level[lane] = group.beak[lane] = group.peak[lane] = 0;
+  aim(voice, Ramp{});
+  tune(voice, voicing);
+}
+
+void VoiceBank::close(std::size_t voice) {
+  aim(voice, Ramp{});
+  groups_[voice / group_lanes].is_euler[voice % group_lanes] = 0;
+  clear(groups_[voice / group_lanes].trachea_weights, voice % group_lanes);
+  nearest_taps_[voice].reset();
+  survey(voice / group_lanes);
+}
+
+void VoiceBank::tune(std::size_t voice, const Voicing& voicing) {
+  VoiceGroup& group = groups_[voice / group_lanes];
+  const std::size_t lane = voice % group_lanes;
+  const Tract tract(voicing, rate_);
+
+  const double step_rate = rate_ * static_cast<double>(work_.decimator.factor);
+  group.step[lane] = static_cast<float>(voicing.gamma / step_rate);
+  group.is_euler[lane] = voicing.method == Method::euler18 ? 1 : 0;
+  group.is_displacement[lane] = voicing.source == Source::displacement ? 1 : 0;
+  group.gain[lane] = static_cast<float>(voicing.gain) * tract.gain;
+  group.ceiling[lane] = static_cast<float>(voicing.ceiling);
+
+  group.reflection[lane] = tract.trachea.reflection;
+  clear(group.trachea_weights, lane);
+  for (std::size_t i = 0; i < trachea_taps; ++i) {
+    group.trachea_weights[tract.trachea.nearest_tap + i][lane] = tract.trachea.weights[i];
+  }
+  nearest_taps_[voice] = tract.trachea.nearest_tap;
+
+  place(tract.cavity, group.cavity, lane);
+  place(tract.highpass, group.highpass, lane);
+  group.cavity_bypass[lane] = tract.cavity_bypass;
+  group.cavity_low[lane] = tract.cavity_low;
+  group.cavity_band[lane] = tract.cavity_band;
+  group.beak_pole[lane] = tract.beak_pole;
+  survey(voice / group_lanes);
+}
+
+void VoiceBank::aim(std::size_t voice, const Ramp& ramp) {
+  VoiceGroup& group = groups_[voice / group_lanes];
+  const std::size_t lane = voice % group_lanes;
+  for (std::size_t i = 0; i < control::count; ++i) {
+    group.from[i][lane] = ramp.from[i];
+    group.slope[i][lane] = ramp.slope[i];
+  }
+  group.elapsed[lane] = 0;
+  group.level_slope[lane] = ramp.audible ? work_.fade_in : -work_.fade_out;
+}
+
+void VoiceBank::survey(std::size_t group_index) {
+  VoiceGroup& group = groups_[group_index];
+  group.width = 0;
+  group.has_euler = false;
+  group.nearest_tap = group.trachea_weights.size();
+  group.farthest_tap = 0;
+  for (std::size_t lane = 0; lane < group_lanes; ++lane) {
+    const std::optional<std::size_t> nearest = nearest_taps_[group_index * group_lanes + lane];
+    if (!nearest) continue;
+    group.width = lane + 1;
+    group.has_euler = group.has_euler || group.is_euler[lane] > 0;
+    group.nearest_tap = std::min(group.nearest_tap, *nearest);
+    group.farthest_tap = std::max(group.farthest_tap, *nearest + trachea_taps - 1);
+  }
+}
+
+}  // namespace syrinx

@@ -1,0 +1,53 @@
+// The sound of many voices, addressed one at a time and computed sixteen at a time.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "server/dsp/kernels.hpp"
+#include "server/dsp/voice_group.hpp"
+#include "server/dsp/voicing.hpp"
+
+namespace syrinx {
+
+/// Voice v lies in lane v % 16 of group v / 16. No bit of its sound depends on the other voices, or
+/// on how time is cut into tiles. All but the constructor is real-time safe.
+class VoiceBank {
+ public:
+  VoiceBank(std::size_t voices, double rate, const Kernels& kernels);
+
+  /// Starts a voice afresh, at rest.
+  void open(std::size_t voice, const Voicing& voicing);
+  void close(std::size_t voice);
+  void tune(std::size_t voice, const Voicing& voicing);
+  /// The voice follows this ramp from its next frame on.
+  void aim(std::size_t voice, const Ramp& ramp);
+
+  [[nodiscard]] std::size_t group_count() const { return groups_.size(); }
+  /// The group's lanes from this one on are all closed.
+  [[nodiscard]] std::size_t width(std::size_t group) const { return groups_[group].width; }
+
+  /// A tile is made by integrating all of its frames, in order and in as many runs as the ramps
+  /// need, and then filtering it, before another group's is begun.
+  void integrate(std::size_t group, std::size_t first, std::size_t last) {
+    kernels_.integrate(groups_[group], work_, first, last);
+  }
+  /// The sound stays valid until the next call.
+  std::span<const Row> filter(std::size_t group, std::size_t frames) {
+    kernels_.filter(groups_[group], work_, frames);
+    return std::span(work_.sound).first(frames);
+  }
+
+ private:
+  void survey(std::size_t group);
+
+  double rate_;
+  Kernels kernels_;
+  Workspace work_;
+  std::vector<VoiceGroup> groups_;
+  std::vector<std::optional<std::size_t>> nearest_taps_;  ///< By voice; empty when it is closed.
+};
+
+}  // namespace syrinx

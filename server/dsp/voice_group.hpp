@@ -1,0 +1,68 @@
+// Sixteen voices laid side by side, one in each SIMD lane: the state that the kernels work on.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <vector>
+
+#include "server/dsp/decimator.hpp"
+#include "server/dsp/gesture.hpp"
+#include "server/dsp/tract.hpp"
+
+namespace syrinx {
+
+inline constexpr std::size_t group_lanes = 16;
+/// The frames that a group works through at once; few enough to stay in the first-level cache.
+inline constexpr std::size_t tile_frames = 32;
+
+inline constexpr double fade_in_s = 0.001;
+inline constexpr double fade_out_s = 0.005;
+
+/// One quantity of every voice in a group.
+struct alignas(64) Row : std::array<float, group_lanes> {};
+
+/// What all groups share: constants of the sample rate, and room for the tile in progress.
+struct Workspace {
+  explicit Workspace(double rate);
+
+  Decimator decimator;
+  std::size_t euler_substeps;  ///< Euler steps that span one Runge–Kutta step.
+  float envelope_rate;
+  float fade_in, fade_out;  ///< Per frame.
+  float limiter_release;
+
+  std::vector<Row> oversampled;  ///< The decimator's memory, then this tile's source signal.
+  std::array<Row, tile_frames> levels{};
+  std::array<Row, tile_frames> sound{};
+};
+
+struct VoiceGroup {
+  std::size_t width = 0;  ///< Lanes from here on are unused.
+  bool has_euler = false;
+
+  std::array<Row, source_count> x{}, y{}, envelope{};
+  Row level{};  ///< The fade, from 0 to 1.
+  std::array<Row, 2> cavity_state{}, highpass_state{};
+  Row beak{}, peak{};
+
+  std::array<Row, control::count> from{}, slope{};
+  Row elapsed{}, level_slope{};
+
+  Row step{};  ///< One Runge–Kutta step, in scaled time γt.
+  Row is_euler{}, is_displacement{};
+  Row gain{}, ceiling{};
+  Row reflection{}, cavity_bypass{}, cavity_low{}, cavity_band{}, beak_pole{};
+  Resonator<Row> cavity{}, highpass{};
+
+  std::vector<Row> decimator_memory;
+
+  // Lanes differ in length, and a gather is slow. So every lane reads all the taps that any lane
+  // needs, with a weight of zero for those that are not its own.
+  std::vector<Row> trachea_weights;  ///< By delay.
+  std::size_t nearest_tap = 1;
+  std::size_t farthest_tap = 1;
+  std::vector<Row> trachea;  ///< A ring, whose size is a power of two.
+  std::size_t trachea_head = 0;
+};
+
+}  // namespace syrinx

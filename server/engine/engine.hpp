@@ -1,0 +1,69 @@
+// The synthesizer: commands in, sound out. It has no thread, clock, socket or log of its own.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "protocol/limits.hpp"
+#include "server/dsp/limiter.hpp"
+#include "server/dsp/voice_bank.hpp"
+#include "server/engine/command.hpp"
+#include "server/engine/timeline.hpp"
+
+namespace syrinx {
+
+struct EngineFormat {
+  int rate = default_output_rate;
+  std::size_t voices = 1;
+  std::size_t channels = 0;
+  double ceiling_db = -3;  ///< For each channel's sum of voices.
+  std::size_t agenda = 0;  ///< How many commands can wait for their frame.
+};
+
+/// All but the constructor is real-time safe. One thread at a time may use it.
+class Engine {
+ public:
+  Engine(const EngineFormat& format, Listener& listener,
+         const Kernels& kernels = supported_kernels().front());
+
+  void submit(const Command& command);
+  /// `speakers` takes `frames` interleaved frames of the format's channels.
+  void render(std::size_t frames, std::span<float> speakers = {});
+  /// Retires every block that is still borrowed.
+  void give_back_blocks();
+
+  /// The next frame to be rendered.
+  [[nodiscard]] Frame now() const { return now_; }
+
+ private:
+  struct Voice {
+    VoiceSettings settings;
+    Timeline timeline;
+    bool awake = false;  ///< A voice costs nothing until it is driven or listened to.
+    bool listened_to = false;
+    Frame closes_at = never;
+  };
+  using Tile = std::array<float, tile_frames>;
+
+  void obey(const Command& command);
+  void wake(Slot slot);
+  void close(Slot slot);
+  void integrate(std::size_t group, std::size_t frames);
+  void deliver(Slot slot, std::span<const Row> sound);
+  void mix_down(std::size_t frames, std::span<float> speakers);
+  [[nodiscard]] Frame frames_in(double seconds) const;
+
+  double rate_;
+  Listener& listener_;
+  VoiceBank bank_;
+  std::vector<Voice> voices_;
+  std::vector<Frame> turns_at_;  ///< Each timeline's next turn, packed for a fast scan.
+  std::vector<Command> agenda_;  ///< The soonest last. It never outgrows its first capacity.
+  std::vector<Tile> buses_;
+  std::vector<Limiter> limiters_;
+  Frame now_ = 0;
+};
+
+}  // namespace syrinx

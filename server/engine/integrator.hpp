@@ -1,0 +1,111 @@
+// The live engine, and the wait-free queues between it and the network thread.
+#pragma once
+
+#include <readerwriterqueue/readerwriterqueue.h>
+
+#include <array>
+#include <atomic>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "server/engine/card_clock.hpp"
+#include "server/engine/engine.hpp"
+
+namespace syrinx {
+
+/// `process` belongs to the integrator thread, and everything else to one other thread.
+class Integrator final : private Listener {
+ public:
+  /// What the other thread hears from the engine.
+  class Audience {
+   public:
+    virtual ~Audience() = default;
+    virtual void on_audio(Slot voice, Frame first, std::span<const float> samples) = 0;
+    virtual void on_notice(const Notice& notice) = 0;
+    virtual void on_closed(Slot voice) = 0;
+  };
+
+  /// What was dropped because the other thread had not emptied a queue.
+  struct Overflows {
+    std::uint64_t audio_frames;
+    std::uint64_t notices;
+  };
+
+  Integrator(const EngineFormat& format, std::size_t period);
+  ~Integrator() override;
+
+  /// Renders one period, which was asked for at `time` on the steady clock. Returns whether there
+  /// is audio to collect. Real-time safe.
+  bool process(std::size_t frames, std::span<float> speakers, double time);
+
+  /// False if the queue is full. There is always room for each slot's Open, Close and last Listen.
+  [[nodiscard]] bool submit(const Command& command);
+  /// False if the queue is full, or too many gestures are waiting to be played.
+  [[nodiscard]] bool play(Slot voice, std::unique_ptr<GestureBlock> block);
+  /// Passes on what the engine has said, and frees what it has retired.
+  void collect(Audience& audience);
+
+  /// Brought up to date with every period so far.
+  const CardClock& clock();
+  [[nodiscard]] const EngineFormat& format() const { return format_; }
+  [[nodiscard]] std::size_t period() const { return period_; }
+  [[nodiscard]] Frame frames_rendered() const { return frames_rendered_.load(); }
+  [[nodiscard]] Overflows overflows() const { return {lost_audio_.load(), lost_notices_.load()}; }
+
+ private:
+  template <class T>
+  using Queue = moodycamel::ReaderWriterQueue<T>;
+
+  struct Tick {
+    Frame frame;
+    double time;
+  };
+  struct Chunk {
+    Slot voice;
+    std::uint32_t size;
+    Frame first;
+    std::array<float, tile_frames> samples;
+  };
+  struct Retired {
+    Slot voice;
+    GestureBlock* block;
+  };
+  struct Loan {
+    std::size_t blocks = 0;
+    std::size_t gestures = 0;
+  };
+
+  void free_retired();
+
+  void on_audio(Slot voice, Frame first, std::span<const float> samples) override;
+  void on_notice(const Notice& notice) override;
+  void on_retired(Slot voice, GestureBlock* block) override;
+  void on_closed(Slot voice) override;
+
+  EngineFormat format_;
+  std::size_t period_;
+
+  Queue<Command> commands_;
+  Queue<Tick> ticks_;
+  Queue<Chunk> audio_;
+  Queue<Notice> notices_;
+  // These two are as long as all that can be out at once, so they cannot overflow.
+  Queue<Retired> retired_;
+  Queue<Slot> closed_;
+  std::atomic<Frame> frames_rendered_ = 0;
+  std::atomic<std::uint64_t> lost_audio_ = 0;
+  std::atomic<std::uint64_t> lost_notices_ = 0;
+
+  // The integrator thread's.
+  Engine engine_;
+  bool has_audio_ = false;
+
+  // The other thread's.
+  CardClock clock_;
+  std::vector<Loan> loans_;
+  Loan total_loan_;
+};
+
+}  // namespace syrinx

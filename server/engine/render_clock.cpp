@@ -1,0 +1,45 @@
+#include "server/engine/render_clock.hpp"
+
+#include <cmath>
+
+#include "protocol/bad_input.hpp"
+
+namespace syrinx {
+
+RenderClock::Answer RenderClock::render(const request::Block& block, const VoiceSettings& settings) {
+  const Signal& signal = block.signal;
+  const auto frames = static_cast<Position>(signal.frames());
+  Position first = block.index ? unwrap_index(*block.index, expected_) : expected_;
+  Answer answer{};
+
+  const bool jumped = static_cast<double>(std::abs(first - expected_)) > signal.rate;
+  if (!renderer_ || signal.rate != input_rate_ || jumped || (block.index == 0 && first < expected_)) {
+    answer.restarted = renderer_ != nullptr;
+    renderer_ = std::make_unique<Renderer>(settings, signal.rate, output_rate_);
+    input_rate_ = signal.rate;
+    expected_ = first = block.index.value_or(0);
+    first_frame_ = Cadence{0, 0, static_cast<double>(output_rate_), input_rate_}.start_of(first);
+  }
+  if (first + frames <= expected_) {
+    throw BadInput("expected index {}, got {}: those frames have been rendered or bridged already",
+                   wrap_index(expected_), wrap_index(first));
+  }
+  if (first > expected_) {
+    answer.lost = first - expected_;
+    renderer_->bridge(answer.lost);
+  }
+
+  const std::uint64_t clamps_before = renderer_->clamps();
+  answer.first = first_frame_ + renderer_->frames_out();
+  answer.sound = first >= expected_ ? renderer_->render(signal)
+                                    : renderer_->render(signal.slice(expected_ - first, frames));
+  answer.clamps = renderer_->clamps() - clamps_before;
+  expected_ = first + frames;
+  return answer;
+}
+
+void RenderClock::change(Assignment assignment) {
+  if (renderer_) renderer_->change(assignment);
+}
+
+}  // namespace syrinx

@@ -1,0 +1,38 @@
+// Follows the index of `render` blocks, whose sender is the only clock.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+
+#include "protocol/requests.hpp"
+#include "server/engine/renderer.hpp"
+
+namespace syrinx {
+
+class RenderClock {
+ public:
+  struct Answer {
+    Frame first;  ///< The output's count at `sound[0]`.
+    std::span<const float> sound;
+    Position lost = 0;  ///< Frames that should have come before this block.
+    std::uint64_t clamps = 0;
+    bool restarted = false;
+  };
+
+  explicit RenderClock(int output_rate) : output_rate_(output_rate) {}
+
+  /// The voice starts afresh, with these settings, at index 0, at a new rate, and after a jump of
+  /// more than a second. Throws BadInput for a block whose frames have all been rendered.
+  Answer render(const request::Block& block, const VoiceSettings& settings);
+  void change(Assignment assignment);
+
+ private:
+  int output_rate_;
+  std::unique_ptr<Renderer> renderer_;
+  float input_rate_ = 0;
+  Position expected_ = 0;
+  Frame first_frame_ = 0;
+};
+
+}  // namespace syrinx

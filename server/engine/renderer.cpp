@@ -1,0 +1,58 @@
+#include "server/engine/renderer.hpp"
+
+namespace syrinx {
+
+Renderer::Renderer(const VoiceSettings& settings, float input_rate, int output_rate,
+                   const Kernels& kernels)
+    : settings_(settings),
+      cadence_{.output_frames = static_cast<double>(output_rate), .input_frames = input_rate},
+      engine_({.rate = output_rate}, *this, kernels) {
+  engine_.submit({0, command::Open{settings}});
+  engine_.submit({0, command::Listen{true}});
+}
+
+Renderer::~Renderer() { engine_.give_back_blocks(); }
+
+std::span<const float> Renderer::render(const Signal& block) {
+  auto gestures = std::make_unique<GestureBlock>(Placement{0, position_, cadence_},
+                                                 transducer_.convert(block, settings_.gamma));
+  engine_.submit({0, command::Play{gestures.release()}});
+  advance(static_cast<Position>(block.frames()));
+  return sound_;
+}
+
+void Renderer::bridge(Position frames) { advance(frames); }
+
+void Renderer::change(Assignment assignment) {
+  settings_.apply(assignment);
+  engine_.submit({0, command::Change{assignment}});
+}
+
+void Renderer::advance(Position frames) {
+  sound_.clear();
+  position_ += frames;
+  engine_.render(cadence_.start_of(position_) - engine_.now());
+}
+
+void Renderer::on_audio(Slot /*voice*/, Frame /*first*/, std::span<const float> samples) {
+  sound_.insert(sound_.end(), samples.begin(), samples.end());
+}
+
+void Renderer::on_retired(Slot /*voice*/, GestureBlock* block) {
+  const std::unique_ptr<GestureBlock> owned(block);
+}
+
+Rendering render_offline(const Signal& signal, const VoiceSettings& settings, int rate,
+                         const Kernels& kernels) {
+  constexpr std::size_t block_frames = 1024;
+  Renderer renderer(settings, signal.rate, rate, kernels);
+  std::vector<float> sound;
+  sound.reserve(static_cast<std::size_t>(signal.seconds() * rate) + 1);
+  for (std::size_t first = 0; first < signal.frames(); first += block_frames) {
+    const std::span<const float> part = renderer.render(signal.slice(first, block_frames));
+    sound.insert(sound.end(), part.begin(), part.end());
+  }
+  return {std::move(sound), renderer.clamps()};
+}
+
+}  // namespace syrinx

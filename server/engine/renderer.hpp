@@ -1,0 +1,54 @@
+// One voice on its input's clock: for files, and for `render` over the network.
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "server/engine/engine.hpp"
+#include "server/gesture/transducer.hpp"
+
+namespace syrinx {
+
+/// The sound does not depend, by a bit, on how the input is cut into blocks.
+class Renderer final : private Listener {
+ public:
+  Renderer(const VoiceSettings& settings, float input_rate, int output_rate,
+           const Kernels& kernels = supported_kernels().front());
+  ~Renderer() override;
+
+  /// The sound of the next frames, which must have the input rate. Valid until the next call.
+  std::span<const float> render(const Signal& block);
+  /// Passes over frames that never came, as a stream would: holding, and then fading.
+  void bridge(Position frames);
+  void change(Assignment assignment);
+
+  [[nodiscard]] Frame frames_out() const { return engine_.now(); }
+  [[nodiscard]] std::uint64_t clamps() const { return transducer_.clamps(); }
+
+ private:
+  void advance(Position frames);
+
+  void on_audio(Slot voice, Frame first, std::span<const float> samples) override;
+  void on_notice(const Notice& /*notice*/) override {}
+  void on_retired(Slot voice, GestureBlock* block) override;
+  void on_closed(Slot /*voice*/) override {}
+
+  VoiceSettings settings_;
+  Cadence cadence_;
+  Transducer transducer_;
+  Engine engine_;
+  Position position_ = 0;
+  std::vector<float> sound_;
+};
+
+struct Rendering {
+  std::vector<float> sound;
+  std::uint64_t clamps;
+};
+
+/// The sound of a whole signal.
+Rendering render_offline(const Signal& signal, const VoiceSettings& settings, int rate,
+                         const Kernels& kernels = supported_kernels().front());
+
+}  // namespace syrinx

@@ -1,0 +1,168 @@
+#include "server/engine/settings.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "protocol/bad_input.hpp"
+#include "protocol/text.hpp"
+#include "server/dsp/tract.hpp"
+
+namespace syrinx {
+namespace {
+
+using S = VoiceSettings;
+using Choice = Setting::Choice;
+using Numbers = Setting::Numbers;
+
+template <class Enum>
+constexpr double code(Enum value) {
+  return static_cast<int>(value);
+}
+
+enum class Preset : std::uint8_t { zebra_finch, sitt2010 };
+
+constexpr std::array presets{Choice{"zebra-finch", code(Preset::zebra_finch)},
+                             Choice{"sitt2010", code(Preset::sitt2010)}};
+constexpr std::array methods{Choice{"rk4", code(Method::rk4)},
+                             Choice{"euler18", code(Method::euler18)}};
+constexpr std::array sources{Choice{"velocity", code(Source::velocity)},
+                             Choice{"displacement", code(Source::displacement)}};
+constexpr std::array tracts{Choice{"full", code(TractKind::full)},
+                            Choice{"trachea", code(TractKind::trachea)},
+                            Choice{"none", code(TractKind::none)}};
+constexpr std::array outputs{Choice{"none", no_output}, Choice{"all", every_output}};
+
+constexpr Setting choice(std::string_view name, double S::* field, std::span<const Choice> choices,
+                         std::string_view help) {
+  return {name, field, choices.front().value, help, Numbers::none, 0, 0, "", choices};
+}
+
+constexpr Setting number(std::string_view name, double S::* field, double fallback, double least,
+                         double most, std::string_view unit, std::string_view help) {
+  return {name, field, fallback, help, Numbers::any, least, most, unit};
+}
+
+constexpr std::array settings{
+    choice("preset", &S::preset, presets, "Sets every key from `integrator` to `highpass_hz`."),
+    choice("integrator", &S::integrator, methods, "Runge–Kutta, or the 18 Euler steps of Sitt et al. 2010."),
+    choice("source", &S::source, sources, "What is heard of the labia. Displacement thumps at an onset."),
+    number("gamma", &S::gamma, 23500, 5000, 50000, "1/s", "The time scale. At one gesture, pitch is proportional to it."),
+    choice("tract", &S::tract, tracts, "Trachea, cavity and beak; the trachea alone; or the bare source."),
+    number("trachea_cm", &S::trachea_cm, 1.9, 0.8, longest_trachea_cm, "cm", "The tube's length."),
+    number("reflection", &S::reflection, 0.9, 0, 0.98, "", "How much of the wave the tube's open end returns, inverted."),
+    number("cavity_hz", &S::cavity_hz, 3743, 500, 12000, "Hz", "The resonance of the oro-esophageal cavity."),
+    number("cavity_q", &S::cavity_q, 3.19, 0.3, 20, "", "The sharpness of that resonance."),
+    number("highpass_hz", &S::highpass_hz, 250, 10, 2000, "Hz", "The corner of the second-order filter that removes DC."),
+    number("gain_db", &S::gain_db, 0, -120, 60, "dB", "The voice's level, ahead of its limiter."),
+    number("ceiling_db", &S::ceiling_db, -3, -120, 0, "dBFS", "No sample of the voice exceeds this."),
+    Setting{"output", &S::output, 1, "The sound card's channel that plays the voice.", Numbers::whole, 1, max_output_channels, "", outputs},
+    number("hold_s", &S::hold_s, 10, 0, 86400, "s", "A held gesture fades after this long without another; 0 holds for ever."),
+    number("glide_ms", &S::glide_ms, 2, 0, 1000, "ms", "The time that a held gesture takes to reach a new value."),
+    number("stream_delay_ms", &S::stream_delay_ms, 10, 0, 2000, "ms", "How late a streamed block may arrive and still play. The delay is this plus one period."),
+};
+
+/// A preset describes the organ. It leaves levels, routing and timing alone.
+constexpr std::span<const Setting> organ = std::span(settings).subspan(1, 9);
+static_assert(organ.front().name == "integrator" && organ.back().name == "highpass_hz");
+
+constexpr std::array sitt2010{Assignment{&S::integrator, code(Method::euler18)},
+                              Assignment{&S::source, code(Source::displacement)},
+                              Assignment{&S::tract, code(TractKind::trachea)},
+                              Assignment{&S::highpass_hz, 20}};
+
+/// The shortest decimal that means the same float. So 1.9 from a file, and the float nearest to it
+/// from a message, are one value and give the same sound.
+double as_on_the_wire(double value) {
+  return parse_number(fmt::format("{}", static_cast<float>(value))).value_or(NAN);
+}
+
+const Setting& find_setting(std::string_view key) {
+  const auto* found = std::ranges::find(settings, key, &Setting::name);
+  if (found != settings.end()) return *found;
+  std::vector<std::string_view> names(settings.size());
+  std::ranges::transform(settings, names.begin(), &Setting::name);
+  throw BadInput("unknown setting '{}'; {}", printable(key), suggestion(key, names));
+}
+
+}  // namespace
+
+VoiceSettings::VoiceSettings() {
+  for (const Setting& setting : settings) this->*setting.field = setting.fallback;
+}
+
+void VoiceSettings::apply(Assignment assignment) {
+  this->*assignment.field = assignment.value;
+  if (assignment.field != &S::preset) return;
+  for (const Setting& setting : organ) this->*setting.field = setting.fallback;
+  if (preset == code(Preset::sitt2010)) {
+    for (const auto [field, value] : sitt2010) this->*field = value;
+  }
+}
+
+void VoiceSettings::apply(std::span<const Assignment> assignments) {
+  for (const bool is_preset : {true, false}) {
+    for (const Assignment assignment : assignments) {
+      if ((assignment.field == &S::preset) == is_preset) apply(assignment);
+    }
+  }
+}
+
+Voicing VoiceSettings::voicing() const {
+  return {.method = static_cast<Method>(integrator),
+          .source = static_cast<Source>(source),
+          .tract = static_cast<TractKind>(tract),
+          .gamma = gamma,
+          .trachea_cm = trachea_cm,
+          .reflection = reflection,
+          .cavity_hz = cavity_hz,
+          .cavity_q = cavity_q,
+          .highpass_hz = highpass_hz,
+          .gain = from_decibels(gain_db),
+          .ceiling = from_decibels(ceiling_db)};
+}
+
+SettingValue Setting::show(const VoiceSettings& values) const {
+  const auto named = std::ranges::find(choices, values.*field, &Choice::value);
+  if (named != choices.end()) return std::string(named->name);
+  return values.*field;
+}
+
+std::string Setting::range() const {
+  std::vector<std::string> forms;
+  if (numbers != Numbers::none) {
+    forms.emplace_back(trimmed(fmt::format("{} to {} {}", least, most, unit)));
+  }
+  for (const Choice& named : choices) forms.emplace_back(named.name);
+  return fmt::format("{}", fmt::join(forms, " or "));
+}
+
+std::span<const Setting> all_settings() { return settings; }
+
+Assignment check_setting(std::string_view key, const SettingValue& value) {
+  const Setting& setting = find_setting(key);
+  const auto* text = std::get_if<std::string>(&value);
+  if (text != nullptr) {
+    const auto named = std::ranges::find(setting.choices, *text, &Choice::name);
+    if (named != setting.choices.end()) return {setting.field, named->value};
+  }
+  const std::optional<double> given = text != nullptr ? parse_number(*text) : std::get<double>(value);
+  const double number = as_on_the_wire(given.value_or(NAN));
+  const bool in_range = number >= setting.least && number <= setting.most;
+  const bool right_kind = setting.numbers == Numbers::any ||
+                          (setting.numbers == Numbers::whole && number == std::floor(number));
+  if (!in_range || !right_kind) {
+    throw BadInput("{}: expected {}, got '{}'", key, setting.range(), printable(to_string(value)));
+  }
+  return {setting.field, number};
+}
+
+std::string to_string(const SettingValue& value) {
+  return std::visit([](const auto& held) { return fmt::format("{}", held); }, value);
+}
+
+double from_decibels(double decibels) { return std::pow(10, decibels / 20); }
+
+}  // namespace syrinx

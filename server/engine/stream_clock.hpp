@@ -1,0 +1,67 @@
+// Gives each streamed block its place on the sound card's clock, at a constant delay.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "protocol/requests.hpp"
+#include "server/engine/card_clock.hpp"
+#include "server/engine/gesture_block.hpp"
+
+namespace syrinx {
+
+/// Drift is followed by stretching the blocks. They hold gestures, so no pitch bends.
+class StreamClock {
+ public:
+  enum class Verdict : std::uint8_t {
+    in_order,
+    reordered,
+    started,    ///< It opens a take: the first, or one after the sender paused or started again.
+    resynced,   ///< The delay was too far out to be eased back, and has jumped.
+    duplicate,  ///< Not placed: it brings nothing new.
+    stray       ///< Not placed: its index is far ahead of the stream's.
+  };
+
+  struct Result {
+    Verdict verdict;
+    std::optional<Placement> placement;
+  };
+
+  /// A block that came as promptly as any starts `delay_s` and one period after its arrival.
+  Result place(const request::Block& block, double arrival, double delay_s, const CardClock& card);
+
+  /// The sender's clock against the steady clock.
+  [[nodiscard]] double drift_ppm() const { return fit_.drift_ppm(); }
+  [[nodiscard]] double rate() const { return rate_; }
+  /// The frame at which the present take began.
+  [[nodiscard]] Frame start_frame() const { return start_frame_; }
+
+ private:
+  struct Range {
+    Position first, last;
+  };
+
+  [[nodiscard]] double seconds(Position frames) const { return static_cast<double>(frames) / rate_; }
+  [[nodiscard]] double due_time(Position position) const;
+  [[nodiscard]] bool is_new_start(const request::Block& block, double arrival, double overdue) const;
+  Result start(const request::Block& block, double arrival, double delay_s, const CardClock& card);
+  Result extend(Range range, double wanted_frame, const CardClock& card);
+  bool fill_holes(Range range);
+
+  ClockFit fit_;
+  double rate_ = 0;
+  std::uint64_t take_ = 0;
+  Frame start_frame_ = 0;
+  /// A block is sent when its last frame exists, so arrivals time its end. This is the length of
+  /// the take's first block, by which its start is earlier.
+  double lead_s_ = 0;
+
+  Position frontier_ = 0;  ///< One past the newest frame received.
+  double frontier_frame_ = 0;
+  std::vector<Range> holes_;  ///< What is missing behind the frontier, oldest first.
+  double last_arrival_ = 0;
+  std::optional<double> misfits_since_;
+};
+
+}  // namespace syrinx

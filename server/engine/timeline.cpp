@@ -1,0 +1,166 @@
+#include "server/engine/timeline.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <tuple>
+
+#include "server/dsp/voice_group.hpp"
+
+namespace syrinx {
+namespace {
+
+bool precedes(const GestureBlock& a, const GestureBlock& b) {
+  return std::tie(a.take, a.first) < std::tie(b.take, b.first);
+}
+
+bool supersedes(const GestureBlock& later, const GestureBlock& earlier, Frame now) {
+  return later.start <= now && (later.take != earlier.take || later.last >= earlier.last);
+}
+
+}  // namespace
+
+Timeline::Timeline(Slot voice, double rate, Listener& listener)
+    : voice_(voice),
+      listener_(&listener),
+      bridge_frames_(std::lround(bridge_s * rate)),
+      fade_frames_(std::lround(fade_out_s * rate) + 1) {}
+
+void Timeline::insert(GestureBlock* block, Frame now) {
+  block->playing = block->first;
+  if (block->start < now) {
+    while (block->playing < block->last && block->cadence.start_of(block->playing + 1) <= now) {
+      ++block->playing;
+    }
+    // A block that repeats what others have brought is not late for that part.
+    const Position expected = take_ == block->take ? std::max(covered_, block->first) : block->first;
+    if (block->playing > expected || block->playing == block->last) {
+      listener_->on_notice({Notice::Kind::late_block, voice_, now, now - block->start});
+    }
+    if (block->playing == block->last) {
+      listener_->on_retired(voice_, block);
+      return;
+    }
+  }
+
+  GestureBlock** link = final_ != nullptr && !precedes(*block, *final_) ? &final_->next : &first_;
+  while (*link != nullptr && !precedes(*block, **link)) link = &(*link)->next;
+  block->next = *link;
+  *link = block;
+  if (block->next == nullptr) final_ = block;
+}
+
+void Timeline::hold(const GesturePatch& patch, Frame now, Frame glide, Frame duration) {
+  for (std::size_t i = 0; i < control::count; ++i) held_[i] = patch.controls[i].value_or(held_[i]);
+  for (std::size_t i = 0; i < source_count; ++i) driven_[i] = patch.driven[i].value_or(driven_[i]);
+  holding_ = true;
+  held_arrival_ = now + std::max<Frame>(glide, 1);
+  fades_at_ = duration == never ? never : now + duration;
+}
+
+void Timeline::silence(Frame now) {
+  while (first_ != nullptr) retire_first();
+  holding_ = false;
+  fades_at_ = std::min(fades_at_, now);
+}
+
+const Ramp& Timeline::turn(Frame now) {
+  ramp_.from = gesture_at(now);
+  began_at_ = now;
+  retire_played(now);
+  if (first_ != nullptr && first_->start <= now) {
+    follow(*first_, now);
+  } else {
+    coast(now);
+  }
+  return ramp_;
+}
+
+void Timeline::retire_first() {
+  GestureBlock* block = first_;
+  first_ = block->next;
+  if (first_ == nullptr) final_ = nullptr;
+  listener_->on_retired(voice_, block);
+}
+
+void Timeline::retire_played(Frame now) {
+  while (first_ != nullptr &&
+         (first_->end <= now || (first_->next != nullptr && supersedes(*first_->next, *first_, now)))) {
+    account_for(*first_, now);
+    retire_first();
+  }
+}
+
+void Timeline::account_for(const GestureBlock& block, Frame now) {
+  if (take_ != block.take) {
+    take_ = block.take;
+    covered_ = block.first;
+  }
+  if (block.playing > covered_) {
+    listener_->on_notice({Notice::Kind::gap, voice_, now, block.playing - covered_});
+  }
+  covered_ = std::max(covered_, block.last);
+}
+
+/// Each gesture is reached by a ramp across its own period, which needs no look at the next one.
+void Timeline::follow(GestureBlock& block, Frame now) {
+  account_for(block, now);
+  Frame arrival = block.cadence.start_of(block.playing + 1);
+  while (arrival <= now) arrival = block.cadence.start_of(++block.playing + 1);
+  glide(block.gestures[block.playing - block.first], now, arrival);
+  ramp_.audible = true;
+  turns_at_ = arrival;
+  fades_at_ = arrival + bridge_frames_;
+  holding_ = false;
+}
+
+void Timeline::coast(Frame now) {
+  if (holding_ && now >= fades_at_) {
+    holding_ = false;
+    listener_->on_notice({Notice::Kind::hold_expired, voice_, now, 0});
+  }
+  ramp_.audible = now < fades_at_;
+  if (holding_) {
+    Gesture target = held_;
+    for (std::size_t source = 0; source < source_count; ++source) {
+      if (!driven_[source]) target[control::gain(source)] = 0;
+    }
+    glide(target, now, held_arrival_);
+    turns_at_ = now < held_arrival_ ? std::min(held_arrival_, fades_at_) : fades_at_;
+  } else if (ramp_.audible || now < fades_at_ + fade_frames_) {
+    glide(ramp_.from, now, now);
+    turns_at_ = ramp_.audible ? fades_at_ : fades_at_ + fade_frames_;
+  } else {
+    glide(rest, now, now);
+    turns_at_ = never;
+  }
+  if (first_ != nullptr) turns_at_ = std::min(turns_at_, first_->start);
+}
+
+void Timeline::glide(const Gesture& target, Frame now, Frame arrival) {
+  target_ = target;
+  arrives_at_ = arrival;
+  if (arrival <= now) {
+    ramp_.from = target_;
+    ramp_.slope = {};
+    return;
+  }
+  // A note starts at its own pressure and pitch. Gliding there would delay it, and swoop.
+  for (std::size_t source = 0; source < source_count; ++source) {
+    if (sings(ramp_.from, source) || !sings(target, source)) continue;
+    for (const std::size_t i : {control::alpha(source), control::beta(source)}) {
+      ramp_.from[i] = target[i];
+    }
+  }
+  const float share = 1 / static_cast<float>(arrival - now);
+  for (std::size_t i = 0; i < control::count; ++i) ramp_.slope[i] = (target[i] - ramp_.from[i]) * share;
+}
+
+Gesture Timeline::gesture_at(Frame now) const {
+  if (now >= arrives_at_) return target_;
+  Gesture gesture = ramp_.from;
+  const auto elapsed = static_cast<float>(now - began_at_);
+  for (std::size_t i = 0; i < control::count; ++i) gesture[i] += ramp_.slope[i] * elapsed;
+  return gesture;
+}
+
+}  // namespace syrinx

@@ -1,0 +1,68 @@
+// What one voice is to do at each frame: follow blocks, hold a gesture, bridge a loss, or fade.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <limits>
+#include <optional>
+
+#include "server/engine/gesture_block.hpp"
+#include "server/engine/listener.hpp"
+#include "server/gesture/transducer.hpp"
+
+namespace syrinx {
+
+inline constexpr Frame never = std::numeric_limits<Frame>::max();
+
+/// When blocks run out, the last gesture is held this long before the voice fades.
+inline constexpr double bridge_s = 0.010;
+
+/// Blocks take precedence over a held gesture, and end it. Real-time safe.
+class Timeline {
+ public:
+  Timeline(Slot voice, double rate, Listener& listener);
+
+  /// Borrows the block until it tells the listener otherwise. Blocks may come in any order.
+  void insert(GestureBlock* block, Frame now);
+  /// `duration` may be `never`.
+  void hold(const GesturePatch& patch, Frame now, Frame glide, Frame duration);
+  /// Gives back every block, and fades.
+  void silence(Frame now);
+
+  /// The ramp from `now` on. It is good until `turns_at()`, or until one of the calls above.
+  const Ramp& turn(Frame now);
+  [[nodiscard]] Frame turns_at() const { return turns_at_; }
+
+ private:
+  void retire_first();
+  void retire_played(Frame now);
+  void account_for(const GestureBlock& block, Frame now);
+  void follow(GestureBlock& block, Frame now);
+  void coast(Frame now);
+  void glide(const Gesture& target, Frame now, Frame arrival);
+  [[nodiscard]] Gesture gesture_at(Frame now) const;
+
+  Slot voice_;
+  Listener* listener_;
+  Frame bridge_frames_;
+  Frame fade_frames_;
+
+  GestureBlock* first_ = nullptr;  ///< In order of take and position.
+  GestureBlock* final_ = nullptr;
+  std::optional<std::uint64_t> take_;
+  Position covered_ = 0;  ///< Frames of this take before here were played, or reported missing.
+
+  Gesture held_{resting_alpha, resting_beta, 1, resting_alpha, resting_beta, 1};
+  std::array<bool, source_count> driven_{};
+  bool holding_ = false;
+  Frame held_arrival_ = 0;  ///< When a glide to the held gesture is to end.
+
+  Ramp ramp_;
+  Gesture target_ = rest;
+  Frame began_at_ = 0;
+  Frame arrives_at_ = 0;
+  Frame turns_at_ = 0;
+  Frame fades_at_ = std::numeric_limits<Frame>::min();
+};
+
+}  // namespace syrinx

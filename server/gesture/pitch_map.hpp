@@ -1,0 +1,28 @@
+// The tension that gives a pitch, found by measuring the model itself.
+#pragma once
+
+#include <vector>
+
+namespace syrinx {
+
+inline constexpr float lowest_beta = -12;
+
+/// For α = −0.15. Pitch is proportional to γ, so one table serves every voice.
+class PitchMap {
+ public:
+  /// The first call measures the table, which takes some tens of milliseconds.
+  static const PitchMap& instance();
+
+  [[nodiscard]] double lowest_hz(double gamma) const;
+  [[nodiscard]] double highest_hz(double gamma) const;
+  /// For a pitch between those two.
+  [[nodiscard]] double beta(double hz, double gamma) const;
+
+ private:
+  PitchMap();
+
+  std::vector<double> betas_;
+  std::vector<double> frequencies_;  ///< 2π·f0/γ, rising.
+};
+
+}  // namespace syrinx

@@ -1,0 +1,42 @@
+// Channels in, gestures out: checked, clamped, and at the sender's own rate.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "protocol/channels.hpp"
+#include "protocol/requests.hpp"
+#include "server/dsp/gesture.hpp"
+
+namespace syrinx {
+
+/// A change to part of a held gesture.
+struct GesturePatch {
+  std::array<std::optional<float>, control::count> controls;
+  std::array<std::optional<bool>, source_count> driven;  ///< A source that is not is silent.
+};
+
+/// One voice's way in. Its output does not depend on how the input is cut into blocks.
+class Transducer {
+ public:
+  std::vector<Gesture> convert(const Signal& signal, double gamma);
+  /// A held gain also serves for later signals that have no gain channel.
+  GesturePatch hold(std::span<const request::ChannelValue> values, double gamma);
+
+  /// How many values were outside the stable range.
+  [[nodiscard]] std::uint64_t clamps() const { return clamps_; }
+
+ private:
+  void take(request::ChannelValue input, double gamma, GesturePatch& patch);
+  float clamped(double value, double least, double most);
+
+  std::array<float, source_count> gains_{1, 1};
+  /// Kept through a pitch of 0, so that a note does not swoop as it dies away.
+  std::array<float, source_count> last_betas_{resting_beta, resting_beta};
+  std::uint64_t clamps_ = 0;
+};
+
+}  // namespace syrinx

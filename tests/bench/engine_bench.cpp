@@ -1,0 +1,150 @@
+// The cost of whole voices, beside the paper's scalar loop in the same run.
+#include <benchmark/benchmark.h>
+#include <fmt/core.h>
+#include <malloc.h>
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+#include <map>
+#include <memory>
+
+#include "server/engine/engine.hpp"
+#include "tests/bench/paper_loop.hpp"
+
+namespace syrinx {
+namespace {
+
+constexpr std::size_t period = 64;
+constexpr int rate = 48000;
+
+/// Voices that sing on both sides, each following a stream of its own at 1 kHz. No two in a group
+/// turn on the same frame, which is the dearest case. Blocks go round again as they are retired.
+class Choir final : private Listener {
+ public:
+  Choir(std::size_t voices, const Kernels& kernels)
+      : engine_({.rate = rate, .voices = voices, .channels = 1}, *this, kernels) {
+    spent_.reserve(voices * blocks_each);
+    for (Slot slot = 0; slot < voices; ++slot) {
+      VoiceSettings settings;
+      settings.trachea_cm = 1.6 + 0.1 * (slot % 7);
+      engine_.submit({slot, command::Open{settings}});
+      for (Position first = 0; first < blocks_each * block_frames; first += block_frames) {
+        std::vector<Gesture> gestures;
+        for (Position k = first; k < first + block_frames; ++k) {
+          const auto sway = static_cast<float>(0.01 * std::sin(static_cast<double>(k + slot)));
+          gestures.push_back({singing_alpha, -0.03F + sway, 1, singing_alpha, -1.5F + sway, 1});
+        }
+        const Cadence cadence{0, static_cast<double>(slot * 3 % 48), rate, 1000};
+        blocks_.push_back(std::make_unique<GestureBlock>(Placement{0, first, cadence}, gestures));
+        engine_.submit({slot, command::Play{blocks_.back().get()}});
+      }
+    }
+  }
+
+  float sing() {
+    for (const auto& [slot, block] : spent_) {
+      const Placement later{0, block->first + blocks_each * block_frames, block->cadence};
+      *block = GestureBlock(later, std::move(block->gestures));
+      engine_.submit({slot, command::Play{block}});
+    }
+    spent_.clear();
+    engine_.render(period, speaker_);
+    return speaker_.back();
+  }
+
+  [[nodiscard]] bool stumbled() const { return stumbled_; }
+
+ private:
+  static constexpr Position blocks_each = 3;
+  static constexpr Position block_frames = 10;
+
+  void on_audio(Slot /*voice*/, Frame /*first*/, std::span<const float> /*samples*/) override {}
+  void on_notice(const Notice& /*notice*/) override { stumbled_ = true; }
+  void on_retired(Slot voice, GestureBlock* block) override { spent_.emplace_back(voice, block); }
+  void on_closed(Slot /*voice*/) override {}
+
+  Engine engine_;
+  std::vector<std::unique_ptr<GestureBlock>> blocks_;
+  std::vector<std::pair<Slot, GestureBlock*>> spent_;
+  std::array<float, period> speaker_{};
+  bool stumbled_ = false;
+};
+
+void paper_loop(benchmark::State& state) {
+  PaperLoop loop;
+  float alpha = singing_alpha;
+  float beta = -0.03F;
+  benchmark::DoNotOptimize(alpha);
+  benchmark::DoNotOptimize(beta);
+  while (state.KeepRunningBatch(period)) {
+    float sum = 0;
+    for (std::size_t i = 0; i < period; ++i) sum += loop.next(alpha, beta);
+    benchmark::DoNotOptimize(sum);
+  }
+}
+
+void whole_voices(benchmark::State& state, std::size_t voices, const Kernels& kernels) {
+  Choir choir(voices, kernels);
+  while (state.KeepRunningBatch(static_cast<std::int64_t>(period * voices))) {
+    benchmark::DoNotOptimize(choir.sing());
+  }
+  if (choir.stumbled() || choir.sing() == 0) state.SkipWithError("the voices did not sing");
+}
+
+/// Keeps the median of each case's repetitions, which are interleaved with those of the others.
+class Ratios final : public benchmark::BenchmarkReporter {
+ public:
+  bool ReportContext(const Context& /*context*/) override { return true; }
+  void ReportRuns(const std::vector<Run>& runs) override {
+    for (const Run& run : runs) {
+      if (run.aggregate_name == "median") ns_[run.family_index] = {run.run_name.function_name, run.GetAdjustedCPUTime()};
+    }
+  }
+  void Finalize() override {
+    fmt::print("{:<28}{:>16}{:>16}{:>16}\n", "", "ns/voice-sample", "x paper's loop", "voices a core");
+    for (const auto& [order, result] : ns_) {
+      const auto& [name, ns] = result;
+      fmt::print("{:<28}{:>16.2f}{:>16.2f}{:>16.0f}\n", name, ns, ns_.begin()->second.second / ns, 1e9 / rate / ns);
+    }
+  }
+
+ private:
+  std::map<std::int64_t, std::pair<std::string, double>> ns_;
+};
+
+double kib_a_voice(std::size_t voices) {
+  const auto in_use = [] { return mallinfo2().uordblks + mallinfo2().hblkhd; };
+  const std::size_t before = in_use();
+  const auto choir = std::make_unique<Choir>(voices, supported_kernels().front());
+  return static_cast<double>(in_use() - before) / 1024 / static_cast<double>(voices);
+}
+
+void run(int argc, char** argv) {
+  std::vector<std::string> words{argv[0], "--benchmark_repetitions=9", "--benchmark_min_time=0.1",
+                                 "--benchmark_enable_random_interleaving=true"};
+  words.insert(words.end(), argv + 1, argv + argc);
+  std::vector<char*> arguments(words.size());
+  std::ranges::transform(words, arguments.begin(), [](std::string& word) { return word.data(); });
+  argc = static_cast<int>(arguments.size());
+  benchmark::Initialize(&argc, arguments.data());
+
+  benchmark::RegisterBenchmark("paper's loop, one source", paper_loop);
+  for (const Kernels& kernels : supported_kernels()) {
+    const bool best = &kernels == &supported_kernels().front();
+    for (const std::size_t voices : {1, 16, 64, 256, 1024}) {
+      if (!best && voices != 256) continue;
+      const std::string name = fmt::format("{}, {} voice{}", kernels.target, voices, voices > 1 ? "s" : "");
+      benchmark::RegisterBenchmark(name.c_str(), whole_voices, voices, kernels);
+    }
+  }
+  Ratios ratios;
+  benchmark::RunSpecifiedBenchmarks(&ratios);
+  fmt::print("memory, with 30 ms of gestures queued: {:.1f} KiB a voice among 256, {:.1f} KiB alone\n",
+             kib_a_voice(256), kib_a_voice(1));
+}
+
+}  // namespace
+}  // namespace syrinx
+
+int main(int argc, char** argv) { syrinx::run(argc, argv); }
