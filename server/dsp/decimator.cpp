@@ -10,9 +10,10 @@ namespace {
 /// With fewer steps a second than this, an 8 kHz note is more than a cent flat.
 constexpr double slowest_step_rate = 3 * 44100.0;
 
-// At 48 kHz this window is flat to 12 kHz and stops from 24 kHz, at a delay of 0.12 ms.
-constexpr std::size_t taps_per_step = 12;
-constexpr double kaiser_beta = 4.5;
+// At 48 kHz this window is flat to 10 kHz and 0.5 dB down at 12, at a delay of 0.08 ms. The
+// sources are weak above 24 kHz, so 30 to 50 dB of rejection is ample.
+constexpr std::size_t taps_per_step = 8;
+constexpr double kaiser_beta = 3.5;
 constexpr double cutoff_over_rate = 0.375;
 
 }  // namespace

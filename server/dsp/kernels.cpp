@@ -12,21 +12,15 @@ namespace syrinx::HWY_NAMESPACE {
 namespace {
 
 void integrate(VoiceGroup& group, Workspace& work, std::size_t first, std::size_t last) {
-  std::size_t lane = 0;
-  if constexpr (vector_lanes < group_lanes) {
-    for (; lane + vector_lanes < group.width; lane += 2 * vector_lanes) {
-      sing(group, work, Window<Pair<Vector>>{lane}, first, last);
-    }
-  }
-  if (lane < group.width) sing(group, work, Window<Vector>{lane}, first, last);
+  for (std::size_t lane = 0; lane < group.width; lane += vector_lanes) sing(group, work, Window<Vector>{lane}, first, last);
 }
 
 void filter(VoiceGroup& group, Workspace& work, std::size_t frames) {
   for (std::size_t lane = 0; lane < group.width; lane += vector_lanes) {
     const Window<Vector> voices{lane};
     decimate(group, work, voices, frames);
-    reverberate(group, work, voices, frames);
     radiate(group, work, voices, frames);
+    transpose(work, voices, frames);
   }
   group.trachea_head += frames;
 }

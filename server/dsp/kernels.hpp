@@ -13,7 +13,7 @@ struct Kernels {
   const char* target;
   /// Integrates the sources over frames [first, last) of the tile, along their present ramps.
   void (*integrate)(VoiceGroup&, Workspace&, std::size_t first, std::size_t last);
-  /// Takes the tile through the tract, into `Workspace::sound`.
+  /// Takes the tile through the tract, into `Workspace::quads`.
   void (*filter)(VoiceGroup&, Workspace&, std::size_t frames);
 };
 

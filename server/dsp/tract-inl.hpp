@@ -12,6 +12,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace syrinx::HWY_NAMESPACE {
 
+/// Like `transpose`, it works in whole quads. What lies past the last frame is never read.
 HWY_INLINE void decimate(VoiceGroup& group, Workspace& work, Window<Vector> voices,
                          std::size_t frames) {
   const float* taps = work.decimator.taps.data();
@@ -21,42 +22,54 @@ HWY_INLINE void decimate(VoiceGroup& group, Workspace& work, Window<Vector> voic
   Row* memory = group.decimator_memory.data();
 
   for (std::size_t i = 0; i < length; ++i) voices.store(voices.load(memory[i]), signal[i]);
-  for (std::size_t frame = 0; frame < frames; ++frame) {
-    const Row* oldest = signal + (frame + 1) * factor;
-    const auto mirrored = [&](std::size_t i) HWY_ATTR {
-      return voices.load(oldest[i]) + voices.load(oldest[length - 1 - i]);
-    };
-    auto sums = all<Pair<Vector>>(0);
-    for (std::size_t i = 0; i < length / 2; i += 2) {
-      sums = mul_add({all<Vector>(taps[i]), all<Vector>(taps[i + 1])},
-                     {mirrored(i), mirrored(i + 1)}, sums);
+  for (std::size_t frame = 0; frame < frames; frame += quad_frames) {
+    auto sums = all<Pair<Pair<Vector>>>(0);
+    const Row* early = signal + (frame + 1) * factor;
+    const Row* late = early + length - 1;
+    for (const float* tap = taps; early < late; ++tap, ++early, --late) {
+      const auto mirrored = [&](std::size_t ahead) HWY_ATTR {
+        return voices.load(early[ahead * factor]) + voices.load(late[ahead * factor]);
+      };
+      sums = mul_add(all<Pair<Pair<Vector>>>(*tap), {{mirrored(0), mirrored(1)}, {mirrored(2), mirrored(3)}}, sums);
     }
-    voices.store(sums.a + sums.b, work.sound[frame]);
+    voices.store(sums.a.a, work.sound[frame]);
+    voices.store(sums.a.b, work.sound[frame + 1]);
+    voices.store(sums.b.a, work.sound[frame + 2]);
+    voices.store(sums.b.b, work.sound[frame + 3]);
   }
   const Row* newest = signal + frames * factor;
   for (std::size_t i = 0; i < length; ++i) voices.store(voices.load(newest[i]), memory[i]);
 }
 
 /// Pi(t) = s(t) − r·Pi(t − 2L/v), heard as Pi(t − 2L/v).
-HWY_INLINE void reverberate(VoiceGroup& group, Workspace& work, Window<Vector> voices,
-                            std::size_t frames) {
-  const Vector reflection = voices.load(group.reflection);
-  const Row* weights = group.trachea_weights.data();
-  Row* ring = group.trachea.data();
-  const std::size_t mask = group.trachea.size() - 1;
-  const std::size_t head = group.trachea_head;
-  const std::size_t nearest = group.nearest_tap;
-  const std::size_t farthest = group.farthest_tap;
+class Tube {
+ public:
+  HWY_INLINE Tube(VoiceGroup& group, Window<Vector> voices)
+      : reflection_(voices.load(group.reflection)),
+        voices_(voices),
+        weights_(group.trachea_weights.data()),
+        ring_(group.trachea.data()),
+        mask_(group.trachea.size() - 1),
+        head_(group.trachea_head),
+        nearest_(group.nearest_tap),
+        farthest_(group.farthest_tap) {}
 
-  for (std::size_t frame = 0; frame < frames; ++frame) {
+  HWY_INLINE Vector operator()(Vector in) {
     Vector echo = all<Vector>(0);
-    for (std::size_t tap = farthest; tap >= nearest; --tap) {
-      echo = mul_add(voices.load(weights[tap]), voices.load(ring[(head + frame - tap) & mask]), echo);
+    for (std::size_t tap = farthest_; tap >= nearest_; --tap) {
+      echo = mul_add(voices_.load(weights_[tap]), voices_.load(ring_[(head_ - tap) & mask_]), echo);
     }
-    voices.store(mul_sub(reflection, echo, voices.load(work.sound[frame])), ring[(head + frame) & mask]);
-    voices.store(echo, work.sound[frame]);
+    voices_.store(mul_sub(reflection_, echo, in), ring_[head_++ & mask_]);
+    return echo;
   }
-}
+
+ private:
+  Vector reflection_;
+  Window<Vector> voices_;
+  const Row* weights_;
+  Row* ring_;
+  std::size_t mask_, head_, nearest_, farthest_;
+};
 
 /// A state-variable filter with trapezoidal integrators.
 class Section {
@@ -90,9 +103,10 @@ class Section {
   Vector band_, low_;
 };
 
-/// The cavity, the beak, DC removal, the fade, and the limiter of limiter.hpp.
+/// The trachea, the cavity, the beak, DC removal, the fade, and the limiter of limiter.hpp.
 HWY_INLINE void radiate(VoiceGroup& group, Workspace& work, Window<Vector> voices,
                         std::size_t frames) {
+  Tube trachea(group, voices);
   Section cavity(voices, group.cavity, group.cavity_state);
   Section highpass(voices, group.highpass, group.highpass_state);
   Vector beak = voices.load(group.beak);
@@ -101,7 +115,7 @@ HWY_INLINE void radiate(VoiceGroup& group, Workspace& work, Window<Vector> voice
   const Vector release = all<Vector>(work.limiter_release);
 
   for (std::size_t frame = 0; frame < frames; ++frame) {
-    const Vector in = voices.load(work.sound[frame]);
+    const Vector in = trachea(voices.load(work.sound[frame]));
     const Section::Outputs modes = cavity(in);
     const Vector resonant = mul_add(voices.load(group.cavity_low), modes.low,
                                     mul_add(voices.load(group.cavity_band), modes.band,
@@ -119,6 +133,14 @@ HWY_INLINE void radiate(VoiceGroup& group, Workspace& work, Window<Vector> voice
   highpass.save(voices, group.highpass_state);
   voices.store(beak, group.beak);
   voices.store(peak, group.peak);
+}
+
+HWY_INLINE void transpose(Workspace& work, Window<Vector> voices, std::size_t frames) {
+  for (std::size_t frame = 0; frame < frames; frame += quad_frames) {
+    const Row* rows = &work.sound[frame];
+    hn::StoreInterleaved4(voices.load(rows[0]), voices.load(rows[1]), voices.load(rows[2]),
+                          voices.load(rows[3]), Tag{}, &work.quads[frame / quad_frames][voices.lane * quad_frames]);
+  }
 }
 
 }  // namespace syrinx::HWY_NAMESPACE

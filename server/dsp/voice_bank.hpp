@@ -2,8 +2,8 @@
 #pragma once
 
 #include <cstddef>
+#include <cstring>
 #include <optional>
-#include <span>
 #include <vector>
 
 #include "server/dsp/kernels.hpp"
@@ -11,6 +11,8 @@
 #include "server/dsp/voicing.hpp"
 
 namespace syrinx {
+
+using Tile = std::array<float, tile_frames>;
 
 /// Voice v lies in lane v % 16 of group v / 16. No bit of its sound depends on the other voices, or
 /// on how time is cut into tiles. All but the constructor is real-time safe.
@@ -34,10 +36,13 @@ class VoiceBank {
   void integrate(std::size_t group, std::size_t first, std::size_t last) {
     kernels_.integrate(groups_[group], work_, first, last);
   }
-  /// The sound stays valid until the next call.
-  std::span<const Row> filter(std::size_t group, std::size_t frames) {
-    kernels_.filter(groups_[group], work_, frames);
-    return std::span(work_.sound).first(frames);
+  void filter(std::size_t group, std::size_t frames) { kernels_.filter(groups_[group], work_, frames); }
+  /// Of a voice in the group that was filtered last. Frames past that tile's end mean nothing.
+  void read(std::size_t voice, Tile& sound) const {
+#pragma GCC unroll 8
+    for (std::size_t quad = 0; quad < work_.quads.size(); ++quad) {
+      std::memcpy(&sound[quad * quad_frames], &work_.quads[quad][voice % group_lanes * quad_frames], quad_frames * sizeof(float));
+    }
   }
 
  private:

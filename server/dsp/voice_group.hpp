@@ -14,6 +14,7 @@ namespace syrinx {
 inline constexpr std::size_t group_lanes = 16;
 /// The frames that a group works through at once; few enough to stay in the first-level cache.
 inline constexpr std::size_t tile_frames = 32;
+inline constexpr std::size_t quad_frames = 4;
 
 inline constexpr double fade_in_s = 0.001;
 inline constexpr double fade_out_s = 0.005;
@@ -34,6 +35,8 @@ struct Workspace {
   std::vector<Row> oversampled;  ///< The decimator's memory, then this tile's source signal.
   std::array<Row, tile_frames> levels{};
   std::array<Row, tile_frames> sound{};
+  /// The finished sound, as four frames of one voice and then the same four of the next.
+  std::array<std::array<float, group_lanes * quad_frames>, tile_frames / quad_frames> quads{};
 };
 
 struct VoiceGroup {

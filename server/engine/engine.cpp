@@ -49,9 +49,9 @@ void Engine::render(std::size_t frames, std::span<float> speakers) {
       const std::size_t width = bank_.width(group);
       if (width == 0) continue;
       integrate(group, tile);
-      const std::span<const Row> sound = bank_.filter(group, tile);
+      bank_.filter(group, tile);
       for (std::size_t lane = 0; lane < width; ++lane) {
-        deliver(static_cast<Slot>(group * group_lanes + lane), sound);
+        deliver(static_cast<Slot>(group * group_lanes + lane), tile);
       }
     }
     mix_down(tile, speakers);
@@ -135,18 +135,17 @@ void Engine::integrate(std::size_t group, std::size_t frames) {
   }
 }
 
-void Engine::deliver(Slot slot, std::span<const Row> sound) {
+void Engine::deliver(Slot slot, std::size_t frames) {
   Voice& voice = voices_[slot];
   if (!voice.awake) return;
-  const std::size_t lane = slot % group_lanes;
-  Tile own{};
-  for (std::size_t i = 0; i < sound.size(); ++i) own[i] = sound[i][lane];
+  Tile own;
+  bank_.read(slot, own);
 
   const auto output = static_cast<int>(voice.settings.output);
   const auto add_to = [&](Tile& bus) { std::ranges::transform(bus, own, bus.begin(), std::plus{}); };
   if (output == every_output) std::ranges::for_each(buses_, add_to);
   if (output > 0 && static_cast<std::size_t>(output) <= buses_.size()) add_to(buses_[output - 1]);
-  if (voice.listened_to) listener_.on_audio(slot, now_, std::span(own).first(sound.size()));
+  if (voice.listened_to) listener_.on_audio(slot, now_, std::span(own).first(frames));
 
   if (now_ >= voice.closes_at) {
     voice.awake = false;

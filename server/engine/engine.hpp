@@ -1,7 +1,6 @@
 // The synthesizer: commands in, sound out. It has no thread, clock, socket or log of its own.
 #pragma once
 
-#include <array>
 #include <cstddef>
 #include <span>
 #include <vector>
@@ -45,13 +44,12 @@ class Engine {
     bool listened_to = false;
     Frame closes_at = never;
   };
-  using Tile = std::array<float, tile_frames>;
 
   void obey(const Command& command);
   void wake(Slot slot);
   void close(Slot slot);
   void integrate(std::size_t group, std::size_t frames);
-  void deliver(Slot slot, std::span<const Row> sound);
+  void deliver(Slot slot, std::size_t frames);
   void mix_down(std::size_t frames, std::span<float> speakers);
   [[nodiscard]] Frame frames_in(double seconds) const;
 
