@@ -92,25 +92,39 @@ void whole_voices(benchmark::State& state, std::size_t voices, const Kernels& ke
   if (choir.stumbled() || choir.sing() == 0) state.SkipWithError("the voices did not sing");
 }
 
-/// Keeps the median of each case's repetitions, which are interleaved with those of the others.
+/// Repetitions are short, and interleaved with those of the other cases. On a shared machine the
+/// best of them shows the core's own speed, and the median what the neighbours left of it.
 class Ratios final : public benchmark::BenchmarkReporter {
  public:
   bool ReportContext(const Context& /*context*/) override { return true; }
+
   void ReportRuns(const std::vector<Run>& runs) override {
     for (const Run& run : runs) {
-      if (run.aggregate_name == "median") ns_[run.family_index] = {run.run_name.function_name, run.GetAdjustedCPUTime()};
+      if (run.error_occurred) throw std::runtime_error(run.error_message);
+      if (run.run_type != Run::RT_Iteration) continue;
+      Case& timed = cases_[run.family_index];
+      timed.name = run.run_name.function_name;
+      timed.ns.insert(std::ranges::lower_bound(timed.ns, run.GetAdjustedCPUTime()), run.GetAdjustedCPUTime());
     }
   }
+
   void Finalize() override {
-    fmt::print("{:<28}{:>16}{:>16}{:>16}\n", "", "ns/voice-sample", "x paper's loop", "voices a core");
-    for (const auto& [order, result] : ns_) {
-      const auto& [name, ns] = result;
-      fmt::print("{:<28}{:>16.2f}{:>16.2f}{:>16.0f}\n", name, ns, ns_.begin()->second.second / ns, 1e9 / rate / ns);
+    fmt::print("{:<26}{:>22}{:>22}\n", "", "ns a voice-sample", "times the baseline");
+    fmt::print("{0:<26}{1:>13}{2:>9}{1:>13}{2:>9}\n", "", "best", "median");
+    const Case& baseline = cases_.begin()->second;
+    for (const auto& [order, timed] : cases_) {
+      fmt::print("{:<26}{:>13.1f}{:>9.1f}{:>13.2f}{:>9.2f}\n", timed.name, timed.ns[0], timed.median(),
+                 baseline.ns[0] / timed.ns[0], baseline.median() / timed.median());
     }
   }
 
  private:
-  std::map<std::int64_t, std::pair<std::string, double>> ns_;
+  struct Case {
+    [[nodiscard]] double median() const { return ns[ns.size() / 2]; }
+    std::string name;
+    std::vector<double> ns;
+  };
+  std::map<std::int64_t, Case> cases_;
 };
 
 double kib_a_voice(std::size_t voices) {
@@ -121,7 +135,7 @@ double kib_a_voice(std::size_t voices) {
 }
 
 void run(int argc, char** argv) {
-  std::vector<std::string> words{argv[0], "--benchmark_repetitions=9", "--benchmark_min_time=0.1",
+  std::vector<std::string> words{argv[0], "--benchmark_repetitions=101", "--benchmark_min_time=0.02",
                                  "--benchmark_enable_random_interleaving=true"};
   words.insert(words.end(), argv + 1, argv + argc);
   std::vector<char*> arguments(words.size());
