@@ -9,7 +9,7 @@ namespace syrinx {
 struct Decimator {
   explicit Decimator(double rate);
 
-  std::size_t factor;       ///< Runge–Kutta steps per output frame: 3 at 44.1 and 48 kHz.
+  std::size_t factor;       ///< Runge–Kutta steps per output frame: 2 at 44.1 and 48 kHz.
   std::vector<float> taps;  ///< A symmetric low-pass of even length, with unit gain at DC.
 };
 
