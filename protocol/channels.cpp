@@ -93,7 +93,8 @@ Signal Signal::slice(std::size_t first, std::size_t count) const {
 
 void Signal::check() const {
   if (std::isnan(rate) || rate < min_gesture_rate || rate > max_gesture_rate) {
-    throw BadInput("expected a rate from {} to {} Hz, got {}", min_gesture_rate, max_gesture_rate, rate);
+    throw BadInput("expected a rate from {} to {} Hz, got {}", min_gesture_rate, max_gesture_rate,
+                   rate);
   }
   if (samples.empty() || samples.size() % layout.size() != 0) {
     throw BadInput("expected whole frames of {} samples for layout '{}', got {} samples",

@@ -11,7 +11,17 @@
 
 namespace syrinx {
 
-enum class Channel : std::uint8_t { alpha, beta, gain, pitch, alpha2, beta2, gain2, pitch2, skipped };
+enum class Channel : std::uint8_t {
+  alpha,
+  beta,
+  gain,
+  pitch,
+  alpha2,
+  beta2,
+  gain2,
+  pitch2,
+  skipped
+};
 
 std::optional<Channel> find_channel(std::string_view name);
 std::string_view name_of(Channel channel);

@@ -22,6 +22,8 @@ inline constexpr std::size_t max_layout_channels = 64;
 inline constexpr double max_block_s = 0.1;
 inline constexpr double min_gesture_rate = 10;
 inline constexpr double max_gesture_rate = 192000;
+inline constexpr std::size_t default_max_voices = 256;
+inline constexpr std::size_t max_subscribers = 16;
 inline constexpr double subscription_lease_s = 10;
 
 /// Indices count frames modulo 2²⁴, the range in which a float holds every integer.

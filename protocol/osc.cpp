@@ -32,7 +32,8 @@ std::optional<WallTime> from_timetag(std::uint64_t tag) {
 
 std::uint64_t to_timetag(WallTime time) {
   const std::uint64_t since_1900 = (time.time_since_epoch() + from_1900_to_1970).count();
-  return ((since_1900 / billion) << 32U) + (((since_1900 % billion) << 32U) + billion - 1) / billion;
+  return ((since_1900 / billion) << 32U) +
+         (((since_1900 % billion) << 32U) + billion - 1) / billion;
 }
 
 Blob read_blob(const osc::ReceivedMessageArgument& argument, const char* end) {
@@ -45,23 +46,42 @@ Blob read_blob(const osc::ReceivedMessageArgument& argument, const char* end) {
   return {bytes, bytes + size};
 }
 
-void read_arguments(const osc::ReceivedMessage& received, const char* end, std::vector<Argument>& into) {
+void read_arguments(const osc::ReceivedMessage& received, const char* end,
+                    std::vector<Argument>& into) {
   into.reserve(received.ArgumentCount());
   for (auto it = received.ArgumentsBegin(); it != received.ArgumentsEnd(); ++it) {
     switch (it->TypeTag()) {
-      case 'i': into.emplace_back(static_cast<std::int32_t>(it->AsInt32())); break;
-      case 'h': into.emplace_back(static_cast<std::int64_t>(it->AsInt64())); break;
-      case 'f': into.emplace_back(it->AsFloat()); break;
-      case 'd': into.emplace_back(it->AsDouble()); break;
-      case 's': into.emplace_back(std::string(it->AsString())); break;
-      case 'S': into.emplace_back(std::string(it->AsSymbol())); break;
-      case 'b': into.emplace_back(read_blob(*it, end)); break;
+      case 'i':
+        into.emplace_back(static_cast<std::int32_t>(it->AsInt32()));
+        break;
+      case 'h':
+        into.emplace_back(static_cast<std::int64_t>(it->AsInt64()));
+        break;
+      case 'f':
+        into.emplace_back(it->AsFloat());
+        break;
+      case 'd':
+        into.emplace_back(it->AsDouble());
+        break;
+      case 's':
+        into.emplace_back(std::string(it->AsString()));
+        break;
+      case 'S':
+        into.emplace_back(std::string(it->AsSymbol()));
+        break;
+      case 'b':
+        into.emplace_back(read_blob(*it, end));
+        break;
       case 'T':
-      case 'F': into.emplace_back(std::int32_t{it->AsBool() ? 1 : 0}); break;
+      case 'F':
+        into.emplace_back(std::int32_t{it->AsBool() ? 1 : 0});
+        break;
       case '[':
-      case ']': break;
+      case ']':
+        break;
       default:
-        throw BadInput("expected numbers, strings or blobs, got an argument of type '{}'", it->TypeTag());
+        throw BadInput("expected numbers, strings or blobs, got an argument of type '{}'",
+                       it->TypeTag());
     }
   }
 }
@@ -88,7 +108,8 @@ void read_packet(std::span<const char> bytes, std::optional<WallTime> due, int d
     element.message.address = received.AddressPattern();
     read_arguments(received, bytes.data() + bytes.size(), element.message.arguments);
   } catch (const osc::Exception& error) {
-    element.fault = fmt::format("malformed packet: expected an OSC 1.0 message or bundle ({})", error.what());
+    element.fault =
+        fmt::format("malformed packet: expected an OSC 1.0 message or bundle ({})", error.what());
   } catch (const BadInput& error) {
     element.fault = error.what();
   }

@@ -29,14 +29,16 @@ Argument narrowed(const Argument& token) {
 
 template <class T>
 const T* argument(const Message& message, std::size_t position) {
-  return position < message.arguments.size() ? std::get_if<T>(&message.arguments[position]) : nullptr;
+  return position < message.arguments.size() ? std::get_if<T>(&message.arguments[position])
+                                             : nullptr;
 }
 
 std::optional<Reply> parse_audio(const Message& message) {
   const std::vector<std::string_view> path = split(message.address, '/');
   const auto* index = argument<std::int32_t>(message, 0);
   const auto* rate = argument<std::int32_t>(message, 1);
-  if (path.size() != 4 || path[3] != "audio" || index == nullptr || rate == nullptr) return std::nullopt;
+  if (path.size() != 4 || path[3] != "audio" || index == nullptr || rate == nullptr)
+    return std::nullopt;
   try {
     return reply::Audio{std::string(path[2]), *index, *rate,
                         samples_in(std::span(message.arguments).subspan(2)).values};

@@ -22,9 +22,11 @@ std::string describe(const Argument& argument) {
   return value ? fmt::format("{:.9g}", *value) : "a blob";
 }
 
-void expect_count(Arguments arguments, std::size_t least, std::size_t most, std::string_view usage) {
+void expect_count(Arguments arguments, std::size_t least, std::size_t most,
+                  std::string_view usage) {
   if (arguments.size() < least || arguments.size() > most) {
-    throw BadInput("expected {}, got {} argument{}", usage, arguments.size(), arguments.size() == 1 ? "" : "s");
+    throw BadInput("expected {}, got {} argument{}", usage, arguments.size(),
+                   arguments.size() == 1 ? "" : "s");
   }
 }
 
@@ -36,7 +38,8 @@ float finite_number(const Argument& argument, std::string_view what) {
   return static_cast<float>(*value);
 }
 
-std::int64_t whole_number(const Argument& argument, double least, double most, std::string_view what) {
+std::int64_t whole_number(const Argument& argument, double least, double most,
+                          std::string_view what) {
   const std::optional<double> value = number_in(argument);
   if (!value || *value != std::floor(*value) || *value < least || *value > most) {
     throw BadInput("expected {}, got {}", what, describe(argument));
@@ -53,7 +56,8 @@ const std::string& text_in(const Argument& argument, std::string_view what) {
 
 std::uint16_t port_at(Arguments arguments, std::size_t position) {
   if (position >= arguments.size()) return 0;
-  return static_cast<std::uint16_t>(whole_number(arguments[position], 0, 65535, "a port from 0 to 65535"));
+  return static_cast<std::uint16_t>(
+      whole_number(arguments[position], 0, 65535, "a port from 0 to 65535"));
 }
 
 Action parse_gesture(Arguments arguments) {
@@ -72,7 +76,8 @@ Action parse_block(Arguments arguments) {
   expect_count(arguments, 4, max_datagram_bytes, "layout rate index samples");
   Layout layout = Layout::parse(text_in(arguments[0], "a layout such as 'alpha:beta'"));
   const float rate = finite_number(arguments[1], "rate");
-  const std::int64_t index = whole_number(arguments[2], -1, 0x1p62, "an index that counts frames from 0, or -1 for the next");
+  const std::int64_t index = whole_number(arguments[2], -1, 0x1p62,
+                                          "an index that counts frames from 0, or -1 for the next");
   Samples samples = samples_in(arguments.subspan(3));
   Kind block{{{std::move(layout), rate, std::move(samples.values)}, std::nullopt, samples.form}};
   block.signal.check();
@@ -124,7 +129,8 @@ Action parse_ping(Arguments arguments) {
 Action parse_status(Arguments arguments) {
   expect_count(arguments, 0, 2, "[port [first_voice]]");
   request::Status status{port_at(arguments, 0)};
-  if (arguments.size() == 2) status.first_voice = whole_number(arguments[1], 0, 1e6, "a count of voices to skip");
+  if (arguments.size() == 2)
+    status.first_voice = whole_number(arguments[1], 0, 1e6, "a count of voices to skip");
   return status;
 }
 
@@ -133,11 +139,14 @@ struct Verb {
   Action (*parse)(Arguments);
 };
 
-constexpr std::array voice_verbs{
-    Verb{"gesture", parse_gesture},     Verb{"stream", parse_block<request::Stream>},
-    Verb{"render", parse_block<request::Render>}, Verb{"set", parse_set},
-    Verb{"subscribe", parse_subscribe}, Verb{"unsubscribe", parse_unsubscribe},
-    Verb{"stop", parse_stop}};
+constexpr std::array voice_verbs{Verb{"gesture", parse_gesture},
+                                 Verb{"stream", parse_block<request::Stream>},
+                                 Verb{"render", parse_block<request::Render>},
+                                 Verb{"set", parse_set},
+                                 Verb{"subscribe", parse_subscribe},
+                                 Verb{"unsubscribe", parse_unsubscribe},
+                                 Verb{"status", parse_status},
+                                 Verb{"stop", parse_stop}};
 constexpr std::array server_verbs{Verb{"ping", parse_ping}, Verb{"status", parse_status},
                                   Verb{"stop", parse_stop}};
 
@@ -148,7 +157,8 @@ Action parse_verb(std::string_view name, Arguments arguments, std::span<const Ve
   std::vector<std::string_view> known;
   for (const Verb& candidate : verbs) known.push_back(candidate.name);
   known.insert(known.end(), other_names.begin(), other_names.end());
-  throw BadInput("unknown address: expected a known verb at its end, got '{}'; {}", printable(name), suggestion(name, known));
+  throw BadInput("unknown address: expected a known verb at its end, got '{}'; {}", printable(name),
+                 suggestion(name, known));
 }
 
 }  // namespace
@@ -166,18 +176,22 @@ Request parse_request(const Message& message) {
   const std::optional<Channel> channel = find_channel(path[3]);
   if (channel && channel != Channel::skipped) {
     expect_count(arguments, 1, 1, "one number");
-    return {std::string(path[2]), request::Hold{{{*channel, finite_number(arguments[0], path[3])}}}};
+    return {std::string(path[2]),
+            request::Hold{{{*channel, finite_number(arguments[0], path[3])}}}};
   }
   return {std::string(path[2]), parse_verb(path[3], arguments, voice_verbs, channel_names())};
 }
 
 void check_voice_name(std::string_view name) {
   const auto allowed = [](char c) {
-    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '_' || c == '-' || c == '.';
+    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '_' ||
+           c == '-' || c == '.';
   };
-  if (name.empty() || name.size() > max_name_length || name[0] == '.' || !std::ranges::all_of(name, allowed)) {
-    throw BadInput("expected a voice name of 1 to {} letters, digits, '_', '-' or '.' (not first), got '{}'",
-                   max_name_length, printable(name));
+  if (name.empty() || name.size() > max_name_length || name[0] == '.' ||
+      !std::ranges::all_of(name, allowed)) {
+    throw BadInput(
+        "expected a voice name of 1 to {} letters, digits, '_', '-' or '.' (not first), got '{}'",
+        max_name_length, printable(name));
   }
 }
 
@@ -186,7 +200,8 @@ std::string voice_address(std::string_view voice, std::string_view verb) {
 }
 
 Message block_message(std::string address, const request::Block& block) {
-  Message message{std::move(address), {block.signal.layout.text(), block.signal.rate, block.index.value_or(-1)}};
+  Message message{std::move(address),
+                  {block.signal.layout.text(), block.signal.rate, block.index.value_or(-1)}};
   append_samples(message, block.signal.samples, block.form);
   return message;
 }

@@ -56,6 +56,7 @@ struct Ping {
   Argument token;
   std::uint16_t port = 0;
 };
+/// Of one voice, or of all when the request names none.
 struct Status {
   std::uint16_t port = 0;
   std::size_t first_voice = 0;

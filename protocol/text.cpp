@@ -72,7 +72,8 @@ std::string_view trimmed(std::string_view text) {
 
 std::vector<std::string_view> split(std::string_view text, char separator) {
   std::vector<std::string_view> parts;
-  for (std::size_t end = text.find(separator); end != std::string_view::npos; end = text.find(separator)) {
+  for (std::size_t end = text.find(separator); end != std::string_view::npos;
+       end = text.find(separator)) {
     parts.push_back(text.substr(0, end));
     text.remove_prefix(end + 1);
   }
@@ -97,7 +98,8 @@ std::string suggestion(std::string_view word, std::span<const std::string_view> 
     return lacks_unit ? 1 : edit_distance(word, candidate);
   };
   const auto nearest = std::ranges::min_element(candidates, {}, distance);
-  if (nearest != candidates.end() && distance(*nearest) <= std::min<std::size_t>(2, word.size() / 2)) {
+  if (nearest != candidates.end() &&
+      distance(*nearest) <= std::min<std::size_t>(2, word.size() / 2)) {
     return fmt::format("did you mean '{}'?", *nearest);
   }
   return fmt::format("expected one of {}", fmt::join(candidates, ", "));

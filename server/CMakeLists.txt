@@ -1,3 +1,10 @@
 add_subdirectory(dsp)
 add_subdirectory(gesture)
 add_subdirectory(engine)
+add_subdirectory(files)
+add_subdirectory(audio)
+add_subdirectory(net)
+
+add_executable(syrinxd daemon.cpp main.cpp)
+target_link_libraries(syrinxd PRIVATE syrinx_audio syrinx_files syrinx_net CLI11::CLI11
+                                      spdlog::spdlog)

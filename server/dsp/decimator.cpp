@@ -25,7 +25,8 @@ Decimator::Decimator(double rate)
   const double cutoff = 2 * std::numbers::pi * cutoff_over_rate / static_cast<double>(factor);
   for (std::size_t i = 0; i < taps.size(); ++i) {
     const double t = static_cast<double>(i) - centre;
-    const double window = std::cyl_bessel_i(0, kaiser_beta * std::sqrt(1 - std::pow(t / centre, 2)));
+    const double window =
+        std::cyl_bessel_i(0, kaiser_beta * std::sqrt(1 - std::pow(t / centre, 2)));
     taps[i] = static_cast<float>(window * std::sin(cutoff * t) / t);
   }
   const double sum = std::accumulate(taps.begin(), taps.end(), 0.0);

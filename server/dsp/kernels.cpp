@@ -12,12 +12,13 @@ namespace syrinx::HWY_NAMESPACE {
 namespace {
 
 void integrate(VoiceGroup& group, Workspace& work, std::size_t first, std::size_t last) {
-  for (std::size_t lane = 0; lane < group.width; lane += vector_lanes) sing(group, work, Window<Vector>{lane}, first, last);
+  for (std::size_t lane = 0; lane < group.width; lane += vector_lanes)
+    sing(group, work, Window{lane}, first, last);
 }
 
 void filter(VoiceGroup& group, Workspace& work, std::size_t frames) {
   for (std::size_t lane = 0; lane < group.width; lane += vector_lanes) {
-    const Window<Vector> voices{lane};
+    const Window voices{lane};
     decimate(group, work, voices, frames);
     radiate(group, work, voices, frames);
     transpose(work, voices, frames);

@@ -31,14 +31,15 @@ struct Turns {
 
 /// Measures as many tensions as a vector holds, or fewer.
 void measure(double alpha, std::span<const double> betas, std::vector<double>& frequencies) {
-  const Window<Vector> lanes{0};
+  const Window lanes{0};
   Row beta{};
   Row step{};
   Row x{};
   for (std::size_t i = 0; i < betas.size(); ++i) {
     const double stiffness = 1 + std::abs(betas[i]);
     beta[i] = static_cast<float>(betas[i]);
-    step[i] = static_cast<float>(std::min(longest_step, 1 / (steps_per_radian * std::sqrt(stiffness))));
+    step[i] =
+        static_cast<float>(std::min(longest_step, 1 / (steps_per_radian * std::sqrt(stiffness))));
     // Tense labia settle slowly, so they start near the radius that averaging gives.
     x[i] = static_cast<float>(-2 * std::sqrt(std::abs(alpha) / stiffness));
   }

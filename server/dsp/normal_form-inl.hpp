@@ -39,13 +39,17 @@ struct NormalForm {
 
 /// One step of Nyström's fourth-order Runge–Kutta method for x'' = f(x, x').
 ///
-/// Its two middle stages share a displacement, so it is cheaper than the classical method, and on an
-/// oscillator it has 3/8 of the error in pitch and 1/4 of the false damping.
+/// Its two middle stages share a displacement, so it is cheaper than the classical method, and on
+/// an oscillator it has 3/8 of the error in pitch and 1/4 of the false damping.
 template <class V>
 struct RungeKutta {
   HWY_INLINE explicit RungeKutta(V step)
-      : h(step), h_2(h * all<V>(0.5F)), h_6(h * all<V>(1.0F / 6)),
-        hh_2(h * h_2), hh_6(h * h_6), hh_8(hh_2 * all<V>(0.25F)) {}
+      : h(step),
+        h_2(h * all<V>(0.5F)),
+        h_6(h * all<V>(1.0F / 6)),
+        hh_2(h * h_2),
+        hh_6(h * h_6),
+        hh_8(hh_2 * all<V>(0.25F)) {}
 
   template <class Model>
   HWY_INLINE Labium<V> operator()(const Model& model, Labium<V> now) const {
@@ -58,7 +62,8 @@ struct RungeKutta {
     const V a4 = model.at(mul_add(hh_2, a3, coasted)).acceleration(mul_add(h, a3, y));
     const V middle = a2 + a3;
     const V first_three = a1 + middle;
-    return {mul_add(hh_6, first_three, coasted), mul_add(h_6, a4, mul_add(h_6, first_three + middle, y))};
+    return {mul_add(hh_6, first_three, coasted),
+            mul_add(h_6, a4, mul_add(h_6, first_three + middle, y))};
   }
 
   V h, h_2, h_6, hh_2, hh_6, hh_8;

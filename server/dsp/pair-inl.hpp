@@ -28,11 +28,17 @@ struct Pair {
 };
 
 template <class V>
-HWY_INLINE Pair<V> operator+(Pair<V> l, Pair<V> r) { return {l.a + r.a, l.b + r.b}; }
+HWY_INLINE Pair<V> operator+(Pair<V> l, Pair<V> r) {
+  return {l.a + r.a, l.b + r.b};
+}
 template <class V>
-HWY_INLINE Pair<V> operator-(Pair<V> l, Pair<V> r) { return {l.a - r.a, l.b - r.b}; }
+HWY_INLINE Pair<V> operator-(Pair<V> l, Pair<V> r) {
+  return {l.a - r.a, l.b - r.b};
+}
 template <class V>
-HWY_INLINE Pair<V> operator*(Pair<V> l, Pair<V> r) { return {l.a * r.a, l.b * r.b}; }
+HWY_INLINE Pair<V> operator*(Pair<V> l, Pair<V> r) {
+  return {l.a * r.a, l.b * r.b};
+}
 
 /// l·r + sum
 HWY_INLINE Vector mul_add(Vector l, Vector r, Vector sum) { return hn::MulAdd(l, r, sum); }
@@ -48,7 +54,9 @@ HWY_INLINE Pair<V> mul_sub(Pair<V> l, Pair<V> r, Pair<V> sum) {
   return {mul_sub(l.a, r.a, sum.a), mul_sub(l.b, r.b, sum.b)};
 }
 
-HWY_INLINE Vector clamp(Vector v, Vector low, Vector high) { return hn::Min(hn::Max(v, low), high); }
+HWY_INLINE Vector clamp(Vector v, Vector low, Vector high) {
+  return hn::Min(hn::Max(v, low), high);
+}
 template <class V>
 HWY_INLINE Pair<V> clamp(Pair<V> v, Pair<V> low, Pair<V> high) {
   return {clamp(v.a, low.a, high.a), clamp(v.b, low.b, high.b)};
@@ -65,10 +73,6 @@ HWY_INLINE Pair<V> where(Pair<V> flag, Pair<V> yes, Pair<V> no) {
 
 /// Whether every lane is under its bound, and so none is NaN.
 HWY_INLINE bool all_below(Vector v, Vector bound) { return hn::AllTrue(Tag{}, v < bound); }
-template <class V>
-HWY_INLINE bool all_below(Pair<V> v, Pair<V> bound) {
-  return all_below(v.a, bound.a) && all_below(v.b, bound.b);
-}
 
 template <class V>
 HWY_INLINE V all(float value) {
@@ -80,27 +84,12 @@ HWY_INLINE V all(float value) {
   }
 }
 
-/// The voices that a Vector, or a Pair of them, covers in any Row.
-template <class V>
+/// The voices that one Vector covers in any Row.
 struct Window {
   std::size_t lane;
 
-  [[nodiscard]] HWY_INLINE V load(const Row& row) const {
-    if constexpr (hwy::IsSame<V, Vector>()) {
-      return hn::Load(Tag{}, &row[lane]);
-    } else {
-      return {hn::Load(Tag{}, &row[lane]), hn::Load(Tag{}, &row[lane + vector_lanes])};
-    }
-  }
-
-  HWY_INLINE void store(V value, Row& row) const {
-    if constexpr (hwy::IsSame<V, Vector>()) {
-      hn::Store(value, Tag{}, &row[lane]);
-    } else {
-      hn::Store(value.a, Tag{}, &row[lane]);
-      hn::Store(value.b, Tag{}, &row[lane + vector_lanes]);
-    }
-  }
+  [[nodiscard]] HWY_INLINE Vector load(const Row& row) const { return hn::Load(Tag{}, &row[lane]); }
+  HWY_INLINE void store(Vector value, Row& row) const { hn::Store(value, Tag{}, &row[lane]); }
 };
 
 }  // namespace syrinx::HWY_NAMESPACE

@@ -19,16 +19,15 @@ inline constexpr float runaway = 1000;
 
 /// Sings frames [first, last) of the tile. With `Mixed`, only the lanes flagged in `mine` change,
 /// and another pass, with another stepper, sees to the rest.
-template <bool Mixed, class V, class Stepper>
-HWY_INLINE void sing(VoiceGroup& group, Workspace& work, Window<V> voices, const Stepper& advance,
-                     V mine, std::size_t first, std::size_t last) {
-  using Sides = Pair<V>;
-  const auto keep = [&](V value, Row& row) HWY_ATTR {
+template <bool Mixed, class Stepper>
+HWY_INLINE void sing(VoiceGroup& group, Workspace& work, Window voices, const Stepper& advance,
+                     Vector mine, std::size_t first, std::size_t last) {
+  using Sides = Pair<Vector>;
+  const auto keep = [&](Vector value, Row& row) HWY_ATTR {
     voices.store(Mixed ? where(mine, value, voices.load(row)) : value, row);
   };
-  const auto sides = [&](const std::array<Row, source_count>& rows) HWY_ATTR {
-    return Sides{voices.load(rows[0]), voices.load(rows[1])};
-  };
+  const auto sides = [&](const std::array<Row, source_count>& rows)
+                         HWY_ATTR { return Sides{voices.load(rows[0]), voices.load(rows[1])}; };
   const auto keep_sides = [&](Sides value, std::array<Row, source_count>& rows) HWY_ATTR {
     keep(value.a, rows[0]);
     keep(value.b, rows[1]);
@@ -36,22 +35,24 @@ HWY_INLINE void sing(VoiceGroup& group, Workspace& work, Window<V> voices, const
 
   Labium<Sides> labia{sides(group.x), sides(group.y)};
   Sides envelope = sides(group.envelope);
-  V level = voices.load(group.level);
-  V elapsed = voices.load(group.elapsed);
-  const V gain = voices.load(group.gain);
-  const V flag = voices.load(group.is_displacement);
+  Vector level = voices.load(group.level);
+  Vector elapsed = voices.load(group.elapsed);
+  const Vector gain = voices.load(group.gain);
+  const Vector flag = voices.load(group.is_displacement);
   const Sides is_displacement{flag, flag};
   const std::size_t factor = work.decimator.factor;
   Row* out = &work.oversampled[work.decimator.taps.size() + first * factor];
 
   const auto gesture = [&](std::size_t (*control)(std::size_t)) HWY_ATTR {
-    return Sides{mul_add(voices.load(group.slope[control(0)]), elapsed, voices.load(group.from[control(0)])),
-                 mul_add(voices.load(group.slope[control(1)]), elapsed, voices.load(group.from[control(1)]))};
+    return Sides{
+        mul_add(voices.load(group.slope[control(0)]), elapsed, voices.load(group.from[control(0)])),
+        mul_add(voices.load(group.slope[control(1)]), elapsed,
+                voices.load(group.from[control(1)]))};
   };
 
   for (std::size_t frame = first; frame < last; ++frame) {
-    elapsed = elapsed + all<V>(1);
-    level = clamp(level + voices.load(group.level_slope), all<V>(0), all<V>(1));
+    elapsed = elapsed + all<Vector>(1);
+    level = clamp(level + voices.load(group.level_slope), all<Vector>(0), all<Vector>(1));
     keep(level, work.levels[frame]);
 
     // The paper hears x whatever the pressure, so that its jump at an onset thumps. Velocity times
@@ -71,12 +72,12 @@ HWY_INLINE void sing(VoiceGroup& group, Workspace& work, Window<V> voices, const
     }
 
     const Sides size = mul_add(labia.x, labia.x, labia.y * labia.y);
-    if (HWY_UNLIKELY(!all_below(size.a + size.b, all<V>(runaway)))) {
-      const V sane = all<V>(runaway) - (size.a + size.b);
+    if (HWY_UNLIKELY(!all_below(size.a + size.b, all<Vector>(runaway)))) {
+      const Vector sane = all<Vector>(runaway) - (size.a + size.b);
       labia = {where(Sides{sane, sane}, labia.x, all<Sides>(0)),
                where(Sides{sane, sane}, labia.y, all<Sides>(0))};
       for (Row* row = out - factor; row != out; ++row) {
-        keep(where(sane, voices.load(*row), all<V>(0)), *row);
+        keep(where(sane, voices.load(*row), all<Vector>(0)), *row);
       }
     }
   }
@@ -88,17 +89,16 @@ HWY_INLINE void sing(VoiceGroup& group, Workspace& work, Window<V> voices, const
   keep(elapsed, group.elapsed);
 }
 
-template <class V>
-HWY_INLINE void sing(VoiceGroup& group, Workspace& work, Window<V> voices, std::size_t first,
+HWY_INLINE void sing(VoiceGroup& group, Workspace& work, Window voices, std::size_t first,
                      std::size_t last) {
-  const Pair<V> step{voices.load(group.step), voices.load(group.step)};
-  const V is_euler = voices.load(group.is_euler);
+  const Pair<Vector> step{voices.load(group.step), voices.load(group.step)};
+  const Vector is_euler = voices.load(group.is_euler);
   if (!group.has_euler) {
     sing<false>(group, work, voices, RungeKutta(step), is_euler, first, last);
     return;
   }
   sing<true>(group, work, voices, Euler(step, work.euler_substeps), is_euler, first, last);
-  sing<true>(group, work, voices, RungeKutta(step), all<V>(1) - is_euler, first, last);
+  sing<true>(group, work, voices, RungeKutta(step), all<Vector>(1) - is_euler, first, last);
 }
 
 }  // namespace syrinx::HWY_NAMESPACE

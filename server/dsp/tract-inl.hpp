@@ -13,8 +13,7 @@ HWY_BEFORE_NAMESPACE();
 namespace syrinx::HWY_NAMESPACE {
 
 /// Like `transpose`, it works in whole quads. What lies past the last frame is never read.
-HWY_INLINE void decimate(VoiceGroup& group, Workspace& work, Window<Vector> voices,
-                         std::size_t frames) {
+HWY_INLINE void decimate(VoiceGroup& group, Workspace& work, Window voices, std::size_t frames) {
   const float* taps = work.decimator.taps.data();
   const std::size_t length = work.decimator.taps.size();
   const std::size_t factor = work.decimator.factor;
@@ -30,7 +29,8 @@ HWY_INLINE void decimate(VoiceGroup& group, Workspace& work, Window<Vector> voic
       const auto mirrored = [&](std::size_t ahead) HWY_ATTR {
         return voices.load(early[ahead * factor]) + voices.load(late[ahead * factor]);
       };
-      sums = mul_add(all<Pair<Pair<Vector>>>(*tap), {{mirrored(0), mirrored(1)}, {mirrored(2), mirrored(3)}}, sums);
+      sums = mul_add(all<Pair<Pair<Vector>>>(*tap),
+                     {{mirrored(0), mirrored(1)}, {mirrored(2), mirrored(3)}}, sums);
     }
     voices.store(sums.a.a, work.sound[frame]);
     voices.store(sums.a.b, work.sound[frame + 1]);
@@ -44,7 +44,7 @@ HWY_INLINE void decimate(VoiceGroup& group, Workspace& work, Window<Vector> voic
 /// Pi(t) = s(t) − r·Pi(t − 2L/v), heard as Pi(t − 2L/v).
 class Tube {
  public:
-  HWY_INLINE Tube(VoiceGroup& group, Window<Vector> voices)
+  HWY_INLINE Tube(VoiceGroup& group, Window voices)
       : reflection_(voices.load(group.reflection)),
         voices_(voices),
         weights_(group.trachea_weights.data()),
@@ -65,7 +65,7 @@ class Tube {
 
  private:
   Vector reflection_;
-  Window<Vector> voices_;
+  Window voices_;
   const Row* weights_;
   Row* ring_;
   std::size_t mask_, head_, nearest_, farthest_;
@@ -78,8 +78,7 @@ class Section {
     Vector high, band, low;
   };
 
-  HWY_INLINE Section(Window<Vector> voices, const Resonator<Row>& tuning,
-                     const std::array<Row, 2>& state)
+  HWY_INLINE Section(Window voices, const Resonator<Row>& tuning, const std::array<Row, 2>& state)
       : tuning_{voices.load(tuning.pitch), voices.load(tuning.feedback), voices.load(tuning.scale)},
         band_(voices.load(state[0])),
         low_(voices.load(state[1])) {}
@@ -93,7 +92,7 @@ class Section {
     return {high, band, low};
   }
 
-  HWY_INLINE void save(Window<Vector> voices, std::array<Row, 2>& state) const {
+  HWY_INLINE void save(Window voices, std::array<Row, 2>& state) const {
     voices.store(band_, state[0]);
     voices.store(low_, state[1]);
   }
@@ -104,8 +103,7 @@ class Section {
 };
 
 /// The trachea, the cavity, the beak, DC removal, the fade, and the limiter of limiter.hpp.
-HWY_INLINE void radiate(VoiceGroup& group, Workspace& work, Window<Vector> voices,
-                        std::size_t frames) {
+HWY_INLINE void radiate(VoiceGroup& group, Workspace& work, Window voices, std::size_t frames) {
   Tube trachea(group, voices);
   Section cavity(voices, group.cavity, group.cavity_state);
   Section highpass(voices, group.highpass, group.highpass_state);
@@ -117,9 +115,9 @@ HWY_INLINE void radiate(VoiceGroup& group, Workspace& work, Window<Vector> voice
   for (std::size_t frame = 0; frame < frames; ++frame) {
     const Vector in = trachea(voices.load(work.sound[frame]));
     const Section::Outputs modes = cavity(in);
-    const Vector resonant = mul_add(voices.load(group.cavity_low), modes.low,
-                                    mul_add(voices.load(group.cavity_band), modes.band,
-                                            voices.load(group.cavity_bypass) * in));
+    const Vector resonant = mul_add(
+        voices.load(group.cavity_low), modes.low,
+        mul_add(voices.load(group.cavity_band), modes.band, voices.load(group.cavity_bypass) * in));
     beak = mul_add(voices.load(group.beak_pole), beak, resonant);
     const Vector sound = highpass(beak).high * voices.load(work.levels[frame]);
 
@@ -135,11 +133,12 @@ HWY_INLINE void radiate(VoiceGroup& group, Workspace& work, Window<Vector> voice
   voices.store(peak, group.peak);
 }
 
-HWY_INLINE void transpose(Workspace& work, Window<Vector> voices, std::size_t frames) {
+HWY_INLINE void transpose(Workspace& work, Window voices, std::size_t frames) {
   for (std::size_t frame = 0; frame < frames; frame += quad_frames) {
     const Row* rows = &work.sound[frame];
     hn::StoreInterleaved4(voices.load(rows[0]), voices.load(rows[1]), voices.load(rows[2]),
-                          voices.load(rows[3]), Tag{}, &work.quads[frame / quad_frames][voices.lane * quad_frames]);
+                          voices.load(rows[3]), Tag{},
+                          &work.quads[frame / quad_frames][voices.lane * quad_frames]);
   }
 }
 

@@ -36,13 +36,21 @@ class VoiceBank {
   void integrate(std::size_t group, std::size_t first, std::size_t last) {
     kernels_.integrate(groups_[group], work_, first, last);
   }
-  void filter(std::size_t group, std::size_t frames) { kernels_.filter(groups_[group], work_, frames); }
+  void filter(std::size_t group, std::size_t frames) {
+    kernels_.filter(groups_[group], work_, frames);
+  }
   /// Of a voice in the group that was filtered last. Frames past that tile's end mean nothing.
   void read(std::size_t voice, Tile& sound) const {
 #pragma GCC unroll 8
     for (std::size_t quad = 0; quad < work_.quads.size(); ++quad) {
-      std::memcpy(&sound[quad * quad_frames], &work_.quads[quad][voice % group_lanes * quad_frames], quad_frames * sizeof(float));
+      std::memcpy(&sound[quad * quad_frames], &work_.quads[quad][voice % group_lanes * quad_frames],
+                  quad_frames * sizeof(float));
     }
+  }
+
+  /// The labium's x after the last frame integrated.
+  [[nodiscard]] float displacement(std::size_t voice, std::size_t source) const {
+    return groups_[voice / group_lanes].x[source][voice % group_lanes];
   }
 
  private:

@@ -50,7 +50,8 @@ void ClockFit::close_window() {
   const double jitter = window.total_delay / static_cast<double>(window.count) - window.least_delay;
   const bool skew_unknown = history_.size() < shortest_history_for_skew;
   const double tolerance =
-      smallest_step_s + jitter + (skew_unknown ? largest_skew * (window.earliest.theirs - line_.theirs) : 0);
+      smallest_step_s + jitter +
+      (skew_unknown ? largest_skew * (window.earliest.theirs - line_.theirs) : 0);
 
   if (!history_.empty() && window.least_delay > tolerance) {
     if (!std::exchange(suspicious_, true)) return;
@@ -70,14 +71,16 @@ void ClockFit::refit() {
   std::vector<Point> hull;
   for (const Point point : history_) {
     if (!hull.empty() && point.theirs <= hull.back().theirs) continue;
-    while (hull.size() >= 2 && slope(hull[hull.size() - 2], hull.back()) >= slope(hull.back(), point)) {
+    while (hull.size() >= 2 &&
+           slope(hull[hull.size() - 2], hull.back()) >= slope(hull.back(), point)) {
       hull.pop_back();
     }
     hull.push_back(point);
   }
   if (history_.size() >= shortest_history_for_skew && hull.size() >= 2) {
     const double middle = (hull.front().theirs + hull.back().theirs) / 2;
-    const auto right = std::ranges::upper_bound(hull.begin() + 1, hull.end() - 1, middle, {}, &Point::theirs);
+    const auto right =
+        std::ranges::upper_bound(hull.begin() + 1, hull.end() - 1, middle, {}, &Point::theirs);
     skew_ = std::clamp(slope(*(right - 1), *right), -largest_skew, largest_skew);
   }
   line_ = *std::ranges::min_element(hull, {}, [this](Point point) { return delay_of(point); });

@@ -26,7 +26,8 @@ Engine::Engine(const EngineFormat& format, Listener& listener, const Kernels& ke
 void Engine::submit(const Command& command) {
   if (command.at > now_) {
     if (agenda_.size() < agenda_.capacity()) {
-      agenda_.insert(std::ranges::lower_bound(agenda_, command.at, std::greater{}, &Command::at), command);
+      agenda_.insert(std::ranges::lower_bound(agenda_, command.at, std::greater{}, &Command::at),
+                     command);
       return;
     }
     listener_.on_notice({Notice::Kind::early_command, command.voice, now_, command.at - now_});
@@ -142,7 +143,9 @@ void Engine::deliver(Slot slot, std::size_t frames) {
   bank_.read(slot, own);
 
   const auto output = static_cast<int>(voice.settings.output);
-  const auto add_to = [&](Tile& bus) { std::ranges::transform(bus, own, bus.begin(), std::plus{}); };
+  const auto add_to = [&](Tile& bus) {
+    for (std::size_t i = 0; i < tile_frames; ++i) bus[i] += own[i];
+  };
   if (output == every_output) std::ranges::for_each(buses_, add_to);
   if (output > 0 && static_cast<std::size_t>(output) <= buses_.size()) add_to(buses_[output - 1]);
   if (voice.listened_to) listener_.on_audio(slot, now_, std::span(own).first(frames));

@@ -20,7 +20,8 @@ constexpr std::size_t most_gestures_per_voice = std::size_t{1} << 19U;
 bool must_not_be_lost(const Command& command) {
   const auto* listen = std::get_if<command::Listen>(&command.action);
   return std::holds_alternative<command::Open>(command.action) ||
-         std::holds_alternative<command::Close>(command.action) || (listen != nullptr && !listen->on);
+         std::holds_alternative<command::Close>(command.action) ||
+         (listen != nullptr && !listen->on);
 }
 
 }  // namespace
@@ -58,7 +59,8 @@ bool Integrator::process(std::size_t frames, std::span<float> speakers, double t
 }
 
 bool Integrator::submit(const Command& command) {
-  return (must_not_be_lost(command) || commands_.size_approx() < command_room) && commands_.try_enqueue(command);
+  return (must_not_be_lost(command) || commands_.size_approx() < command_room) &&
+         commands_.try_enqueue(command);
 }
 
 bool Integrator::play(Slot voice, std::unique_ptr<GestureBlock> block) {
@@ -71,7 +73,8 @@ bool Integrator::play(Slot voice, std::unique_ptr<GestureBlock> block) {
     return false;
   }
   std::ignore = block.release();
-  for (Loan* account : {&loan, &total_loan_}) *account = {account->blocks + 1, account->gestures + gestures};
+  for (Loan* account : {&loan, &total_loan_})
+    *account = {account->blocks + 1, account->gestures + gestures};
   return true;
 }
 
@@ -83,7 +86,8 @@ void Integrator::collect(Audience& audience) {
     audience.on_audio(chunk.voice, chunk.first, std::span(chunk.samples).first(chunk.size));
   }
   for (Notice notice{}; notices_.try_dequeue(notice);) audience.on_notice(notice);
-  for (Slot voice = 0; closings > 0 && closed_.try_dequeue(voice); --closings) audience.on_closed(voice);
+  for (Slot voice = 0; closings > 0 && closed_.try_dequeue(voice); --closings)
+    audience.on_closed(voice);
   free_retired();
   clock();
 }
@@ -113,7 +117,9 @@ void Integrator::on_notice(const Notice& notice) {
   if (!notices_.try_enqueue(notice)) ++lost_notices_;
 }
 
-void Integrator::on_retired(Slot voice, GestureBlock* block) { retired_.try_enqueue({voice, block}); }
+void Integrator::on_retired(Slot voice, GestureBlock* block) {
+  retired_.try_enqueue({voice, block});
+}
 
 void Integrator::on_closed(Slot voice) { closed_.try_enqueue(voice); }
 

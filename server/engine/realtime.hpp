@@ -1,12 +1,21 @@
-// Marks the functions that RealtimeSanitizer is to watch.
+// Marks what RealtimeSanitizer is to watch. In other builds the marks are empty.
 #pragma once
 
-#if defined(__has_feature)
+#ifdef __has_feature
 #if __has_feature(realtime_sanitizer)
-#define SYRINX_NONBLOCKING [[clang::nonblocking]]
+#define SYRINX_REALTIME_SANITIZER
+#include <sanitizer/rtsan_interface.h>
 #endif
 #endif
 
-#ifndef SYRINX_NONBLOCKING
+namespace syrinx {
+
+#ifdef SYRINX_REALTIME_SANITIZER
+#define SYRINX_NONBLOCKING [[clang::nonblocking]]
+using KnownNotToBlock = __rtsan::ScopedDisabler;
+#else
 #define SYRINX_NONBLOCKING
+struct KnownNotToBlock {};
 #endif
+
+}  // namespace syrinx

@@ -6,15 +6,17 @@
 
 namespace syrinx {
 
-RenderClock::Answer RenderClock::render(const request::Block& block, const VoiceSettings& settings) {
+RenderClock::Answer RenderClock::render(const request::Block& block,
+                                        const VoiceSettings& settings) {
   const Signal& signal = block.signal;
   const auto frames = static_cast<Position>(signal.frames());
   Position first = block.index ? unwrap_index(*block.index, expected_) : expected_;
   Answer answer{};
 
   const bool jumped = static_cast<double>(std::abs(first - expected_)) > signal.rate;
-  if (!renderer_ || signal.rate != input_rate_ || jumped || (block.index == 0 && first < expected_)) {
-    answer.restarted = renderer_ != nullptr;
+  if (!renderer_ || signal.rate != input_rate_ || jumped ||
+      (block.index == 0 && first < expected_)) {
+    answer.started = true;
     renderer_ = std::make_unique<Renderer>(settings, signal.rate, output_rate_);
     input_rate_ = signal.rate;
     expected_ = first = block.index.value_or(0);
@@ -29,11 +31,10 @@ RenderClock::Answer RenderClock::render(const request::Block& block, const Voice
     renderer_->bridge(answer.lost);
   }
 
-  const std::uint64_t clamps_before = renderer_->clamps();
   answer.first = first_frame_ + renderer_->frames_out();
   answer.sound = first >= expected_ ? renderer_->render(signal)
                                     : renderer_->render(signal.slice(expected_ - first, frames));
-  answer.clamps = renderer_->clamps() - clamps_before;
+  answer.clamps = renderer_->take_clamps();
   expected_ = first + frames;
   return answer;
 }

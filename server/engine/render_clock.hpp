@@ -17,7 +17,7 @@ class RenderClock {
     std::span<const float> sound;
     Position lost = 0;  ///< Frames that should have come before this block.
     std::uint64_t clamps = 0;
-    bool restarted = false;
+    bool started = false;
   };
 
   explicit RenderClock(int output_rate) : output_rate_(output_rate) {}

@@ -52,7 +52,7 @@ Rendering render_offline(const Signal& signal, const VoiceSettings& settings, in
     const std::span<const float> part = renderer.render(signal.slice(first, block_frames));
     sound.insert(sound.end(), part.begin(), part.end());
   }
-  return {std::move(sound), renderer.clamps()};
+  return {std::move(sound), renderer.take_clamps()};
 }
 
 }  // namespace syrinx

@@ -24,7 +24,7 @@ class Renderer final : private Listener {
   void change(Assignment assignment);
 
   [[nodiscard]] Frame frames_out() const { return engine_.now(); }
-  [[nodiscard]] std::uint64_t clamps() const { return transducer_.clamps(); }
+  std::uint64_t take_clamps() { return transducer_.take_clamps(); }
 
  private:
   void advance(Position frames);

@@ -47,21 +47,34 @@ constexpr Setting number(std::string_view name, double S::* field, double fallba
 
 constexpr std::array settings{
     choice("preset", &S::preset, presets, "Sets every key from `integrator` to `highpass_hz`."),
-    choice("integrator", &S::integrator, methods, "Runge–Kutta, or the 18 Euler steps of Sitt et al. 2010."),
-    choice("source", &S::source, sources, "What is heard of the labia. Displacement thumps at an onset."),
-    number("gamma", &S::gamma, 23500, 5000, 50000, "1/s", "The time scale. At one gesture, pitch is proportional to it."),
-    choice("tract", &S::tract, tracts, "Trachea, cavity and beak; the trachea alone; or the bare source."),
+    choice("integrator", &S::integrator, methods,
+           "Runge–Kutta, or the 18 Euler steps of Sitt et al. 2010."),
+    choice("source", &S::source, sources,
+           "What is heard of the labia. Displacement thumps at an onset."),
+    number("gamma", &S::gamma, 23500, 5000, 50000, "1/s",
+           "The time scale. At one gesture, pitch is proportional to it."),
+    choice("tract", &S::tract, tracts,
+           "Trachea, cavity and beak; the trachea alone; or the bare source."),
     number("trachea_cm", &S::trachea_cm, 1.9, 0.8, longest_trachea_cm, "cm", "The tube's length."),
-    number("reflection", &S::reflection, 0.9, 0, 0.98, "", "How much of the wave the tube's open end returns, inverted."),
-    number("cavity_hz", &S::cavity_hz, 3743, 500, 12000, "Hz", "The resonance of the oro-esophageal cavity."),
+    number("reflection", &S::reflection, 0.9, 0, 0.98, "",
+           "How much of the wave the tube's open end returns, inverted."),
+    number("cavity_hz", &S::cavity_hz, 3743, 500, 12000, "Hz",
+           "The resonance of the oro-esophageal cavity."),
     number("cavity_q", &S::cavity_q, 3.19, 0.3, 20, "", "The sharpness of that resonance."),
-    number("highpass_hz", &S::highpass_hz, 250, 10, 2000, "Hz", "The corner of the second-order filter that removes DC."),
+    number("highpass_hz", &S::highpass_hz, 250, 10, 2000, "Hz",
+           "The corner of the second-order filter that removes DC."),
     number("gain_db", &S::gain_db, 0, -120, 60, "dB", "The voice's level, ahead of its limiter."),
-    number("ceiling_db", &S::ceiling_db, -3, -120, 0, "dBFS", "No sample of the voice exceeds this."),
-    Setting{"output", &S::output, 1, "The sound card's channel that plays the voice.", Numbers::whole, 1, max_output_channels, "", outputs},
-    number("hold_s", &S::hold_s, 10, 0, 86400, "s", "A held gesture fades after this long without another; 0 holds for ever."),
-    number("glide_ms", &S::glide_ms, 2, 0, 1000, "ms", "The time that a held gesture takes to reach a new value."),
-    number("stream_delay_ms", &S::stream_delay_ms, 10, 0, 2000, "ms", "How late a streamed block may arrive and still play. The delay is this plus one period."),
+    number("ceiling_db", &S::ceiling_db, -3, -120, 0, "dBFS",
+           "No sample of the voice exceeds this."),
+    Setting{"output", &S::output, 1, "The sound card's channel that plays the voice.",
+            Numbers::whole, 1, max_output_channels, "", outputs},
+    number("hold_s", &S::hold_s, 10, 0, 86400, "s",
+           "A held gesture fades after this long without another; 0 holds for ever."),
+    number("glide_ms", &S::glide_ms, 2, 0, 1000, "ms",
+           "The time that a held gesture takes to reach a new value."),
+    number(
+        "stream_delay_ms", &S::stream_delay_ms, 10, 0, 2000, "ms",
+        "How late a streamed block may arrive and still play. The delay is this plus one period."),
 };
 
 /// A preset describes the organ. It leaves levels, routing and timing alone.
@@ -93,20 +106,16 @@ VoiceSettings::VoiceSettings() {
   for (const Setting& setting : settings) this->*setting.field = setting.fallback;
 }
 
+VoiceSettings::VoiceSettings(const SettingList& changes) : VoiceSettings() {
+  for (const auto& [key, value] : presets_first(changes)) apply(check_setting(key, value));
+}
+
 void VoiceSettings::apply(Assignment assignment) {
   this->*assignment.field = assignment.value;
   if (assignment.field != &S::preset) return;
   for (const Setting& setting : organ) this->*setting.field = setting.fallback;
   if (preset == code(Preset::sitt2010)) {
     for (const auto [field, value] : sitt2010) this->*field = value;
-  }
-}
-
-void VoiceSettings::apply(std::span<const Assignment> assignments) {
-  for (const bool is_preset : {true, false}) {
-    for (const Assignment assignment : assignments) {
-      if ((assignment.field == &S::preset) == is_preset) apply(assignment);
-    }
   }
 }
 
@@ -139,6 +148,12 @@ std::string Setting::range() const {
   return fmt::format("{}", fmt::join(forms, " or "));
 }
 
+SettingList presets_first(SettingList changes) {
+  std::ranges::stable_partition(changes,
+                                [](const request::Set& set) { return set.key == "preset"; });
+  return changes;
+}
+
 std::span<const Setting> all_settings() { return settings; }
 
 Assignment check_setting(std::string_view key, const SettingValue& value) {
@@ -148,7 +163,8 @@ Assignment check_setting(std::string_view key, const SettingValue& value) {
     const auto named = std::ranges::find(setting.choices, *text, &Choice::name);
     if (named != setting.choices.end()) return {setting.field, named->value};
   }
-  const std::optional<double> given = text != nullptr ? parse_number(*text) : std::get<double>(value);
+  const std::optional<double> given =
+      text != nullptr ? parse_number(*text) : std::get<double>(value);
   const double number = as_on_the_wire(given.value_or(NAN));
   const bool in_range = number >= setting.least && number <= setting.most;
   const bool right_kind = setting.numbers == Numbers::any ||
@@ -157,6 +173,12 @@ Assignment check_setting(std::string_view key, const SettingValue& value) {
     throw BadInput("{}: expected {}, got '{}'", key, setting.range(), printable(to_string(value)));
   }
   return {setting.field, number};
+}
+
+void check_output(double output, std::size_t open_channels) {
+  if (output <= static_cast<double>(open_channels)) return;
+  throw BadInput("output: expected a channel from 1 to {}, got {}; --channels opens more",
+                 open_channels, output);
 }
 
 std::string to_string(const SettingValue& value) {

@@ -18,15 +18,21 @@ inline constexpr int max_output_channels = 256;
 
 struct Assignment;
 
+/// Settings as a user wrote them. A later value overrides an earlier one.
+using SettingList = std::vector<request::Set>;
+
+/// The order in which to apply them, so that a preset undoes none of the others.
+SettingList presets_first(SettingList changes);
+
 /// All numbers, named choices too, so that any change is one store on the integrator thread.
 struct VoiceSettings {
   /// The defaults.
   VoiceSettings();
+  /// The defaults with these changes. Throws BadInput as check_setting does.
+  explicit VoiceSettings(const SettingList& changes);
 
   /// Real-time safe.
   void apply(Assignment assignment);
-  /// Presets go first, wherever they stand, so that they undo none of the others.
-  void apply(std::span<const Assignment> assignments);
   /// Real-time safe.
   [[nodiscard]] Voicing voicing() const;
 
@@ -69,6 +75,9 @@ struct Assignment {
 
 /// Throws BadInput for an unknown key or a value out of range.
 Assignment check_setting(std::string_view key, const SettingValue& value);
+
+/// Throws BadInput if that value of `output` is a channel that is not open.
+void check_output(double output, std::size_t open_channels);
 
 std::string to_string(const SettingValue& value);
 

@@ -46,7 +46,8 @@ StreamClock::Result StreamClock::place(const request::Block& block, double arriv
     return extend(range, card.reachable_frame(due_time(range.last) + delay_s), card);
   }
   if (!fills_a_hole) return {Verdict::duplicate, std::nullopt};
-  return {Verdict::reordered, Placement{take_, first, {frontier_, frontier_frame_, card.rate(), rate_}}};
+  return {Verdict::reordered,
+          Placement{take_, first, {frontier_, frontier_frame_, card.rate(), rate_}}};
 }
 
 double StreamClock::due_time(Position position) const {
@@ -76,7 +77,9 @@ StreamClock::Result StreamClock::start(const request::Block& block, double arriv
 
   start_frame_ = std::llround(card.reachable_frame(arrival + delay_s));
   frontier_frame_ = static_cast<double>(start_frame_) + lead_s_ * card.rate();
-  return {Verdict::started, Placement{++take_, first, {first, static_cast<double>(start_frame_), card.rate(), rate_}}};
+  return {
+      Verdict::started,
+      Placement{++take_, first, {first, static_cast<double>(start_frame_), card.rate(), rate_}}};
 }
 
 /// Continues from where the frontier was put, and ends as near the wanted frame as easing allows.
@@ -89,16 +92,20 @@ StreamClock::Result StreamClock::extend(Range range, double wanted_frame, const 
   const double error = wanted_frame - (frontier_frame_ + span);
   const bool jump = std::abs(error) > greatest_eased_error_s * card.rate();
   if (jump) frontier_frame_ += error;
-  const double stretched = jump ? span : span + std::clamp(error, -greatest_stretch * span, greatest_stretch * span);
+  const double stretched =
+      jump ? span : span + std::clamp(error, -greatest_stretch * span, greatest_stretch * span);
 
-  const Cadence cadence{frontier_, frontier_frame_, stretched, static_cast<double>(range.last - frontier_)};
+  const Cadence cadence{frontier_, frontier_frame_, stretched,
+                        static_cast<double>(range.last - frontier_)};
   frontier_ = range.last;
   frontier_frame_ += stretched;
   return {jump ? Verdict::resynced : Verdict::in_order, Placement{take_, range.first, cadence}};
 }
 
 bool StreamClock::fill_holes(Range range) {
-  const auto overlaps = [&](Range hole) { return hole.first < range.last && range.first < hole.last; };
+  const auto overlaps = [&](Range hole) {
+    return hole.first < range.last && range.first < hole.last;
+  };
   if (std::ranges::none_of(holes_, overlaps)) return false;
   std::vector<Range> left;
   for (const Range hole : holes_) {

@@ -42,9 +42,12 @@ class StreamClock {
     Position first, last;
   };
 
-  [[nodiscard]] double seconds(Position frames) const { return static_cast<double>(frames) / rate_; }
+  [[nodiscard]] double seconds(Position frames) const {
+    return static_cast<double>(frames) / rate_;
+  }
   [[nodiscard]] double due_time(Position position) const;
-  [[nodiscard]] bool is_new_start(const request::Block& block, double arrival, double overdue) const;
+  [[nodiscard]] bool is_new_start(const request::Block& block, double arrival,
+                                  double overdue) const;
   Result start(const request::Block& block, double arrival, double delay_s, const CardClock& card);
   Result extend(Range range, double wanted_frame, const CardClock& card);
   bool fill_holes(Range range);

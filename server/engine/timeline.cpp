@@ -32,7 +32,8 @@ void Timeline::insert(GestureBlock* block, Frame now) {
       ++block->playing;
     }
     // A block that repeats what others have brought is not late for that part.
-    const Position expected = take_ == block->take ? std::max(covered_, block->first) : block->first;
+    const Position expected =
+        take_ == block->take ? std::max(covered_, block->first) : block->first;
     if (block->playing > expected || block->playing == block->last) {
       listener_->on_notice({Notice::Kind::late_block, voice_, now, now - block->start});
     }
@@ -83,8 +84,8 @@ void Timeline::retire_first() {
 }
 
 void Timeline::retire_played(Frame now) {
-  while (first_ != nullptr &&
-         (first_->end <= now || (first_->next != nullptr && supersedes(*first_->next, *first_, now)))) {
+  while (first_ != nullptr && (first_->end <= now || (first_->next != nullptr &&
+                                                      supersedes(*first_->next, *first_, now)))) {
     account_for(*first_, now);
     retire_first();
   }
@@ -152,7 +153,8 @@ void Timeline::glide(const Gesture& target, Frame now, Frame arrival) {
     }
   }
   const float share = 1 / static_cast<float>(arrival - now);
-  for (std::size_t i = 0; i < control::count; ++i) ramp_.slope[i] = (target[i] - ramp_.from[i]) * share;
+  for (std::size_t i = 0; i < control::count; ++i)
+    ramp_.slope[i] = (target[i] - ramp_.from[i]) * share;
 }
 
 Gesture Timeline::gesture_at(Frame now) const {

@@ -20,8 +20,8 @@ struct Note {
   int ms;
   std::array<double, 3> hz;
   double gain;
-  int gap_ms;             ///< The silence after it; 0 joins it to the next in one syllable.
-  double vibrato = 0;     ///< Depth, as a share of the pitch.
+  int gap_ms;              ///< The silence after it; 0 joins it to the next in one syllable.
+  double vibrato = 0;      ///< Depth, as a share of the pitch.
   double second_side = 0;  ///< The other source's pitch as a multiple of this one's, or 0.
 };
 
@@ -32,7 +32,8 @@ void append(const Note& note, std::vector<float>& samples) {
   const auto [start, middle, end] = note.hz;
   for (int ms = 0; ms < note.ms; ++ms) {
     const double u = ms / (note.ms - 1.0);
-    const double contour = start * (1 - u) * (1 - 2 * u) + 4 * middle * u * (1 - u) + end * u * (2 * u - 1);
+    const double contour =
+        start * (1 - u) * (1 - 2 * u) + 4 * middle * u * (1 - u) + end * u * (2 * u - 1);
     const double hz = contour * (1 + note.vibrato * std::sin(2 * pi * vibrato_hz * ms / 1000));
     const double edge = std::min({1.0, (ms + 1) / attack_ms, (note.ms - ms) / release_ms});
     const double gain = note.gain * std::sin(pi / 2 * edge) * (0.75 + 0.25 * std::sin(pi * u));

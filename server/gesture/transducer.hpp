@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "protocol/channels.hpp"
@@ -26,8 +27,8 @@ class Transducer {
   /// A held gain also serves for later signals that have no gain channel.
   GesturePatch hold(std::span<const request::ChannelValue> values, double gamma);
 
-  /// How many values were outside the stable range.
-  [[nodiscard]] std::uint64_t clamps() const { return clamps_; }
+  /// How many values were outside the stable range since the last call.
+  std::uint64_t take_clamps() { return std::exchange(clamps_, 0); }
 
  private:
   void take(request::ChannelValue input, double gamma, GesturePatch& patch);

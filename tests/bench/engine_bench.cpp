@@ -104,7 +104,8 @@ class Ratios final : public benchmark::BenchmarkReporter {
       if (run.run_type != Run::RT_Iteration) continue;
       Case& timed = cases_[run.family_index];
       timed.name = run.run_name.function_name;
-      timed.ns.insert(std::ranges::lower_bound(timed.ns, run.GetAdjustedCPUTime()), run.GetAdjustedCPUTime());
+      timed.ns.insert(std::ranges::lower_bound(timed.ns, run.GetAdjustedCPUTime()),
+                      run.GetAdjustedCPUTime());
     }
   }
 
@@ -113,8 +114,8 @@ class Ratios final : public benchmark::BenchmarkReporter {
     fmt::print("{0:<26}{1:>13}{2:>9}{1:>13}{2:>9}\n", "", "best", "median");
     const Case& baseline = cases_.begin()->second;
     for (const auto& [order, timed] : cases_) {
-      fmt::print("{:<26}{:>13.1f}{:>9.1f}{:>13.2f}{:>9.2f}\n", timed.name, timed.ns[0], timed.median(),
-                 baseline.ns[0] / timed.ns[0], baseline.median() / timed.median());
+      fmt::print("{:<26}{:>13.1f}{:>9.1f}{:>13.2f}{:>9.2f}\n", timed.name, timed.ns[0],
+                 timed.median(), baseline.ns[0] / timed.ns[0], baseline.median() / timed.median());
     }
   }
 
@@ -135,7 +136,8 @@ double kib_a_voice(std::size_t voices) {
 }
 
 void run(int argc, char** argv) {
-  std::vector<std::string> words{argv[0], "--benchmark_repetitions=101", "--benchmark_min_time=0.02",
+  std::vector<std::string> words{argv[0], "--benchmark_repetitions=101",
+                                 "--benchmark_min_time=0.02",
                                  "--benchmark_enable_random_interleaving=true"};
   words.insert(words.end(), argv + 1, argv + argc);
   std::vector<char*> arguments(words.size());
@@ -148,14 +150,16 @@ void run(int argc, char** argv) {
     const bool best = &kernels == &supported_kernels().front();
     for (const std::size_t voices : {1, 16, 64, 256, 1024}) {
       if (!best && voices != 256) continue;
-      const std::string name = fmt::format("{}, {} voice{}", kernels.target, voices, voices > 1 ? "s" : "");
+      const std::string name =
+          fmt::format("{}, {} voice{}", kernels.target, voices, voices > 1 ? "s" : "");
       benchmark::RegisterBenchmark(name.c_str(), whole_voices, voices, kernels);
     }
   }
   Ratios ratios;
   benchmark::RunSpecifiedBenchmarks(&ratios);
-  fmt::print("memory, with 30 ms of gestures queued: {:.1f} KiB a voice among 256, {:.1f} KiB alone\n",
-             kib_a_voice(256), kib_a_voice(1));
+  fmt::print(
+      "memory, with 30 ms of gestures queued: {:.1f} KiB a voice among 256, {:.1f} KiB alone\n",
+      kib_a_voice(256), kib_a_voice(1));
 }
 
 }  // namespace

@@ -1,0 +1,8 @@
+syrinx_library(syrinx_timing
+  SOURCES timing.cpp
+  PUBLIC syrinx_client
+  PRIVATE syrinx_gesture)
+
+add_executable(syrinx latency.cpp main.cpp play.cpp render.cpp report.cpp status.cpp voice_options.cpp)
+target_link_libraries(syrinx PRIVATE syrinx_files syrinx_timing CLI11::CLI11
+                                     nlohmann_json::nlohmann_json)

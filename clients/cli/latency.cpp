@@ -1,0 +1,94 @@
+// `latency`: three delays, from the network's alone to a stream's whole.
+#include "clients/cli/borrowed_voice.hpp"
+#include "clients/cli/commands.hpp"
+#include "clients/cli/report.hpp"
+
+namespace syrinx {
+namespace {
+
+constexpr std::chrono::milliseconds counts_as_lost{250};
+constexpr std::size_t most_losses_in_a_row = 8;
+constexpr std::size_t render_frames = 48;
+
+template <class Trip>
+Delays round_trips(std::size_t count, Trip trip) {
+  Delays delays;
+  for (std::size_t i = 0, losses_in_a_row = 0; i < count; ++i) {
+    const Clock::time_point sent = Clock::now();
+    try {
+      trip(static_cast<std::int64_t>(i));
+      delays.add(Clock::now() - sent);
+      losses_in_a_row = 0;
+    } catch (const NoAnswer&) {
+      delays.add_lost();
+      if (++losses_in_a_row == most_losses_in_a_row) throw;
+    }
+  }
+  return delays;
+}
+
+void tabulate(Report& report) {
+  constexpr std::array rows{"ping", "render", "stream"};
+  report.line("{:<8}{:>10}{:>10}{:>10}{:>10}{:>14}", "ms", "p50", "p99", "p99.9", "max", "lost");
+  for (const char* name : rows) {
+    const Json& row = report.json[name];
+    std::string cells;
+    for (const char* key : {"p50_ms", "p99_ms", "p99_9_ms", "max_ms"}) {
+      cells += fmt::format(
+          "{:>10}", row[key].is_null() ? "-" : fmt::format("{:.3f}", row[key].get<double>()));
+    }
+    report.line("{:<8}{}{:>14}", name, cells,
+                fmt::format("{} of {}", row["lost"].get<int>(), row["count"].get<int>()));
+    if (row["p50_ms"].is_null()) report.failure = fmt::format("no {} came back", name);
+  }
+  report.line("");
+  for (const char* name : rows) {
+    const Json& row = report.json[name];
+    report.line("{:<8}{}\n        leaves out {}", name, row["measures"].get<std::string>(),
+                row["leaves_out"].get<std::string>());
+  }
+  report.line(
+      "\nNone of these is the loop that the bird hears. Under 1000 trials, p99.9 is the maximum.");
+}
+
+}  // namespace
+
+Report latency(const Options& options) {
+  SettingList settings = options.voice.settings();
+  settings.push_back({"output", "none"});  // A bird may be listening.
+  const std::string voice = unused_voice_name("latency");
+  Client patient(options.server);
+  Client hasty(options.server, counts_as_lost);
+  const int rate = patient.ping().rate;
+  Report report{.json = {{"server", patient.server()}}};
+
+  report.json["ping"] =
+      describe(round_trips(options.round_trips, [&](std::int64_t /*i*/) { hasty.ping(); }),
+               "a round trip through the network and the daemon's network thread",
+               "all synthesis and buffering");
+
+  send_settings(patient, voice, settings);
+  Signal block{Layout::parse("alpha:beta"), static_cast<float>(rate), {}};
+  for (std::size_t i = 0; i < render_frames; ++i)
+    block.samples.insert(block.samples.end(), {-0.15F, -0.5F});
+  report.json["render"] = describe(
+      round_trips(
+          options.round_trips,
+          [&](std::int64_t i) { hasty.render(voice, block, i * std::int64_t{render_frames}); }),
+      fmt::format("the same, with {} frames synthesized on the way", render_frames),
+      "the time that the sender takes to fill a block, and its converters");
+  patient.stop(voice);
+
+  const std::string streamer = unused_voice_name("latency");
+  const Signal probe = onset_probe(options.onsets);
+  send_settings(patient, streamer, settings);
+  const Performance performance = perform(patient, streamer, probe);
+  report.json["stream"] = describe_onsets(onset_delays(probe, performance));
+  report.json["stream"]["delay_ms"] =
+      Json::parse(performance.status)
+          .value(Json::json_pointer("/voices/0/stream/delay_ms"), Json());
+  tabulate(report);
+  return report;
+}
+
+}  // namespace syrinx

@@ -1,0 +1,88 @@
+// `play`: a file through the daemon, in real time.
+#include <csignal>
+
+#include "clients/cli/borrowed_voice.hpp"
+#include "clients/cli/commands.hpp"
+#include "clients/cli/report.hpp"
+#include "server/files/sound_file.hpp"
+
+namespace syrinx {
+namespace {
+
+volatile std::sig_atomic_t signalled = 0;
+
+void describe_delivery(const Signal& signal, const Performance& performance, Report& report) {
+  const Json status = Json::parse(performance.status);
+  const Json& audio = status.at("audio");
+  if (!status.contains(Json::json_pointer("/voices/0/stream"))) {
+    report.failure = "someone else stopped the voice";
+    return;
+  }
+  const Json& voice = status["voices"][0];
+  const Json latency = describe_onsets(onset_delays(signal, performance));
+  report.json.update({{"driver", audio.at("driver")},
+                      {"delay_ms", voice["stream"].at("delay_ms")},
+                      {"latency", latency},
+                      {"missing_samples", performance.missing_samples}});
+  for (const char* key : {"takes", "gaps", "lost_frames", "late_blocks"})
+    report.json[key] = voice.at(key);
+  report.describe_clamps(voice.at("clamps"));
+
+  if (audio["driver"] == "none")
+    report.line("not played aloud: the daemon has no sound card");
+  else
+    report.line("played on {} '{}'", audio["driver"].get<std::string>(),
+                audio.at("device").get<std::string>());
+  report.line("delay: {:.2f} ms (stream_delay_ms and one period)",
+              report.json["delay_ms"].get<double>());
+  if (latency["p50_ms"].is_null()) {
+    report.line(
+        "latency: not measured, for want of an onset after a silence; try `syrinx latency`");
+  } else {
+    report.line(
+        "latency: median {:.2f} ms, max {:.2f} ms, over {} onsets\n  from {}\n  leaves out {}",
+        latency["p50_ms"].get<double>(), latency["max_ms"].get<double>(),
+        latency["count"].get<int>() - latency["lost"].get<int>(),
+        latency["measures"].get<std::string>(), latency["leaves_out"].get<std::string>());
+  }
+  if (voice["gaps"] > 0 || voice["takes"] > 1) {
+    report.warnings.push_back(
+        fmt::format("blocks came late or not at all: {} gaps and {} restarts; --set "
+                    "stream_delay_ms=50 rides out more",
+                    voice["gaps"].get<int>(), voice["takes"].get<int>() - 1));
+  }
+  if (performance.missing_samples > 0) {
+    report.warnings.push_back(
+        fmt::format("{} samples did not come back, and are zeros", performance.missing_samples));
+  }
+}
+
+}  // namespace
+
+Report play(const Options& options) {
+  check_output_of(options);
+  const Signal signal = read_gestures(options.input, options.hints);
+  const SettingList settings = options.voice.settings();
+  const std::string voice =
+      options.voice_name.empty() ? unused_voice_name("play") : options.voice_name;
+  Client client(options.server);
+  for (const int number : {SIGINT, SIGTERM})
+    std::ignore = std::signal(number, [](int /*number*/) { signalled = 1; });
+
+  send_settings(client, voice, settings);
+  const Performance performance = perform(client, voice, signal, [] { return signalled != 0; });
+  if (performance.arrivals.empty())
+    throw NoAnswer(
+        performance.interrupted
+            ? "interrupted"
+            : "no audio came back; `syrinx status` says whether the daemon's device runs");
+  if (!options.output.empty()) write_sound(options.output, performance.sound, performance.rate);
+
+  Report report;
+  report.describe_sound(performance.sound, performance.rate, options.output);
+  describe_delivery(signal, performance, report);
+  if (performance.interrupted) report.failure = "interrupted";
+  return report;
+}
+
+}  // namespace syrinx

@@ -1,0 +1,49 @@
+// `render` and `sing`: offline, with no daemon.
+#include "clients/cli/commands.hpp"
+#include "clients/cli/report.hpp"
+#include "protocol/bad_input.hpp"
+#include "server/engine/renderer.hpp"
+#include "server/files/sound_file.hpp"
+#include "server/gesture/songs.hpp"
+
+namespace syrinx {
+namespace {
+
+Report rendered(const Signal& signal, const Options& options) {
+  const Rendering rendering =
+      render_offline(signal, VoiceSettings(options.voice.settings()), options.rate);
+  write_sound(options.output, rendering.sound, options.rate);
+  Report report{.json = {{"layout", signal.layout.text()}, {"input_rate", signal.rate}}};
+  report.describe_sound(rendering.sound, options.rate, options.output);
+  report.describe_clamps(rendering.clamps);
+  return report;
+}
+
+}  // namespace
+
+void check_output_of(const Options& options) {
+  std::error_code missing;
+  if (std::filesystem::equivalent(options.input, options.output, missing)) {
+    throw BadInput("{} is the input: expected another file for the output", options.output);
+  }
+  if (!options.output.empty()) check_sound_output(options.output);
+}
+
+Report render(const Options& options) {
+  check_output_of(options);
+  return rendered(read_gestures(options.input, options.hints), options);
+}
+
+Report sing(const Options& options) {
+  const Signal song = built_in_song(options.input);
+  Report report = options.output.empty() ? Report{} : rendered(song, options);
+  if (!options.gesture_output.empty()) {
+    write_gestures(options.gesture_output, song);
+    report.json["gestures"] = options.gesture_output;
+    report.line("wrote {}: {} frames of {}", options.gesture_output, song.frames(),
+                song.layout.text());
+  }
+  return report;
+}
+
+}  // namespace syrinx

@@ -1,0 +1,55 @@
+#include "clients/cli/report.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace syrinx {
+
+void Report::describe_sound(std::span<const float> sound, int rate, const std::string& file) {
+  float peak = 0;
+  for (const float sample : sound) peak = std::max(peak, std::abs(sample));
+  const double seconds = static_cast<double>(sound.size()) / rate;
+  const double peak_db = 20 * std::log10(peak);
+  json.update({{"output", file.empty() ? Json() : Json(file)},
+               {"rate", rate},
+               {"frames", sound.size()},
+               {"seconds", seconds},
+               {"peak_db", peak_db}});
+  line("{} {:.3f} s at {} Hz, peak {:.1f} dBFS", file.empty() ? "heard" : "wrote " + file + ":",
+       seconds, rate, peak_db);
+  if (peak_db < -100) {
+    warnings.emplace_back(
+        "the sound is silent. A source sings at negative alpha, such as -0.15; some programs flip "
+        "the signs of alpha and beta");
+  }
+}
+
+void Report::describe_clamps(std::uint64_t clamps) {
+  json["clamps"] = clamps;
+  if (clamps > 0)
+    warnings.push_back(
+        fmt::format("{} values were outside the stable range, and were clamped", clamps));
+}
+
+Json describe(const Delays& delays, std::string_view measures, std::string_view leaves_out) {
+  const std::size_t count = delays.measured() + delays.lost();
+  Json json{{"count", count},
+            {"lost", delays.lost()},
+            {"loss", static_cast<double>(delays.lost()) /
+                         static_cast<double>(std::max<std::size_t>(count, 1))}};
+  for (const auto& [key, share] :
+       {std::pair{"p50_ms", 0.5}, {"p99_ms", 0.99}, {"p99_9_ms", 0.999}, {"max_ms", 1.0}}) {
+    json[key] = delays.measured() > 0 ? Json(delays.quantile_ms(share)) : Json();
+  }
+  json.update({{"measures", measures}, {"leaves_out", leaves_out}});
+  return json;
+}
+
+Json describe_onsets(const Delays& delays) {
+  return describe(
+      delays,
+      "a streamed onset to that onset in the returned audio, which comes a period at a time",
+      "the sender's own block, the sound card's buffers and converters, and the air");
+}
+
+}  // namespace syrinx

@@ -1,0 +1,37 @@
+// What a command found, for a person and for a program.
+#pragma once
+
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "clients/cli/timing.hpp"
+
+namespace syrinx {
+
+using Json = nlohmann::ordered_json;
+
+struct Report {
+  template <class... Args>
+  void line(fmt::format_string<Args...> format, Args&&... args) {
+    text += fmt::format(format, std::forward<Args>(args)...) + '\n';
+  }
+
+  /// Its length and level, and the file that holds it, if any.
+  void describe_sound(std::span<const float> sound, int rate, const std::string& file);
+  void describe_clamps(std::uint64_t clamps);
+
+  Json json = Json::object();
+  std::string text{};
+  std::vector<std::string> warnings{};
+  std::string failure{};  ///< Why the command failed, although it has something to report.
+};
+
+/// The quantiles are null if nothing was measured.
+Json describe(const Delays& delays, std::string_view measures, std::string_view leaves_out);
+Json describe_onsets(const Delays& delays);
+
+}  // namespace syrinx

@@ -1,0 +1,69 @@
+// `status`: the daemon's account of itself.
+#include "clients/cli/commands.hpp"
+#include "clients/cli/report.hpp"
+#include "protocol/text.hpp"
+
+namespace syrinx {
+namespace {
+
+std::string shown(const Json& value) {
+  if (value.is_string()) return printable(value.get<std::string>());
+  if (value.is_boolean()) return value == true ? "yes" : "no";
+  return value.is_number_float() ? fmt::format("{:g}", value.get<double>()) : value.dump();
+}
+
+/// The voices may need several datagrams.
+Json whole_status(Client& client) {
+  Json status = Json::parse(client.status());
+  Json& voices = status.at("voices");
+  while (voices.size() < status.at("voice_count")) {
+    const Json more = Json::parse(client.status(voices.size())).at("voices");
+    if (more.empty()) break;
+    voices.insert(voices.end(), more.begin(), more.end());
+  }
+  return status;
+}
+
+void tabulate(const Json& voices, Report& report) {
+  constexpr std::array<std::pair<const char*, const char*>, 8> columns{
+      {{"output", "/settings/output"},
+       {"listeners", "/subscribers"},
+       {"blocks", "/blocks"},
+       {"gaps", "/gaps"},
+       {"late", "/late_blocks"},
+       {"clamps", "/clamps"},
+       {"delay ms", "/stream/delay_ms"},
+       {"drift ppm", "/stream/drift_ppm"}}};
+  std::string heading;
+  for (const auto& [title, path] : columns) heading += fmt::format("{:>10}", title);
+  report.line("\n{:<18}{}", "voice", heading);
+  for (const Json& voice : voices) {
+    std::string cells;
+    for (const auto& [title, path] : columns)
+      cells += fmt::format("{:>10}", shown(voice.value(Json::json_pointer(path), Json("-"))));
+    report.line("{:<18}{}", shown(voice.at("name")), cells);
+  }
+}
+
+}  // namespace
+
+Report status(const Options& options) {
+  Client client(options.server);
+  Report report{.json = whole_status(client)};
+  const auto at = [&](const char* path) { return shown(report.json.at(Json::json_pointer(path))); };
+  report.line("syrinxd {} at {}, up {:.0f} s, using {}", at("/version"), client.server(),
+              report.json.at("uptime_s").get<double>(), at("/simd"));
+  report.line("audio    {} '{}', {} Hz, {} frames a period, {} channels", at("/audio/driver"),
+              at("/audio/device"), at("/audio/rate"), at("/audio/block"), at("/audio/channels"));
+  report.line("         running: {}, real-time: {}, memory locked: {}, load {:.1f}%, {} xruns",
+              at("/audio/running"), at("/audio/realtime"), at("/audio/memory_locked"),
+              100 * report.json["audio"].at("load").get<double>(), at("/audio/xruns"));
+  report.line("network  {} datagrams, {} errors, {} ignored, {} unsent", at("/network/datagrams"),
+              at("/network/errors"), at("/network/ignored_datagrams"),
+              at("/network/unsent_datagrams"));
+  report.line("voices   {} of {}", at("/voice_count"), at("/max_voices"));
+  if (!report.json["voices"].empty()) tabulate(report.json["voices"], report);
+  return report;
+}
+
+}  // namespace syrinx

@@ -1,0 +1,74 @@
+// The daemon's protocol as C++ calls. docs/client.md has an example.
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "clients/cpp/link.hpp"
+#include "protocol/replies.hpp"
+#include "protocol/requests.hpp"
+
+namespace syrinx {
+
+/// The daemon answered with /server/error.
+class Refused : public std::runtime_error {
+ public:
+  explicit Refused(const reply::Error& error)
+      : std::runtime_error("the daemon refused " + error.address + ": " + error.reason) {}
+};
+
+/// For one thread at a time. A call that waits throws NoAnswer after the timeout, and Refused for
+/// an error, which may be that of an earlier call that did not wait.
+class Client {
+ public:
+  explicit Client(const std::string& server = "127.0.0.1",
+                  Clock::duration timeout = std::chrono::seconds(2))
+      : link_(server), timeout_(timeout) {}
+
+  // These do not wait.
+
+  void gesture(std::string_view voice, float alpha, float beta);
+  void channel(std::string_view voice, Channel channel, float value);
+  /// `first` counts the voice's frames ahead of this block, which holds at most 100 ms.
+  void stream(std::string_view voice, const Signal& block, std::int64_t first);
+  void set(std::string_view voice, const std::string& key, const SettingValue& value);
+  /// To be called again within 10 s.
+  void subscribe(std::string_view voice);
+  void unsubscribe(std::string_view voice);
+  void stop(std::string_view voice);
+  void stop_all();
+  void send(const Message& message);
+  /// The daemon acts on them all at that time, by its wall clock.
+  void send_at(WallTime time, std::span<const Message> messages);
+
+  // These wait.
+
+  /// As for `stream`. The voice's first block must have `first` = 0.
+  reply::Audio render(std::string_view voice, const Signal& block, std::int64_t first);
+  /// Also proves that all earlier messages were taken, or throws.
+  reply::Pong ping();
+  /// JSON, with the voices from that one on that fit a datagram.
+  std::string status(std::size_t first_voice = 0);
+
+  /// The next reply that no call has claimed, such as a subscription's audio. An error is a reply
+  /// like any other here.
+  std::optional<Reply> receive(Clock::time_point deadline);
+
+  [[nodiscard]] const std::string& server() const { return link_.server(); }
+
+ private:
+  std::optional<Reply> read(Clock::time_point deadline);
+  Reply await(const std::function<bool(const Reply&)>& wanted);
+
+  Link link_;
+  Clock::duration timeout_;
+  std::deque<Reply> unclaimed_;
+  std::int32_t next_token_ = 0;
+};
+
+}  // namespace syrinx

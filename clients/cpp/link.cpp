@@ -1,0 +1,99 @@
+#include "clients/cpp/link.hpp"
+
+#include <poll.h>
+
+#include <algorithm>
+#include <asio/io_context.hpp>
+#include <asio/ip/udp.hpp>
+#include <cmath>
+#include <sstream>
+
+#include "protocol/bad_input.hpp"
+#include "protocol/limits.hpp"
+#include "protocol/text.hpp"
+
+namespace syrinx {
+namespace {
+
+using asio::ip::udp;
+
+constexpr int socket_buffer_bytes = 4 << 20;
+
+udp::endpoint resolve(asio::io_context& io, const std::string& server) {
+  std::string host = server;
+  double port = default_port;
+  const std::size_t colon = server.rfind(':');
+  if (colon != std::string::npos && (server.find(':') == colon || server[colon - 1] == ']')) {
+    host = server.substr(0, colon);
+    port = parse_number(server.substr(colon + 1)).value_or(0);
+  }
+  if (port < 1 || port > 65535 || port != std::floor(port)) {
+    throw BadInput("expected a server as HOST:PORT, with a port from 1 to 65535, got '{}'",
+                   printable(server));
+  }
+  if (host.starts_with('[') && host.ends_with(']')) host = host.substr(1, host.size() - 2);
+  std::error_code error;
+  const auto found =
+      udp::resolver(io).resolve(host.empty() ? "127.0.0.1" : host, fmt::format("{}", port),
+                                udp::resolver::numeric_service, error);
+  if (error) throw BadInput("cannot find the host '{}': {}", printable(host), error.message());
+  const auto ipv4 = std::find_if(found.begin(), found.end(), [](const auto& entry) {
+    return entry.endpoint().address().is_v4();
+  });
+  return (ipv4 != found.end() ? ipv4 : found.begin())->endpoint();
+}
+
+}  // namespace
+
+struct Link::Socket {
+  void check(std::error_code error) const {
+    if (error)
+      throw NoAnswer(
+          fmt::format("no daemon at {} ({}); is syrinxd running?", server, error.message()));
+  }
+
+  asio::io_context io;
+  udp::socket socket{io};
+  std::string server;
+  std::vector<char> buffer = std::vector<char>(std::size_t{1} << 16U);
+};
+
+Link::Link(const std::string& server) : socket_(std::make_unique<Socket>()) {
+  const udp::endpoint endpoint = resolve(socket_->io, server);
+  socket_->server = (std::ostringstream() << endpoint).str();
+  std::error_code error;
+  std::ignore = socket_->socket.connect(endpoint, error);
+  socket_->check(error);
+  socket_->socket.set_option(udp::socket::receive_buffer_size(socket_buffer_bytes));
+}
+
+Link::Link(Link&&) noexcept = default;
+Link& Link::operator=(Link&&) noexcept = default;
+Link::~Link() = default;
+
+void Link::send(std::span<const char> datagram) {
+  std::error_code error;
+  socket_->socket.send(asio::buffer(datagram.data(), datagram.size()), 0, error);
+  socket_->check(error);
+}
+
+/// Asio's own timed wait would add a timer's system calls to every round trip.
+std::optional<std::span<const char>> Link::receive(Clock::time_point deadline) {
+  pollfd readable{socket_->socket.native_handle(), POLLIN, 0};
+  for (int ready = -1; ready < 0;) {  // A signal ends the wait early.
+    const std::int64_t left_ns =
+        std::max<std::int64_t>(std::chrono::nanoseconds(deadline - Clock::now()).count(), 0);
+    const timespec timeout{left_ns / std::nano::den, left_ns % std::nano::den};
+    ready = ppoll(&readable, 1, &timeout, nullptr);
+    if (ready == 0) return std::nullopt;
+    if (ready < 0 && errno != EINTR) socket_->check({errno, std::generic_category()});
+  }
+  std::error_code error;
+  const std::size_t size = socket_->socket.receive(asio::buffer(socket_->buffer), 0, error);
+  socket_->check(error);
+  return std::span(socket_->buffer).first(size);
+}
+
+const std::string& Link::server() const { return socket_->server; }
+
+}  // namespace syrinx

@@ -1,0 +1,49 @@
+// What keeps the integrator's time: a sound card, or a timer where there is none.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "protocol/limits.hpp"
+#include "server/audio/integrator_thread.hpp"
+
+namespace syrinx {
+
+struct AudioOptions {
+  std::string api = "auto";  ///< Or jack, alsa, pulse or none.
+  std::string device;        ///< Its name, or a part that only it has. Empty for the default.
+  int rate = default_output_rate;
+  std::size_t block = 64;
+  std::optional<std::size_t> channels;  ///< Empty for two, or one if the device has no more.
+};
+
+/// What was granted, which need not be what was asked for.
+struct AudioFormat {
+  std::string driver;
+  std::string device;
+  int rate;
+  std::size_t block;
+  std::size_t channels;
+};
+
+class Driver {
+ public:
+  /// Stops the thread.
+  virtual ~Driver() = default;
+
+  [[nodiscard]] virtual const AudioFormat& format() const = 0;
+  /// The buffering that the device owns up to, in frames.
+  [[nodiscard]] virtual std::size_t latency_frames() = 0;
+  /// `thread` must outlive the driver.
+  virtual void start(IntegratorThread& thread) = 0;
+};
+
+/// Throws BadInput if what was named cannot be had.
+std::unique_ptr<Driver> open_driver(const AudioOptions& options);
+
+/// The output devices of one API, or of all for "auto", a line each.
+std::string describe_devices(const std::string& api);
+
+}  // namespace syrinx

@@ -1,0 +1,60 @@
+#include "server/audio/integrator_thread.hpp"
+
+#include <sys/eventfd.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <chrono>
+
+namespace syrinx {
+
+static_assert(std::atomic<double>::is_always_lock_free);
+
+double steady_seconds() {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
+}
+
+void IntegratorThread::run_period(std::size_t frames, std::span<float> speakers, double time,
+                                  bool xrun) noexcept SYRINX_NONBLOCKING {
+  const double began = steady_seconds();
+  if (integrator_.process(frames, speakers, time)) {
+    // The one system call. It adds to a counter and cannot wait, and it spares subscribers the
+    // delay of a network thread that polls.
+    [[maybe_unused]] const KnownNotToBlock exempt;
+    eventfd_write(doorbell_, 1);
+  }
+  if (xrun) ++xruns_;
+  const double period_s = static_cast<double>(frames) / integrator_.format().rate;
+  load_.store(load_.load() * (1 - std::min(period_s, 1.0)) + (steady_seconds() - began));
+  if (!has_run_.load()) {
+    thread_ = pthread_self();
+    has_run_.store(true);
+  }
+}
+
+std::error_code IntegratorThread::make_realtime() const {
+  constexpr rlim_t wanted_priority = 70;
+  int policy = 0;
+  sched_param parameters{};
+  pthread_getschedparam(thread_, &policy, &parameters);
+  if (policy == SCHED_FIFO || policy == SCHED_RR) return {};
+  rlimit limit{};
+  getrlimit(RLIMIT_RTPRIO, &limit);  // A limit of 0 does not bind root.
+  parameters.sched_priority = static_cast<int>(
+      limit.rlim_cur > 0 ? std::min(limit.rlim_cur, wanted_priority) : wanted_priority);
+  return {pthread_setschedparam(thread_, SCHED_FIFO, &parameters), std::generic_category()};
+}
+
+/// Under a limit, only what is mapped now is locked: to lock future pages too would turn a later
+/// allocation into a failure.
+std::error_code lock_memory() {
+  rlimit limit{};
+  getrlimit(RLIMIT_MEMLOCK, &limit);
+  const int pages = limit.rlim_cur == RLIM_INFINITY ? MCL_CURRENT | MCL_FUTURE : MCL_CURRENT;
+  if (mlockall(pages) == 0) return {};
+  return {errno, std::generic_category()};
+}
+
+}  // namespace syrinx

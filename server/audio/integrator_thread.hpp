@@ -1,0 +1,51 @@
+// All that runs on the integrator thread in a period, whichever driver owns that thread.
+#pragma once
+
+#include <pthread.h>
+
+#include <atomic>
+#include <cstdint>
+#include <span>
+#include <system_error>
+
+#include "server/engine/integrator.hpp"
+#include "server/engine/realtime.hpp"
+
+namespace syrinx {
+
+/// Seconds on the steady clock. Real-time safe.
+double steady_seconds();
+
+class IntegratorThread {
+ public:
+  /// `doorbell` is a non-blocking eventfd, which is rung when there is audio to collect.
+  IntegratorThread(Integrator& integrator, int doorbell)
+      : integrator_(integrator), doorbell_(doorbell) {}
+
+  /// For the driver's thread. `time` is when the period was asked for, and `xrun` whether the last
+  /// one was too late.
+  void run_period(std::size_t frames, std::span<float> speakers, double time,
+                  bool xrun) noexcept SYRINX_NONBLOCKING;
+
+  // The rest is for other threads.
+
+  [[nodiscard]] bool has_run() const { return has_run_.load(); }
+  /// Once it has run: gives the thread real-time priority, unless its driver has done so.
+  [[nodiscard]] std::error_code make_realtime() const;
+  [[nodiscard]] std::uint64_t xruns() const { return xruns_.load(); }
+  /// The share of its time that the thread works, over about the last second.
+  [[nodiscard]] double load() const { return load_.load(); }
+
+ private:
+  Integrator& integrator_;
+  int doorbell_;
+  pthread_t thread_{};
+  std::atomic<bool> has_run_ = false;
+  std::atomic<std::uint64_t> xruns_ = 0;
+  std::atomic<double> load_ = 0;
+};
+
+/// Keeps the process out of swap, so that the integrator never waits for a page.
+std::error_code lock_memory();
+
+}  // namespace syrinx

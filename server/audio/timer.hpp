@@ -1,0 +1,12 @@
+// A driver with no loudspeaker, which keeps time by the steady clock.
+#pragma once
+
+#include <memory>
+
+#include "server/audio/driver.hpp"
+
+namespace syrinx {
+
+std::unique_ptr<Driver> open_timer(const AudioOptions& options);
+
+}  // namespace syrinx

@@ -1,0 +1,224 @@
+#include "server/daemon.hpp"
+
+#include <fmt/format.h>
+#include <spdlog/spdlog.h>
+#include <sys/eventfd.h>
+
+#include <asio/posix/stream_descriptor.hpp>
+#include <asio/signal_set.hpp>
+#include <asio/steady_timer.hpp>
+#include <thread>
+
+#include "protocol/bad_input.hpp"
+#include "server/gesture/pitch_map.hpp"
+#include "server/net/switchboard.hpp"
+
+namespace syrinx {
+namespace {
+
+using Seconds = std::chrono::duration<double>;
+using Steady = std::chrono::steady_clock;
+
+constexpr double tend_interval_s = 0.01;
+constexpr double stall_s = 1;
+constexpr double longest_fade_s = 1;
+constexpr std::size_t agenda_room = 4096;
+
+/// What to add to the steady clock to get the wall clock. The thread may be preempted between two
+/// readings, so the quickest of a few tries counts.
+std::chrono::nanoseconds wall_offset() {
+  auto quickest = Steady::duration::max();
+  std::chrono::nanoseconds offset{};
+  for (int attempt = 0; attempt < 3; ++attempt) {
+    const auto before = Steady::now().time_since_epoch();
+    const auto wall = std::chrono::system_clock::now().time_since_epoch();
+    const auto taken = Steady::now().time_since_epoch() - before;
+    if (taken >= quickest) continue;
+    quickest = taken;
+    offset = wall - (before + taken / 2);
+  }
+  return offset;
+}
+
+EngineFormat engine_format(const AudioFormat& audio, const DaemonOptions& options) {
+  check_output(options.voices.defaults.output, audio.channels);
+  for (const auto& [name, settings] : options.voices.named)
+    check_output(settings.output, audio.channels);
+  if (audio.rate != options.audio.rate)
+    spdlog::warn("the device runs at {} Hz, not {}", audio.rate, options.audio.rate);
+  return {audio.rate, options.voices.slots(), audio.channels, options.ceiling_db, agenda_room};
+}
+
+class Daemon {
+ public:
+  explicit Daemon(const DaemonOptions& options)
+      : server_(io_, options.network),
+        driver_(open_driver(options.audio)),
+        integrator_(engine_format(driver_->format(), options), driver_->format().block),
+        thread_(integrator_, doorbell_.native_handle()),
+        switchboard_(integrator_, options.voices, server_, [this] { return status(); }) {}
+
+  Daemon(const Daemon&) = delete;
+  Daemon& operator=(const Daemon&) = delete;
+  ~Daemon() { driver_.reset(); }  // Its thread uses the members that go before it.
+
+  void run() {
+    PitchMap::instance();  // Measured now, and not while the first pitch waits.
+    start_audio();
+    server_.start(
+        [this](std::span<const char> packet, const Peer& sender) { receive(packet, sender); });
+    await_doorbell();
+    tend();
+    signals_.async_wait([this](std::error_code /*error*/, int /*signal*/) {
+      spdlog::info("fading out");
+      switchboard_.shut_down();
+      stop_by_s_ = steady_seconds() + longest_fade_s;
+    });
+    spdlog::info("listening on {}", fmt::join(server_.addresses(), " and "));
+    io_.run();
+  }
+
+ private:
+  void start_audio() {
+    const AudioFormat& format = driver_->format();
+    driver_->start(thread_);
+    const double deadline_s = steady_seconds() + 5 * stall_s;
+    while (!thread_.has_run()) {
+      if (steady_seconds() > deadline_s)
+        throw BadInput("the device '{}' opened, but asks for no audio", format.device);
+      std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    }
+    spdlog::info("syrinxd {}: audio {} '{}', {} Hz, {} frames a period, {} channels, {}",
+                 SYRINX_VERSION, format.driver, format.device, format.rate, format.block,
+                 format.channels, supported_kernels().front().target);
+
+    const std::error_code priority = thread_.make_realtime();
+    const std::error_code memory = lock_memory();
+    realtime_ = !priority;
+    memory_locked_ = !memory;
+    if (priority) {
+      spdlog::warn(
+          "real-time priority was refused ({}), so a busy machine may cause dropouts; raise the "
+          "rtprio limit",
+          priority.message());
+    }
+    if (memory) {
+      spdlog::warn(
+          "locked memory was refused ({}), so swapping may cause dropouts; raise the memlock limit",
+          memory.message());
+    }
+  }
+
+  void receive(std::span<const char> packet, const Peer& sender) {
+    const auto now = Steady::now().time_since_epoch();
+    switchboard_.receive(packet, sender, {Seconds(now).count(), WallTime(now + wall_offset_)});
+    const std::optional<double> due_s = switchboard_.next_due_s();
+    if (due_s && *due_s < tend_at_s_) tend_at(*due_s);
+  }
+
+  void await_doorbell() {
+    doorbell_.async_read_some(asio::buffer(&rings_, sizeof rings_),
+                              [this](std::error_code error, std::size_t /*size*/) {
+                                if (error) return;
+                                switchboard_.collect(steady_seconds());
+                                await_doorbell();
+                              });
+  }
+
+  void tend_at(double time_s) {
+    tend_at_s_ = time_s;
+    timer_.expires_at(Steady::time_point(std::chrono::ceil<Steady::duration>(Seconds(time_s))));
+    timer_.async_wait([this](std::error_code cancelled) {
+      if (!cancelled) tend();
+    });
+  }
+
+  void tend() {
+    const double now_s = steady_seconds();
+    wall_offset_ = wall_offset();
+    switchboard_.tend(now_s);
+    watch_audio(now_s);
+    if (stop_by_s_) {
+      // The end of the fade has yet to pass through the device's buffers.
+      const AudioFormat& format = driver_->format();
+      const double drain_s =
+          static_cast<double>(2 * format.block + driver_->latency_frames()) / format.rate;
+      if (switchboard_.silent()) stop_by_s_ = std::min(*stop_by_s_, now_s + drain_s);
+      if (now_s >= *stop_by_s_) io_.stop();
+    }
+    const double routine_s = now_s + tend_interval_s;
+    tend_at(std::min(routine_s, switchboard_.next_due_s().value_or(routine_s)));
+  }
+
+  void watch_audio(double now_s) {
+    if (now_s < watched_at_s_ + stall_s) return;
+    watched_at_s_ = now_s;
+    const Frame frames = integrator_.frames_rendered();
+    const bool running = frames != std::exchange(watched_frames_, frames);
+    if (running != std::exchange(running_, running)) {
+      if (running)
+        spdlog::info("the audio device runs again");
+      else
+        spdlog::error(
+            "the audio device has stopped: nothing is played or streamed back, though `render` "
+            "still answers");
+    }
+    const std::uint64_t xruns = thread_.xruns();
+    if (xruns != std::exchange(watched_xruns_, xruns))
+      spdlog::warn("the audio has dropped out {} times so far; a longer --block would help", xruns);
+    const Integrator::Overflows lost = integrator_.overflows();
+    const std::uint64_t overflows = lost.audio_frames + lost.notices;
+    if (overflows != std::exchange(watched_overflows_, overflows)) {
+      spdlog::warn(
+          "the network thread fell behind: {} frames for subscribers and {} notices are lost so "
+          "far",
+          lost.audio_frames, lost.notices);
+    }
+  }
+
+  HostStatus status() {
+    const UdpServer::Traffic& traffic = server_.traffic();
+    return {.driver = driver_->format().driver,
+            .device = driver_->format().device,
+            .running = running_,
+            .realtime = realtime_,
+            .memory_locked = memory_locked_,
+            .device_latency_frames = driver_->latency_frames(),
+            .xruns = thread_.xruns(),
+            .load = thread_.load(),
+            .uptime_s = steady_seconds() - started_s_,
+            .datagrams = traffic.received,
+            .ignored_datagrams = traffic.ignored,
+            .unsent_datagrams = traffic.unsent};
+  }
+
+  asio::io_context io_{1};
+  asio::signal_set signals_{io_, SIGINT, SIGTERM};
+  asio::steady_timer timer_{io_};
+  asio::posix::stream_descriptor doorbell_{io_, eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC)};
+  UdpServer server_;
+  std::unique_ptr<Driver> driver_;
+  Integrator integrator_;
+  IntegratorThread thread_;
+  Switchboard switchboard_;
+
+  eventfd_t rings_ = 0;
+  std::chrono::nanoseconds wall_offset_{};
+  double started_s_ = steady_seconds();
+  double tend_at_s_ = 0;
+  std::optional<double> stop_by_s_;
+  bool realtime_ = false;
+  bool memory_locked_ = false;
+
+  bool running_ = true;
+  double watched_at_s_ = 0;
+  Frame watched_frames_ = 0;
+  std::uint64_t watched_xruns_ = 0;
+  std::uint64_t watched_overflows_ = 0;
+};
+
+}  // namespace
+
+void run_daemon(const DaemonOptions& options) { Daemon(options).run(); }
+
+}  // namespace syrinx

@@ -1,0 +1,21 @@
+// Joins the sockets, the switchboard, the integrator and the sound card, and runs them.
+#pragma once
+
+#include "server/audio/driver.hpp"
+#include "server/net/roster.hpp"
+#include "server/net/udp_server.hpp"
+
+namespace syrinx {
+
+struct DaemonOptions {
+  NetworkOptions network;
+  AudioOptions audio;
+  VoicePolicy voices;
+  double ceiling_db = EngineFormat{}.ceiling_db;
+};
+
+/// The calling thread becomes the network thread, until SIGINT or SIGTERM has faded the voices.
+/// Throws BadInput if the daemon cannot start.
+void run_daemon(const DaemonOptions& options);
+
+}  // namespace syrinx

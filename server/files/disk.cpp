@@ -1,0 +1,110 @@
+#include "server/files/disk.hpp"
+
+#include <iconv.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <fstream>
+#include <sstream>
+#include <system_error>
+
+#include "protocol/bad_input.hpp"
+
+namespace syrinx {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::string last_error() { return std::generic_category().message(errno); }
+
+/// Spreadsheets and PowerShell save "Unicode text" this way.
+std::string from_utf16(std::string bytes, const Path& path) {
+  std::string text(bytes.size() * 2, '\0');
+  char* in = bytes.data();
+  char* out = text.data();
+  std::size_t in_left = bytes.size();
+  std::size_t out_left = text.size();
+  iconv_t converter = iconv_open("UTF-8", "UTF-16");
+  iconv(converter, &in, &in_left, &out, &out_left);
+  iconv_close(converter);
+  if (in_left != 0) {
+    throw BadInput("{}: expected UTF-16 text, but it breaks off at byte {}", path.string(),
+                   bytes.size() - in_left);
+  }
+  text.resize(text.size() - out_left);
+  return text;
+}
+
+std::string with_plain_line_ends(std::string_view text) {
+  std::string plain;
+  plain.reserve(text.size());
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    if (text.substr(i, 2) != "\r\n") plain += text[i] == '\r' ? '\n' : text[i];
+  }
+  return plain;
+}
+
+/// A device or a pipe, which must be written in place.
+bool is_special(const Path& path) { return fs::is_other(fs::status(path)); }
+
+}  // namespace
+
+void check_readable(const Path& path) {
+  if (access(path.c_str(), R_OK) != 0)
+    throw BadInput("cannot read {}: {}", path.string(), last_error());
+  if (fs::is_directory(path)) throw BadInput("{}: expected a file, got a folder", path.string());
+}
+
+void check_writable(const Path& path) {
+  if (fs::is_directory(path))
+    throw BadInput("{}: expected a file name, got a folder", path.string());
+  const Path folder = fs::absolute(path).parent_path();
+  if ((fs::exists(path) && access(path.c_str(), W_OK) != 0) ||
+      (!is_special(path) && access(folder.c_str(), W_OK) != 0)) {
+    throw BadInput("cannot write {}: {}", path.string(), last_error());
+  }
+}
+
+std::string read_text(const Path& path) {
+  check_readable(path);
+  std::ostringstream content;
+  content << std::ifstream(path, std::ios::binary).rdbuf();
+  std::string text = std::move(content).str();
+  if (text.starts_with("\xFF\xFE") || text.starts_with("\xFE\xFF"))
+    text = from_utf16(std::move(text), path);
+  if (text.starts_with("\xEF\xBB\xBF")) text.erase(0, 3);
+  if (text.find('\0') != std::string::npos) {
+    throw BadInput("{}: expected text (UTF-8, or UTF-16 with a byte-order mark), got binary data",
+                   path.string());
+  }
+  return with_plain_line_ends(text);
+}
+
+void replace_file(const Path& path, const std::function<void(const Path& draft)>& write) {
+  check_writable(path);
+  if (is_special(path)) {
+    write(path);
+    return;
+  }
+  const Path target = fs::weakly_canonical(path);  // A link keeps pointing at the new file.
+  const Path draft = Path(target).replace_filename(fmt::format(".syrinx-{}.part", gettid()));
+  try {
+    write(draft);
+    fs::rename(draft, target);
+  } catch (...) {
+    std::error_code ignored;
+    fs::remove(draft, ignored);
+    throw;
+  }
+}
+
+void write_text(const Path& path, std::string_view text) {
+  replace_file(path, [&](const Path& draft) {
+    std::ofstream file(draft, std::ios::binary);
+    file << text;
+    file.close();
+    if (!file) throw BadInput("cannot write {}: {}", path.string(), last_error());
+  });
+}
+
+}  // namespace syrinx

@@ -1,0 +1,26 @@
+// Reading and writing whole files, with errors that name the file and the cause.
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <string>
+#include <string_view>
+
+namespace syrinx {
+
+using Path = std::filesystem::path;
+
+/// Throws BadInput, saying why, unless the file can be opened for reading.
+void check_readable(const Path& path);
+/// Throws BadInput unless a file could be put there. For use before work that would be wasted.
+void check_writable(const Path& path);
+
+/// As UTF-8 with \n for line ends, from UTF-8 or UTF-16 with any line ends.
+std::string read_text(const Path& path);
+
+/// `write` fills a draft beside `path`, which takes its place only if nothing is thrown. So a
+/// failure leaves an older file as it was.
+void replace_file(const Path& path, const std::function<void(const Path& draft)>& write);
+void write_text(const Path& path, std::string_view text);
+
+}  // namespace syrinx

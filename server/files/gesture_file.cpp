@@ -1,0 +1,197 @@
+#include "server/files/gesture_file.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cctype>
+
+#include "protocol/bad_input.hpp"
+#include "protocol/text.hpp"
+#include "server/files/sound_file.hpp"
+#include "server/files/table.hpp"
+#include "server/files/time_column.hpp"
+
+namespace syrinx {
+namespace {
+
+/// What a column holds, and the factor that brings it to seconds or hertz.
+struct Column {
+  std::optional<Channel> channel;  ///< Empty for the time.
+  double scale = 1;
+};
+
+struct Unit {
+  std::string_view quantity, name;
+  double scale;
+};
+
+constexpr std::array units{Unit{"time", "s", 1},       Unit{"time", "sec", 1},
+                           Unit{"time", "seconds", 1}, Unit{"time", "ms", 1e-3},
+                           Unit{"pitch", "hz", 1},     Unit{"pitch", "khz", 1e3},
+                           Unit{"pitch2", "hz", 1},    Unit{"pitch2", "khz", 1e3}};
+
+std::string lowered(std::string_view text) {
+  std::string result(text);
+  for (char& c : result) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+  return result;
+}
+
+/// "Time (ms)" becomes "time_ms", and "α2" "alpha2".
+std::string plain_name(std::string_view heading) {
+  std::string name;
+  for (const char c : lowered(heading)) {
+    const bool parts_words = std::string_view(" ()[]/_").find(c) != std::string_view::npos;
+    if (!parts_words)
+      name += c;
+    else if (!name.empty() && name.back() != '_')
+      name += '_';
+  }
+  if (name.ends_with('_')) name.pop_back();
+  for (const auto& [letter, word] :
+       {std::pair<std::string_view, std::string_view>{"α", "alpha"}, {"β", "beta"}}) {
+    if (name.starts_with(letter)) name.replace(0, letter.size(), word);
+  }
+  if (name == "t" || name.starts_with("t_")) name.replace(0, 1, "time");
+  return name;
+}
+
+std::optional<Column> find_column(std::string_view heading) {
+  const std::string name = plain_name(heading);
+  if (name.empty()) return Column{Channel::skipped};  // Also the index that pandas and R write.
+  if (name == "time") return Column{};
+  for (const Unit& unit : units) {
+    if (name == fmt::format("{}_{}", unit.quantity, unit.name))
+      return Column{find_channel(unit.quantity), unit.scale};
+  }
+  if (const std::optional<Channel> channel = find_channel(name)) return Column{channel};
+  return std::nullopt;
+}
+
+bool is_time(const std::optional<Column>& column) { return column && !column->channel; }
+
+std::vector<Column> columns_named(std::span<const std::string_view> headings) {
+  std::vector<Column> columns;
+  for (const std::string_view heading : headings) {
+    const std::optional<Column> column = find_column(heading);
+    if (!column) {
+      std::vector<std::string_view> known{"time"};
+      known.insert(known.end(), channel_names().begin(), channel_names().end());
+      throw BadInput("unknown column '{}'; {} (--layout renames columns, and skips any called _)",
+                     printable(heading), suggestion(plain_name(heading), known));
+    }
+    columns.push_back(*column);
+  }
+  return columns;
+}
+
+std::vector<Column> columns_of(const Table& table, const InputHints& hints) {
+  if (hints.layout.empty()) {
+    if (table.header().empty())
+      throw BadInput("expected a header such as time,alpha,beta, or --layout");
+    return columns_named(table.header());
+  }
+  std::vector<Column> columns = columns_named(split(hints.layout, ':'));
+  if (columns.size() + 1 == table.width() && std::ranges::none_of(columns, is_time)) {
+    const auto named = std::ranges::find_if(table.header(), is_time, find_column);
+    if (named != table.header().end()) {
+      columns.insert(columns.begin() + (named - table.header().begin()),
+                     find_column(*named).value_or(Column{}));
+    } else if (!hints.rate) {
+      columns.insert(columns.begin(), Column{});
+    }
+  }
+  if (columns.size() != table.width()) {
+    throw BadInput("expected a layout for {} columns, got '{}'", table.width(),
+                   printable(hints.layout));
+  }
+  return columns;
+}
+
+Layout layout_of(const std::vector<Column>& columns, const InputHints& hints) {
+  std::vector<Channel> channels;
+  for (const Column& column : columns) {
+    if (column.channel && column.channel != Channel::skipped) channels.push_back(*column.channel);
+  }
+  Layout layout(std::move(channels));
+  const auto clocks = std::ranges::count_if(columns, is_time);
+  if (clocks > 1) throw BadInput("expected one time column, got {}", clocks);
+  if (clocks == 0 && !hints.rate) throw BadInput("expected a time column, or --input-rate");
+  return layout;
+}
+
+/// Puts the file's name ahead of any complaint.
+template <class Step>
+auto about(const std::string& name, Step step) {
+  try {
+    return step();
+  } catch (const BadInput& error) {
+    throw BadInput("{}: {}", name, error.what());
+  }
+}
+
+Signal checked(Signal signal) {
+  signal.check();
+  return signal;
+}
+
+Signal signal_of(Sound sound, const InputHints& hints) {
+  if (hints.layout.empty())
+    throw BadInput("a sound file does not name its channels: expected --layout");
+  Layout layout = Layout::parse(hints.layout);
+  if (layout.size() != sound.channels) {
+    throw BadInput("expected a layout for {} channels, got '{}'", sound.channels, layout.text());
+  }
+  return checked({std::move(layout), static_cast<float>(hints.rate.value_or(sound.rate)),
+                  std::move(sound.samples)});
+}
+
+}  // namespace
+
+Signal parse_gestures(std::string_view text, const std::string& name, const InputHints& hints) {
+  Table table(text, name);
+  const std::vector<Column> columns = about(name, [&] { return columns_of(table, hints); });
+  const Layout layout = about(name, [&] { return layout_of(columns, hints); });
+  std::vector<double> times;
+  std::vector<float> rows;
+  while (table.next_row()) {
+    for (std::size_t i = 0; i < columns.size(); ++i) {
+      const auto& [channel, scale] = columns[i];
+      if (channel == Channel::skipped) continue;
+      if (channel) {
+        rows.push_back(static_cast<float>(scale * table.number(i, name_of(*channel))));
+      } else if (!hints.rate) {
+        const double time = scale * table.number(i, "time");
+        if (!times.empty() && time < times.back()) {
+          throw BadInput("{}: expected times that rise, got {} s after {} s", table.where(), time,
+                         times.back());
+        }
+        times.push_back(time);
+      }
+    }
+  }
+  return about(name, [&] {
+    if (hints.rate) return checked({layout, static_cast<float>(*hints.rate), std::move(rows)});
+    return checked(at_steady_rate(layout, times, std::move(rows)));
+  });
+}
+
+Signal read_gestures(const Path& path, const InputHints& hints) {
+  if (!is_sound_file(path)) return parse_gestures(read_text(path), path.string(), hints);
+  Sound sound = read_sound(path);
+  return about(path.string(), [&] { return signal_of(std::move(sound), hints); });
+}
+
+void write_gestures(const Path& path, const Signal& signal) {
+  std::string text = "time:" + signal.layout.text() + "\n";
+  std::ranges::replace(text, ':', ',');
+  const std::size_t width = signal.layout.size();
+  for (std::size_t frame = 0; frame < signal.frames(); ++frame) {
+    fmt::format_to(std::back_inserter(text), "{:.12g},{}\n",
+                   static_cast<double>(frame) / signal.rate,
+                   fmt::join(std::span(signal.samples).subspan(frame * width, width), ","));
+  }
+  write_text(path, text);
+}
+
+}  // namespace syrinx

@@ -1,0 +1,33 @@
+// Voice files and the daemon's configuration, both TOML.
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "server/engine/settings.hpp"
+#include "server/files/disk.hpp"
+
+namespace syrinx {
+
+/// The newest `format` that can be read. A file that names none is of format 1.
+inline constexpr int settings_format = 1;
+
+struct Config {
+  /// A top-level key, which stands for the daemon's flag of that name.
+  struct Flag {
+    std::string name;
+    std::vector<std::string> values;
+    std::string where;
+  };
+
+  std::vector<Flag> flags;
+  SettingList defaults;                       ///< From [defaults].
+  std::map<std::string, SettingList> voices;  ///< From each [voice.NAME].
+};
+
+/// These check every voice setting, and throw BadInput with the file and line.
+SettingList read_voice_file(const Path& path);
+Config read_config(const Path& path);
+
+}  // namespace syrinx

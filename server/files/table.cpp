@@ -1,0 +1,145 @@
+#include "server/files/table.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "protocol/bad_input.hpp"
+#include "protocol/text.hpp"
+
+namespace syrinx {
+namespace {
+
+bool is_comment(std::string_view line) {
+  line = trimmed(line);
+  return line.starts_with('#') || line.starts_with('%');
+}
+
+bool is_blank(std::string_view line) {
+  return line.find_first_not_of(" \t,;") == std::string_view::npos;
+}
+
+/// The first that stands outside quotes. Commas come late, since they may be decimal marks.
+char separator_of(std::string_view line) {
+  const std::vector<std::string_view> parts = split(trimmed(line), '"');
+  for (const char candidate : {';', '\t', ','}) {
+    for (std::size_t outside = 0; outside < parts.size(); outside += 2) {
+      if (parts[outside].find(candidate) != std::string_view::npos) return candidate;
+    }
+  }
+  return ' ';
+}
+
+std::vector<std::string_view> cells_of(std::string_view line, char separator) {
+  std::vector<std::string_view> cells;
+  bool quoted = false;
+  std::size_t start = 0;
+  for (std::size_t i = 0; i <= line.size(); ++i) {
+    if (i < line.size() && line[i] == '"') quoted = !quoted;
+    if (i < line.size() && (quoted || line[i] != separator)) continue;
+    std::string_view cell = trimmed(line.substr(start, i - start));
+    start = i + 1;
+    if (separator == ' ' && cell.empty()) continue;
+    if (cell.size() >= 2 && cell.starts_with('"') && cell.ends_with('"'))
+      cell = trimmed(cell.substr(1, cell.size() - 2));
+    cells.push_back(cell);
+  }
+  return cells;
+}
+
+/// Takes a decimal comma, and the minus sign of typesetting.
+std::optional<double> number_in_cell(std::string_view cell) {
+  if (const std::optional<double> plain = parse_number(cell)) return plain;
+  constexpr std::string_view minus = "−";
+  std::string text(cell);
+  if (text.starts_with(minus)) text.replace(0, minus.size(), "-");
+  std::ranges::replace(text, ',', '.');
+  return parse_number(text);
+}
+
+bool has_a_number(const std::vector<std::string_view>& cells) {
+  return std::ranges::any_of(
+      cells, [](std::string_view cell) { return number_in_cell(cell).has_value(); });
+}
+
+/// A title may hold a number, but does not start with one, nor is it mostly numbers.
+bool is_data(const std::vector<std::string_view>& cells) {
+  const auto numbers = std::ranges::count_if(
+      cells, [](std::string_view cell) { return number_in_cell(cell).has_value(); });
+  return number_in_cell(cells.front()) || 2 * static_cast<std::size_t>(numbers) > cells.size();
+}
+
+void drop_empty_tail(std::vector<std::string_view>& cells, std::size_t keep) {
+  while (cells.size() > keep && cells.back().empty()) cells.pop_back();
+}
+
+}  // namespace
+
+Table::Table(std::string_view text, std::string name) : rest_(text), name_(std::move(name)) {
+  std::string_view words;
+  std::string_view comment;
+  for (std::string_view from_here = rest_; const auto line = next_line(); from_here = rest_) {
+    if (is_blank(*line)) continue;
+    if (is_comment(*line)) {
+      comment = trimmed(*line).substr(1);
+      continue;
+    }
+    separator_ = separator_of(*line);
+    cells_ = cells_of(*line, separator_);
+    if (cells_.empty() || !is_data(cells_)) {
+      words = *line;
+      continue;
+    }
+    drop_empty_tail(cells_, 1);
+    width_ = cells_.size();
+    choose_header(words, comment);
+    rest_ = from_here;
+    --line_;
+    return;
+  }
+  throw BadInput("{}: expected rows of numbers, but {}", name_,
+                 line_ == 0 ? "the file is empty" : "found none");
+}
+
+/// NumPy writes its header as a comment. A comment that does not fit the columns is only that.
+void Table::choose_header(std::string_view line, std::string_view comment) {
+  const std::string_view chosen = line.empty() ? comment : line;
+  header_ = cells_of(chosen, separator_of(chosen));
+  drop_empty_tail(header_, 0);
+  if (line.empty() && (header_.size() != width_ || has_a_number(header_))) header_.clear();
+  if (!header_.empty()) width_ = header_.size();
+}
+
+std::optional<std::string_view> Table::next_line() {
+  if (rest_.empty()) return std::nullopt;
+  const std::string_view line = rest_.substr(0, rest_.find('\n'));
+  rest_.remove_prefix(std::min(line.size() + 1, rest_.size()));
+  ++line_;
+  return line;
+}
+
+bool Table::next_row() {
+  while (const auto line = next_line()) {
+    if (is_blank(*line) || is_comment(*line)) continue;
+    cells_ = cells_of(*line, separator_);
+    drop_empty_tail(cells_, width_);
+    if (cells_.size() != width_) {
+      throw BadInput("{}: expected {} columns, got {} in '{}'", where(), width_, cells_.size(),
+                     printable(*line));
+    }
+    return true;
+  }
+  return false;
+}
+
+double Table::number(std::size_t column, std::string_view what) const {
+  const std::optional<double> value = number_in_cell(cells_[column]);
+  if (!value || !std::isfinite(static_cast<float>(*value))) {
+    throw BadInput("{}: expected a finite number for {}, got '{}'", where(), what,
+                   printable(cells_[column]));
+  }
+  return *value;
+}
+
+std::string Table::where() const { return fmt::format("{}:{}", name_, line_); }
+
+}  // namespace syrinx

@@ -1,0 +1,43 @@
+// Rows of cells from text, as spreadsheets, MATLAB, NumPy, pandas and R save them.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace syrinx {
+
+/// Cells are parted by commas, semicolons, tabs or spaces. Lines that start with # or % are
+/// comments. The header is the last line ahead of the numbers; what comes before it is a title.
+class Table {
+ public:
+  /// The text must outlive the table. Throws BadInput if it has no row of numbers.
+  Table(std::string_view text, std::string name);
+
+  /// Empty if there is none.
+  [[nodiscard]] const std::vector<std::string_view>& header() const { return header_; }
+  [[nodiscard]] std::size_t width() const { return width_; }
+
+  /// False at the end. Throws BadInput for a row of another width.
+  bool next_row();
+  /// Throws BadInput, naming the column as `what`, unless the row has a finite number there.
+  [[nodiscard]] double number(std::size_t column, std::string_view what) const;
+  /// The file and line of the present row, for a message.
+  [[nodiscard]] std::string where() const;
+
+ private:
+  std::optional<std::string_view> next_line();
+  void choose_header(std::string_view line, std::string_view comment);
+
+  std::string_view rest_;
+  std::string name_;
+  std::size_t line_ = 0;
+  char separator_ = ',';
+  std::size_t width_ = 0;
+  std::vector<std::string_view> header_;
+  std::vector<std::string_view> cells_;
+};
+
+}  // namespace syrinx

@@ -1,0 +1,136 @@
+// syrinxd's command line.
+#include <spdlog/async.h>
+#include <spdlog/sinks/stdout_color_sinks.h>
+#include <spdlog/spdlog.h>
+
+#include <CLI/CLI.hpp>
+#include <algorithm>
+#include <csignal>
+
+#include "protocol/bad_input.hpp"
+#include "protocol/text.hpp"
+#include "server/daemon.hpp"
+#include "server/files/settings_file.hpp"
+
+namespace syrinx {
+namespace {
+
+constexpr int exit_failure = 1;
+constexpr int exit_usage = 2;
+
+/// The flags that a configuration file can also give.
+void declare_flags(CLI::App& app, DaemonOptions& options) {
+  const auto flag = [&](const char* name, auto& value, const char* help) {
+    return app.add_option(name, value, help)->group("Settings")->capture_default_str();
+  };
+  flag("--port", options.network.port, "The UDP port; 0 takes any free one")
+      ->check(CLI::Range(0, 65535));
+  flag("--listen", options.network.listen, "An address to listen on; may be repeated")
+      ->type_name("ADDRESS")
+      ->default_str("127.0.0.1");
+  flag("--allow", options.network.allow, "Hosts to obey beyond loopback; may be repeated")
+      ->type_name("CIDR")
+      ->default_str("");
+  flag("--audio", options.audio.api, "The sound system")
+      ->check(CLI::IsMember({"auto", "jack", "alsa", "pulse", "none"}));
+  flag("--device", options.audio.device, "The output device's name, or a part of it")
+      ->type_name("NAME");
+  flag("--rate", options.audio.rate, "Samples a second")
+      ->check(CLI::Range(min_output_rate, max_output_rate));
+  flag("--block", options.audio.block, "Frames a period; JACK's server decides its own")
+      ->check(CLI::Range(1, 8192));
+  flag("--channels", options.audio.channels, "Output channels to open")
+      ->check(CLI::Range(1, max_output_channels))
+      ->default_str("2");
+  flag("--max-voices", options.voices.max_voices, "Voices that can exist at once")
+      ->check(CLI::Range(1, 4096));
+  flag("--ceiling-db", options.ceiling_db, "No sample on any output channel exceeds this, in dBFS")
+      ->check([](const std::string& text) {
+        const double decibels = parse_number(text).value_or(NAN);
+        return decibels >= -120 && decibels <= 0 ? ""
+                                                 : "expected -120 to 0, got " + printable(text);
+      });
+}
+
+/// The command line overrides the file.
+void apply_flag(CLI::App& app, const Config::Flag& flag) {
+  std::vector<std::string> keys;
+  for (CLI::Option* option :
+       app.get_options([](CLI::Option* each) { return each->get_group() == "Settings"; })) {
+    std::string& key = keys.emplace_back(option->get_single_name());
+    std::ranges::replace(key, '-', '_');
+    if (flag.name != key && flag.name != option->get_single_name()) continue;
+    if (option->count() > 0) return;
+    try {
+      option->add_result(flag.values)->run_callback();
+    } catch (const CLI::Error& error) {
+      throw BadInput("{}: {}", flag.where, error.what());
+    }
+    return;
+  }
+  const bool of_a_voice = std::ranges::count(all_settings(), flag.name, &Setting::name) > 0;
+  throw BadInput(
+      "{}: unknown key '{}'; {}", flag.where, printable(flag.name),
+      of_a_voice ? "expected it under [defaults] or [voice.NAME]"
+                 : suggestion(flag.name, std::vector<std::string_view>(keys.begin(), keys.end())));
+}
+
+void apply_config(CLI::App& app, const Config& config, VoicePolicy& policy) {
+  for (const Config::Flag& flag : config.flags) apply_flag(app, flag);
+  policy.defaults = VoiceSettings(config.defaults);
+  for (const auto& [name, own] : config.voices) {
+    SettingList all = config.defaults;
+    all.insert(all.end(), own.begin(), own.end());
+    policy.named.emplace(name, VoiceSettings(all));
+  }
+}
+
+/// Written by a thread of its own, so that a slow terminal cannot hold up the network thread.
+void start_log() {
+  spdlog::set_default_logger(
+      spdlog::create_async_nb<spdlog::sinks::stderr_color_sink_mt>("syrinxd"));
+  spdlog::set_pattern("%Y-%m-%dT%H:%M:%S.%e%z %^%l%$: %v");
+}
+
+int run(int argc, char** argv) {
+  CLI::App app(
+      "Sings the gestures that it is sent over OSC, to a sound card and back over the network.",
+      "syrinxd");
+  DaemonOptions options;
+  std::string config;
+  bool list_devices = false;
+  app.set_version_flag("--version", "syrinxd " SYRINX_VERSION);
+  app.add_option("--config", config, "Settings for the daemon and its voices")
+      ->type_name("FILE.toml");
+  app.add_flag("--list-devices", list_devices, "List the output devices, and exit");
+  declare_flags(app, options);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? 0 : exit_usage;
+  }
+  if (!config.empty()) apply_config(app, read_config(config), options.voices);
+  if (list_devices) {
+    fmt::print("Output devices:\n{}", describe_devices(options.audio.api));
+    return 0;
+  }
+  std::ignore = std::signal(SIGPIPE, SIG_IGN);  // The log's reader may go away.
+  start_log();
+  run_daemon(options);
+  spdlog::info("stopped");
+  spdlog::shutdown();
+  return 0;
+}
+
+}  // namespace
+}  // namespace syrinx
+
+int main(int argc, char** argv) {
+  try {
+    return syrinx::run(argc, argv);
+  } catch (const std::exception& error) {
+    spdlog::shutdown();
+    std::cerr << "syrinxd: " << error.what() << '\n';
+    return syrinx::exit_failure;
+  }
+}

@@ -1,0 +1,57 @@
+// Error replies and warnings in the log, both limited so that a fault cannot become a flood.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <string_view>
+
+#include "server/net/peer.hpp"
+
+namespace syrinx {
+
+/// A token bucket.
+class Allowance {
+ public:
+  Allowance(double burst, double per_second)
+      : burst_(burst), per_second_(per_second), left_(burst) {}
+
+  bool spend(double now_s);
+
+ private:
+  double burst_;
+  double per_second_;
+  double left_;
+  double counted_at_s_ = 0;
+};
+
+class Complaints {
+ public:
+  explicit Complaints(Outbox& outbox) : outbox_(outbox) {}
+
+  /// Tells the sender, and the log.
+  void refuse(const Peer& sender, std::string_view address, std::string_view reason, double now_s);
+  /// Tells the log. It has an allowance of its own, so bad packets cannot hide a gap.
+  void warn(std::string_view text, double now_s) { warnings_.write(text, now_s); }
+  /// Says how many lines were left out of the log, once there is room to.
+  void catch_up(double now_s);
+
+  [[nodiscard]] std::uint64_t refusals() const { return refusals_; }
+
+ private:
+  struct Log {
+    void write(std::string_view text, double now_s);
+    void catch_up(double now_s);
+
+    Allowance allowance;
+    std::uint64_t left_out = 0;
+  };
+
+  Outbox& outbox_;
+  std::map<Peer, Allowance> senders_;
+  Allowance all_senders_{1000, 500};
+  Log refusal_log_{{20, 2}};
+  Log warnings_{{200, 20}};
+  std::uint64_t refusals_ = 0;
+};
+
+}  // namespace syrinx

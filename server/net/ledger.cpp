@@ -1,0 +1,77 @@
+#include "server/net/ledger.hpp"
+
+#include <fmt/core.h>
+
+#include <bit>
+
+namespace syrinx {
+
+void Ledger::note(Voice& voice, const Notice& notice, double now_s) {
+  switch (notice.kind) {
+    case Notice::Kind::gap:
+      note_gap(voice, notice.count, notice.at, now_s);
+      break;
+    case Notice::Kind::late_block:  // The gap that it leaves is what is logged.
+      ++voice.health.late_blocks;
+      break;
+    case Notice::Kind::hold_expired:
+      warn(voice, "its gesture has faded, after hold_s without a message", now_s);
+      break;
+    case Notice::Kind::early_command:
+      warn(voice, fmt::format("too many timetags at once: one acted {} frames early", notice.count),
+           now_s);
+      break;
+  }
+}
+
+void Ledger::note_verdict(Voice& voice, StreamClock::Verdict verdict, double now_s) {
+  using enum StreamClock::Verdict;
+  Health& health = voice.health;
+  ++health.blocks;
+  switch (verdict) {
+    case in_order:
+      break;
+    case reordered:
+      ++health.reordered_blocks;
+      break;
+    case duplicate:
+      ++health.duplicate_blocks;
+      break;
+    case started:
+      if (health.takes++ > 0) warn(voice, "its sender paused, jumped or started again", now_s);
+      break;
+    case resynced:
+      ++health.resyncs;
+      warn(voice, "its delay was far from the setting, and has jumped back to it", now_s);
+      break;
+    case stray:
+      ++health.stray_blocks;
+      warn(voice, "a block was dropped: its index is far ahead of the stream's", now_s);
+      break;
+  }
+}
+
+void Ledger::note_gap(Voice& voice, std::int64_t frames, Frame end, double now_s) {
+  ++voice.health.gaps;
+  voice.health.lost_frames += frames;
+  warn(voice,
+       fmt::format("gap: {} input frames were lost or late, up to output frame {}", frames, end),
+       now_s);
+}
+
+/// Logged at the first, and then each time that the count doubles.
+void Ledger::note_clamps(Voice& voice, std::uint64_t clamps, double now_s) {
+  const std::uint64_t before = voice.health.clamps;
+  voice.health.clamps += clamps;
+  if (std::bit_width(voice.health.clamps) == std::bit_width(before)) return;
+  warn(voice,
+       fmt::format("{} values so far were outside the stable range, and were clamped",
+                   voice.health.clamps),
+       now_s);
+}
+
+void Ledger::warn(const Voice& voice, std::string_view text, double now_s) {
+  complaints_.warn(fmt::format("voice {}: {}", voice.name, text), now_s);
+}
+
+}  // namespace syrinx

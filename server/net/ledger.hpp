@@ -1,0 +1,27 @@
+// Counts what befalls a voice in its Health, and puts in the log what an experimenter must know.
+#pragma once
+
+#include <cstdint>
+
+#include "server/net/complaints.hpp"
+#include "server/net/roster.hpp"
+
+namespace syrinx {
+
+class Ledger {
+ public:
+  explicit Ledger(Complaints& complaints) : complaints_(complaints) {}
+
+  void note(Voice& voice, const Notice& notice, double now_s);
+  void note_verdict(Voice& voice, StreamClock::Verdict verdict, double now_s);
+  /// `frames` of the sender's were missing, up to that frame of the output.
+  void note_gap(Voice& voice, std::int64_t frames, Frame end, double now_s);
+  void note_clamps(Voice& voice, std::uint64_t clamps, double now_s);
+
+ private:
+  void warn(const Voice& voice, std::string_view text, double now_s);
+
+  Complaints& complaints_;
+};
+
+}  // namespace syrinx

@@ -1,0 +1,43 @@
+// Who a datagram is from or for, and when. Plain values, so that tests need no socket or clock.
+#pragma once
+
+#include <array>
+#include <compare>
+#include <cstdint>
+#include <span>
+
+#include "protocol/osc.hpp"
+
+namespace syrinx {
+
+/// An IPv6 address, or an IPv4 address mapped into one.
+using Host = std::array<unsigned char, 16>;
+
+struct Peer {
+  Host host{};
+  std::uint16_t port = 0;
+  std::uint16_t socket = 0;  ///< Which of the daemon's sockets it speaks to.
+  std::uint32_t scope = 0;   ///< The interface of a link-local address.
+
+  /// The same host at the port that a request names, where 0 names its own.
+  [[nodiscard]] Peer at(std::uint16_t named_port) const {
+    return {host, named_port != 0 ? named_port : port, socket, scope};
+  }
+
+  auto operator<=>(const Peer&) const = default;
+};
+
+/// One instant, on both of the machine's clocks.
+struct Moment {
+  double steady_s;
+  WallTime wall;
+};
+
+class Outbox {
+ public:
+  virtual ~Outbox() = default;
+  /// Never waits: what cannot go at once is dropped.
+  virtual void send(const Peer& to, std::span<const char> datagram) = 0;
+};
+
+}  // namespace syrinx

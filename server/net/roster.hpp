@@ -1,0 +1,82 @@
+// The voices that exist, as the network thread knows them: by name, and by slot in the engine.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "server/engine/integrator.hpp"
+#include "server/engine/render_clock.hpp"
+#include "server/engine/stream_clock.hpp"
+#include "server/net/subscribers.hpp"
+
+namespace syrinx {
+
+/// What has happened to a voice since it came into being. docs/protocol.md explains each count.
+struct Health {
+  std::uint64_t blocks = 0, takes = 0, resyncs = 0;
+  std::uint64_t gaps = 0, lost_frames = 0;
+  std::uint64_t late_blocks = 0, reordered_blocks = 0, duplicate_blocks = 0, stray_blocks = 0;
+  std::uint64_t clamps = 0;
+};
+
+struct Voice {
+  Voice(std::string_view voice_name, const VoiceSettings& first_settings, int rate)
+      : name(voice_name), settings(first_settings), render_clock(rate) {}
+
+  std::string name;
+  VoiceSettings settings;
+  std::optional<Slot> slot;  ///< A voice that only renders has none.
+  Transducer transducer;
+  StreamClock stream_clock;
+  RenderClock render_clock;
+  Subscribers subscribers;
+  bool listened_to = false;  ///< What the engine has been told.
+  Health health;
+};
+
+struct VoicePolicy {
+  std::size_t max_voices = default_max_voices;
+  VoiceSettings defaults;
+  std::map<std::string, VoiceSettings> named;
+
+  /// A stopped voice gives up its name at once, but keeps its slot while it fades.
+  [[nodiscard]] std::size_t slots() const { return 2 * max_voices + group_lanes; }
+};
+
+class Roster {
+ public:
+  using Voices = std::map<std::string, std::shared_ptr<Voice>, std::less<>>;
+
+  Roster(Integrator& integrator, VoicePolicy policy);
+
+  /// Null if there is none.
+  [[nodiscard]] Voice* find(std::string_view name) const;
+  /// Brings the voice into being if need be. Throws BadInput if there are too many.
+  Voice& summon(std::string_view name);
+  /// Gives the voice a place in the live engine if it has none. Throws BadInput if all are taken.
+  Slot slot_of(Voice& voice);
+  /// Fades the voice, or all voices if the name is empty, from that frame on.
+  void stop(std::string_view name, Frame at);
+
+  /// The voice in a slot, which may have been stopped and be fading.
+  [[nodiscard]] Voice& in(Slot slot) const { return *slots_[slot]; }
+  /// For when the engine has closed the slot.
+  void vacate(Slot slot) { slots_[slot].reset(); }
+  /// Whether every voice is gone from the engine.
+  [[nodiscard]] bool silent() const;
+
+  [[nodiscard]] const Voices& voices() const { return voices_; }
+  [[nodiscard]] std::size_t max_voices() const { return policy_.max_voices; }
+
+ private:
+  Integrator& integrator_;
+  VoicePolicy policy_;
+  Voices voices_;
+  std::vector<std::shared_ptr<Voice>> slots_;
+};
+
+}  // namespace syrinx

@@ -1,0 +1,47 @@
+#include "server/net/subscribers.hpp"
+
+#include <algorithm>
+
+#include "protocol/bad_input.hpp"
+#include "protocol/limits.hpp"
+#include "protocol/replies.hpp"
+
+namespace syrinx {
+
+void Subscribers::subscribe(const Peer& peer, SampleForm form, double now_s) {
+  std::erase_if(leases_, [&](const Lease& lease) { return lease.peer == peer; });
+  if (leases_.size() == max_subscribers) {
+    throw BadInput("expected at most {} subscribers to a voice", max_subscribers);
+  }
+  leases_.push_back({peer, form, now_s + subscription_lease_s});
+}
+
+/// Tools such as oscsend use a new port for each message. So from a port that holds no lease, a
+/// bare `unsubscribe` ends all of that host's.
+void Subscribers::unsubscribe(const Peer& sender, std::uint16_t named_port) {
+  const auto ended = std::erase_if(
+      leases_, [&](const Lease& lease) { return lease.peer == sender.at(named_port); });
+  if (ended > 0 || named_port != 0) return;
+  std::erase_if(leases_, [&](const Lease& lease) { return lease.peer.host == sender.host; });
+}
+
+void Subscribers::expire(double now_s) {
+  std::erase_if(leases_, [&](const Lease& lease) { return lease.ends_s < now_s; });
+}
+
+void Subscribers::gather(Frame first, std::span<const float> samples) {
+  if (waiting_.empty()) first_ = first;
+  waiting_.insert(waiting_.end(), samples.begin(), samples.end());
+}
+
+void Subscribers::flush(std::string_view voice, int rate, Outbox& outbox) {
+  if (waiting_.empty()) return;
+  for (const Lease& lease : leases_) {
+    for (const Datagram& datagram : encode_audio(voice, first_, rate, waiting_, lease.form)) {
+      outbox.send(lease.peer, datagram);
+    }
+  }
+  waiting_.clear();
+}
+
+}  // namespace syrinx

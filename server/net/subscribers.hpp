@@ -1,0 +1,42 @@
+// Those who receive one voice's audio, and the audio on its way to them.
+#pragma once
+
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "server/dsp/gesture.hpp"
+#include "server/net/peer.hpp"
+
+namespace syrinx {
+
+class Subscribers {
+ public:
+  /// Starts or renews a lease. Throws BadInput if the voice has too many.
+  void subscribe(const Peer& peer, SampleForm form, double now_s);
+  void unsubscribe(const Peer& sender, std::uint16_t named_port);
+  void expire(double now_s);
+
+  /// Whether audio that starts at this frame can join what is waiting.
+  [[nodiscard]] bool continues_at(Frame first) const {
+    return first == first_ + std::ssize(waiting_);
+  }
+  /// The engine works in small tiles, which are gathered here into fewer datagrams.
+  void gather(Frame first, std::span<const float> samples);
+  void flush(std::string_view voice, int rate, Outbox& outbox);
+
+  [[nodiscard]] std::size_t size() const { return leases_.size(); }
+
+ private:
+  struct Lease {
+    Peer peer;
+    SampleForm form;
+    double ends_s;
+  };
+
+  std::vector<Lease> leases_;
+  Frame first_ = 0;
+  std::vector<float> waiting_;
+};
+
+}  // namespace syrinx

@@ -1,0 +1,243 @@
+#include "server/net/switchboard.hpp"
+
+#include <cmath>
+
+#include "protocol/bad_input.hpp"
+#include "protocol/replies.hpp"
+
+namespace syrinx {
+namespace {
+
+/// A timetagged command waits here, where memory is cheap, until this long before its frame.
+constexpr double lookahead_s = 0.05;
+constexpr std::size_t most_waiting_bytes = std::size_t{64} << 20U;
+
+/// Whether the request acts on the live engine, and so can be given a frame ahead of its time.
+bool has_a_frame(const Request& request) {
+  return std::holds_alternative<request::Hold>(request.action) ||
+         std::holds_alternative<request::Stream>(request.action) ||
+         std::holds_alternative<request::Set>(request.action) ||
+         std::holds_alternative<request::Stop>(request.action);
+}
+
+std::size_t bytes_of(const Message& message) {
+  std::size_t bytes = 512;  // The bookkeeping, generously.
+  for (const Argument& argument : message.arguments) {
+    bytes += sizeof(float);
+    if (const auto* blob = std::get_if<Blob>(&argument)) bytes += blob->size();
+    if (const auto* text = std::get_if<std::string>(&argument)) bytes += text->size();
+  }
+  return bytes;
+}
+
+[[noreturn]] void refuse_as_too_fast() {
+  throw BadInput("the engine's queue is full: expected messages no faster than they can be played");
+}
+
+}  // namespace
+
+Switchboard::Switchboard(Integrator& integrator, VoicePolicy policy, Outbox& outbox,
+                         std::function<HostStatus()> host_status)
+    : integrator_(integrator),
+      rate_(integrator.format().rate),
+      outbox_(outbox),
+      host_status_(std::move(host_status)),
+      roster_(integrator, std::move(policy)),
+      complaints_(outbox) {}
+
+void Switchboard::receive(std::span<const char> packet, const Peer& sender, Moment now) {
+  if (shutting_down_) return;
+  now_s_ = now.steady_s;
+  for (const Element& element : decode(packet)) {
+    // To answer an error with an error would keep two programs talking for ever.
+    if (element.message.address == "/server/error") continue;
+    try {
+      admit(element, sender, now);
+    } catch (const BadInput& error) {
+      complaints_.refuse(sender, element.message.address, error.what(), now_s_);
+    }
+  }
+}
+
+void Switchboard::admit(const Element& element, const Peer& sender, Moment now) {
+  if (!element.fault.empty()) throw BadInput("{}", element.fault);
+  Request request = parse_request(element.message);
+  const double wait_s =
+      std::chrono::duration<double>(element.due.value_or(now.wall) - now.wall).count();
+  if (wait_s <= 0) {
+    carry_out(request, {request.voice, sender, now.steady_s});
+    return;
+  }
+  if (wait_s > max_timetag_horizon_s) {
+    throw BadInput("expected a timetag at most {} s ahead, got {:.0f} s; do both clocks agree?",
+                   max_timetag_horizon_s, wait_s);
+  }
+  if (const auto* set = std::get_if<request::Set>(&request.action))
+    check_setting(set->key, set->value);
+  const std::size_t bytes = bytes_of(element.message);
+  if (waiting_bytes_ + bytes > most_waiting_bytes) {
+    throw BadInput("expected at most {} MiB of messages to be waiting for their timetags",
+                   most_waiting_bytes >> 20U);
+  }
+  Call call{request.voice, sender, now.steady_s + wait_s, true};
+  const double lead_s = has_a_frame(request) ? lookahead_s + 2 * integrator_.clock().period_s() : 0;
+  const double take_up_s = call.time_s - lead_s;
+  waiting_bytes_ += bytes;
+  waiting_.emplace(take_up_s,
+                   Waiting{element.message.address, std::move(request), std::move(call), bytes});
+}
+
+void Switchboard::carry_out(const Request& request, const Call& call) {
+  std::visit([&](const auto& action) { handle(action, call); }, request.action);
+}
+
+void Switchboard::collect(double now_s) {
+  now_s_ = now_s;
+  integrator_.collect(*this);
+  for (const Slot slot : to_flush_) {
+    Voice& voice = roster_.in(slot);
+    voice.subscribers.flush(voice.name, rate_, outbox_);
+  }
+  to_flush_.clear();
+}
+
+void Switchboard::tend(double now_s) {
+  collect(now_s);
+  while (!waiting_.empty() && waiting_.begin()->first <= now_s) {
+    const Waiting due = std::move(waiting_.extract(waiting_.begin()).mapped());
+    waiting_bytes_ -= due.bytes;
+    try {
+      carry_out(due.request, due.call);
+    } catch (const BadInput& error) {
+      complaints_.refuse(due.call.sender, due.address, error.what(), now_s);
+    }
+  }
+  for (const auto& [name, voice] : roster_.voices()) {
+    voice->subscribers.expire(now_s);
+    if (voice->listened_to && voice->subscribers.size() == 0) {
+      voice->listened_to = !integrator_.submit({roster_.slot_of(*voice), command::Listen{false}});
+    }
+  }
+  complaints_.catch_up(now_s);
+}
+
+std::optional<double> Switchboard::next_due_s() const {
+  if (waiting_.empty()) return std::nullopt;
+  return waiting_.begin()->first;
+}
+
+void Switchboard::shut_down() {
+  handle(request::Stop{}, {"", {}, now_s_});
+  shutting_down_ = true;
+}
+
+void Switchboard::handle(const request::Hold& hold, const Call& call) {
+  Voice& voice = roster_.summon(call.voice);
+  const Slot slot = roster_.slot_of(voice);
+  submit({slot, command::Hold{voice.transducer.hold(hold.values, voice.settings.gamma)},
+          frame_of(call)});
+  ledger_.note_clamps(voice, voice.transducer.take_clamps(), now_s_);
+}
+
+void Switchboard::handle(const request::Stream& block, const Call& call) {
+  Voice& voice = roster_.summon(call.voice);
+  const Slot slot = roster_.slot_of(voice);
+  const auto [verdict, placement] = voice.stream_clock.place(
+      block, call.time_s, voice.settings.stream_delay_ms / 1000, integrator_.clock());
+  ledger_.note_verdict(voice, verdict, now_s_);
+  if (!placement) return;
+  auto gestures = std::make_unique<GestureBlock>(
+      *placement, voice.transducer.convert(block.signal, voice.settings.gamma));
+  ledger_.note_clamps(voice, voice.transducer.take_clamps(), now_s_);
+  if (!integrator_.play(slot, std::move(gestures))) refuse_as_too_fast();
+}
+
+void Switchboard::handle(const request::Render& block, const Call& call) {
+  Voice& voice = roster_.summon(call.voice);
+  const RenderClock::Answer answer = voice.render_clock.render(block, voice.settings);
+  for (const Datagram& datagram :
+       encode_audio(voice.name, answer.first, rate_, answer.sound, block.form)) {
+    outbox_.send(call.sender, datagram);
+  }
+  ledger_.note_verdict(
+      voice, answer.started ? StreamClock::Verdict::started : StreamClock::Verdict::in_order,
+      now_s_);
+  ledger_.note_clamps(voice, answer.clamps, now_s_);
+  if (answer.lost > 0) ledger_.note_gap(voice, answer.lost, answer.first, now_s_);
+}
+
+void Switchboard::handle(const request::Set& set, const Call& call) {
+  const Assignment assignment = check_setting(set.key, set.value);
+  if (assignment.field == &VoiceSettings::output)
+    check_output(assignment.value, integrator_.format().channels);
+  Voice& voice = roster_.summon(call.voice);
+  if (voice.slot || call.timetagged)
+    submit({roster_.slot_of(voice), command::Change{assignment}, frame_of(call)});
+  voice.settings.apply(assignment);
+  voice.render_clock.change(assignment);
+}
+
+void Switchboard::handle(const request::Subscribe& subscribe, const Call& call) {
+  Voice& voice = roster_.summon(call.voice);
+  if (!voice.listened_to) submit({roster_.slot_of(voice), command::Listen{true}});
+  voice.listened_to = true;
+  voice.subscribers.subscribe(call.sender.at(subscribe.port), subscribe.form, call.time_s);
+}
+
+void Switchboard::handle(const request::Unsubscribe& unsubscribe, const Call& call) {
+  if (Voice* voice = roster_.find(call.voice))
+    voice->subscribers.unsubscribe(call.sender, unsubscribe.port);
+}
+
+/// A stop for now also cancels what is waiting, or the voice would soon start again by itself.
+void Switchboard::handle(const request::Stop& /*stop*/, const Call& call) {
+  roster_.stop(call.voice, frame_of(call));
+  if (call.timetagged) return;
+  std::erase_if(waiting_, [&](const auto& entry) {
+    const bool cancelled = call.voice.empty() || entry.second.call.voice == call.voice;
+    if (cancelled) waiting_bytes_ -= entry.second.bytes;
+    return cancelled;
+  });
+}
+
+void Switchboard::handle(const request::Ping& ping, const Call& call) {
+  const Frame frame = std::llround(integrator_.clock().frame_at(call.time_s));
+  outbox_.send(call.sender.at(ping.port),
+               encode(reply::Pong{ping.token, wrap_index(frame), rate_}));
+}
+
+void Switchboard::handle(const request::Status& status, const Call& call) {
+  collect(now_s_);
+  const StatusSources sources{host_status_(), integrator_, roster_, complaints_.refusals(),
+                              waiting_.size()};
+  outbox_.send(call.sender.at(status.port),
+               encode(reply::Status{status_json(sources, call.voice, status.first_voice)}));
+}
+
+Frame Switchboard::frame_of(const Call& call) {
+  return call.timetagged ? std::llround(integrator_.clock().frame_at(call.time_s)) : 0;
+}
+
+void Switchboard::submit(const Command& command) {
+  if (!integrator_.submit(command)) refuse_as_too_fast();
+}
+
+void Switchboard::on_audio(Slot slot, Frame first, std::span<const float> samples) {
+  Voice& voice = roster_.in(slot);
+  if (!voice.subscribers.continues_at(first)) voice.subscribers.flush(voice.name, rate_, outbox_);
+  voice.subscribers.gather(first, samples);
+  to_flush_.push_back(slot);
+}
+
+void Switchboard::on_notice(const Notice& notice) {
+  ledger_.note(roster_.in(notice.voice), notice, now_s_);
+}
+
+void Switchboard::on_closed(Slot slot) {
+  Voice& voice = roster_.in(slot);
+  voice.subscribers.flush(voice.name, rate_, outbox_);
+  std::erase(to_flush_, slot);
+  roster_.vacate(slot);
+}
+
+}  // namespace syrinx

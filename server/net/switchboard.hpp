@@ -1,0 +1,82 @@
+// Carries out the protocol: datagrams in, commands to the engine, replies out.
+#pragma once
+
+#include <functional>
+#include <map>
+#include <optional>
+
+#include "server/net/complaints.hpp"
+#include "server/net/ledger.hpp"
+#include "server/net/roster.hpp"
+#include "server/net/status.hpp"
+
+namespace syrinx {
+
+/// It has no socket and no clock: both are passed in. It belongs to the network thread.
+class Switchboard final : private Integrator::Audience {
+ public:
+  Switchboard(Integrator& integrator, VoicePolicy policy, Outbox& outbox,
+              std::function<HostStatus()> host_status);
+
+  /// Takes any bytes.
+  void receive(std::span<const char> packet, const Peer& sender, Moment now);
+  /// Passes on the engine's audio and news. To be called when the integrator has audio.
+  void collect(double now_s);
+  /// Also ends leases and carries out timetags. To be called every 10 ms, and by `next_due_s()`.
+  void tend(double now_s);
+  [[nodiscard]] std::optional<double> next_due_s() const;
+
+  /// Fades every voice, and takes no more requests.
+  void shut_down();
+  [[nodiscard]] bool silent() const { return roster_.silent(); }
+
+ private:
+  /// The circumstances of a request.
+  struct Call {
+    std::string voice;
+    Peer sender;
+    double time_s;  ///< When it arrived, or when its timetag says.
+    bool timetagged = false;
+  };
+  struct Waiting {
+    std::string address;
+    Request request;
+    Call call;
+    std::size_t bytes;
+  };
+
+  void admit(const Element& element, const Peer& sender, Moment now);
+  void carry_out(const Request& request, const Call& call);
+
+  void handle(const request::Hold& hold, const Call& call);
+  void handle(const request::Stream& block, const Call& call);
+  void handle(const request::Render& block, const Call& call);
+  void handle(const request::Set& set, const Call& call);
+  void handle(const request::Subscribe& subscribe, const Call& call);
+  void handle(const request::Unsubscribe& unsubscribe, const Call& call);
+  void handle(const request::Stop& stop, const Call& call);
+  void handle(const request::Ping& ping, const Call& call);
+  void handle(const request::Status& status, const Call& call);
+
+  Frame frame_of(const Call& call);
+  void submit(const Command& command);
+
+  void on_audio(Slot slot, Frame first, std::span<const float> samples) override;
+  void on_notice(const Notice& notice) override;
+  void on_closed(Slot slot) override;
+
+  Integrator& integrator_;
+  int rate_;
+  Outbox& outbox_;
+  std::function<HostStatus()> host_status_;
+  Roster roster_;
+  Complaints complaints_;
+  Ledger ledger_{complaints_};
+  std::multimap<double, Waiting> waiting_;  ///< Timetagged requests, by when to take them up.
+  std::size_t waiting_bytes_ = 0;
+  std::vector<Slot> to_flush_;
+  double now_s_ = 0;
+  bool shutting_down_ = false;
+};
+
+}  // namespace syrinx

@@ -1,0 +1,55 @@
+// The daemon's sockets.
+#pragma once
+
+#include <asio/io_context.hpp>
+#include <asio/ip/udp.hpp>
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "protocol/limits.hpp"
+#include "server/net/access_list.hpp"
+
+namespace syrinx {
+
+struct NetworkOptions {
+  std::uint16_t port = default_port;  ///< 0 takes any free port.
+  std::vector<std::string> listen;    ///< Empty for loopback.
+  std::vector<std::string> allow;
+};
+
+class UdpServer final : public Outbox {
+ public:
+  using Receiver = std::function<void(std::span<const char> packet, const Peer& sender)>;
+  struct Traffic {
+    std::uint64_t received = 0, ignored = 0, unsent = 0;
+  };
+
+  /// Throws BadInput if an address cannot be had, or lies beyond loopback with no one allowed.
+  UdpServer(asio::io_context& io, const NetworkOptions& options);
+
+  /// From now on, the context passes each datagram from an allowed host to the receiver.
+  void start(Receiver receiver);
+  void send(const Peer& to, std::span<const char> datagram) override;
+
+  [[nodiscard]] std::vector<std::string> addresses() const;
+  [[nodiscard]] const Traffic& traffic() const { return traffic_; }
+
+ private:
+  struct Socket {
+    asio::ip::udp::socket socket;
+    asio::ip::udp::endpoint sender;
+    Datagram buffer;
+  };
+
+  std::error_code open(asio::io_context& io, const Host& host, std::uint16_t& port);
+  void await(std::uint16_t index);
+
+  AccessList access_;
+  std::vector<Socket> sockets_;
+  Receiver receiver_;
+  Traffic traffic_;
+};
+
+}  // namespace syrinx
