@@ -22,6 +22,7 @@ function(syrinx_find name header)
 endfunction()
 
 syrinx_find(asio asio.hpp)
+syrinx_find(kissfft kissfft/kissfft.hh)
 syrinx_find(oscpack oscpack/osc/OscTypes.h oscpack)
 syrinx_find(readerwriterqueue readerwriterqueue/readerwriterqueue.h)
 target_link_libraries(asio INTERFACE Threads::Threads)

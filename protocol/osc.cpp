@@ -18,6 +18,8 @@ static_assert(std::endian::native == std::endian::little, "blobs are copied as t
 using std::chrono::nanoseconds;
 using std::chrono::seconds;
 
+constexpr std::size_t word = 4;
+constexpr std::size_t bundle_header = 4 * word;
 constexpr std::uint64_t immediately = 1;
 constexpr seconds from_1900_to_1970{2208988800};
 constexpr std::uint64_t billion = 1000000000;
@@ -36,18 +38,52 @@ std::uint64_t to_timetag(WallTime time) {
          (((since_1900 % billion) << 32U) + billion - 1) / billion;
 }
 
-Blob read_blob(const osc::ReceivedMessageArgument& argument, const char* end) {
+void skip(std::string_view& bytes, std::size_t count) {
+  bytes.remove_prefix(std::min((count + word - 1) / word * word, bytes.size()));
+}
+
+/// Takes the bytes that a big-endian size at the front announces, and their padding.
+std::string_view take_sized(std::string_view& bytes, const char* fault) {
+  std::size_t size = 0;
+  for (const char byte : bytes.substr(0, word)) size = size << 8U | static_cast<std::uint8_t>(byte);
+  if (bytes.size() < word || size > bytes.size() - word)
+    throw osc::MalformedMessageException(fault);
+  const std::string_view taken = bytes.substr(word, size);
+  skip(bytes, word + size);
+  return taken;
+}
+
+std::string_view take_string(std::string_view& bytes) {
+  const std::string_view text = bytes.substr(0, bytes.find('\0'));
+  const std::size_t last_padding = text.size() / word * word + word - 1;
+  if (last_padding < bytes.size() && bytes[last_padding] != '\0')
+    throw osc::MalformedMessageException("a string is not padded with zeros");
+  skip(bytes, text.size() + 1);
+  return text;
+}
+
+/// oscpack 1.1.0 trusts a blob's size, and reads the next argument from wherever that points.
+void check_blob_sizes(std::string_view message) {
+  take_string(message);
+  const std::string_view tags = take_string(message);
+  for (const char tag : tags.substr(0, tags.rfind('b') + 1)) {
+    const auto among = [tag](std::string_view set) { return set.find(tag) != set.npos; };
+    if (among("b")) take_sized(message, "a blob runs past the end");
+    if (among("sS")) take_string(message);
+    if (among("ifcrm")) skip(message, word);
+    if (among("htd")) skip(message, 2 * word);
+  }
+}
+
+Blob read_blob(const osc::ReceivedMessageArgument& argument) {
   const void* data = nullptr;
   osc::osc_bundle_element_size_t size = 0;
   argument.AsBlob(data, size);
   const char* bytes = static_cast<const char*>(data);
-  // oscpack 1.1.0 notices a blob that is longer than its message, but lets it through.
-  if (size > end - bytes) throw osc::MalformedMessageException("a blob runs past the end");
   return {bytes, bytes + size};
 }
 
-void read_arguments(const osc::ReceivedMessage& received, const char* end,
-                    std::vector<Argument>& into) {
+void read_arguments(const osc::ReceivedMessage& received, std::vector<Argument>& into) {
   into.reserve(received.ArgumentCount());
   for (auto it = received.ArgumentsBegin(); it != received.ArgumentsEnd(); ++it) {
     switch (it->TypeTag()) {
@@ -70,7 +106,7 @@ void read_arguments(const osc::ReceivedMessage& received, const char* end,
         into.emplace_back(std::string(it->AsSymbol()));
         break;
       case 'b':
-        into.emplace_back(read_blob(*it, end));
+        into.emplace_back(read_blob(*it));
         break;
       case 'T':
       case 'F':
@@ -87,7 +123,7 @@ void read_arguments(const osc::ReceivedMessage& received, const char* end,
 }
 
 // NOLINTNEXTLINE(misc-no-recursion): bounded by max_bundle_depth
-void read_packet(std::span<const char> bytes, std::optional<WallTime> due, int depth,
+void read_packet(std::string_view bytes, std::optional<WallTime> due, int depth,
                  std::vector<Element>& into) {
   Element element{{}, due, {}};
   try {
@@ -96,17 +132,19 @@ void read_packet(std::span<const char> bytes, std::optional<WallTime> due, int d
       if (depth == max_bundle_depth) {
         throw BadInput("expected bundles nested at most {} deep", max_bundle_depth);
       }
-      const osc::ReceivedBundle bundle(packet);
-      due = std::max(due, from_timetag(bundle.TimeTag()));
-      for (auto it = bundle.ElementsBegin(); it != bundle.ElementsEnd(); ++it) {
-        read_packet({it->Contents(), static_cast<std::size_t>(it->Size())}, due, depth + 1, into);
-      }
+      // oscpack gets only the header, since it trusts an element's size too.
+      const osc::ReceivedBundle header(
+          osc::ReceivedPacket(bytes.data(), std::min(bytes.size(), bundle_header)));
+      due = std::max(due, from_timetag(header.TimeTag()));
+      for (bytes.remove_prefix(bundle_header); !bytes.empty();)
+        read_packet(take_sized(bytes, "an element runs past the end"), due, depth + 1, into);
       return;
     }
     if (bytes[0] != '/') throw osc::MalformedMessageException("it does not start with '/'");
+    check_blob_sizes(bytes);
     const osc::ReceivedMessage received(packet);
     element.message.address = received.AddressPattern();
-    read_arguments(received, bytes.data() + bytes.size(), element.message.arguments);
+    read_arguments(received, element.message.arguments);
   } catch (const osc::Exception& error) {
     element.fault =
         fmt::format("malformed packet: expected an OSC 1.0 message or bundle ({})", error.what());
@@ -152,7 +190,7 @@ Datagram written_by(Writer writer) {
 
 std::vector<Element> decode(std::span<const char> packet) {
   std::vector<Element> elements;
-  read_packet(packet, std::nullopt, 0, elements);
+  read_packet({packet.data(), packet.size()}, std::nullopt, 0, elements);
   return elements;
 }
 

@@ -1,3 +1,54 @@
-find_package(benchmark REQUIRED)
-add_executable(engine_bench bench/engine_bench.cpp)
-target_link_libraries(engine_bench syrinx_engine benchmark::benchmark)
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+pkg_check_modules(jack REQUIRED IMPORTED_TARGET jack)
+include(GoogleTest)
+
+syrinx_library(test_support
+  SOURCES support/measure.cpp support/simulated_daemon.cpp
+  PUBLIC syrinx_audio syrinx_net GTest::gmock nlohmann_json::nlohmann_json
+  PRIVATE kissfft spdlog::spdlog)
+
+syrinx_library(test_processes
+  SOURCES support/jack.cpp support/process.cpp
+  PUBLIC syrinx_client syrinx_files PkgConfig::jack)
+target_compile_definitions(test_processes PUBLIC
+  PROGRAM_FOLDER="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}" SOURCE_FOLDER="${PROJECT_SOURCE_DIR}")
+
+# `checks` builds the tests that suit this build's sanitizer.
+add_custom_target(checks)
+function(syrinx_tests name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES;PROPERTIES")
+  add_executable(${name} ${arg_SOURCES})
+  target_link_libraries(${name} test_support GTest::gtest_main ${arg_LIBRARIES})
+  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 600 ${arg_PROPERTIES})
+  add_dependencies(checks ${name})
+endfunction()
+
+if(SYRINX_SANITIZE STREQUAL "realtime")
+  syrinx_tests(realtime_tests SOURCES audio/realtime_test.cpp audio/threads_test.cpp)
+  return()
+endif()
+
+syrinx_tests(thread_tests SOURCES audio/threads_test.cpp)
+if(SYRINX_SANITIZE STREQUAL "thread")
+  return()
+endif()
+
+file(GLOB unit_sources CONFIGURE_DEPENDS
+  dsp/*.cpp engine/*.cpp files/*.cpp gesture/*.cpp net/*.cpp protocol/*.cpp)
+syrinx_tests(unit_tests SOURCES ${unit_sources} LIBRARIES test_processes rapidcheck)
+
+# These run in real time, so they get the machine to themselves.
+file(GLOB end_to_end_sources CONFIGURE_DEPENDS end_to_end/*.cpp)
+syrinx_tests(end_to_end_tests SOURCES ${end_to_end_sources} LIBRARIES test_processes
+             PROPERTIES RUN_SERIAL ON)
+add_dependencies(end_to_end_tests syrinx syrinxd)
+
+if(NOT SYRINX_SANITIZE)
+  find_package(benchmark REQUIRED)
+  add_executable(engine_bench bench/engine_bench.cpp)
+  target_link_libraries(engine_bench syrinx_engine benchmark::benchmark)
+  add_executable(latency_bench bench/latency_bench.cpp)
+  target_link_libraries(latency_bench syrinx_timing test_processes)
+  add_dependencies(latency_bench syrinxd)
+endif()

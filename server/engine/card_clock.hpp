@@ -14,8 +14,16 @@ class CardClock {
  public:
   CardClock(int rate, std::size_t period) : rate_(rate), period_(static_cast<double>(period)) {}
 
-  /// The period that begins with this frame was asked for at this time.
-  void tick(Frame frame, double time) { fit_.observe(static_cast<double>(frame) / rate_, time); }
+  struct Tick {
+    Frame frame;  ///< The first of a period.
+    double time;  ///< When the period was asked for.
+    bool xrun;    ///< The card has dropped out since the last, and may have lost time.
+  };
+
+  void tick(Tick tick) {
+    if (tick.xrun) fit_.expect_step();
+    fit_.observe(static_cast<double>(tick.frame) / rate_, tick.time);
+  }
 
   [[nodiscard]] double frame_at(double time) const { return fit_.their_time(time) * rate_; }
   /// What is known at this time is sure to be in time for this frame, which is one period on.

@@ -31,6 +31,11 @@ void ClockFit::observe(double theirs, double ours) {
   if (ours - window_.opened >= length && window_.count >= fewest_observations) close_window();
 }
 
+void ClockFit::expect_step() {
+  history_.clear();
+  window_ = {};
+}
+
 double ClockFit::our_time(double theirs) const {
   return theirs + line_.lag + skew_ * (theirs - line_.theirs);
 }

@@ -13,6 +13,8 @@ class ClockFit {
  public:
   /// The other clock read `theirs` no later than `ours`.
   void observe(double theirs, double ours);
+  /// The other clock may have jumped, so its place is to be found afresh. Its pace is kept.
+  void expect_step();
 
   [[nodiscard]] double our_time(double theirs) const;
   [[nodiscard]] double their_time(double ours) const;

@@ -29,7 +29,7 @@ struct Play {
 struct Listen {
   bool on;
 };
-/// Comes last. Listener::on_closed follows when the voice has faded.
+/// Comes last, but for another Close. Listener::on_closed follows, once, when the voice has faded.
 struct Close {};
 
 }  // namespace command

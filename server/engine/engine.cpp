@@ -81,38 +81,40 @@ void Engine::obey(const Command& command) {
                    const double hold_s = voice.settings.hold_s;
                    voice.timeline.hold(hold.patch, now_, frames_in(voice.settings.glide_ms / 1000),
                                        hold_s > 0 ? frames_in(hold_s) : never);
-                   wake(slot);
+                   wake(slot, now_);
                  },
                  [&](const command::Play& play) {
+                   wake(slot, play.block->start);
                    voice.timeline.insert(play.block, now_);
-                   wake(slot);
                  },
                  [&](const command::Listen& listen) {
                    voice.listened_to = listen.on;
-                   if (!voice.awake) wake(slot);
+                   wake(slot, never);
                  },
                  [&](const command::Close&) { close(slot); },
              },
              command.action);
 }
 
-/// Also has the voice consult its timeline before the next frame.
-void Engine::wake(Slot slot) {
+/// Also has the voice consult its timeline by that frame. It is not made to sooner: a ramp that is
+/// cut in two rounds differently, and the sound would depend on when each block arrived.
+void Engine::wake(Slot slot, Frame turn) {
   Voice& voice = voices_[slot];
   if (!voice.awake) bank_.open(slot, voice.settings.voicing());
   voice.awake = true;
-  turns_at_[slot] = now_;
+  turns_at_[slot] = std::min(turns_at_[slot], turn);
 }
 
 void Engine::close(Slot slot) {
   std::erase_if(agenda_, [slot](const Command& waiting) { return waiting.voice == slot; });
   Voice& voice = voices_[slot];
+  if (voice.closes_at != never) return;
+  voice.closes_at = now_ + frames_in(fade_out_s) + 1;
   if (!voice.awake) {
     listener_.on_closed(slot);
     return;
   }
   voice.timeline.silence(now_);
-  voice.closes_at = now_ + frames_in(fade_out_s) + 1;
   turns_at_[slot] = now_;
 }
 

@@ -46,7 +46,7 @@ class Engine {
   };
 
   void obey(const Command& command);
-  void wake(Slot slot);
+  void wake(Slot slot, Frame turn);
   void close(Slot slot);
   void integrate(std::size_t group, std::size_t frames);
   void deliver(Slot slot, std::size_t frames);

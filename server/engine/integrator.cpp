@@ -6,7 +6,7 @@ namespace syrinx {
 namespace {
 
 constexpr std::size_t command_room = 16384;
-constexpr std::size_t reserved_commands_per_voice = 3;
+constexpr std::size_t reserved_commands_per_voice = 4;
 constexpr std::size_t tick_room = 1024;
 constexpr std::size_t notice_room = 4096;
 constexpr std::size_t chunk_room = 32768;
@@ -26,7 +26,7 @@ bool must_not_be_lost(const Command& command) {
 
 }  // namespace
 
-Integrator::Integrator(const EngineFormat& format, std::size_t period)
+Integrator::Integrator(const EngineFormat& format, std::size_t period, const Kernels& kernels)
     : format_(format),
       period_(period),
       commands_(command_room + reserved_commands_per_voice * format.voices),
@@ -35,7 +35,7 @@ Integrator::Integrator(const EngineFormat& format, std::size_t period)
       notices_(notice_room),
       retired_(most_blocks),
       closed_(format.voices),
-      engine_(format, *this),
+      engine_(format, *this, kernels),
       clock_(format.rate, period),
       loans_(format.voices) {}
 
@@ -45,8 +45,8 @@ Integrator::~Integrator() {
   free_retired();
 }
 
-bool Integrator::process(std::size_t frames, std::span<float> speakers, double time) {
-  ticks_.try_enqueue({engine_.now(), time});  // The clock can spare a tick.
+bool Integrator::process(std::size_t frames, std::span<float> speakers, double time, bool xrun) {
+  ticks_.try_enqueue({engine_.now(), time, xrun});  // The clock can spare a tick.
   // Only what is there already: a flood of commands must not hold up the period.
   Command command;
   for (std::size_t n = commands_.size_approx(); n > 0 && commands_.try_dequeue(command); --n) {
@@ -93,7 +93,7 @@ void Integrator::collect(Audience& audience) {
 }
 
 const CardClock& Integrator::clock() {
-  for (Tick tick{}; ticks_.try_dequeue(tick);) clock_.tick(tick.frame, tick.time);
+  for (CardClock::Tick tick{}; ticks_.try_dequeue(tick);) clock_.tick(tick);
   return clock_;
 }
 

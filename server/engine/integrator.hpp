@@ -33,14 +33,16 @@ class Integrator final : private Listener {
     std::uint64_t notices;
   };
 
-  Integrator(const EngineFormat& format, std::size_t period);
+  Integrator(const EngineFormat& format, std::size_t period,
+             const Kernels& kernels = supported_kernels().front());
   ~Integrator() override;
 
   /// Renders one period, which was asked for at `time` on the steady clock. Returns whether there
   /// is audio to collect. Real-time safe.
-  bool process(std::size_t frames, std::span<float> speakers, double time);
+  bool process(std::size_t frames, std::span<float> speakers, double time, bool xrun = false);
 
-  /// False if the queue is full. There is always room for each slot's Open, Close and last Listen.
+  /// False if the queue is full. There is always room for each slot's Open, last Listen and two
+  /// Closes.
   [[nodiscard]] bool submit(const Command& command);
   /// False if the queue is full, or too many gestures are waiting to be played.
   [[nodiscard]] bool play(Slot voice, std::unique_ptr<GestureBlock> block);
@@ -58,10 +60,6 @@ class Integrator final : private Listener {
   template <class T>
   using Queue = moodycamel::ReaderWriterQueue<T>;
 
-  struct Tick {
-    Frame frame;
-    double time;
-  };
   struct Chunk {
     Slot voice;
     std::uint32_t size;
@@ -88,7 +86,7 @@ class Integrator final : private Listener {
   std::size_t period_;
 
   Queue<Command> commands_;
-  Queue<Tick> ticks_;
+  Queue<CardClock::Tick> ticks_;
   Queue<Chunk> audio_;
   Queue<Notice> notices_;
   // These two are as long as all that can be out at once, so they cannot overflow.

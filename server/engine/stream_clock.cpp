@@ -88,12 +88,13 @@ StreamClock::Result StreamClock::extend(Range range, double wanted_frame, const 
     if (holes_.size() >= most_holes) holes_.erase(holes_.begin());
     holes_.push_back({frontier_, range.first});
   }
-  const double span = seconds(range.last - frontier_) * card.rate();
+  const double span = static_cast<double>(range.last - frontier_) * card.rate() / rate_;
   const double error = wanted_frame - (frontier_frame_ + span);
   const bool jump = std::abs(error) > greatest_eased_error_s * card.rate();
   if (jump) frontier_frame_ += error;
-  const double stretched =
-      jump ? span : span + std::clamp(error, -greatest_stretch * span, greatest_stretch * span);
+  // Less than a frame is let be, so that jitter alone changes no sample.
+  const double leeway = jump || std::abs(error) < 1 ? 0 : greatest_stretch * span;
+  const double stretched = span + std::clamp(error, -leeway, leeway);
 
   const Cadence cadence{frontier_, frontier_frame_, stretched,
                         static_cast<double>(range.last - frontier_)};

@@ -85,7 +85,10 @@ Table::Table(std::string_view text, std::string name) : rest_(text), name_(std::
     }
     separator_ = separator_of(*line);
     cells_ = cells_of(*line, separator_);
-    if (cells_.empty() || !is_data(cells_)) {
+    // Under a line of as many words, one number is enough: it is then a row with bad cells.
+    const bool under_a_header =
+        !words.empty() && cells_of(words, separator_).size() == cells_.size();
+    if (cells_.empty() || !(under_a_header ? has_a_number(cells_) : is_data(cells_))) {
       words = *line;
       continue;
     }

@@ -61,7 +61,7 @@ void AccessList::add(const std::string& text) {
   const double width = text.find(':') == std::string::npos ? 32 : host_bits;
   const double bits =
       slash == std::string::npos ? width : parse_number(text.substr(slash + 1)).value_or(-1);
-  if (bits < 0 || bits > width || bits != std::floor(bits)) {
+  if (bits != std::floor(bits) || bits < 0 || bits > width) {
     throw BadInput(
         "expected a network such as 192.168.1.0/24, with a prefix of 0 to {} bits, got '{}'", width,
         printable(text));

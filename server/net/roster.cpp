@@ -39,14 +39,18 @@ Slot Roster::slot_of(Voice& voice) {
   return voice.slot.emplace(slot);
 }
 
+/// A voice that is to stop later has given up its name, but an earlier stop must still reach it.
 void Roster::stop(std::string_view name, Frame at) {
-  auto [next, end] =
-      name.empty() ? std::pair(voices_.begin(), voices_.end()) : voices_.equal_range(name);
-  for (; next != end; next = voices_.erase(next)) {
-    const std::optional<Slot> slot = next->second->slot;
-    if (slot)
-      std::ignore = integrator_.submit({*slot, command::Close{}, at});  // It always has room.
+  const auto meant = [name](const Voice& voice) { return name.empty() || voice.name == name; };
+  for (Slot slot = 0; slot < slots_.size(); ++slot) {
+    Voice* voice = slots_[slot].get();
+    if (voice == nullptr || !meant(*voice) ||
+        (voice->stops_at && (at != 0 || voice->stops_at == 0)))
+      continue;
+    voice->stops_at = at;
+    std::ignore = integrator_.submit({slot, command::Close{}, at});  // It always has room.
   }
+  std::erase_if(voices_, [&](const auto& entry) { return meant(*entry.second); });
 }
 
 bool Roster::silent() const {

@@ -34,7 +34,8 @@ struct Voice {
   StreamClock stream_clock;
   RenderClock render_clock;
   Subscribers subscribers;
-  bool listened_to = false;  ///< What the engine has been told.
+  bool listened_to = false;       ///< What the engine has been told.
+  std::optional<Frame> stops_at;  ///< Likewise.
   Health health;
 };
 
@@ -59,7 +60,7 @@ class Roster {
   Voice& summon(std::string_view name);
   /// Gives the voice a place in the live engine if it has none. Throws BadInput if all are taken.
   Slot slot_of(Voice& voice);
-  /// Fades the voice, or all voices if the name is empty, from that frame on.
+  /// Fades the voice, or all voices if the name is empty, from that frame on; 0 is now.
   void stop(std::string_view name, Frame at);
 
   /// The voice in a slot, which may have been stopped and be fading.

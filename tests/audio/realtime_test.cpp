@@ -1,0 +1,39 @@
+// Shows that RealtimeSanitizer, which threads_test.cpp passes in this build, can fail.
+#include <mutex>
+
+#include "server/audio/integrator_thread.hpp"
+#include "tests/support/expect.hpp"
+
+namespace syrinx::test {
+namespace {
+
+/// Runs a real period, but with a kernel that misbehaves deep inside it.
+void run_period_with(void (*filter)(VoiceGroup&, Workspace&, std::size_t)) {
+  Kernels kernels = supported_kernels().front();
+  kernels.filter = filter;
+  Integrator integrator({}, 64, kernels);
+  IntegratorThread thread(integrator, -1);
+  ASSERT_TRUE(integrator.submit({0, command::Open{}}) &&
+              integrator.submit({0, command::Listen{true}}));
+  thread.run_period(64, {}, 0, false);
+}
+
+void allocate(VoiceGroup& group, Workspace& /*work*/, std::size_t /*frames*/) {
+  group.trachea.reserve(1000);
+}
+
+void lock(VoiceGroup& /*group*/, Workspace& /*work*/, std::size_t /*frames*/) {
+  static std::mutex mutex;
+  const std::scoped_lock held(mutex);
+}
+
+TEST(RealtimeDeathTest, AnAllocationIsCaught) {
+  EXPECT_DEATH(run_period_with(allocate), "RealtimeSanitizer.*alloc");
+}
+
+TEST(RealtimeDeathTest, ALockIsCaught) {
+  EXPECT_DEATH(run_period_with(lock), "RealtimeSanitizer.*pthread_mutex_lock");
+}
+
+}  // namespace
+}  // namespace syrinx::test

@@ -1,0 +1,102 @@
+// The two threads for real, as fast as they can go. ThreadSanitizer and RealtimeSanitizer watch it.
+#include <spdlog/spdlog.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+#include <random>
+#include <thread>
+
+#include "server/audio/integrator_thread.hpp"
+#include "tests/support/expect.hpp"
+#include "tests/support/simulated_daemon.hpp"
+
+namespace syrinx::test {
+namespace {
+
+/// Checks that a voice which runs throughout reaches its subscriber whole and in order.
+struct Witness final : Outbox {
+  void send(const Peer& /*to*/, std::span<const char> datagram) override {
+    const std::optional<Reply> reply = parse_reply(decode(datagram).at(0).message);
+    const auto* audio = reply ? std::get_if<reply::Audio>(&*reply) : nullptr;
+    if (audio == nullptr || audio->voice != "witness") return;
+    if (sound.empty()) first = audio->index;
+    EXPECT_EQ(audio->index, first + std::ssize(sound));
+    sound.insert(sound.end(), audio->samples.begin(), audio->samples.end());
+  }
+
+  std::int32_t first = 0;
+  std::vector<float> sound;
+};
+
+/// Between them, these reach every kind of command and notice.
+Message any_message(std::mt19937& random, std::int64_t ms) {
+  const std::string voice = std::to_string(random() % 20);
+  const auto to = [&](const char* verb, std::vector<Argument> arguments) {
+    return Message{voice_address(voice, verb), std::move(arguments)};
+  };
+  const std::vector<Message> messages{to("gesture", {-0.15F, -0.5F, -1, -12}),
+                                      to("pitch2", {800}),
+                                      to("set", {"preset", "sitt2010"}),
+                                      to("set", {"trachea_cm", 7}),
+                                      to("set", {"hold_s", 0.001}),
+                                      to("set", {"output", "all"}),
+                                      to("subscribe", {}),
+                                      to("unsubscribe", {}),
+                                      to("status", {}),
+                                      to("stop", {})};
+  if (random() % 2 == 0) return messages[random() % messages.size()];
+  return block(voice_address(voice, "stream"), steady("pitch", {2000}, 0.004),
+               ms + static_cast<std::int64_t>(random() % 30));
+}
+
+TEST(Threads, AVoiceComesThroughWholeWhileOthersComeAndGo) {
+  constexpr Frame frames = 96000;
+  spdlog::set_level(spdlog::level::off);
+  const VoicePolicy policy;
+  Integrator integrator({.voices = policy.slots(), .channels = 2, .agenda = 8}, 64);
+  const int doorbell = eventfd(0, EFD_NONBLOCK);
+  IntegratorThread thread(integrator, doorbell);
+  Witness witness;
+  Switchboard switchboard(integrator, policy, witness, [&] {
+    return HostStatus{{}, {}, thread.has_run(), {}, {}, {}, thread.xruns(), thread.load()};
+  });
+  const WallTime wall{std::chrono::seconds(1800000000)};
+  switchboard.receive(encode(Message{"/voice/witness/subscribe", {}}), rig, {0, wall});
+  switchboard.receive(encode(Message{"/voice/witness/pitch", {1500}}), rig, {0, wall});
+
+  // Relaxed, so that the pacing orders nothing and the queues alone must.
+  std::atomic<Frame> allowed = 0;
+  std::jthread driver([&] {
+    std::array<float, 128> speakers{};
+    for (Frame frame = 0; frame < frames; frame += 64) {
+      while (frame > allowed.load(std::memory_order_relaxed)) std::this_thread::yield();
+      thread.run_period(64, speakers, static_cast<double>(frame) / 48000, frame % 6400 == 0);
+    }
+  });
+  std::mt19937 random(1);
+  for (Frame frame = 0; frame < frames; frame = integrator.frames_rendered()) {
+    const double now_s = static_cast<double>(frame) / 48000;
+    const std::vector<Message> messages{any_message(random, frame / 48),
+                                        any_message(random, frame / 48)};
+    switchboard.receive(encode_bundle(messages, wall + std::chrono::milliseconds(random() % 3 * 5)),
+                        rig, {now_s, wall});
+    switchboard.tend(now_s);
+    allowed.store(std::min(allowed.load(std::memory_order_relaxed) + 16, frame + 640),
+                  std::memory_order_relaxed);
+  }
+  driver.join();
+  switchboard.tend(2);
+
+  ASSERT_EQ(witness.sound.size(), frames);
+  const Spectrum spectrum(between(witness.sound, 0.1, 2));
+  EXPECT_NEAR(spectrum.pitch_hz(), 1500, 1);
+  EXPECT_LT(decibels(spectrum.highest_stray(spectrum.pitch_hz()) / spectrum.near(4500)), -60);
+  EXPECT_EQ(thread.xruns(), 15);
+  eventfd_t rings = 0;
+  eventfd_read(doorbell, &rings);
+  EXPECT_EQ(rings, frames / 64);
+  close(doorbell);
+}
+
+}  // namespace
+}  // namespace syrinx::test

@@ -1,0 +1,98 @@
+// The tract against its equations, and the limiter.
+#include <rapidcheck.h>
+
+#include <complex>
+#include <numbers>
+
+#include "server/engine/renderer.hpp"
+#include "tests/support/expect.hpp"
+
+namespace syrinx::test {
+namespace {
+
+using std::numbers::pi;
+
+/// What the tract does to a note of this pitch, as a factor.
+double response(float hz, SettingList settings) {
+  const auto level = [&] {
+    const auto sound =
+        render_offline(steady("pitch", {hz}, 0.3), VoiceSettings(settings), 48000).sound;
+    return Spectrum(between(sound, 0.1, 0.3)).near(hz);
+  };
+  const double filtered = level();
+  settings.push_back({"tract", "none"});
+  return filtered / level();
+}
+
+double tube(double hz, double length_cm) {
+  return 1 / std::abs(1.0 + 0.9 * std::polar(1.0, -2 * pi * hz * 2 * length_cm / 34300));
+}
+
+/// The circuit of Boari et al. 2015.
+double cavity_and_beak(double hz) {
+  const std::complex<double> s(0, 2 * pi * hz);
+  const auto beak = 5e6 + s * 1e4;
+  const auto cavity = 6e5 + 4.5e10 / s;
+  const auto both = beak * cavity / (beak + cavity);
+  return std::abs(both / (both + s * 82.0) * 5e6 / beak);
+}
+
+TEST(Tract, TracheaIsAQuarterWaveTubeOfAnyLength) {
+  for (const double length : {1.9, 2.05, 3.0}) {
+    const SettingList settings{{"tract", "trachea"}, {"trachea_cm", length}};
+    const double scale = response(1000, settings) / tube(1000, length);
+    for (const float hz : {2000.0F, 2858.0F, 4183.0F, 4513.0F, 6000.0F}) {
+      EXPECT_NEAR(decibels(response(hz, settings) / (scale * tube(hz, length))), 0, 0.5)
+          << hz << " Hz, " << length << " cm";
+    }
+  }
+}
+
+TEST(Tract, CavityAndBeakFollowTheCircuit) {
+  const auto relative = [](float hz) {
+    return response(hz, {}) / response(hz, {{"tract", "trachea"}}) / cavity_and_beak(hz);
+  };
+  for (const float hz : {500.0F, 2000.0F, 3700.0F, 5000.0F})
+    EXPECT_NEAR(decibels(relative(hz) / relative(1000)), 0, 0.5) << hz;
+}
+
+TEST(Tract, DisplacementLeavesNoDirectCurrent) {
+  const auto sound = render_offline(steady("alpha:beta", {-0.15F, -0.02F}, 1),
+                                    VoiceSettings(SettingList{{"preset", "sitt2010"}}), 48000)
+                         .sound;
+  EXPECT_LT(decibels(Spectrum(between(sound, 0.5, 1)).highest_between(0, 5)), -90);
+}
+
+TEST(Limiter, HoldsALoudNoteAtTheCeilingWithoutClipping) {
+  const auto sound =
+      render_offline(steady("pitch", {4400}, 0.3),
+                     VoiceSettings({{"gain_db", 40.0}, {"ceiling_db", -20.0}}), 48000)
+          .sound;
+  EXPECT_LE(peak(sound), 0.1F);
+  EXPECT_GT(peak(between(sound, 0.1, 0.3)), 0.099);
+  const Spectrum spectrum(between(sound, 0.1, 0.3));
+  EXPECT_LT(decibels(spectrum.near(3 * 4400) / spectrum.near(4400)), -50);
+}
+
+TEST(Limiter, AnyGesturesAndSettingsGiveFiniteSoundUnderTheCeiling) {
+  EXPECT_TRUE(rc::check([] {
+    VoiceSettings settings;
+    for (const Setting& setting : all_settings()) {
+      settings.*setting.field =
+          setting.choices.empty()
+              ? std::lerp(setting.least, setting.most, *rc::gen::element(0.0, 0.3, 1.0))
+              : (*rc::gen::elementOf(std::vector(setting.choices.begin(), setting.choices.end())))
+                    .value;
+    }
+    Signal signal{
+        Layout::parse("alpha:beta:gain:alpha2:beta2"), *rc::gen::element(100.0F, 4000.0F), {}};
+    signal.samples = *rc::gen::container<std::vector<float>>(
+        100, rc::gen::element(-3e38F, -12.0F, -1.0F, -0.15F, 0.0F, 1e-40F, 1.0F, 3e38F));
+    const auto sound =
+        render_offline(signal, settings, *rc::gen::element(8000, 44100, 192000)).sound;
+    RC_ASSERT(peak(sound) <= static_cast<float>(from_decibels(settings.ceiling_db)));
+  }));
+}
+
+}  // namespace
+}  // namespace syrinx::test

@@ -1,0 +1,51 @@
+// A voice shares its SIMD vectors with others, and must not be able to tell.
+#include "server/dsp/voice_bank.hpp"
+
+#include "server/engine/settings.hpp"
+#include "tests/support/expect.hpp"
+
+namespace syrinx::test {
+namespace {
+
+constexpr Ramp duet{{-0.15F, -0.1F, 1, -0.2F, -2, 1}, {}, true};
+
+std::vector<float> listen(VoiceBank& bank, std::size_t voice, std::size_t tile) {
+  std::vector<float> sound;
+  while (sound.size() < 2240) {
+    bank.integrate(voice / group_lanes, 0, tile);
+    bank.filter(voice / group_lanes, tile);
+    Tile own{};
+    bank.read(voice, own);
+    sound.insert(sound.end(), own.begin(), own.begin() + static_cast<std::ptrdiff_t>(tile));
+  }
+  return sound;
+}
+
+TEST(VoiceBank, NeighboursAndTilesChangeNoBit) {
+  for (const Kernels& kernels : supported_kernels()) {
+    VoiceBank alone(1, 48000, kernels);
+    alone.open(0, VoiceSettings().voicing());
+    alone.aim(0, duet);
+    const std::vector<float> expected = listen(alone, 0, tile_frames);
+    ASSERT_GT(peak(expected), 0.01);
+
+    for (const std::size_t voice : {16, 21, 31}) {
+      VoiceBank crowd(32, 48000, kernels);
+      for (std::size_t other = 0; other < 32; ++other) {
+        const double length = 1 + static_cast<double>(other) / 4;
+        crowd.open(other, VoiceSettings({{"preset", other % 3 == 0 ? "sitt2010" : "zebra-finch"},
+                                         {"trachea_cm", length},
+                                         {"gamma", 50000.0}})
+                              .voicing());
+        crowd.aim(other, {{-1, -12, 1000, -1, 1, 1000}, {}, true});
+      }
+      listen(crowd, voice, tile_frames);  // The lane has had another tenant.
+      crowd.open(voice, VoiceSettings().voicing());
+      crowd.aim(voice, duet);
+      EXPECT_EQ(listen(crowd, voice, 7), expected) << kernels.target << ", voice " << voice;
+    }
+  }
+}
+
+}  // namespace
+}  // namespace syrinx::test

@@ -1,0 +1,61 @@
+// The real RtAudio path, into a real JACK server. Periods are long, and no time is asserted.
+#include "tests/support/jack.hpp"
+
+#include <algorithm>
+
+#include "clients/cpp/client.hpp"
+#include "tests/support/expect.hpp"
+
+namespace syrinx::test {
+namespace {
+
+/// The median over pieces, since an xrun may spoil any one of them.
+double recorded_pitch(const JackRecorder& recorder, int rate) {
+  constexpr std::size_t piece = 4096;
+  constexpr std::size_t pieces = 9;
+  wait_until(
+      [&] { return recorder.sound().size() >= onset(recorder.sound()) + (pieces + 1) * piece; },
+      "a recording");
+  std::vector<double> pitches;
+  for (std::size_t i = 1; i <= pieces; ++i) {
+    pitches.push_back(
+        pitch_hz(recorder.sound().subspan(onset(recorder.sound()) + i * piece, piece), rate));
+  }
+  std::ranges::sort(pitches);
+  return pitches[pieces / 2];
+}
+
+class Jack : public testing::TestWithParam<int> {};
+
+INSTANTIATE_TEST_SUITE_P(Hz, Jack, testing::Values(48000, 44100));
+
+TEST_P(Jack, EachPortHasItsVoiceAtTheRightPitch) {
+  const JackServer server(GetParam(), 2048);
+  Daemon daemon({"--audio", "jack"});
+  const JackRecorder first("syrinxd:outport 0", 20);
+  const JackRecorder second("syrinxd:outport 1", 20);
+  ASSERT_EQ(
+      run({"oscsend", "localhost", daemon.port(), "/voice/a/gesture", "ff", "-0.15", "-0.5"}).code,
+      0);
+  Client client(daemon.address());
+  client.set("b", "output", 2.0);
+  client.gesture("b", -0.15F, -0.0115F);
+  EXPECT_NEAR(cents(recorded_pitch(first, GetParam()), 3220.576), 0, 1);
+  EXPECT_NEAR(cents(recorded_pitch(second, GetParam()), 715.7622), 0, 1);
+  daemon.signal(SIGTERM);
+  EXPECT_EQ(daemon.wait(), 0) << daemon.err();
+}
+
+TEST(JackDevices, AreListedAndNamedWhenOneIsMissing) {
+  const JackServer server(48000, 2048);
+  EXPECT_THAT(run({"syrinxd", "--list-devices"}).out,
+              HasSubstr("jack  'system', 2 channels, 48000 Hz"));
+  const Outcome missing = run({"syrinxd", "--port", "0", "--device", "no such card"});
+  EXPECT_EQ(missing.code, 1);
+  EXPECT_THAT(missing.err,
+              AllOf(HasSubstr("no output device is called 'no such card'"), HasSubstr("'system'")));
+  EXPECT_THAT(Daemon(Words{}).err(), HasSubstr("audio jack 'system'"));
+}
+
+}  // namespace
+}  // namespace syrinx::test

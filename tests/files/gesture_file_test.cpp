@@ -1,0 +1,122 @@
+#include "server/files/gesture_file.hpp"
+
+#include "server/files/sound_file.hpp"
+#include "server/gesture/songs.hpp"
+#include "tests/support/expect.hpp"
+#include "tests/support/process.hpp"
+
+namespace syrinx::test {
+namespace {
+
+using namespace std::string_literals;
+
+TEST(GestureFile, ReadsTablesAsPeopleSaveThem) {
+  const Folder folder;
+  std::string utf16 = "\xFF\xFE";
+  for (const char c : "time\talpha\tbeta\r\n0\t-0.15\t-0.5\r\n0.001\t0.05\t-1\r\n"s)
+    utf16 += {c, '\0'};
+  const std::vector<std::pair<std::string, InputHints>> tables{
+      {"time,alpha,beta\n0,-0.15,-0.5\n0.001,0.05,-1", {}},
+      {"\xEF\xBB\xBFTime (ms), Alpha ,BETA\r\n0,-0.15,-0.5\r\n1,0.05,-1\r\n\r\n,,\r\n", {}},
+      {"time;α;β\r0;-0,15;-0,5\r0,001;0,05;−1\r", {}},
+      {"Bird g402, day 3\n\nt alpha  beta\n  5.000 -1.5e-1 -.5\n# a remark\n  5.001 +5E-2 -1.\n",
+       {}},
+      {"# time alpha beta\n0 -0.15 -0.5\n1e-3 0.05 -1\n", {}},
+      {",time,alpha,beta\n0,0.0,-0.15,-0.5\n1,0.001,0.05,-1\n", {}},
+      {"\"\",\"time\",\"alpha\",\"beta\"\n\"1\",0,-0.15,-0.5\n\"2\",0.001,0.05,-1\n", {}},
+      {"time,alpha,beta,\n0,-0.15,-0.5,\n0.001,0.05,-1,\n", {}},
+      {utf16, {}},
+      {"alpha,beta\n-0.15,-0.5\n0.05,-1\n", {"", 1000}},
+      {"0,-0.15,-0.5\n0.001,0.05,-1\n", {"alpha:beta", {}}},
+      {"p,note,k,time\n-0.15,\"a, b\",-0.5,0\n0.05,c,-1,0.001\n", {"alpha:_:beta", {}}},
+  };
+  for (const auto& [text, hints] : tables) {
+    const Signal signal = read_gestures(folder.write("a.csv", text), hints);
+    EXPECT_EQ(signal.layout.text(), "alpha:beta") << text;
+    EXPECT_EQ(signal.rate, 1000) << text;
+    EXPECT_THAT(signal.samples, ElementsAre(-0.15F, -0.5F, 0.05F, -1)) << text;
+  }
+}
+
+TEST(GestureFile, ComplaintsNameTheLineAndTheCause) {
+  const std::vector<std::pair<std::string, std::string>> tables{
+      {"", "a.csv: expected rows of numbers, but the file is empty"},
+      {"time,alpha,beta\n", "a.csv: expected rows of numbers"},
+      {"time,alpha,beta\n0,0,0\n1,oops,0\n",
+       "a.csv:3: expected a finite number for alpha, got 'oops'"},
+      {"time,alpha,beta\nx,y,0\n1,0,0\n2,0,0\n", "a.csv:2: expected a finite number for time"},
+      {"time,alpha,beta\n0,0,NaN\n1,0,0\n", "a.csv:2: expected a finite number for beta"},
+      {"time,alpha,beta\n0,0,0\n\n1,0\n", "a.csv:4: expected 3 columns, got 2"},
+      {"time,alpha,beta\n1,0,0\n0,0,0\n", "a.csv:3: expected times that rise"},
+      {"time,alpha,beta\n0,0,0\n", "expected at least two rows"},
+      {"time,alpha,betta\n0,0,0\n", "did you mean 'beta'?"},
+      {"time,alpha\n0,0\n", "expected both alpha and beta"},
+      {"alpha,beta\n0,0\n", "expected a time column, or --input-rate"},
+      {"0,0,0\n1,0,0\n", "expected a header"},
+      {"time,pitch\n0,1\n1e12,1\n", "expected uneven times to span at most"},
+  };
+  for (const auto& table : tables)
+    EXPECT_THAT(complaint([&] { parse_gestures(table.first, "a.csv"); }), HasSubstr(table.second));
+  EXPECT_THAT(complaint([] { read_gestures("no-such.csv"); }),
+              HasSubstr("cannot read no-such.csv: No such file"));
+}
+
+TEST(GestureFile, FindsTheRateBehindRoundedTimes) {
+  for (const int rate : {100, 3125, 44100, 44150, 96000}) {
+    for (const int rows : {200, 150000}) {
+      std::string text = "time,pitch\n";
+      for (int i = 0; i < rows; ++i)
+        text += fmt::format("{:.6g},1\n", static_cast<double>(i) / rate);
+      const Signal signal = parse_gestures(text, "a.csv");
+      EXPECT_EQ(signal.rate, rate) << rows;
+      EXPECT_EQ(signal.frames(), rows);
+    }
+  }
+}
+
+TEST(GestureFile, JoinsBreakpointsButGlidesNoPitchToZero) {
+  const Signal signal =
+      parse_gestures("time,pitch\n0,0\n0.1,1000\n0.3,2000\n0.35,0\n0.5,0\n", "a.csv");
+  ASSERT_EQ(signal.frames(), 500);
+  EXPECT_EQ(signal.rate, 1000);
+  for (const auto& [ms, hz] : {std::pair{99, 0}, {100, 1000}, {200, 1500}, {349, 2000}, {350, 0}})
+    EXPECT_NEAR(signal.samples[ms], hz, 0.01) << ms;
+}
+
+TEST(GestureFile, WhatIsWrittenReadsBackToTheBit) {
+  const Folder folder;
+  const Signal song = built_in_song("zebra-finch");
+  write_gestures(folder / "a.csv", song);
+  const Signal back = read_gestures(folder / "a.csv");
+  EXPECT_EQ(back.layout, song.layout);
+  EXPECT_EQ(back.rate, song.rate);
+  EXPECT_EQ(back.samples, song.samples);
+}
+
+TEST(GestureFile, ASoundFileCarriesChannelsGivenALayout) {
+  const Folder folder;
+  const std::vector<float> pitches{440, 880.5F};
+  write_sound(folder / "a.wav", pitches, 44150);
+  const Signal signal = read_gestures(folder / "a.wav", {"pitch", {}});
+  EXPECT_EQ(signal.samples, pitches);
+  EXPECT_EQ(signal.rate, 44150);
+  EXPECT_THAT(complaint([&] { read_gestures(folder / "a.wav"); }), HasSubstr("expected --layout"));
+  EXPECT_THAT(complaint([&] { read_gestures(folder / "a.wav", {"alpha:beta", {}}); }),
+              HasSubstr("a layout for 1 channels"));
+}
+
+TEST(Disk, AFailedWriteLeavesTheOldFileAndNoDraft) {
+  const Folder folder;
+  const std::string path = folder.write("a.csv", "old");
+  const auto fail = [](const Path& draft) {
+    write_text(draft.string() + "x", "half");
+    std::filesystem::rename(draft.string() + "x", draft);
+    throw BadInput("the disk is full");
+  };
+  EXPECT_EQ(complaint([&] { replace_file(path, fail); }), "the disk is full");
+  EXPECT_EQ(read_text(path), "old");
+  EXPECT_EQ(std::distance(std::filesystem::directory_iterator(folder / ""), {}), 1);
+}
+
+}  // namespace
+}  // namespace syrinx::test

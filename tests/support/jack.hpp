@@ -1,0 +1,56 @@
+// A real JACK server with no hardware, and a recorder of the daemon's ports.
+#pragma once
+
+#include <jack/jack.h>
+
+#include <atomic>
+#include <chrono>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "tests/support/process.hpp"
+
+namespace syrinx::test {
+
+/// Has a name of its own, which programs started after it will use. A user's server is left alone.
+class JackServer {
+ public:
+  JackServer(int rate, int period);
+
+ private:
+  std::string name_;
+  Process process_;
+};
+
+class JackRecorder {
+ public:
+  using TimePoint = std::chrono::steady_clock::time_point;
+
+  /// Records from now on, until it is full.
+  JackRecorder(const std::string& port, double seconds);
+  JackRecorder(const JackRecorder&) = delete;
+  JackRecorder& operator=(const JackRecorder&) = delete;
+  ~JackRecorder();
+
+  [[nodiscard]] std::span<const float> sound() const {
+    return std::span(samples_).first(size_.load());
+  }
+  /// When the period with this sample began, plus the sample's place in that period.
+  [[nodiscard]] TimePoint time_of(std::size_t sample) const;
+  [[nodiscard]] int xruns() const { return xruns_.load(); }
+
+ private:
+  static int record(jack_nframes_t frames, void* self);
+
+  jack_client_t* client_;
+  jack_port_t* input_ = nullptr;
+  std::size_t rate_ = 0;
+  std::size_t period_ = 0;
+  std::vector<float> samples_;
+  std::vector<TimePoint> period_starts_;
+  std::atomic<std::size_t> size_ = 0;
+  std::atomic<int> xruns_ = 0;
+};
+
+}  // namespace syrinx::test

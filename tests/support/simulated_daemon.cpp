@@ -1,0 +1,91 @@
+#include "tests/support/simulated_daemon.hpp"
+
+#include <spdlog/sinks/ostream_sink.h>
+#include <spdlog/spdlog.h>
+
+#include <nlohmann/json.hpp>
+
+namespace syrinx::test {
+namespace {
+
+WallTime wall_at(double time_s) {
+  constexpr std::chrono::seconds some_day{1800000000};
+  return WallTime(some_day + std::chrono::round<std::chrono::nanoseconds>(
+                                 std::chrono::duration<double>(time_s)));
+}
+
+}  // namespace
+
+Message block(const std::string& address, const Signal& signal, std::int64_t index,
+              SampleForm form) {
+  Message message = block_message(address, {signal, std::nullopt, form});
+  message.arguments[2] = index;
+  return message;
+}
+
+SimulatedDaemon::SimulatedDaemon(const Simulation& simulation)
+    : card_rate_(rate * (1 + simulation.card_ppm * 1e-6)),
+      integrator_({.rate = rate, .voices = simulation.policy.slots(), .channels = 2, .agenda = 64},
+                  period),
+      switchboard_(integrator_, simulation.policy, *this, [] { return HostStatus{}; }) {
+  spdlog::default_logger()->sinks() = {std::make_shared<spdlog::sinks::ostream_sink_st>(log_)};
+  run_until(0);
+}
+
+void SimulatedDaemon::send_for(double time_s, const std::vector<Message>& messages) {
+  send_bytes(encode_bundle(messages, wall_at(time_s)));
+  switchboard_.tend(now_s_);
+}
+
+void SimulatedDaemon::send_bytes(std::span<const char> packet, const Peer& from) {
+  switchboard_.receive(packet, from, {now_s_, wall_at(now_s_)});
+}
+
+void SimulatedDaemon::drop_out(double time_s, double seconds) {
+  xrun_frame_ = std::llround(time_s / period_s) * Frame{period};
+  xrun_s_ = seconds;
+}
+
+void SimulatedDaemon::run_until(double time_s) {
+  std::array<float, 2 * period> speakers{};
+  for (; time_of(static_cast<double>(frames_)) <= time_s; frames_ += period) {
+    now_s_ = time_of(static_cast<double>(frames_));
+    integrator_.process(period, speakers, now_s_, frames_ == xrun_frame_);
+    switchboard_.tend(now_s_);
+    for (std::size_t i = 0; i < period; ++i) {
+      left.push_back(speakers[2 * i]);
+      right.push_back(speakers[2 * i + 1]);
+    }
+  }
+  now_s_ = time_s;
+}
+
+std::vector<float> SimulatedDaemon::audio(const Peer& to) {
+  std::vector<float> sound;
+  for (const reply::Audio& piece : replies<reply::Audio>(to))
+    sound.insert(sound.end(), piece.samples.begin(), piece.samples.end());
+  return sound;
+}
+
+std::string SimulatedDaemon::errors(const Peer& to) {
+  std::string text;
+  for (const reply::Error& error : replies<reply::Error>(to)) text += error.reason + '\n';
+  return text;
+}
+
+nlohmann::json SimulatedDaemon::status() {
+  send({"/server/status", {}});
+  return nlohmann::json::parse(replies<reply::Status>().back().json);
+}
+
+int SimulatedDaemon::count(const std::string& key) { return status().at("voices").at(0).at(key); }
+
+void SimulatedDaemon::send(const Peer& to, std::span<const char> datagram) {
+  const std::optional<Reply> reply = parse_reply(decode(datagram).at(0).message);
+  if (!reply) throw std::logic_error("the daemon sent something that is no reply");
+  if (std::holds_alternative<reply::Audio>(*reply))
+    longest_audio_datagram = std::max(longest_audio_datagram, datagram.size());
+  inboxes_[to].push_back(*reply);
+}
+
+}  // namespace syrinx::test

@@ -1,0 +1,82 @@
+// The whole daemon but for its sockets and sound card, on a clock that the test advances.
+#pragma once
+
+#include <map>
+#include <nlohmann/json_fwd.hpp>
+#include <sstream>
+#include <string>
+#include <vector>
+
+#include "protocol/replies.hpp"
+#include "server/net/switchboard.hpp"
+
+namespace syrinx::test {
+
+inline constexpr Peer rig{{0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0xFF, 0xFF, 127, 0, 0, 1}, 5000};
+
+/// A `stream` or `render` message, with an index of −1 for "the next".
+Message block(const std::string& address, const Signal& signal, std::int64_t index,
+              SampleForm form = SampleForm::blob);
+
+struct Simulation {
+  double card_ppm = 0;  ///< Positive for a card that runs fast.
+  VoicePolicy policy{};
+};
+
+class SimulatedDaemon final : private Outbox {
+ public:
+  static constexpr int rate = 48000;
+  static constexpr std::size_t period = 64;
+  static constexpr double period_s = 64.0 / rate;
+
+  explicit SimulatedDaemon(const Simulation& simulation = {});
+
+  void send(const Message& message, const Peer& from = rig) { send_bytes(encode(message), from); }
+  /// With a timetag, in seconds on the simulation's clock.
+  void send_for(double time_s, const std::vector<Message>& messages);
+  void send_bytes(std::span<const char> packet, const Peer& from = rig);
+  void run_until(double time_s);
+  /// At that time the card is to stop for so long, and report an xrun.
+  void drop_out(double time_s, double seconds);
+  void shut_down() { switchboard_.shut_down(); }
+
+  /// When the card asks for this frame.
+  [[nodiscard]] double time_of(double frame) const {
+    return frame / card_rate_ + (frame >= static_cast<double>(xrun_frame_) ? xrun_s_ : 0);
+  }
+  /// The replies of one kind that have gone to a peer.
+  template <class Kind>
+  [[nodiscard]] std::vector<Kind> replies(const Peer& to = rig) {
+    std::vector<Kind> found;
+    for (const Reply& reply : inboxes_[to]) {
+      if (const auto* wanted = std::get_if<Kind>(&reply)) found.push_back(*wanted);
+    }
+    return found;
+  }
+  /// The samples of all audio replies, end to end.
+  std::vector<float> audio(const Peer& to = rig);
+  /// The reasons of all error replies, a line each.
+  std::string errors(const Peer& to = rig);
+  nlohmann::json status();
+  /// One of the first voice's counts.
+  int count(const std::string& key);
+  [[nodiscard]] std::string log() const { return log_.str(); }
+
+  std::vector<float> left, right;  ///< What the loudspeakers have played.
+  std::size_t longest_audio_datagram = 0;
+
+ private:
+  void send(const Peer& to, std::span<const char> datagram) override;
+
+  double card_rate_;
+  double now_s_ = 0;
+  Frame frames_ = 0;
+  Frame xrun_frame_ = never;
+  double xrun_s_ = 0;
+  std::ostringstream log_;
+  Integrator integrator_;
+  Switchboard switchboard_;
+  std::map<Peer, std::vector<Reply>> inboxes_;
+};
+
+}  // namespace syrinx::test
