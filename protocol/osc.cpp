@@ -67,7 +67,9 @@ void check_blob_sizes(std::string_view message) {
   take_string(message);
   const std::string_view tags = take_string(message);
   for (const char tag : tags.substr(0, tags.rfind('b') + 1)) {
-    const auto among = [tag](std::string_view set) { return set.find(tag) != set.npos; };
+    const auto among = [tag](std::string_view set) {
+      return set.find(tag) != std::string_view::npos;
+    };
     if (among("b")) take_sized(message, "a blob runs past the end");
     if (among("sS")) take_string(message);
     if (among("ifcrm")) skip(message, word);
@@ -133,8 +135,8 @@ void read_packet(std::string_view bytes, std::optional<WallTime> due, int depth,
         throw BadInput("expected bundles nested at most {} deep", max_bundle_depth);
       }
       // oscpack gets only the header, since it trusts an element's size too.
-      const osc::ReceivedBundle header(
-          osc::ReceivedPacket(bytes.data(), std::min(bytes.size(), bundle_header)));
+      const std::string_view front = bytes.substr(0, bundle_header);
+      const osc::ReceivedBundle header(osc::ReceivedPacket(front.data(), front.size()));
       due = std::max(due, from_timetag(header.TimeTag()));
       for (bytes.remove_prefix(bundle_header); !bytes.empty();)
         read_packet(take_sized(bytes, "an element runs past the end"), due, depth + 1, into);

@@ -4,6 +4,7 @@
 namespace syrinx {
 
 template <class... Cases>
+// NOLINTNEXTLINE(misc-multiple-inheritance): that is how the overloads are gathered
 struct Overloaded : Cases... {
   using Cases::operator()...;
 };

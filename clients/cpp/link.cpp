@@ -37,10 +37,10 @@ udp::endpoint resolve(asio::io_context& io, const std::string& server) {
       udp::resolver(io).resolve(host.empty() ? "127.0.0.1" : host, fmt::format("{}", port),
                                 udp::resolver::numeric_service, error);
   if (error) throw BadInput("cannot find the host '{}': {}", printable(host), error.message());
-  const auto ipv4 = std::find_if(found.begin(), found.end(), [](const auto& entry) {
-    return entry.endpoint().address().is_v4();
-  });
-  return (ipv4 != found.end() ? ipv4 : found.begin())->endpoint();
+  for (const auto& entry : found) {
+    if (entry.endpoint().address().is_v4()) return entry.endpoint();
+  }
+  return found.begin()->endpoint();
 }
 
 }  // namespace

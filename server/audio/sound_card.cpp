@@ -17,6 +17,7 @@ class QuietStderr {
  public:
   QuietStderr() {
     const int null = open("/dev/null", O_WRONLY | O_CLOEXEC);
+    if (null < 0) return;
     dup2(null, STDERR_FILENO);
     close(null);
   }
@@ -73,6 +74,7 @@ class SoundCard final : public Driver {
     stream.flags = RTAUDIO_MINIMIZE_LATENCY;
     auto block = static_cast<unsigned>(options.block);
     checked(audio_, [&] {
+      // NOLINTNEXTLINE(readability-avoid-return-with-void-value): RtAudio 6 returns a code
       return audio_.openStream(&output, nullptr, RTAUDIO_FLOAT32, format_.rate, &block, on_period,
                                this, &stream);
     });
@@ -94,6 +96,7 @@ class SoundCard final : public Driver {
 
   void start(IntegratorThread& thread) override {
     thread_ = &thread;
+    // NOLINTNEXTLINE(readability-avoid-return-with-void-value): RtAudio 6 returns a code
     checked(audio_, [&] { return audio_.startStream(); });
   }
 

@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#if defined(__x86_64__)
+#ifdef __x86_64__
 #include <xmmintrin.h>
 #endif
 
@@ -18,7 +18,7 @@ class DenormalsOff {
   DenormalsOff& operator=(const DenormalsOff&) = delete;
 
  private:
-#if defined(__x86_64__)
+#ifdef __x86_64__
   static constexpr std::uint64_t flush = 0x8040;  // MXCSR's flush-to-zero and denormals-are-zero
   static std::uint64_t read() { return _mm_getcsr(); }
   static void write(std::uint64_t mode) { _mm_setcsr(static_cast<unsigned>(mode)); }

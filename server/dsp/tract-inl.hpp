@@ -55,7 +55,7 @@ class Tube {
         farthest_(group.farthest_tap) {}
 
   HWY_INLINE Vector operator()(Vector in) {
-    Vector echo = all<Vector>(0);
+    auto echo = all<Vector>(0);
     for (std::size_t tap = farthest_; tap >= nearest_; --tap) {
       echo = mul_add(voices_.load(weights_[tap]), voices_.load(ring_[(head_ - tap) & mask_]), echo);
     }
@@ -110,7 +110,7 @@ HWY_INLINE void radiate(VoiceGroup& group, Workspace& work, Window voices, std::
   Vector beak = voices.load(group.beak);
   Vector peak = voices.load(group.peak);
   const Vector ceiling = voices.load(group.ceiling);
-  const Vector release = all<Vector>(work.limiter_release);
+  const auto release = all<Vector>(work.limiter_release);
 
   for (std::size_t frame = 0; frame < frames; ++frame) {
     const Vector in = trachea(voices.load(work.sound[frame]));

@@ -40,9 +40,6 @@ struct Workspace {
 };
 
 struct VoiceGroup {
-  std::size_t width = 0;  ///< Lanes from here on are unused.
-  bool has_euler = false;
-
   std::array<Row, source_count> x{}, y{}, envelope{};
   Row level{};  ///< The fade, from 0 to 1.
   std::array<Row, 2> cavity_state{}, highpass_state{};
@@ -66,6 +63,9 @@ struct VoiceGroup {
   std::size_t farthest_tap = 1;
   std::vector<Row> trachea;  ///< A ring, whose size is a power of two.
   std::size_t trachea_head = 0;
+
+  std::size_t width = 0;  ///< Lanes from here on are unused.
+  bool has_euler = false;
 };
 
 }  // namespace syrinx

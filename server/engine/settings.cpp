@@ -148,10 +148,12 @@ std::string Setting::range() const {
   return fmt::format("{}", fmt::join(forms, " or "));
 }
 
-SettingList presets_first(SettingList changes) {
-  std::ranges::stable_partition(changes,
-                                [](const request::Set& set) { return set.key == "preset"; });
-  return changes;
+SettingList presets_first(const SettingList& changes) {
+  const auto is_preset = [](const request::Set& set) { return set.key == "preset"; };
+  SettingList ordered;
+  std::ranges::copy_if(changes, std::back_inserter(ordered), is_preset);
+  std::ranges::remove_copy_if(changes, std::back_inserter(ordered), is_preset);
+  return ordered;
 }
 
 std::span<const Setting> all_settings() { return settings; }

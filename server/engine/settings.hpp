@@ -22,7 +22,7 @@ struct Assignment;
 using SettingList = std::vector<request::Set>;
 
 /// The order in which to apply them, so that a preset undoes none of the others.
-SettingList presets_first(SettingList changes);
+SettingList presets_first(const SettingList& changes);
 
 /// All numbers, named choices too, so that any change is one store on the integrator thread.
 struct VoiceSettings {
@@ -50,7 +50,7 @@ struct Setting {
   enum class Numbers : std::uint8_t { none, whole, any };
 
   /// The value as a user would write it.
-  [[nodiscard]] SettingValue show(const VoiceSettings& settings) const;
+  [[nodiscard]] SettingValue show(const VoiceSettings& values) const;
   /// What it takes, in words.
   [[nodiscard]] std::string range() const;
 

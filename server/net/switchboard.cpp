@@ -88,7 +88,7 @@ void Switchboard::admit(const Element& element, const Peer& sender, Moment now) 
 }
 
 void Switchboard::carry_out(const Request& request, const Call& call) {
-  std::visit([&](const auto& action) { handle(action, call); }, request.action);
+  std::visit([&](const auto& action) { this->handle(action, call); }, request.action);
 }
 
 void Switchboard::collect(double now_s) {

@@ -141,7 +141,8 @@ TEST(Syrinxd, WithNoCardSaysSoAndRunsOnItsTimer) {
 }
 
 TEST(Syrinxd, SaysWhenPriorityIsRefusedAndRunsOn) {
-  Words words{"prlimit", "--rtprio=0", PROGRAM_FOLDER "/syrinxd", "--audio", "none", "--port", "0"};
+  const std::string program = PROGRAM_FOLDER "/syrinxd";
+  Words words{"prlimit", "--rtprio=0", program, "--audio", "none", "--port", "0"};
   if (geteuid() == 0) words.insert(words.begin(), {"setpriv", "--bounding-set=-sys_nice"});
   Process daemon(words);
   wait_until(

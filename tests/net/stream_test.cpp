@@ -39,10 +39,11 @@ class Stream : public testing::Test {
     return packets;
   }
 
-  static void deliver(SimulatedDaemon& to, std::vector<Packet> packets) {
-    std::ranges::stable_sort(packets, {}, &Packet::arrival_s);
-    for (const Packet& packet : packets) {
-      to.run_until(packet.arrival_s);
+  static void deliver(SimulatedDaemon& to, const std::vector<Packet>& packets) {
+    std::multimap<double, Packet> by_arrival;
+    for (const Packet& packet : packets) by_arrival.emplace(packet.arrival_s, packet);
+    for (const auto& [arrival_s, packet] : by_arrival) {
+      to.run_until(arrival_s);
       to.send(block("/voice/a/stream", packet.signal, packet.index));
     }
     to.run_until(2);

@@ -50,7 +50,7 @@ double cents(double hz, double reference_hz) { return 1200 * std::log2(hz / refe
 std::size_t onset(Wave sound) { return std::ranges::find_if(sound, audible) - sound.begin(); }
 
 std::size_t offset(Wave sound) {
-  return sound.rend() - std::find_if(sound.rbegin(), sound.rend(), audible);
+  return sound.rend() - std::ranges::find_if(sound.rbegin(), sound.rend(), audible);
 }
 
 Spectrum::Spectrum(Wave sound, int rate) {
