@@ -11,8 +11,9 @@
 namespace syrinx {
 namespace {
 
-constexpr std::array<std::string_view, 9> names{"alpha", "beta",  "gain",   "pitch", "alpha2",
-                                                "beta2", "gain2", "pitch2", "_"};
+constexpr std::array<std::string_view, 13> names{
+    "alpha",  "beta",  "gain",   "pitch",     "alpha2",   "beta2", "gain2",
+    "pitch2", "noise", "noise2", "cavity_hz", "cavity_q", "_"};
 
 /// Whether the layout drives the source that has these channels.
 bool drives(const Layout& layout, Channel alpha, Channel beta, Channel gain, Channel pitch) {

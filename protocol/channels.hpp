@@ -20,6 +20,10 @@ enum class Channel : std::uint8_t {
   beta2,
   gain2,
   pitch2,
+  noise,
+  noise2,
+  cavity_hz,
+  cavity_q,
   skipped
 };
 

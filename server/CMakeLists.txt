@@ -1,7 +1,9 @@
 add_subdirectory(dsp)
 add_subdirectory(gesture)
 add_subdirectory(engine)
+add_subdirectory(analysis)
 add_subdirectory(files)
+add_subdirectory(plot)
 add_subdirectory(audio)
 add_subdirectory(net)
 

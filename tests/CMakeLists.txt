@@ -4,9 +4,9 @@ pkg_check_modules(jack REQUIRED IMPORTED_TARGET jack)
 include(GoogleTest)
 
 syrinx_library(test_support
-  SOURCES support/measure.cpp support/simulated_daemon.cpp
-  PUBLIC syrinx_audio syrinx_net GTest::gmock nlohmann_json::nlohmann_json
-  PRIVATE kissfft spdlog::spdlog)
+  SOURCES support/measure.cpp support/simulated_daemon.cpp support/songs.cpp
+  PUBLIC syrinx_analysis syrinx_audio syrinx_net GTest::gmock nlohmann_json::nlohmann_json
+  PRIVATE PkgConfig::kissfft spdlog::spdlog)
 
 syrinx_library(test_processes
   SOURCES support/jack.cpp support/process.cpp
@@ -35,7 +35,7 @@ if(SYRINX_SANITIZE STREQUAL "thread")
 endif()
 
 file(GLOB unit_sources CONFIGURE_DEPENDS
-  dsp/*.cpp engine/*.cpp files/*.cpp gesture/*.cpp net/*.cpp protocol/*.cpp)
+  analysis/*.cpp dsp/*.cpp engine/*.cpp files/*.cpp gesture/*.cpp net/*.cpp protocol/*.cpp)
 syrinx_tests(unit_tests SOURCES ${unit_sources} LIBRARIES test_processes rapidcheck)
 
 # These run in real time, so they get the machine to themselves.

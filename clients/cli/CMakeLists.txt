@@ -3,6 +3,8 @@ syrinx_library(syrinx_timing
   PUBLIC syrinx_client
   PRIVATE syrinx_gesture)
 
-add_executable(syrinx latency.cpp main.cpp play.cpp render.cpp report.cpp status.cpp voice_options.cpp)
-target_link_libraries(syrinx PRIVATE syrinx_files syrinx_timing CLI11::CLI11
+add_executable(syrinx
+  compare.cpp fit.cpp gamma.cpp latency.cpp main.cpp pictures.cpp play.cpp progress_bar.cpp
+  render.cpp report.cpp status.cpp voice_options.cpp)
+target_link_libraries(syrinx PRIVATE syrinx_plot syrinx_timing CLI11::CLI11
                                      nlohmann_json::nlohmann_json)

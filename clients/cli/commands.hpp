@@ -6,8 +6,11 @@
 #include <vector>
 
 #include "protocol/limits.hpp"
+#include "server/analysis/analysis.hpp"
+#include "server/analysis/gamma_fit.hpp"
 #include "server/engine/settings.hpp"
 #include "server/files/gesture_file.hpp"
+#include "server/files/recording.hpp"
 
 namespace syrinx {
 
@@ -24,11 +27,18 @@ struct VoiceOptions {
 /// From KEY=VALUE. Throws BadInput unless it is a setting with a value in range.
 request::Set parse_pair(const std::string& pair);
 
+/// From PITCH:SCI. Throws BadInput.
+Segment parse_segment(const std::string& text);
+
 struct Options {
   std::string input;  ///< A file, or a song's name.
+  std::vector<std::string> inputs;
   InputHints hints;
+  Excerpt excerpt;
   std::string output;
-  std::string gesture_output;
+  std::string gestures;
+  std::optional<std::string> plot;  ///< Empty for a picture beside the output.
+  std::size_t jobs = 0;             ///< 0 for one a core.
   VoiceOptions voice;
   int rate = default_output_rate;
 
@@ -41,9 +51,15 @@ struct Options {
 /// Throws BadInput if the output cannot be written, or is the input.
 void check_output_of(const Options& options);
 
+/// Adds its flaws to the report. Throws BadInput if it is silent, or holds no song.
+Analysis analyse_song(Recording& recording, Report& report, const Progress& progress = {});
+
 Report render(const Options& options);
 Report sing(const Options& options);
 Report play(const Options& options);
+Report fit(const Options& options);
+Report compare(const Options& options);
+Report gamma(const Options& options);
 Report status(const Options& options);
 Report latency(const Options& options);
 Report settings(const Options& options);

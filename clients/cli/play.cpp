@@ -2,7 +2,7 @@
 #include <csignal>
 
 #include "clients/cli/borrowed_voice.hpp"
-#include "clients/cli/commands.hpp"
+#include "clients/cli/pictures.hpp"
 #include "clients/cli/report.hpp"
 #include "server/files/sound_file.hpp"
 
@@ -61,6 +61,8 @@ void describe_delivery(const Signal& signal, const Performance& performance, Rep
 
 Report play(const Options& options) {
   check_output_of(options);
+  const std::optional<Path> picture =
+      picture_path(options, options.output.empty() ? options.input : options.output);
   const Signal signal = read_gestures(options.input, options.hints);
   const SettingList settings = options.voice.settings();
   const std::string voice =
@@ -81,6 +83,8 @@ Report play(const Options& options) {
   Report report;
   report.describe_sound(performance.sound, performance.rate, options.output);
   describe_delivery(signal, performance, report);
+  if (picture)
+    write_picture(*picture, performance.sound, performance.rate, signal, options, report);
   if (performance.interrupted) report.failure = "interrupted";
   return report;
 }

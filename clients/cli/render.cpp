@@ -1,5 +1,5 @@
 // `render` and `sing`: offline, with no daemon.
-#include "clients/cli/commands.hpp"
+#include "clients/cli/pictures.hpp"
 #include "clients/cli/report.hpp"
 #include "protocol/bad_input.hpp"
 #include "server/engine/renderer.hpp"
@@ -10,12 +10,14 @@ namespace syrinx {
 namespace {
 
 Report rendered(const Signal& signal, const Options& options) {
+  const std::optional<Path> picture = picture_path(options, options.output);
   const Rendering rendering =
       render_offline(signal, VoiceSettings(options.voice.settings()), options.rate);
   write_sound(options.output, rendering.sound, options.rate);
   Report report{.json = {{"layout", signal.layout.text()}, {"input_rate", signal.rate}}};
   report.describe_sound(rendering.sound, options.rate, options.output);
   report.describe_clamps(rendering.clamps);
+  if (picture) write_picture(*picture, rendering.sound, options.rate, signal, options, report);
   return report;
 }
 
@@ -37,11 +39,10 @@ Report render(const Options& options) {
 Report sing(const Options& options) {
   const Signal song = built_in_song(options.input);
   Report report = options.output.empty() ? Report{} : rendered(song, options);
-  if (!options.gesture_output.empty()) {
-    write_gestures(options.gesture_output, song);
-    report.json["gestures"] = options.gesture_output;
-    report.line("wrote {}: {} frames of {}", options.gesture_output, song.frames(),
-                song.layout.text());
+  if (!options.gestures.empty()) {
+    write_gestures(options.gestures, song);
+    report.json["gestures"] = options.gestures;
+    report.line("wrote {}: {} frames of {}", options.gestures, song.frames(), song.layout.text());
   }
   return report;
 }

@@ -31,6 +31,32 @@ void Report::describe_clamps(std::uint64_t clamps) {
         fmt::format("{} values were outside the stable range, and were clamped", clamps));
 }
 
+void Report::describe_comparison(const Comparison& comparison) {
+  json.update({{"d_pitch", comparison.pitch.mean},
+               {"d_pitch_sd", comparison.pitch.deviation},
+               {"d_sci", comparison.sci.mean},
+               {"d_sci_sd", comparison.sci.deviation},
+               {"envelope_r", comparison.envelope_r},
+               {"frames", comparison.frames},
+               {"unmatched_frames", comparison.unmatched}});
+  line("{}", describe_distances(comparison));
+  line("over {} voiced frames of 10 ms; in {} of them the copy has no pitch", comparison.frames,
+       comparison.unmatched);
+}
+
+std::string describe_organ(const VoiceSettings& voice) {
+  const TractKind tract = voice.voicing().tract;
+  return fmt::format("γ {} /s", voice.gamma) +
+         (tract != TractKind::none ? fmt::format(", trachea {} cm", voice.trachea_cm) : "") +
+         (tract == TractKind::full ? fmt::format(", cavity {} Hz", voice.cavity_hz) : "");
+}
+
+std::string describe_distances(const Comparison& comparison) {
+  return fmt::format("d_pitch {:.3f} ± {:.3f}   d_SCI {:.3f} ± {:.3f}   envelope r {:.3f}",
+                     comparison.pitch.mean, comparison.pitch.deviation, comparison.sci.mean,
+                     comparison.sci.deviation, comparison.envelope_r);
+}
+
 Json describe(const Delays& delays, std::string_view measures, std::string_view leaves_out) {
   const std::size_t count = delays.measured() + delays.lost();
   Json json{{"count", count},

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "clients/cli/timing.hpp"
+#include "server/analysis/comparison.hpp"
 
 namespace syrinx {
 
@@ -23,12 +24,17 @@ struct Report {
   /// Its length and level, and the file that holds it, if any.
   void describe_sound(std::span<const float> sound, int rate, const std::string& file);
   void describe_clamps(std::uint64_t clamps);
+  void describe_comparison(const Comparison& comparison);
 
   Json json = Json::object();
   std::string text{};
   std::vector<std::string> warnings{};
   std::string failure{};  ///< Why the command failed, although it has something to report.
 };
+
+/// Each in one line.
+std::string describe_organ(const VoiceSettings& voice);
+std::string describe_distances(const Comparison& comparison);
 
 /// The quantiles are null if nothing was measured.
 Json describe(const Delays& delays, std::string_view measures, std::string_view leaves_out);

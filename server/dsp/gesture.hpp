@@ -18,12 +18,16 @@ inline constexpr float singing_alpha = -0.15F;
 /// The tension of a source that has been given none.
 inline constexpr float resting_beta = -0.5F;
 
-/// Where each of a source's controls lies in a Gesture.
+/// Where each control lies in a Gesture.
 namespace control {
 constexpr std::size_t alpha(std::size_t source) { return 3 * source; }
 constexpr std::size_t beta(std::size_t source) { return 3 * source + 1; }
 constexpr std::size_t gain(std::size_t source) { return 3 * source + 2; }
-inline constexpr std::size_t count = 3 * source_count;
+constexpr std::size_t noise(std::size_t source) { return 3 * source_count + source; }
+/// Either of these at 0 leaves the cavity as the voice's settings have it.
+inline constexpr std::size_t cavity_hz = 4 * source_count;
+inline constexpr std::size_t cavity_q = cavity_hz + 1;
+inline constexpr std::size_t count = cavity_q + 1;
 }  // namespace control
 
 using Gesture = std::array<float, control::count>;

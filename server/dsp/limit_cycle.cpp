@@ -1,84 +1,102 @@
 #include "server/dsp/limit_cycle.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
 #include "server/dsp/normal_form-inl.hpp"
 
-HWY_BEFORE_NAMESPACE();
-namespace syrinx::HWY_NAMESPACE {
+namespace syrinx {
 namespace {
 
-constexpr double longest_step = 0.1;
-constexpr double steps_per_radian = 8;
-constexpr int settling_steps = 6000;
-constexpr int measuring_steps = 10000;  // Two turns of the slowest note that has a pitch.
+using Model = HWY_NAMESPACE::NormalForm<double>;
+using Labium = HWY_NAMESPACE::Labium<double>;
+using Stepper = HWY_NAMESPACE::RungeKutta<double>;
 
-/// The times at which a labium turns back from its widest opening.
-struct Turns {
-  void note(double time) {
-    if (count++ == 0) first = time;
-    last = time;
-  }
-  [[nodiscard]] double frequency() const {
-    return count < 2 ? 0 : 2 * std::numbers::pi * (count - 1) / (last - first);
-  }
-
-  int count = 0;
-  double first = 0;
-  double last = 0;
-};
-
-/// Measures as many tensions as a vector holds, or fewer.
-void measure(double alpha, std::span<const double> betas, std::vector<double>& frequencies) {
-  const Window lanes{0};
-  Row beta{};
-  Row step{};
-  Row x{};
-  for (std::size_t i = 0; i < betas.size(); ++i) {
-    const double stiffness = 1 + std::abs(betas[i]);
-    beta[i] = static_cast<float>(betas[i]);
-    step[i] =
-        static_cast<float>(std::min(longest_step, 1 / (steps_per_radian * std::sqrt(stiffness))));
-    // Tense labia settle slowly, so they start near the radius that averaging gives.
-    x[i] = static_cast<float>(-2 * std::sqrt(std::abs(alpha) / stiffness));
-  }
-  const NormalForm<Vector> model{all<Vector>(static_cast<float>(alpha)), lanes.load(beta)};
-  const RungeKutta<Vector> advance(lanes.load(step));
-  Labium<Vector> labium{lanes.load(x), all<Vector>(0)};
-  for (int n = 0; n < settling_steps; ++n) labium = advance(model, labium);
-
-  std::array<Turns, group_lanes> turns;
-  Row before{};
-  Row after{};
-  for (int n = 0; n < measuring_steps; ++n) {
-    lanes.store(labium.y, before);
-    labium = advance(model, labium);
-    lanes.store(labium.y, after);
-    for (std::size_t i = 0; i < betas.size(); ++i) {
-      if (before[i] > 0 && after[i] <= 0) {
-        turns[i].note((n + static_cast<double>(before[i] / (before[i] - after[i]))) * step[i]);
-      }
-    }
-  }
-  for (std::size_t i = 0; i < betas.size(); ++i) frequencies.push_back(turns[i].frequency());
-}
+constexpr double longest_step = 0.2;
+constexpr double steps_per_radian = 6;
+constexpr double longest_period = 5000;
+constexpr int most_turns = 30;
+constexpr double settled = 1e-7;
 
 }  // namespace
-}  // namespace syrinx::HWY_NAMESPACE
-HWY_AFTER_NAMESPACE();
 
-namespace syrinx {
+/// Where the force and its slope both vanish, α = x² − 2x³ and β = 3x² − 2x.
+double saddle_node_beta(double alpha) {
+  double x = 1;
+  for (int i = 0; i < 12; ++i) x -= (x * x * (1 - 2 * x) - alpha) / (2 * x * (1 - 3 * x));
+  return x * (3 * x - 2);
+}
 
-// The baseline target alone is used, so that the result is the same whatever the processor.
-std::vector<double> limit_cycle_frequencies(double alpha, std::span<const double> betas) {
-  std::vector<double> frequencies;
-  while (!betas.empty()) {
-    const std::size_t count = std::min(betas.size(), HWY_NAMESPACE::vector_lanes);
-    HWY_NAMESPACE::measure(alpha, betas.first(count), frequencies);
-    betas = betas.subspan(count);
+LimitCycle::LimitCycle(double alpha, double beta)
+    : LimitCycle(alpha, beta,
+                 std::min(longest_step, 1 / (steps_per_radian * std::sqrt(1 + std::abs(beta))))) {}
+
+/// Tense labia take hundreds of turns to settle. The secant method finds in a few turns the opening
+/// that repeats itself, starting from the radius that averaging gives.
+LimitCycle::LimitCycle(double alpha, double beta, double step)
+    : alpha_(alpha), beta_(beta), step_(step) {
+  double before = 2 * std::sqrt(-alpha / (1 + std::abs(beta)));
+  widest_ = go_round(before);
+  double growth_before = widest_ - before;
+  for (int turn = 0; turn < most_turns; ++turn) {
+    const double growth = go_round(widest_) - widest_;
+    if (std::abs(growth) < settled) break;
+    const double next = widest_ - growth * (widest_ - before) / (growth - growth_before);
+    before = widest_;
+    growth_before = growth;
+    widest_ = std::clamp(next, widest_ / 2, widest_ * 2);
   }
-  return frequencies;
+}
+
+double LimitCycle::go_round(double widest) {
+  const Model model{alpha_, beta_};
+  const Stepper advance(step_);
+  Labium labium{widest, 0};
+  period_ = 0;
+  for (bool opening = false; !(opening && labium.y <= 0) && period_ < longest_period;) {
+    opening = labium.y > 0;
+    labium = advance(model, labium);
+    period_ += step_;
+  }
+  for (int i = 0; i < 3; ++i) {  // Newton's method steps back to where y is 0.
+    const double overshoot = labium.y / model.at(labium.x).acceleration(labium.y);
+    labium = Stepper(-overshoot)(model, labium);
+    period_ -= overshoot;
+  }
+  return labium.x;
+}
+
+double LimitCycle::frequency() const { return 2 * std::numbers::pi / period_; }
+
+std::vector<float> LimitCycle::velocities(std::size_t count) const {
+  const double interval = period_ / static_cast<double>(count);
+  const auto steps = static_cast<int>(std::ceil(interval / step_));
+  const Stepper advance(interval / steps);
+  Labium labium{widest_, 0};
+  std::vector<float> ys(count);
+  for (float& y : ys) {
+    y = static_cast<float>(labium.y);
+    for (int step = 0; step < steps; ++step) labium = advance(Model{alpha_, beta_}, labium);
+  }
+  return ys;
+}
+
+double interpolate(std::span<const double> xs, std::span<const double> ys, double x) {
+  const auto above = std::ranges::lower_bound(xs, x) - xs.begin();
+  const auto first = std::clamp<std::ptrdiff_t>(above - 2, 0, std::ssize(xs) - 4);
+  double y = 0;
+  for (auto i = first; i < first + 4; ++i) {
+    double numerator = ys[i];
+    double denominator = 1;
+    for (auto j = first; j < first + 4; ++j) {
+      if (j == i) continue;
+      numerator *= x - xs[j];
+      denominator *= xs[i] - xs[j];
+    }
+    y += numerator / denominator;
+  }
+  return y;
 }
 
 }  // namespace syrinx

@@ -41,6 +41,7 @@ HWY_INLINE Pair<V> operator*(Pair<V> l, Pair<V> r) {
 }
 
 /// l·r + sum
+HWY_INLINE double mul_add(double l, double r, double sum) { return l * r + sum; }
 HWY_INLINE Vector mul_add(Vector l, Vector r, Vector sum) { return hn::MulAdd(l, r, sum); }
 template <class V>
 HWY_INLINE Pair<V> mul_add(Pair<V> l, Pair<V> r, Pair<V> sum) {
@@ -48,6 +49,7 @@ HWY_INLINE Pair<V> mul_add(Pair<V> l, Pair<V> r, Pair<V> sum) {
 }
 
 /// sum − l·r
+HWY_INLINE double mul_sub(double l, double r, double sum) { return sum - l * r; }
 HWY_INLINE Vector mul_sub(Vector l, Vector r, Vector sum) { return hn::NegMulAdd(l, r, sum); }
 template <class V>
 HWY_INLINE Pair<V> mul_sub(Pair<V> l, Pair<V> r, Pair<V> sum) {
@@ -74,9 +76,14 @@ HWY_INLINE Pair<V> where(Pair<V> flag, Pair<V> yes, Pair<V> no) {
 /// Whether every lane is under its bound, and so none is NaN.
 HWY_INLINE bool all_below(Vector v, Vector bound) { return hn::AllTrue(Tag{}, v < bound); }
 
+/// Whether any lane is not zero.
+HWY_INLINE bool any(Vector v) { return !hn::AllTrue(Tag{}, v == hn::Zero(Tag{})); }
+
 template <class V>
 HWY_INLINE V all(float value) {
-  if constexpr (hwy::IsSame<V, Vector>()) {
+  if constexpr (hwy::IsSame<V, double>()) {
+    return value;
+  } else if constexpr (hwy::IsSame<V, Vector>()) {
     return hn::Set(Tag{}, value);
   } else {
     const auto half = all<decltype(V::a)>(value);

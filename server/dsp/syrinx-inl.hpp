@@ -17,6 +17,18 @@ inline constexpr float full_airflow_alpha = -0.05F;
 /// No orbit in the allowed range comes near this x² + y². One that does is put back to zero.
 inline constexpr float runaway = 1000;
 
+/// The next number, uniform in ±2³¹, of a linear congruential generator. It moves on only in the
+/// lanes where `wanted` is positive, so that a voice's noise does not depend on its neighbours.
+HWY_INLINE Vector draw(Seeds& seeds, Window voices, Vector wanted) {
+  const hn::RebindToUnsigned<Tag> bits;
+  const auto seed = hn::Load(bits, &seeds[voices.lane]);
+  const auto next = hn::Add(hn::Mul(seed, hn::Set(bits, 1664525)), hn::Set(bits, 1013904223));
+  const auto moves = hn::RebindMask(bits, wanted > all<Vector>(0));
+  hn::Store(hn::IfThenElse(moves, next, seed), bits, &seeds[voices.lane]);
+  return where(wanted, hn::ConvertTo(Tag{}, hn::BitCast(hn::RebindToSigned<Tag>(), next)),
+               all<Vector>(0));
+}
+
 /// Sings frames [first, last) of the tile. With `Mixed`, only the lanes flagged in `mine` change,
 /// and another pass, with another stepper, sees to the rest.
 template <bool Mixed, class Stepper>
@@ -43,27 +55,40 @@ HWY_INLINE void sing(VoiceGroup& group, Workspace& work, Window voices, const St
   const std::size_t factor = work.decimator.factor;
   Row* out = &work.oversampled[work.decimator.taps.size() + first * factor];
 
-  const auto gesture = [&](std::size_t (*control)(std::size_t)) HWY_ATTR {
-    return Sides{
-        mul_add(voices.load(group.slope[control(0)]), elapsed, voices.load(group.from[control(0)])),
-        mul_add(voices.load(group.slope[control(1)]), elapsed,
-                voices.load(group.from[control(1)]))};
+  const auto present = [&](std::size_t control) HWY_ATTR {
+    return mul_add(voices.load(group.slope[control]), elapsed, voices.load(group.from[control]));
   };
+  const auto gesture = [&](std::size_t (*control)(std::size_t))
+                           HWY_ATTR { return Sides{present(control(0)), present(control(1))}; };
+  const auto in_use = [&](std::size_t control) HWY_ATTR {
+    return any(voices.load(group.from[control])) || any(voices.load(group.slope[control]));
+  };
+  const bool noisy = in_use(control::noise(0)) || in_use(control::noise(1));
 
   for (std::size_t frame = first; frame < last; ++frame) {
     elapsed = elapsed + all<Vector>(1);
     level = clamp(level + voices.load(group.level_slope), all<Vector>(0), all<Vector>(1));
     keep(level, work.levels[frame]);
+    keep(present(control::cavity_hz), work.cavity_hz[frame]);
+    keep(present(control::cavity_q), work.cavity_q[frame]);
 
     // The paper hears x whatever the pressure, so that its jump at an onset thumps. Velocity times
     // airflow is silent until the source oscillates.
-    const NormalForm<Sides> model{gesture(control::alpha), gesture(control::beta)};
+    NormalForm<Sides> model{gesture(control::alpha), gesture(control::beta)};
     const Sides airflow =
         clamp(model.alpha * all<Sides>(1 / full_airflow_alpha), is_displacement, all<Sides>(1));
     const Sides loudness = airflow * gesture(control::gain) * Sides{gain, gain};
     envelope = mul_add(loudness - envelope, all<Sides>(work.envelope_rate), envelope);
     const Sides of_x = envelope * is_displacement;
     const Sides of_y = envelope - of_x;
+
+    if (noisy) {
+      const Sides noise = gesture(control::noise) * all<Sides>(work.noise_scale);
+      const Sides wanted = Mixed ? noise * Sides{mine, mine} : noise;
+      const Sides drawn{draw(group.seeds[0], voices, wanted.a),
+                        draw(group.seeds[1], voices, wanted.b)};
+      model.alpha = mul_add(noise, drawn, model.alpha);
+    }
 
     for (std::size_t step = 0; step < factor; ++step) {
       labia = advance(model, labia);

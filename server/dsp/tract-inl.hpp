@@ -7,6 +7,8 @@
 #define SYRINX_TRACT_INL
 #endif
 
+#include <numbers>
+
 #include "server/dsp/pair-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -71,6 +73,45 @@ class Tube {
   std::size_t mask_, head_, nearest_, farthest_;
 };
 
+HWY_INLINE Resonator<Vector> load(Window voices, const Resonator<Row>& tuning) {
+  return {voices.load(tuning.pitch), voices.load(tuning.feedback), voices.load(tuning.scale)};
+}
+
+/// The cavity's resonance, and how much of its low-pass and band-pass is heard.
+struct CavityShape {
+  Resonator<Vector> tuning;
+  Vector low, band;
+};
+
+/// The shape that Tract would design, in the lanes whose gestures move the cavity.
+HWY_INLINE CavityShape moved(const CavityShape& set, const VoiceGroup& group, const Workspace& work,
+                             Window voices, std::size_t frame) {
+  const Vector given_hz = voices.load(work.cavity_hz[frame]);
+  const Vector given_q = voices.load(work.cavity_q[frame]);
+  const Vector moves = given_hz + given_q;
+  if (!any(moves)) return set;
+  const Vector set_hz = voices.load(group.cavity_hz);
+  const Vector set_q = voices.load(group.cavity_q);
+  const Vector hz = where(given_hz, given_hz, set_hz);
+  const auto one = all<Vector>(1);
+  const Vector damping = one / where(given_q, given_q, set_q);
+
+  constexpr auto widest_angle = static_cast<float>(std::numbers::pi * highest_tuning);
+  const Vector angle = hn::Min(hz * all<Vector>(work.radians_per_hz), all<Vector>(widest_angle));
+  const Vector square = angle * angle;
+  // The tangent's Padé approximant of order 5 over 4.
+  const Vector pitch =
+      angle * mul_add(square, square - all<Vector>(105), all<Vector>(945)) /
+      mul_add(square, mul_add(square, all<Vector>(15), all<Vector>(-420)), all<Vector>(945));
+  const Vector feedback = pitch + damping;
+  const Vector low = set.low * (hz * damping * set_q / set_hz);
+  const Vector band = low * hz * all<Vector>(static_cast<float>(1 / cavity_zero_hz));
+  return {{where(moves, pitch, set.tuning.pitch), where(moves, feedback, set.tuning.feedback),
+           where(moves, one / mul_add(pitch, feedback, one), set.tuning.scale)},
+          where(moves, low, set.low),
+          where(moves, band, set.band)};
+}
+
 /// A state-variable filter with trapezoidal integrators.
 class Section {
  public:
@@ -78,17 +119,15 @@ class Section {
     Vector high, band, low;
   };
 
-  HWY_INLINE Section(Window voices, const Resonator<Row>& tuning, const std::array<Row, 2>& state)
-      : tuning_{voices.load(tuning.pitch), voices.load(tuning.feedback), voices.load(tuning.scale)},
-        band_(voices.load(state[0])),
-        low_(voices.load(state[1])) {}
+  HWY_INLINE Section(Window voices, const std::array<Row, 2>& state)
+      : band_(voices.load(state[0])), low_(voices.load(state[1])) {}
 
-  HWY_INLINE Outputs operator()(Vector in) {
-    const Vector high = mul_sub(tuning_.feedback, band_, in - low_) * tuning_.scale;
-    const Vector band = mul_add(tuning_.pitch, high, band_);
-    const Vector low = mul_add(tuning_.pitch, band, low_);
-    band_ = mul_add(tuning_.pitch, high, band);
-    low_ = mul_add(tuning_.pitch, band, low);
+  HWY_INLINE Outputs operator()(const Resonator<Vector>& tuning, Vector in) {
+    const Vector high = mul_sub(tuning.feedback, band_, in - low_) * tuning.scale;
+    const Vector band = mul_add(tuning.pitch, high, band_);
+    const Vector low = mul_add(tuning.pitch, band, low_);
+    band_ = mul_add(tuning.pitch, high, band);
+    low_ = mul_add(tuning.pitch, band, low);
     return {high, band, low};
   }
 
@@ -98,15 +137,17 @@ class Section {
   }
 
  private:
-  Resonator<Vector> tuning_;
   Vector band_, low_;
 };
 
 /// The trachea, the cavity, the beak, DC removal, the fade, and the limiter of limiter.hpp.
 HWY_INLINE void radiate(VoiceGroup& group, Workspace& work, Window voices, std::size_t frames) {
   Tube trachea(group, voices);
-  Section cavity(voices, group.cavity, group.cavity_state);
-  Section highpass(voices, group.highpass, group.highpass_state);
+  Section cavity(voices, group.cavity_state);
+  Section highpass(voices, group.highpass_state);
+  const CavityShape as_set{load(voices, group.cavity), voices.load(group.cavity_low),
+                           voices.load(group.cavity_band)};
+  const Resonator<Vector> highpass_tuning = load(voices, group.highpass);
   Vector beak = voices.load(group.beak);
   Vector peak = voices.load(group.peak);
   const Vector ceiling = voices.load(group.ceiling);
@@ -114,12 +155,13 @@ HWY_INLINE void radiate(VoiceGroup& group, Workspace& work, Window voices, std::
 
   for (std::size_t frame = 0; frame < frames; ++frame) {
     const Vector in = trachea(voices.load(work.sound[frame]));
-    const Section::Outputs modes = cavity(in);
-    const Vector resonant = mul_add(
-        voices.load(group.cavity_low), modes.low,
-        mul_add(voices.load(group.cavity_band), modes.band, voices.load(group.cavity_bypass) * in));
+    const CavityShape shape = moved(as_set, group, work, voices, frame);
+    const Section::Outputs modes = cavity(shape.tuning, in);
+    const Vector resonant =
+        mul_add(shape.low, modes.low,
+                mul_add(shape.band, modes.band, voices.load(group.cavity_bypass) * in));
     beak = mul_add(voices.load(group.beak_pole), beak, resonant);
-    const Vector sound = highpass(beak).high * voices.load(work.levels[frame]);
+    const Vector sound = highpass(highpass_tuning, beak).high * voices.load(work.levels[frame]);
 
     peak = hn::Max(hn::Abs(sound), peak * release);
     const Vector limited = sound * (ceiling / hn::Max(peak, ceiling));

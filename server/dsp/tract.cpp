@@ -12,11 +12,6 @@ using std::numbers::pi;
 constexpr double sound_speed_cm_s = 34300;
 constexpr double shortest_round_trip = 2;  // frames; the interpolator reads one frame nearer
 
-// The cavity and beak circuit of Boari et al. 2015 factors into a resonance, which is a setting,
-// and this pole and zero.
-constexpr double beak_pole_hz = 79;
-constexpr double cavity_zero_hz = 11937;
-
 double round_trip_frames(double length_cm, double rate) {
   return std::max(2 * length_cm / sound_speed_cm_s * rate, shortest_round_trip);
 }
@@ -34,7 +29,9 @@ Trachea tube(double delay, double reflection) {
   return trachea;
 }
 
-double prewarped(double hz, double rate) { return std::tan(pi * std::min(hz / rate, 0.45)); }
+double prewarped(double hz, double rate) {
+  return std::tan(pi * std::min(hz / rate, highest_tuning));
+}
 
 Resonator<float> resonator(double hz, double q, double rate) {
   const double pitch = prewarped(hz, rate);

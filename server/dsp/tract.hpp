@@ -10,6 +10,16 @@ namespace syrinx {
 
 inline constexpr double longest_trachea_cm = 10;
 inline constexpr std::size_t trachea_taps = 4;
+inline constexpr double lowest_cavity_hz = 500;
+inline constexpr double highest_cavity_hz = 12000;
+inline constexpr double lowest_cavity_q = 0.3;
+inline constexpr double highest_cavity_q = 20;
+inline constexpr double highest_tuning = 0.45;  ///< Of any filter, as a share of the rate.
+
+// The cavity and beak circuit of Boari et al. 2015 factors into a resonance, which is a setting,
+// and this pole and zero.
+inline constexpr double beak_pole_hz = 79;
+inline constexpr double cavity_zero_hz = 11937;
 
 /// The round trip along the tube, as a third-order Lagrange interpolator.
 struct Trachea {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <numbers>
 #include <span>
 
 #include "server/dsp/limiter.hpp"
@@ -11,6 +12,7 @@ namespace syrinx {
 namespace {
 
 constexpr double paper_step_rate = 18 * 48000.0;
+constexpr std::array<std::uint32_t, source_count> first_seeds{0x2545F491, 0x9E3779B9};
 constexpr double envelope_time_constant_s = 0.0004;
 
 void place(const Resonator<float>& tuning, Resonator<Row>& rows, std::size_t lane) {
@@ -32,6 +34,8 @@ Workspace::Workspace(double rate)
       fade_in(static_cast<float>(1 / (fade_in_s * rate))),
       fade_out(static_cast<float>(1 / (fade_out_s * rate))),
       limiter_release(syrinx::limiter_release(rate)),
+      noise_scale(static_cast<float>(std::sqrt(3 * rate / noise_rate) * 0x1p-31)),
+      radians_per_hz(static_cast<float>(std::numbers::pi / rate)),
       oversampled(decimator.taps.size() + tile_frames * decimator.factor) {}
 
 VoiceBank::VoiceBank(std::size_t voices, double rate, const Kernels& kernels)
@@ -58,6 +62,8 @@ void VoiceBank::open(std::size_t voice, const Voicing& voicing) {
   clear(group.highpass_state, lane);
   clear(group.decimator_memory, lane);
   clear(group.trachea, lane);
+  for (std::size_t source = 0; source < source_count; ++source)
+    group.seeds[source][lane] = first_seeds[source];
   group.level[lane] = group.beak[lane] = group.peak[lane] = 0;
   aim(voice, Ramp{});
   tune(voice, voicing);
@@ -92,6 +98,8 @@ void VoiceBank::tune(std::size_t voice, const Voicing& voicing) {
 
   place(tract.cavity, group.cavity, lane);
   place(tract.highpass, group.highpass, lane);
+  group.cavity_hz[lane] = static_cast<float>(voicing.cavity_hz);
+  group.cavity_q[lane] = static_cast<float>(voicing.cavity_q);
   group.cavity_bypass[lane] = tract.cavity_bypass;
   group.cavity_low[lane] = tract.cavity_low;
   group.cavity_band[lane] = tract.cavity_band;

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstddef>
+#include <cstdint>
 #include <vector>
 
 #include "server/dsp/decimator.hpp"
@@ -18,9 +19,13 @@ inline constexpr std::size_t quad_frames = 4;
 
 inline constexpr double fade_in_s = 0.001;
 inline constexpr double fade_out_s = 0.005;
+/// `noise` is the deviation that a white noise in α has, when it is sampled at this rate.
+inline constexpr double noise_rate = 48000;
 
 /// One quantity of every voice in a group.
 struct alignas(64) Row : std::array<float, group_lanes> {};
+
+struct alignas(64) Seeds : std::array<std::uint32_t, group_lanes> {};
 
 /// What all groups share: constants of the sample rate, and room for the tile in progress.
 struct Workspace {
@@ -31,9 +36,11 @@ struct Workspace {
   float envelope_rate;
   float fade_in, fade_out;  ///< Per frame.
   float limiter_release;
+  float noise_scale;     ///< Gives noise its stated deviation, and one density at every rate.
+  float radians_per_hz;  ///< π / rate
 
   std::vector<Row> oversampled;  ///< The decimator's memory, then this tile's source signal.
-  std::array<Row, tile_frames> levels{};
+  std::array<Row, tile_frames> levels{}, cavity_hz{}, cavity_q{};
   std::array<Row, tile_frames> sound{};
   /// The finished sound, as four frames of one voice and then the same four of the next.
   std::array<std::array<float, group_lanes * quad_frames>, tile_frames / quad_frames> quads{};
@@ -41,6 +48,7 @@ struct Workspace {
 
 struct VoiceGroup {
   std::array<Row, source_count> x{}, y{}, envelope{};
+  std::array<Seeds, source_count> seeds{};
   Row level{};  ///< The fade, from 0 to 1.
   std::array<Row, 2> cavity_state{}, highpass_state{};
   Row beak{}, peak{};
@@ -52,6 +60,7 @@ struct VoiceGroup {
   Row is_euler{}, is_displacement{};
   Row gain{}, ceiling{};
   Row reflection{}, cavity_bypass{}, cavity_low{}, cavity_band{}, beak_pole{};
+  Row cavity_hz{}, cavity_q{};  ///< As set, for when the gestures give none.
   Resonator<Row> cavity{}, highpass{};
 
   std::vector<Row> decimator_memory;

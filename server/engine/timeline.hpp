@@ -52,7 +52,7 @@ class Timeline {
   std::optional<std::uint64_t> take_;
   Position covered_ = 0;  ///< Frames of this take before here were played, or reported missing.
 
-  Gesture held_{resting_alpha, resting_beta, 1, resting_alpha, resting_beta, 1};
+  Gesture held_ = first_held;
   std::array<bool, source_count> driven_{};
   bool holding_ = false;
   Frame held_arrival_ = 0;  ///< When a glide to the held gesture is to end.

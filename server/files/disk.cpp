@@ -1,6 +1,7 @@
 #include "server/files/disk.hpp"
 
 #include <iconv.h>
+#include <strings.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -48,6 +49,10 @@ std::string with_plain_line_ends(std::string_view text) {
 bool is_special(const Path& path) { return fs::is_other(fs::status(path)); }
 
 }  // namespace
+
+bool has_extension(const Path& path, const char* extension) {
+  return strcasecmp(path.extension().c_str(), extension) == 0;
+}
 
 void check_readable(const Path& path) {
   if (access(path.c_str(), R_OK) != 0)
@@ -98,10 +103,10 @@ void replace_file(const Path& path, const std::function<void(const Path& draft)>
   }
 }
 
-void write_text(const Path& path, std::string_view text) {
+void write_text(const Path& path, const std::function<void(std::ostream&)>& write) {
   replace_file(path, [&](const Path& draft) {
     std::ofstream file(draft, std::ios::binary);
-    file << text;
+    write(file);
     file.close();
     if (!file) throw BadInput("cannot write {}: {}", path.string(), last_error());
   });

@@ -3,12 +3,15 @@
 
 #include <filesystem>
 #include <functional>
+#include <iosfwd>
 #include <string>
-#include <string_view>
 
 namespace syrinx {
 
 using Path = std::filesystem::path;
+
+/// In any case.
+bool has_extension(const Path& path, const char* extension);
 
 /// Throws BadInput, saying why, unless the file can be opened for reading.
 void check_readable(const Path& path);
@@ -21,6 +24,6 @@ std::string read_text(const Path& path);
 /// `write` fills a draft beside `path`, which takes its place only if nothing is thrown. So a
 /// failure leaves an older file as it was.
 void replace_file(const Path& path, const std::function<void(const Path& draft)>& write);
-void write_text(const Path& path, std::string_view text);
+void write_text(const Path& path, const std::function<void(std::ostream&)>& write);
 
 }  // namespace syrinx

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cctype>
+#include <ostream>
 
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
@@ -183,15 +184,16 @@ Signal read_gestures(const Path& path, const InputHints& hints) {
 }
 
 void write_gestures(const Path& path, const Signal& signal) {
-  std::string text = "time:" + signal.layout.text() + "\n";
-  std::ranges::replace(text, ':', ',');
-  const std::size_t width = signal.layout.size();
-  for (std::size_t frame = 0; frame < signal.frames(); ++frame) {
-    fmt::format_to(std::back_inserter(text), "{:.12g},{}\n",
-                   static_cast<double>(frame) / signal.rate,
-                   fmt::join(std::span(signal.samples).subspan(frame * width, width), ","));
-  }
-  write_text(path, text);
+  write_text(path, [&](std::ostream& file) {
+    std::string header = "time:" + signal.layout.text() + "\n";
+    std::ranges::replace(header, ':', ',');
+    file << header;
+    const std::size_t width = signal.layout.size();
+    for (std::size_t frame = 0; frame < signal.frames(); ++frame) {
+      file << fmt::format("{:.12g},{}\n", static_cast<double>(frame) / signal.rate,
+                          fmt::join(std::span(signal.samples).subspan(frame * width, width), ","));
+    }
+  });
 }
 
 }  // namespace syrinx

@@ -84,6 +84,16 @@ Config::Flag flag_in(std::string_view key, const toml::node& node) {
 
 SettingList read_voice_file(const Path& path) { return settings_in(parse(path)); }
 
+void write_voice_file(const Path& path, const SettingList& settings) {
+  write_text(path, [&](std::ostream& file) {
+    file << "format = " << settings_format << '\n';
+    for (const auto& [key, value] : settings) {
+      const char* quote = std::holds_alternative<std::string>(value) ? "\"" : "";
+      file << key << " = " << quote << to_string(value) << quote << '\n';
+    }
+  });
+}
+
 Config read_config(const Path& path) {
   Config config;
   const toml::table table = parse(path);

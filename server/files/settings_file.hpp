@@ -30,4 +30,7 @@ struct Config {
 SettingList read_voice_file(const Path& path);
 Config read_config(const Path& path);
 
+/// Throws BadInput.
+void write_voice_file(const Path& path, const SettingList& settings);
+
 }  // namespace syrinx

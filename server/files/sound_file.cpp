@@ -1,24 +1,35 @@
 #include "server/files/sound_file.hpp"
 
 #include <sndfile.h>
-#include <strings.h>
 
 #include <algorithm>
 #include <array>
-#include <memory>
+#include <mutex>
 
 #include "protocol/bad_input.hpp"
+#include "protocol/text.hpp"
+#include "server/files/evtaf.hpp"
 
 namespace syrinx {
 namespace {
 
 using File = std::unique_ptr<SNDFILE, decltype(&sf_close)>;
 
-constexpr std::array sound_extensions{".wav", ".flac", ".aif",  ".aiff", ".aifc", ".au",
-                                      ".caf", ".w64",  ".rf64", ".ogg",  ".opus", ".mp3"};
+constexpr std::array sound_extensions{".wav", ".flac", ".aif", ".aiff", ".aifc", ".au",  ".caf",
+                                      ".w64", ".rf64", ".ogg", ".opus", ".mp3",  ".cbin"};
 
-bool has_extension(const Path& path, const char* extension) {
-  return strcasecmp(path.extension().c_str(), extension) == 0;
+constexpr std::size_t stride = 4096;
+
+/// libsndfile makes do with the data that there is, and owns up only in its log.
+bool data_is_short(SNDFILE* file) {
+  std::array<char, 8192> log{};
+  sf_command(file, SFC_GET_LOG_INFO, log.data(), log.size() - 1);
+  return std::ranges::any_of(split(log.data(), '\n'), [](std::string_view line) {
+    line = trimmed(line);
+    return (line.starts_with("data") || line.starts_with("SSND") ||
+            line.starts_with("Data Size")) &&
+           line.find("(should be") != std::string_view::npos;
+  });
 }
 
 int format_for(const Path& path, std::size_t samples) {
@@ -37,19 +48,61 @@ bool is_sound_file(const Path& path) {
                              [&](const char* extension) { return has_extension(path, extension); });
 }
 
-Sound read_sound(const Path& path) {
+SoundReader::SoundReader(const Path& path) : file_(nullptr, sf_close) {
   check_readable(path);
   SF_INFO info{};
-  const File file(sf_open(path.c_str(), SFM_READ, &info), sf_close);
-  if (!file) throw BadInput("{}: expected a sound file: {}", path.string(), sf_strerror(nullptr));
-  // Read until the data ends, since a header can claim any length.
-  Sound sound{info.samplerate, static_cast<std::size_t>(info.channels), {}};
-  std::vector<float> piece(4096 * sound.channels);
-  while (const sf_count_t count = sf_read_float(file.get(), piece.data(), std::ssize(piece))) {
-    sound.samples.insert(sound.samples.end(), piece.begin(), piece.begin() + count);
+  std::optional<EvtafHeader> evtaf;
+  if (has_extension(path, ".cbin")) {
+    evtaf = read_evtaf_header(path);
+    info.samplerate = static_cast<int>(evtaf->rate);
+    info.channels = evtaf->channels;
+    info.format = SF_FORMAT_RAW | SF_FORMAT_PCM_16 | int{SF_ENDIAN_BIG};
   }
-  if (sf_error(file.get()) != SF_ERR_NO_ERROR)
-    throw BadInput("{}: {}", path.string(), sf_strerror(file.get()));
+  {
+    static std::mutex opening;  // The reason for a failure is kept in a global.
+    const std::scoped_lock lock(opening);
+    file_.reset(sf_open(path.c_str(), SFM_READ, &info));
+    if (!file_) {
+      std::error_code not_a_file;
+      const std::uintmax_t bytes = std::filesystem::file_size(path, not_a_file);
+      throw BadInput("{}: expected a sound file: {}", path.string(),
+                     bytes < 64 ? fmt::format("it is {}, at {} bytes",
+                                              bytes == 0 ? "empty" : "truncated", bytes)
+                                : sf_strerror(nullptr));
+    }
+  }
+  rate_ = evtaf ? evtaf->rate : info.samplerate;
+  channels_ = info.channels;
+  frames_ = info.frames;
+  length_is_exact_ = (info.format & SF_FORMAT_TYPEMASK) != SF_FORMAT_MPEG;
+  truncated_ = evtaf ? frames_ < evtaf->frames : data_is_short(file_.get());
+}
+
+std::span<const float> SoundReader::read(std::size_t frames) {
+  samples_.resize(frames * channels_);
+  const sf_count_t count =
+      sf_readf_float(file_.get(), samples_.data(), static_cast<sf_count_t>(frames));
+  position_ += count;
+  if (static_cast<std::size_t>(count) < frames && position_ < frames_ && length_is_exact_)
+    truncated_ = true;
+  return std::span(samples_).first(count * channels_);
+}
+
+void SoundReader::skip_to(std::int64_t frame) {
+  if (frame > 0 && length_is_exact_ && sf_seek(file_.get(), frame, SEEK_SET) == frame)
+    position_ = frame;
+  while (position_ < frame && !read(std::min<std::size_t>(frame - position_, stride)).empty()) {
+  }
+}
+
+/// Reads until the data ends, since a header can claim any length.
+Sound read_sound(const Path& path) {
+  SoundReader file(path);
+  Sound sound{file.rate(), file.channels(), {}};
+  for (auto part = file.read(stride); !part.empty(); part = file.read(stride))
+    sound.samples.insert(sound.samples.end(), part.begin(), part.end());
+  if (file.truncated())
+    throw BadInput("{}: it is truncated, and ends before its header says", path.string());
   return sound;
 }
 

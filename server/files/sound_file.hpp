@@ -2,15 +2,48 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
+#include <memory>
 #include <span>
 #include <vector>
 
 #include "server/files/disk.hpp"
 
+struct sf_private_tag;
+
 namespace syrinx {
 
+/// A sound file, or EvTAF's .cbin, a part at a time.
+class SoundReader {
+ public:
+  /// Throws BadInput.
+  explicit SoundReader(const Path& path);
+
+  [[nodiscard]] double rate() const { return rate_; }
+  [[nodiscard]] std::size_t channels() const { return channels_; }
+  /// As far as is known before it is read.
+  [[nodiscard]] double seconds() const { return static_cast<double>(frames_) / rate_; }
+  [[nodiscard]] std::int64_t position() const { return position_; }
+  /// Whether it ends before it should. Of a compressed file, that is known only at its end.
+  [[nodiscard]] bool truncated() const { return truncated_; }
+
+  /// Up to so many interleaved frames, which are valid until the next call. None at the end.
+  std::span<const float> read(std::size_t frames);
+  void skip_to(std::int64_t frame);
+
+ private:
+  std::unique_ptr<sf_private_tag, int (*)(sf_private_tag*)> file_;
+  double rate_ = 0;
+  std::size_t channels_ = 0;
+  std::int64_t frames_ = 0;
+  std::int64_t position_ = 0;
+  bool length_is_exact_ = true;
+  bool truncated_ = false;
+  std::vector<float> samples_;
+};
+
 struct Sound {
-  int rate;
+  double rate;
   std::size_t channels;
   std::vector<float> samples;  ///< Interleaved.
 };

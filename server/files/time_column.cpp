@@ -46,10 +46,12 @@ double rate_for_breakpoints(std::span<const double> times) {
   return std::clamp(std::round(1 / *median), breakpoint_rate, double{default_output_rate});
 }
 
-/// A pitch of 0 is silence, and not a low note to glide to or from.
+/// A pitch of 0 is silence, and a cavity of 0 is as set. Neither is a value to glide to or from.
 float between(Channel channel, float from, float to, double share) {
-  const bool is_pitch = channel == Channel::pitch || channel == Channel::pitch2;
-  if (is_pitch && (from == 0 || to == 0)) return share < 1 ? from : to;
+  using enum Channel;
+  const bool zero_is_off =
+      channel == pitch || channel == pitch2 || channel == cavity_hz || channel == cavity_q;
+  if (zero_is_off && (from == 0 || to == 0)) return share < 1 ? from : to;
   return static_cast<float>(std::lerp(double{from}, double{to}, share));
 }
 

@@ -12,25 +12,29 @@ namespace {
 
 constexpr double two_pi = 2 * std::numbers::pi;
 constexpr int table_size = 64;
-// Pitch grows as the root of the distance from the saddle-node, so distances in geometric
-// progression spread the table evenly over the octaves.
-constexpr double saddle_node_beta = 0.0025;
-constexpr double nearest_distance = 0.0004;
 
 }  // namespace
+
+/// Pitch grows as the root of the distance from the saddle-node, so the distances are geometric.
+std::vector<double> singing_betas(double alpha, int count) {
+  constexpr double nearest_distance = 0.0004;
+  const double saddle_node = saddle_node_beta(alpha);
+  const double span = (saddle_node - lowest_beta) / nearest_distance;
+  std::vector<double> betas(count);
+  for (int i = 0; i < count; ++i)
+    betas[i] =
+        static_cast<float>(saddle_node - nearest_distance * std::pow(span, i / (count - 1.0)));
+  return betas;
+}
 
 const PitchMap& PitchMap::instance() {
   static const PitchMap map;
   return map;
 }
 
-PitchMap::PitchMap() {
-  const double span = (saddle_node_beta - lowest_beta) / nearest_distance;
-  for (int i = 0; i < table_size; ++i) {
-    const double distance = nearest_distance * std::pow(span, i / (table_size - 1.0));
-    betas_.push_back(static_cast<float>(saddle_node_beta - distance));
-  }
-  frequencies_ = limit_cycle_frequencies(singing_alpha, betas_);
+PitchMap::PitchMap() : betas_(singing_betas(singing_alpha, table_size)) {
+  for (const double beta : betas_)
+    frequencies_.push_back(LimitCycle(singing_alpha, beta).frequency());
 }
 
 double PitchMap::lowest_hz(double gamma) const { return frequencies_.front() * gamma / two_pi; }
@@ -38,21 +42,7 @@ double PitchMap::lowest_hz(double gamma) const { return frequencies_.front() * g
 double PitchMap::highest_hz(double gamma) const { return frequencies_.back() * gamma / two_pi; }
 
 double PitchMap::beta(double hz, double gamma) const {
-  const double frequency = two_pi * hz / gamma;
-  const auto above = std::ranges::lower_bound(frequencies_, frequency) - frequencies_.begin();
-  const auto first = std::clamp<std::ptrdiff_t>(above - 2, 0, table_size - 4);
-  double beta = 0;  // The cubic through the four nearest entries.
-  for (auto i = first; i < first + 4; ++i) {
-    double numerator = betas_[i];
-    double denominator = 1;
-    for (auto j = first; j < first + 4; ++j) {
-      if (j == i) continue;
-      numerator *= frequency - frequencies_[j];
-      denominator *= frequencies_[i] - frequencies_[j];
-    }
-    beta += numerator / denominator;
-  }
-  return beta;
+  return interpolate(frequencies_, betas_, two_pi * hz / gamma);
 }
 
 }  // namespace syrinx

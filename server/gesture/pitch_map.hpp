@@ -7,10 +7,13 @@ namespace syrinx {
 
 inline constexpr float lowest_beta = -12;
 
+/// Tensions from just under the saddle-node to the lowest, spread evenly over the octaves.
+std::vector<double> singing_betas(double alpha, int count);
+
 /// For α = −0.15. Pitch is proportional to γ, so one table serves every voice.
 class PitchMap {
  public:
-  /// The first call measures the table, which takes some tens of milliseconds.
+  /// The first call measures the table, which takes a few milliseconds.
   static const PitchMap& instance();
 
   [[nodiscard]] double lowest_hz(double gamma) const;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "server/dsp/tract.hpp"
 #include "server/gesture/pitch_map.hpp"
 
 namespace syrinx {
@@ -9,11 +10,11 @@ namespace {
 
 constexpr double widest_alpha = 1;
 constexpr double highest_beta = 1;
-constexpr double highest_gain = 1000;
 
 std::size_t source_of(Channel channel) {
   using enum Channel;
-  return channel == alpha2 || channel == beta2 || channel == gain2 || channel == pitch2 ? 1 : 0;
+  constexpr std::array second{alpha2, beta2, gain2, pitch2, noise2};
+  return std::ranges::count(second, channel);
 }
 
 }  // namespace
@@ -24,13 +25,13 @@ std::vector<Gesture> Transducer::convert(const Signal& signal, double gamma) {
   for (Gesture& gesture : gestures) {
     GesturePatch patch;
     for (const Channel channel : signal.layout.channels()) take({channel, *sample++}, gamma, patch);
+    const auto& given = patch.controls;
+    for (std::size_t i = 0; i < control::count; ++i) gesture[i] = given[i].value_or(held_[i]);
     for (std::size_t source = 0; source < source_count; ++source) {
-      const auto& given = patch.controls;
       last_betas_[source] = given[control::beta(source)].value_or(last_betas_[source]);
       gesture[control::alpha(source)] = given[control::alpha(source)].value_or(resting_alpha);
       gesture[control::beta(source)] = last_betas_[source];
-      gesture[control::gain(source)] =
-          patch.driven[source] == true ? given[control::gain(source)].value_or(gains_[source]) : 0;
+      if (patch.driven[source] != true) gesture[control::gain(source)] = 0;
     }
   }
   return gestures;
@@ -39,9 +40,7 @@ std::vector<Gesture> Transducer::convert(const Signal& signal, double gamma) {
 GesturePatch Transducer::hold(std::span<const request::ChannelValue> values, double gamma) {
   GesturePatch patch;
   for (const request::ChannelValue value : values) take(value, gamma, patch);
-  for (std::size_t source = 0; source < source_count; ++source) {
-    gains_[source] = patch.controls[control::gain(source)].value_or(gains_[source]);
-  }
+  for (std::size_t i = 0; i < control::count; ++i) held_[i] = patch.controls[i].value_or(held_[i]);
   return patch;
 }
 
@@ -75,6 +74,18 @@ void Transducer::take(request::ChannelValue input, double gamma, GesturePatch& p
       beta = static_cast<float>(map.beta(hz, gamma));
       break;
     }
+    case Channel::noise:
+    case Channel::noise2:
+      patch.controls[control::noise(source)] = clamped(input.value, 0, highest_noise);
+      break;
+    case Channel::cavity_hz:
+      patch.controls[control::cavity_hz] =
+          input.value == 0 ? 0 : clamped(input.value, lowest_cavity_hz, highest_cavity_hz);
+      break;
+    case Channel::cavity_q:
+      patch.controls[control::cavity_q] =
+          input.value == 0 ? 0 : clamped(input.value, lowest_cavity_q, highest_cavity_q);
+      break;
     case Channel::skipped:
       break;
   }

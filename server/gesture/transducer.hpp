@@ -14,6 +14,12 @@
 
 namespace syrinx {
 
+inline constexpr double highest_gain = 1000;
+inline constexpr double highest_noise = 1;
+
+/// What is held before any message changes it.
+inline constexpr Gesture first_held{resting_alpha, resting_beta, 1, resting_alpha, resting_beta, 1};
+
 /// A change to part of a held gesture.
 struct GesturePatch {
   std::array<std::optional<float>, control::count> controls;
@@ -24,7 +30,7 @@ struct GesturePatch {
 class Transducer {
  public:
   std::vector<Gesture> convert(const Signal& signal, double gamma);
-  /// A held gain also serves for later signals that have no gain channel.
+  /// A held gain, noise or cavity also serves for later streams that lack that channel.
   GesturePatch hold(std::span<const request::ChannelValue> values, double gamma);
 
   /// How many values were outside the stable range since the last call.
@@ -34,7 +40,7 @@ class Transducer {
   void take(request::ChannelValue input, double gamma, GesturePatch& patch);
   float clamped(double value, double least, double most);
 
-  std::array<float, source_count> gains_{1, 1};
+  Gesture held_ = first_held;
   /// Kept through a pitch of 0, so that a note does not swoop as it dies away.
   std::array<float, source_count> last_betas_{resting_beta, resting_beta};
   std::uint64_t clamps_ = 0;

@@ -42,7 +42,7 @@ INSTANTIATE_TEST_SUITE_P(Simd, Source, testing::ValuesIn(supported_kernels()),
 TEST_P(Source, PitchIsWithinACentOfTheReference) {
   ASSERT_EQ(reference_cycles().size(), 16);
   for (const int rate : {44100, 48000, 96000}) {
-    for (const LimitCycle& cycle : reference_cycles()) {
+    for (const ReferenceCycle& cycle : reference_cycles()) {
       const auto sound = sing(steady("alpha:beta", {cycle.alpha, cycle.beta}, 0.4), {}, rate);
       EXPECT_NEAR(cents(pitch_hz(between(sound, 0.2, 0.4, rate), rate), cycle.hz), 0, 1)
           << cycle.hz << " Hz at " << rate;
@@ -51,7 +51,7 @@ TEST_P(Source, PitchIsWithinACentOfTheReference) {
 }
 
 TEST_P(Source, AmplitudeIsWithinOnePercentOfTheReference) {
-  for (const LimitCycle& cycle : reference_cycles()) {
+  for (const ReferenceCycle& cycle : reference_cycles()) {
     EXPECT_NEAR(peak_to_peak(displacement(cycle.alpha, cycle.beta)) / cycle.peak_to_peak, 1, 0.01)
         << cycle.hz << " Hz";
   }
@@ -60,7 +60,7 @@ TEST_P(Source, AmplitudeIsWithinOnePercentOfTheReference) {
 TEST_P(Source, FallsSilentAtRestingPressure) {
   // With displacement as the source nothing is gated, so this is the oscillation's own decay.
   for (const char* source : {"velocity", "displacement"}) {
-    for (const LimitCycle& cycle : reference_cycles()) {
+    for (const ReferenceCycle& cycle : reference_cycles()) {
       const auto sound = sing(steady("alpha:beta", {cycle.alpha, cycle.beta}, 0.1) +
                                   steady("alpha:beta", {0.05F, cycle.beta}, 0.3),
                               {{"source", source}});
@@ -74,7 +74,7 @@ TEST_P(Source, FallsSilentAtRestingPressure) {
 
 TEST_P(Source, AliasesAreSixtyDecibelsDown) {
   for (const char* tract : {"full", "none"}) {
-    for (const LimitCycle& cycle : reference_cycles()) {
+    for (const ReferenceCycle& cycle : reference_cycles()) {
       const auto sound =
           sing(steady("alpha:beta", {cycle.alpha, cycle.beta}, 0.5), {{"tract", tract}});
       const Spectrum spectrum(between(sound, 0.3, 0.5));
@@ -84,6 +84,19 @@ TEST_P(Source, AliasesAreSixtyDecibelsDown) {
           << cycle.hz << " Hz, tract " << tract;
     }
   }
+}
+
+TEST_P(Source, NoiseIsAsRoughAtAnyRateAndSilentAtRest) {
+  const auto roughness_db = [](float noise, int rate) {
+    const auto sound = sing(steady("pitch:noise", {4000, noise}, 2), {}, rate);
+    const Spectrum spectrum(between(sound, 0.1, 2, rate), rate);
+    double sum = 0;
+    for (int hz = 4500; hz < 5000; hz += 5) sum += spectrum.highest_between(hz, hz + 5);
+    return decibels(sum);
+  };
+  EXPECT_NEAR(roughness_db(0.02F, 48000) - roughness_db(0.002F, 48000), 20, 1);
+  EXPECT_NEAR(roughness_db(0.02F, 96000), roughness_db(0.02F, 48000), 1.5);
+  EXPECT_EQ(peak(sing(steady("alpha:beta:noise", {0.05F, -1, 1}, 0.1))), 0);
 }
 
 TEST_P(Source, BothSidesSoundAtOnce) {

@@ -56,6 +56,20 @@ TEST(Tract, CavityAndBeakFollowTheCircuit) {
     EXPECT_NEAR(decibels(relative(hz) / relative(1000)), 0, 0.5) << hz;
 }
 
+TEST(Tract, CavityChannelsSoundAsTheSettingsDo) {
+  for (const float hz : {600.0F, 3000.0F, 11000.0F}) {
+    const auto set = render_offline(steady("pitch", {700}, 0.1),
+                                    VoiceSettings({{"cavity_hz", hz}, {"cavity_q", 6.0}}), 44100)
+                         .sound;
+    const auto moved =
+        render_offline(steady("pitch:cavity_hz:cavity_q", {700, hz, 6}, 0.1), {}, 44100).sound;
+    EXPECT_THAT(moved,
+                testing::Pointwise(testing::FloatNear(static_cast<float>(peak(set) / 1000)), set));
+  }
+  EXPECT_EQ(render_offline(steady("pitch:cavity_hz", {700, 0}, 0.1), {}, 48000).sound,
+            render_offline(steady("pitch", {700}, 0.1), {}, 48000).sound);
+}
+
 TEST(Tract, DisplacementLeavesNoDirectCurrent) {
   const auto sound = render_offline(steady("alpha:beta", {-0.15F, -0.02F}, 1),
                                     VoiceSettings(SettingList{{"preset", "sitt2010"}}), 48000)
@@ -85,9 +99,11 @@ TEST(Limiter, AnyGesturesAndSettingsGiveFiniteSoundUnderTheCeiling) {
                     .value;
     }
     Signal signal{
-        Layout::parse("alpha:beta:gain:alpha2:beta2"), *rc::gen::element(100.0F, 4000.0F), {}};
+        Layout::parse("alpha:beta:gain:alpha2:beta2:noise:noise2:cavity_hz:cavity_q:gain2"),
+        *rc::gen::element(100.0F, 4000.0F),
+        {}};
     signal.samples = *rc::gen::container<std::vector<float>>(
-        100, rc::gen::element(-3e38F, -12.0F, -1.0F, -0.15F, 0.0F, 1e-40F, 1.0F, 3e38F));
+        200, rc::gen::element(-3e38F, -12.0F, -1.0F, -0.15F, 0.0F, 1e-40F, 1.0F, 3e38F));
     const auto sound =
         render_offline(signal, settings, *rc::gen::element(8000, 44100, 192000)).sound;
     RC_ASSERT(peak(sound) <= static_cast<float>(from_decibels(settings.ceiling_db)));

@@ -8,6 +8,8 @@ namespace syrinx::test {
 namespace {
 
 constexpr Ramp duet{{-0.15F, -0.1F, 1, -0.2F, -2, 1}, {}, true};
+constexpr Ramp rough_duet{
+    {-0.15F, -0.1F, 1, -0.2F, -2, 1, 0.1F, 0.2F, 2000, 5}, {0, 0, 0, 0, 0, 0, 0, 0, 1}, true};
 
 std::vector<float> listen(VoiceBank& bank, std::size_t voice, std::size_t tile) {
   std::vector<float> sound;
@@ -21,11 +23,11 @@ std::vector<float> listen(VoiceBank& bank, std::size_t voice, std::size_t tile) 
   return sound;
 }
 
-TEST(VoiceBank, NeighboursAndTilesChangeNoBit) {
+void expect_independence(const Ramp& ramp) {
   for (const Kernels& kernels : supported_kernels()) {
     VoiceBank alone(1, 48000, kernels);
     alone.open(0, VoiceSettings().voicing());
-    alone.aim(0, duet);
+    alone.aim(0, ramp);
     const std::vector<float> expected = listen(alone, 0, tile_frames);
     ASSERT_GT(peak(expected), 0.01);
 
@@ -37,14 +39,19 @@ TEST(VoiceBank, NeighboursAndTilesChangeNoBit) {
                                          {"trachea_cm", length},
                                          {"gamma", 50000.0}})
                               .voicing());
-        crowd.aim(other, {{-1, -12, 1000, -1, 1, 1000}, {}, true});
+        crowd.aim(other, {{-1, -12, 1000, -1, 1, 1000, 1, 1, 12000, 20}, {}, true});
       }
       listen(crowd, voice, tile_frames);  // The lane has had another tenant.
       crowd.open(voice, VoiceSettings().voicing());
-      crowd.aim(voice, duet);
+      crowd.aim(voice, ramp);
       EXPECT_EQ(listen(crowd, voice, 7), expected) << kernels.target << ", voice " << voice;
     }
   }
+}
+
+TEST(VoiceBank, NeighboursAndTilesChangeNoBit) {
+  expect_independence(duet);
+  expect_independence(rough_duet);
 }
 
 }  // namespace

@@ -53,9 +53,10 @@ TEST_F(Cli, SingEqualsRenderOfItsGestures) {
 
 TEST_F(Cli, PlayBringsBackTheSongAndLeavesNoVoice) {
   const Daemon daemon;
-  const json report =
-      report_of({"play", notes, "-o", out, "--server", daemon.address(), "--set", long_delay});
+  const json report = report_of(
+      {"play", notes, "-o", out, "--server", daemon.address(), "--set", long_delay, "--plot"});
   const std::vector<float> sound = read_sound(out).samples;
+  EXPECT_GT(std::filesystem::file_size(report["plot"].get<std::string>()), 10000);
   EXPECT_EQ(sound.size(), 43200);
   EXPECT_NEAR(cents(pitch_hz(between(sound, 0.3, 0.45)), 1000), 0, 1);
   EXPECT_NEAR(cents(pitch_hz(between(sound, 0.7, 0.85)), 2000), 0, 1);

@@ -109,7 +109,7 @@ TEST(Disk, AFailedWriteLeavesTheOldFileAndNoDraft) {
   const Folder folder;
   const std::string path = folder.write("a.csv", "old");
   const auto fail = [](const Path& draft) {
-    write_text(draft.string() + "x", "half");
+    write_text(draft.string() + "x", [](std::ostream& file) { file << "half"; });
     std::filesystem::rename(draft.string() + "x", draft);
     throw BadInput("the disk is full");
   };

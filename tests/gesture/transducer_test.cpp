@@ -26,7 +26,7 @@ TEST(Transducer, PitchOfZeroIsSilence) {
 TEST(Transducer, SecondSourceIsSilentUntilDriven) {
   const Gesture gesture =
       Transducer().convert(steady("alpha:_:beta", {-0.1F, 99, -2}, 0.001), 23500).at(0);
-  EXPECT_THAT(gesture, ElementsAre(-0.1F, -2, 1, resting_alpha, resting_beta, 0));
+  EXPECT_THAT(gesture, ElementsAre(-0.1F, -2, 1, resting_alpha, resting_beta, 0, 0, 0, 0, 0));
 }
 
 TEST(Transducer, ClampsAndCountsWhatIsOutOfRange) {

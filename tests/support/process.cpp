@@ -42,7 +42,7 @@ Folder::~Folder() {
 }
 
 std::string Folder::write(const std::string& name, const std::string& content) const {
-  write_text(path_ / name, content);
+  write_text(path_ / name, [&](std::ostream& file) { file << content; });
   return path_ / name;
 }
 

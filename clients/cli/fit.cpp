@@ -1,0 +1,167 @@
+// `fit`: recordings to gestures and voices, on all cores.
+#include "server/analysis/fit.hpp"
+
+#include <atomic>
+#include <map>
+#include <thread>
+
+#include "clients/cli/pictures.hpp"
+#include "clients/cli/progress_bar.hpp"
+#include "clients/cli/report.hpp"
+#include "protocol/bad_input.hpp"
+#include "server/files/settings_file.hpp"
+#include "server/gesture/pitch_map.hpp"
+
+namespace syrinx {
+namespace {
+
+constexpr double analysis_share = 0.3;  // Of the time that a file takes.
+
+/// What was given, and what was fitted.
+SettingList settings_to_keep(const VoiceSettings& voice, const SettingList& given) {
+  const VoiceSettings defaults;
+  SettingList kept;
+  for (const Setting& setting : all_settings()) {
+    if (setting.name == "preset") continue;
+    if (voice.*setting.field != defaults.*setting.field ||
+        std::ranges::count(given, setting.name, &request::Set::key) > 0)
+      kept.push_back({std::string(setting.name), setting.show(voice)});
+  }
+  return kept;
+}
+
+void describe_copy(const Analysis& analysis, const Copy& copy, double from_s, Report& report) {
+  const auto seconds = [from_s](std::int64_t ms) {
+    return std::round(from_s * 1000 + static_cast<double>(ms)) / 1000;
+  };
+  report.json.update(
+      {{"seconds", copy.gestures.seconds()}, {"layout", copy.gestures.layout.text()}});
+  for (const Setting& setting : all_settings())
+    std::visit(
+        [&](const auto& value) { report.json["settings"][std::string(setting.name)] = value; },
+        setting.show(copy.voice));
+  for (const Span syllable : analysis.syllables)
+    report.json["syllables"].push_back(
+        {{"onset_s", seconds(syllable.first_ms)}, {"offset_s", seconds(syllable.last_ms)}});
+}
+
+void fit_one(const Path& input, const Path& table, const Options& options, const SettingList& given,
+             const Progress& progress, Report& report) {
+  const Path voice_file = Path(table).replace_extension(".toml");
+  check_writable(table);
+  check_writable(voice_file);
+  const std::optional<Path> picture = picture_path(options, table);
+
+  Recording song(input, options.excerpt);
+  const Analysis analysis =
+      analyse_song(song, report, [&](double share) { progress(analysis_share * share); });
+  const Copy copy = fit(song, analysis, given,
+                        [&](double share) { progress(std::lerp(analysis_share, 1, share)); });
+  if (const double reach_hz = PitchMap::instance().highest_hz(copy.voice.gamma);
+      analysis.highest_hz() > reach_hz) {
+    report.warnings.push_back(
+        fmt::format("{}: it rises to {:.0f} Hz, but a γ of {} reaches only {:.0f} Hz", song.name(),
+                    analysis.highest_hz(), copy.voice.gamma, reach_hz));
+  }
+  write_gestures(table, copy.gestures);
+  write_voice_file(voice_file, settings_to_keep(copy.voice, given));
+
+  report.json.update({{"gestures", table.string()}, {"voice", voice_file.string()}});
+  describe_copy(analysis, copy, options.excerpt.from_s, report);
+  report.line("{}: {} syllable{} in {:.2f} s; {}", song.name(), analysis.syllables.size(),
+              analysis.syllables.size() == 1 ? "" : "s", copy.gestures.seconds(),
+              describe_organ(copy.voice));
+  report.line("wrote {} and {}", table.string(), voice_file.string());
+  if (!picture) return;
+
+  RenderedTape sung(copy.gestures, copy.voice);
+  const Analysis of_copy = analyse(sung);
+  write_picture(*picture,
+                {{{"Song", input.filename(), &song, &analysis},
+                  {"Copy", describe_organ(copy.voice), &sung, &of_copy}},
+                 &copy.gestures,
+                 copy.voice.gamma,
+                 describe_distances(compare(analysis, of_copy)),
+                 options.excerpt.from_s},
+                report);
+}
+
+/// Each song's table. Makes the folder, if the output is one.
+std::vector<Path> tables_for(const Options& options) {
+  const Path output = options.output;
+  const bool many = options.inputs.size() > 1;
+  if (has_extension(output, ".csv") && !many) return {output};
+  if (!std::filesystem::is_directory(output) && output.has_filename() &&
+      (!many || has_extension(output, ".csv"))) {
+    throw BadInput("{}: expected {}", output.string(),
+                   many ? "a folder, for several songs" : "a name that ends in .csv, or a folder");
+  }
+  if (many && !options.plot.value_or("").empty())
+    throw BadInput("expected --plot with no name: each song's picture goes beside its table");
+  std::error_code error;
+  std::filesystem::create_directories(output, error);
+  if (error) throw BadInput("cannot make the folder {}: {}", output.string(), error.message());
+  std::vector<Path> tables;
+  for (const Path input : options.inputs)
+    tables.push_back(output / input.filename().replace_extension(".csv"));
+  return tables;
+}
+
+Report gathered(std::vector<Report> reports) {
+  if (reports.size() == 1) return std::move(reports[0]);
+  Report all;
+  std::size_t failures = 0;
+  for (Report& each : reports) {
+    all.text += each.text;
+    std::ranges::copy(each.warnings, std::back_inserter(all.warnings));
+    if (!each.failure.empty()) {
+      ++failures;
+      all.failure += each.failure + '\n';
+      each.json["error"] = each.failure;
+    }
+    all.json["songs"].push_back(std::move(each.json));
+  }
+  if (failures > 0)
+    all.failure += fmt::format("{} of {} songs could not be fitted", failures, reports.size());
+  return all;
+}
+
+}  // namespace
+
+Report fit(const Options& options) {
+  const SettingList given = options.voice.settings();
+  check_fit_settings(given);
+  const std::vector<Path> tables = tables_for(options);
+  std::vector<Report> reports(tables.size());
+  std::map<Path, std::size_t> owners;
+  for (std::size_t i = 0; i < tables.size(); ++i) owners.try_emplace(tables[i], i);
+
+  ProgressBar bar(tables.size());
+  std::atomic<std::size_t> next = 0;
+  const auto work = [&] {
+    for (std::size_t i = next++; i < tables.size(); i = next++) {
+      reports[i].json["input"] = options.inputs[i];
+      try {
+        if (const std::size_t owner = owners.at(tables[i]); owner != i)
+          throw BadInput(
+              "{}: its copy would overwrite that of {}: expected songs of different names",
+              options.inputs[i], options.inputs[owner]);
+        fit_one(
+            options.inputs[i], tables[i], options, given,
+            [&](double share) { bar.advance(i, share); }, reports[i]);
+      } catch (const std::exception& error) {
+        reports[i].failure = error.what();
+      }
+      bar.advance(i, 1);
+    }
+  };
+  {
+    const std::size_t cores = options.jobs > 0 ? options.jobs : std::thread::hardware_concurrency();
+    std::vector<std::jthread> others;
+    while (others.size() + 1 < std::min(cores, tables.size())) others.emplace_back(work);
+    work();
+  }
+  return gathered(std::move(reports));
+}
+
+}  // namespace syrinx

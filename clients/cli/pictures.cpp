@@ -1,0 +1,36 @@
+#include "clients/cli/pictures.hpp"
+
+#include "clients/cli/report.hpp"
+#include "server/plot/canvas.hpp"
+
+namespace syrinx {
+
+std::optional<Path> picture_path(const Options& options, const Path& beside) {
+  if (!options.plot) return std::nullopt;
+  const Path path =
+      options.plot->empty() ? Path(beside).replace_extension(".png") : Path(*options.plot);
+  check_picture_output(path);
+  return path;
+}
+
+void write_picture(const Path& path, const SongFigure& figure, Report& report) {
+  write_figure(path, figure);
+  report.json["plot"] = path.string();
+  report.line("wrote {}", path.string());
+}
+
+void write_picture(const Path& path, std::span<const float> sound, int rate, const Signal& gestures,
+                   const Options& options, Report& report) {
+  const std::vector<float> samples = at_analysis_rate(sound, rate);
+  MemoryTape tape(samples);
+  const Analysis analysis = analyse(tape);
+  const VoiceSettings voice(options.voice.settings());
+  write_picture(path,
+                {{{"Synthetic", Path(options.input).filename(), &tape, &analysis}},
+                 &gestures,
+                 voice.gamma,
+                 describe_organ(voice)},
+                report);
+}
+
+}  // namespace syrinx

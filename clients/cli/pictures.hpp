@@ -1,0 +1,20 @@
+// `--plot`, for the commands that have it.
+#pragma once
+
+#include <optional>
+
+#include "clients/cli/commands.hpp"
+#include "server/plot/song_figure.hpp"
+
+namespace syrinx {
+
+/// Where the picture goes, if one is wanted: as named, or else beside this file. Throws BadInput if
+/// it could not be written there.
+std::optional<Path> picture_path(const Options& options, const Path& beside);
+
+void write_picture(const Path& path, const SongFigure& figure, Report& report);
+/// Of a sound, and the gestures that made it.
+void write_picture(const Path& path, std::span<const float> sound, int rate, const Signal& gestures,
+                   const Options& options, Report& report);
+
+}  // namespace syrinx

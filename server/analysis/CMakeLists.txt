@@ -1,0 +1,9 @@
+syrinx_library(syrinx_analysis
+  SOURCES analysis.cpp comparison.cpp cycle_atlas.cpp envelope.cpp fit.cpp gamma_fit.cpp
+          loudness_fit.cpp organ_fit.cpp pitch_tracker.cpp sonogram.cpp spectrum.cpp tape.cpp
+          tension_map.cpp timbre_fit.cpp timbre_model.cpp tract_response.cpp two_voices.cpp
+  PUBLIC syrinx_engine
+  PRIVATE Eigen3::Eigen PkgConfig::kissfft)
+# `omp simd` lets a sum be reordered, and so vectorised. It starts no thread.
+target_compile_options(syrinx_analysis PRIVATE -fopenmp-simd -fno-math-errno -fno-trapping-math)
+target_compile_definitions(syrinx_analysis PRIVATE EIGEN_MPL2_ONLY)

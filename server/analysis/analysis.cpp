@@ -1,0 +1,148 @@
+#include "server/analysis/analysis.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "server/analysis/two_voices.hpp"
+
+namespace syrinx {
+namespace {
+
+constexpr std::int64_t longest_piece_ms = 4000;
+constexpr std::int64_t background_hop_ms = 10;
+constexpr float background_margin_db = 2;
+
+/// Spectra summed by their level, since what is quiet is known only when all has been heard.
+class SpectraByLevel {
+ public:
+  void add(std::span<const float> power) {
+    float total = 0;
+    for (const float bin : power) total += bin;
+    Sum& sum = sums_[std::lround(power_db(total))];
+    std::ranges::transform(song_band(power), sum.power, sum.power.begin(), std::plus{});
+    ++sum.count;
+  }
+
+  [[nodiscard]] Bins mean_up_to(float level_db) const {
+    Sum all;
+    for (const auto& [level, sum] : sums_) {
+      if (static_cast<float>(level) > level_db) break;
+      std::ranges::transform(sum.power, all.power, all.power.begin(), std::plus{});
+      all.count += sum.count;
+    }
+    for (float& bin : all.power) bin /= std::max(all.count, 1.0F);
+    return all.power;
+  }
+
+ private:
+  struct Sum {
+    Bins power{};
+    float count = 0;
+  };
+  std::map<long, Sum> sums_;
+};
+
+/// In a clip with no pause, the quietest moments are song too. They give themselves away by a clear
+/// pitch, which wanders as that of a hum does not.
+bool background_is_song(Tape& tape, std::span<const float> envelope, Levels levels) {
+  constexpr float faintest_song = 1e-3F;
+  constexpr float clear = 0.8F;
+  constexpr float wandering = 1.03F;
+  constexpr std::size_t most_moments = 100;
+  if (levels.background < faintest_song * levels.loud) return false;
+  Playhead playhead(tape);
+  PitchTracker tracker({});
+  std::vector<float> pitches;
+  std::size_t moments = 0;
+  for (std::int64_t ms = 0; ms < std::ssize(envelope) && moments < most_moments;
+       ms += pitch_hop_ms) {
+    if (envelope[ms] > levels.background) continue;
+    ++moments;
+    tracker.listen(playhead, ms);
+    const Pitch pitch = tracker.decide()[0];
+    if (pitch.periodicity > clear) pitches.push_back(pitch.hz);
+  }
+  if (2 * pitches.size() <= moments) return false;
+  std::ranges::sort(pitches);
+  return pitches[pitches.size() * 9 / 10] > wandering * pitches[pitches.size() / 10];
+}
+
+void find_levels(Tape& tape, Analysis& analysis) {
+  Playhead playhead(tape);
+  Spectrometer spectrometer(spectrum_window, spectrum_window);
+  SpectraByLevel spectra;
+  std::vector<float> powers;
+  for (std::int64_t ms = 0; !playhead.ends_before(ms * samples_per_ms); ++ms) {
+    powers.push_back(power_at(playhead, ms));
+    if (ms % background_hop_ms == 0 &&
+        !playhead.ends_before(ms * samples_per_ms + Frame{spectrum_window}))
+      spectra.add(spectrometer(playhead.at(ms * samples_per_ms, spectrum_window)));
+  }
+  analysis.envelope = smoothed(powers);
+  Levels levels(analysis.envelope);
+  if (background_is_song(tape, analysis.envelope, levels)) levels.background = 0;
+  analysis.loud = levels.loud;
+  analysis.syllables = find_syllables(analysis.envelope, levels);
+  analysis.background = spectra.mean_up_to(power_db(levels.background) + background_margin_db);
+}
+
+void find_pitches(Tape& tape, Analysis& analysis, const Progress& progress) {
+  Playhead playhead(tape);
+  Spectrometer spectrometer(spectrum_window, spectrum_window);
+  PitchTracker tracker(analysis.background);
+  analysis.instants.resize(analysis.ms() / pitch_hop_ms + 2);
+  for (const Span piece : analysis.pieces()) {
+    std::vector<Bins> spectra;
+    for (std::int64_t ms = piece.first_ms; ms < piece.last_ms; ms += pitch_hop_ms) {
+      spectra.push_back(without(analysis.background, song_band(spectrometer(playhead, ms))));
+      tracker.listen(playhead, ms);
+    }
+    const std::vector<Pitch> pitches = tracker.decide();
+    std::vector<std::optional<Duet>> duets(pitches.size());
+    std::ranges::transform(spectra, pitches, duets.begin(), find_duet, {}, &Pitch::hz);
+    keep_lasting(duets);
+    for (std::size_t t = 0; t < pitches.size(); ++t) {
+      Instant& instant = analysis.instants[piece.first_ms / pitch_hop_ms + t];
+      const std::optional<Duet> duet = duets[t];
+      instant = duet ? Instant{{duet->low_hz, 1, true}, duet->high_hz} : Instant{pitches[t]};
+      instant.sci = static_cast<float>(centroid_hz(spectra[t])) / instant.hz;
+    }
+    if (progress) progress(static_cast<double>(piece.last_ms) / static_cast<double>(analysis.ms()));
+  }
+}
+
+}  // namespace
+
+Instant Analysis::at(std::int64_t ms) const {
+  const std::int64_t hop = (ms + pitch_hop_ms / 2) / pitch_hop_ms;
+  return ms >= 0 && hop < std::ssize(instants) ? instants[hop] : Instant{};
+}
+
+double Analysis::highest_hz() const {
+  float highest = 0;
+  for (const Instant& instant : instants) {
+    if (instant.voiced) highest = std::max({highest, instant.hz, instant.second_hz});
+  }
+  return highest;
+}
+
+std::vector<Span> Analysis::pieces() const {
+  std::vector<Span> spans;
+  for (const Span syllable : syllables) {
+    const std::int64_t first = syllable.first_ms / pitch_hop_ms * pitch_hop_ms;
+    const std::int64_t last = (syllable.last_ms + pitch_hop_ms - 1) / pitch_hop_ms * pitch_hop_ms;
+    for (std::int64_t from = first; from < last; from += longest_piece_ms)
+      spans.push_back({from, std::min(from + longest_piece_ms, last)});
+  }
+  return spans;
+}
+
+Analysis analyse(Tape& tape, const Progress& progress) {
+  Analysis analysis;
+  find_levels(tape, analysis);
+  find_pitches(tape, analysis, progress);
+  return analysis;
+}
+
+}  // namespace syrinx

@@ -1,0 +1,40 @@
+// What a recording holds: its envelope, syllables, pitch and spectral content.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "server/analysis/envelope.hpp"
+#include "server/analysis/pitch_tracker.hpp"
+
+namespace syrinx {
+
+/// Is told the share of the work that is done, from 0 to 1.
+using Progress = std::function<void(double)>;
+
+/// The sound at one pitch hop. Between syllables, all is 0.
+struct Instant : Pitch {
+  float second_hz = 0;  ///< The higher pitch, where two sound.
+  float sci = 0;        ///< The spectral content index: the spectrum's centroid over the pitch.
+};
+
+struct Analysis {
+  [[nodiscard]] std::int64_t ms() const { return std::ssize(envelope); }
+  /// At the hop nearest to this millisecond.
+  [[nodiscard]] Instant at(std::int64_t ms) const;
+  /// Of any voiced instant, or 0.
+  [[nodiscard]] double highest_hz() const;
+  /// The syllables, with their ends on pitch hops, and long ones cut so as to bound the memory
+  /// that working on one takes.
+  [[nodiscard]] std::vector<Span> pieces() const;
+
+  std::vector<float> envelope;  ///< The smoothed power of each millisecond.
+  float loud = 0;               ///< Its peak.
+  Bins background{};            ///< The mean power spectrum between syllables.
+  std::vector<Span> syllables;
+  std::vector<Instant> instants;
+};
+
+Analysis analyse(Tape& tape, const Progress& progress = {});
+
+}  // namespace syrinx

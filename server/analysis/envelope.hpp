@@ -1,0 +1,36 @@
+// How loud a sound is at each millisecond, and the syllables that this shows.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "server/analysis/tape.hpp"
+
+namespace syrinx {
+
+/// From one millisecond up to another.
+struct Span {
+  std::int64_t first_ms;
+  std::int64_t last_ms;
+};
+
+/// The mean square of one millisecond.
+float power_at(Playhead& playhead, std::int64_t ms);
+std::vector<float> powers_of(Tape& tape);
+
+/// Under a Hann window of 8 ms, which is long enough to hide the pulses of the lowest pitch.
+std::vector<float> smoothed(std::span<const float> powers);
+
+/// Both are smoothed powers.
+struct Levels {
+  explicit Levels(std::span<const float> envelope);
+
+  float loud = 0;
+  float background = 0;  ///< 0 if the sound never pauses, and so shows none.
+};
+
+/// The stretches of a smoothed envelope that stand clear of its background.
+std::vector<Span> find_syllables(std::span<const float> envelope, Levels levels);
+
+}  // namespace syrinx

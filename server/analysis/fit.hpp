@@ -1,0 +1,20 @@
+// From a recorded song to the gestures and the voice that copy it.
+#pragma once
+
+#include "server/analysis/analysis.hpp"
+
+namespace syrinx {
+
+struct Copy {
+  Signal gestures;  ///< At 1 kHz, and as long as the song.
+  VoiceSettings voice;
+};
+
+/// Throws BadInput for settings under which no fit can be made.
+void check_fit_settings(const SettingList& given);
+
+/// The analysis must be the tape's, and have a syllable. What `given` names is held as it is.
+Copy fit(Tape& tape, const Analysis& analysis, const SettingList& given = {},
+         const Progress& progress = {});
+
+}  // namespace syrinx

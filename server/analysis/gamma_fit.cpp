@@ -1,0 +1,66 @@
+#include "server/analysis/gamma_fit.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "server/analysis/cycle_atlas.hpp"
+#include "server/analysis/tract_response.hpp"
+
+namespace syrinx {
+namespace {
+
+double sci_through(const Bins& response, const Voicing& voicing, double hz) {
+  const Harmonics levels =
+      CycleAtlas::instance().harmonics_db(usual_alpha_row, scaled_frequency(hz, voicing.gamma));
+  double moment = 0;
+  double total = 0;
+  for (int k = 1; k <= int{harmonic_count} && k * hz < bin_count * bin_hz; ++k) {
+    const double heard = voicing.source == Source::displacement ? 1.0 / k : 1;
+    const double magnitude =
+        heard * std::pow(10.0F, levels[k - 1] / 20) * std::sqrt(response_at(response, k * hz));
+    moment += k * magnitude;
+    total += magnitude;
+  }
+  return moment / total;
+}
+
+double misfit_through(const Bins& response, const Voicing& voicing,
+                      std::span<const Segment> segments) {
+  double sum = 0;
+  for (const Segment segment : segments)
+    sum += std::pow(1 - segment.sci / sci_through(response, voicing, segment.hz), 2);
+  return sum;
+}
+
+}  // namespace
+
+double synthetic_sci(const Voicing& voicing, double hz) {
+  return sci_through(tract_response(voicing), voicing, hz);
+}
+
+double sci_misfit(const Voicing& voicing, std::span<const Segment> segments) {
+  return misfit_through(tract_response(voicing), voicing, segments);
+}
+
+/// A scan of the whole range, and then finer ones around the best.
+double fit_gamma(Voicing voicing, std::span<const Segment> segments) {
+  constexpr int steps_a_side = 8;
+  const Bins response = tract_response(voicing);
+  double best = std::sqrt(lowest_fitted_gamma * highest_fitted_gamma);
+  double reach = std::log(highest_fitted_gamma / best);
+  for (int scan = 0; scan < 3; ++scan, reach /= steps_a_side) {
+    const double centre = best;
+    double least = INFINITY;
+    for (int step = -steps_a_side; step <= steps_a_side; ++step) {
+      voicing.gamma = std::clamp(centre * std::exp(reach * step / steps_a_side),
+                                 lowest_fitted_gamma, highest_fitted_gamma);
+      const double misfit = misfit_through(response, voicing, segments);
+      if (misfit >= least) continue;
+      least = misfit;
+      best = voicing.gamma;
+    }
+  }
+  return best;
+}
+
+}  // namespace syrinx

@@ -1,0 +1,15 @@
+// What the engine's own filters do to each frequency, at the analysis rate.
+#pragma once
+
+#include "server/analysis/spectrum.hpp"
+#include "server/dsp/voicing.hpp"
+
+namespace syrinx {
+
+/// The gain in power from the sources to the output, at each bin's frequency.
+Bins tract_response(const Voicing& voicing);
+
+/// Between bins it is interpolated, and past the last it is 0.
+float response_at(const Bins& response, double hz);
+
+}  // namespace syrinx

@@ -1,0 +1,158 @@
+#include "server/files/recording.hpp"
+
+#include <soxr.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "protocol/bad_input.hpp"
+#include "server/files/sound_file.hpp"
+
+namespace syrinx {
+namespace {
+
+constexpr std::size_t stride = 8192;
+constexpr double lowest_rate = 1000;
+constexpr float largest_sample = 1e10F;  // Some programs store 32-bit integers as floats.
+
+/// An amplifier can clip below the converter's full scale, so flat tops count at any height.
+class ClipCounter {
+ public:
+  void add(float sample) {
+    const float size = std::abs(sample);
+    if (size > peak_) flat_ = 0;
+    peak_ = std::max(peak_, size);
+    run_ = sample == last_ ? run_ + 1 : 0;
+    last_ = sample;
+    flat_ += run_ >= 2 && size == peak_ && size > 0.05F ? 1 : 0;
+    full_ += size > 0.9999F ? 1 : 0;
+  }
+
+  /// One or two samples at full scale are only a file that was normalised.
+  [[nodiscard]] std::size_t clipped() const {
+    const std::size_t count = std::max(flat_, peak_ <= 1 ? full_ : 0);
+    return count > 2 ? count : 0;
+  }
+
+ private:
+  float peak_ = 0, last_ = 0;
+  std::size_t run_ = 0, flat_ = 0, full_ = 0;
+};
+
+class Resampler {
+ public:
+  explicit Resampler(double rate)
+      : ratio_(analysis_rate / rate),
+        soxr_(soxr_create(rate, analysis_rate, 1, nullptr, nullptr, nullptr, nullptr),
+              soxr_delete) {
+    if (!soxr_) throw BadInput("cannot resample from {} Hz", rate);
+  }
+
+  /// No input means the end, and brings what was held back.
+  std::span<const float> operator()(std::span<const float> in) {
+    if (ratio_ == 1) return in;
+    out_.resize(static_cast<std::size_t>(static_cast<double>(in.size()) * ratio_ +
+                                         soxr_delay(soxr_.get())) +
+                stride);
+    std::size_t made = 0;
+    soxr_process(soxr_.get(), in.empty() ? nullptr : in.data(), in.size(), nullptr, out_.data(),
+                 out_.size(), &made);
+    return std::span(out_).first(made);
+  }
+
+ private:
+  double ratio_;
+  std::unique_ptr<soxr, decltype(&soxr_delete)> soxr_;
+  std::vector<float> out_;
+};
+
+}  // namespace
+
+struct Recording::Pass {
+  explicit Pass(const Path& path) : file(path), resampler(std::max(file.rate(), lowest_rate)) {}
+
+  SoundReader file;
+  Resampler resampler;
+  ClipCounter clips;
+  std::vector<float> mono;
+};
+
+Recording::Recording(Path path, const Excerpt& excerpt)
+    : path_(std::move(path)), excerpt_(excerpt) {
+  check_readable(path_);
+  if (!std::filesystem::is_regular_file(path_))
+    throw BadInput("{}: expected a file that can be read several times, not a pipe",
+                   path_.string());
+  if (excerpt.to_s && *excerpt.to_s <= excerpt.from_s)
+    throw BadInput("expected --to after --from, got {} s to {} s", excerpt.from_s, *excerpt.to_s);
+  rewind();
+  const SoundReader& file = pass_->file;
+  if (file.rate() < lowest_rate)
+    throw BadInput("{}: expected a rate of at least {} Hz, got {}", path_.string(), lowest_rate,
+                   file.rate());
+  if (static_cast<std::size_t>(excerpt.channel) > file.channels())
+    throw BadInput("{}: expected a channel from 1 to {}, got {}", path_.string(), file.channels(),
+                   excerpt.channel);
+  if (file.seconds() == 0)
+    throw BadInput("{}: it is {}, and holds no sound", path_.string(),
+                   file.truncated() ? "truncated" : "empty");
+  if (excerpt.from_s >= file.seconds())
+    throw BadInput("{}: expected --from before its end at {:.3f} s, got {} s", path_.string(),
+                   file.seconds(), excerpt.from_s);
+}
+
+Recording::~Recording() = default;
+
+void Recording::rewind() {
+  pass_ = std::make_unique<Pass>(path_);
+  pass_->file.skip_to(std::llround(excerpt_.from_s * pass_->file.rate()));
+}
+
+std::span<const float> Recording::read() {
+  SoundReader& file = pass_->file;
+  const double last = std::round(excerpt_.to_s.value_or(INFINITY) * file.rate());
+  for (;;) {
+    const auto wanted = static_cast<std::size_t>(
+        std::clamp(last - static_cast<double>(file.position()), 0.0, double{stride}));
+    const std::span<const float> frames = file.read(wanted);
+    pass_->mono.clear();
+    for (std::size_t i = excerpt_.channel - 1; i < frames.size(); i += file.channels()) {
+      if (!(std::abs(frames[i]) < largest_sample))
+        throw BadInput("{}: expected finite samples, got {} before {:.3f} s", name(), frames[i],
+                       static_cast<double>(file.position()) / file.rate());
+      pass_->clips.add(frames[i]);
+      pass_->mono.push_back(frames[i]);
+    }
+    const std::span<const float> sound = pass_->resampler(pass_->mono);
+    if (!sound.empty() || frames.empty()) return sound;
+  }
+}
+
+std::vector<std::string> Recording::flaws() const {
+  std::vector<std::string> flaws;
+  if (pass_->file.truncated())
+    flaws.push_back(name() +
+                    ": it is truncated, and ends before its header says; what there is was used");
+  if (const std::size_t clipped = pass_->clips.clipped(); clipped > 0) {
+    flaws.push_back(fmt::format(
+        "{}: it is clipped, in {} samples or more, which adds harmonics that the bird did not sing",
+        name(), clipped));
+  }
+  return flaws;
+}
+
+std::string Recording::name() const {
+  const std::size_t channels = pass_->file.channels();
+  return path_.string() +
+         (channels > 1 ? fmt::format(" (channel {} of {})", excerpt_.channel, channels) : "");
+}
+
+std::vector<float> at_analysis_rate(std::span<const float> sound, int rate) {
+  Resampler resampler(rate);
+  const std::span<const float> most = resampler(sound);
+  std::vector<float> all(most.begin(), most.end());
+  std::ranges::copy(resampler({}), std::back_inserter(all));
+  return all;
+}
+
+}  // namespace syrinx

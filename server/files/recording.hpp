@@ -1,0 +1,45 @@
+// One channel of a sound file as a tape, for analysis. It is read from the disk at each pass.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "server/analysis/tape.hpp"
+#include "server/files/disk.hpp"
+
+namespace syrinx {
+
+struct Excerpt {
+  int channel = 1;
+  double from_s = 0;
+  std::optional<double> to_s{};
+};
+
+/// Takes whatever libsndfile reads, and EvTAF's .cbin. Every call can throw BadInput.
+class Recording final : public Tape {
+ public:
+  Recording(Path path, const Excerpt& excerpt);
+  ~Recording() override;
+
+  void rewind() override;
+  std::span<const float> read() override;
+
+  /// What is wrong with it, short of being unreadable. Complete after a whole pass.
+  [[nodiscard]] std::vector<std::string> flaws() const;
+  /// The path, and the channel if there are several.
+  [[nodiscard]] std::string name() const;
+
+ private:
+  struct Pass;
+
+  Path path_;
+  Excerpt excerpt_;
+  std::unique_ptr<Pass> pass_;
+};
+
+/// Mono sound brought to the analysis rate.
+std::vector<float> at_analysis_rate(std::span<const float> sound, int rate);
+
+}  // namespace syrinx

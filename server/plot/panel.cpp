@@ -1,0 +1,109 @@
+#include "server/plot/panel.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace syrinx {
+namespace {
+
+constexpr Colour frame_colour = 0x555555;
+constexpr double tick_length = 6;
+constexpr double x_tick_room = 110;
+constexpr double y_tick_room = 30;
+
+/// The multiples of 1, 2 or 5 times a power of ten, at least `room` pixels apart.
+std::vector<double> ticks_of(const Axis& axis, double pixels, double room) {
+  const double least = (axis.high - axis.low) * room / pixels;
+  const double decade = std::pow(10, std::floor(std::log10(least)));
+  constexpr std::array factors{1, 2, 5, 10};
+  const double step =
+      decade * *std::lower_bound(factors.begin(), factors.end() - 1, least / decade);
+  std::vector<double> ticks;
+  for (auto i = std::lround(std::ceil(axis.low / step)); static_cast<double>(i) * step <= axis.high;
+       ++i)
+    ticks.push_back(static_cast<double>(i) * step);
+  return ticks;
+}
+
+std::string numeral(double value) {
+  return fmt::format("{}{:.8g}", value < 0 ? "−" : "", std::abs(value));
+}
+
+}  // namespace
+
+Axis Axis::around(std::string label, std::span<const double> values, double least_span) {
+  double low = NAN;
+  double high = NAN;
+  for (const double value : values) {
+    low = std::fmin(low, value);
+    high = std::fmax(high, value);
+  }
+  if (std::isnan(low)) return {std::move(label), 0, least_span};
+  const double reach = 0.58 * std::max(high - low, least_span);
+  return {std::move(label), (low + high) / 2 - reach, (low + high) / 2 + reach};
+}
+
+Panel::Panel(Canvas& canvas, Box box, Axis x, Axis y)
+    : canvas_(canvas), box_(box), x_(std::move(x)), y_(std::move(y)) {}
+
+double Panel::x_of(double value) const {
+  return box_.left + box_.width * (value - x_.low) / (x_.high - x_.low);
+}
+
+double Panel::y_of(double value) const {
+  return box_.bottom() - box_.height * (value - y_.low) / (y_.high - y_.low);
+}
+
+void Panel::draw_grid() const {
+  constexpr Colour faint = 0xE8E8E8;
+  for (const double tick : ticks_of(y_, box_.height, y_tick_room))
+    canvas_.fill({box_.left, std::round(y_of(tick)), box_.width, 1}, faint);
+  for (const double tick : ticks_of(x_, box_.width, x_tick_room))
+    canvas_.fill({std::round(x_of(tick)), box_.top, 1, box_.height}, faint);
+}
+
+void Panel::draw_axes(bool number_x) const {
+  canvas_.fill({box_.left - 1, box_.top, 1, box_.height + 1}, frame_colour);
+  canvas_.fill({box_.left, box_.bottom(), box_.width, 1}, frame_colour);
+  for (const double tick : ticks_of(y_, box_.height, y_tick_room)) {
+    canvas_.fill({box_.left - tick_length, std::round(y_of(tick)), tick_length, 1}, frame_colour);
+    canvas_.text({box_.left - 2 * tick_length, y_of(tick)}, numeral(tick),
+                 {.size = 17, .align = 1});
+  }
+  canvas_.text({box_.left - 88, box_.top + box_.height / 2}, y_.label,
+               {.align = 0.5, .upright = true});
+  for (const double tick : ticks_of(x_, box_.width, x_tick_room)) {
+    canvas_.fill({std::round(x_of(tick)), box_.bottom(), 1, tick_length}, frame_colour);
+    if (number_x)
+      canvas_.text({x_of(tick), box_.bottom() + 22}, numeral(tick), {.size = 17, .align = 0.5});
+  }
+  if (number_x)
+    canvas_.text({box_.left + box_.width / 2, box_.bottom() + 52}, x_.label, {.align = 0.5});
+}
+
+/// A step of more than a sixth of the panel is a jump, and is not joined up.
+void Panel::draw(std::span<const Trace> traces) const {
+  double legend_y = box_.top + 14;
+  for (const Trace& trace : traces) {
+    std::vector<Point> points;
+    for (std::size_t i = 0; i < trace.values.size(); ++i) {
+      const double share =
+          (static_cast<double>(i) + 0.5) / static_cast<double>(trace.values.size());
+      const double y = y_of(std::clamp(trace.values[i], y_.low, y_.high));
+      if (!points.empty() && std::abs(y - points.back().y) > box_.height / 6)
+        points.push_back({NAN, NAN});
+      points.push_back({box_.left + share * box_.width, y});
+    }
+    canvas_.line(points, trace.colour, trace.width);
+    if (trace.name.empty()) continue;
+    canvas_.line(std::array{Point{box_.right() + 16, legend_y}, Point{box_.right() + 38, legend_y}},
+                 trace.colour, trace.width + 1);
+    canvas_.text({box_.right() + 46, legend_y}, trace.name, {.size = 17});
+    legend_y += 26;
+  }
+}
+
+}  // namespace syrinx

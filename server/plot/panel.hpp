@@ -1,0 +1,46 @@
+// A pair of labelled axes on a canvas.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "server/plot/canvas.hpp"
+
+namespace syrinx {
+
+struct Axis {
+  /// The least axis that holds these values, with a margin. NaNs are passed over.
+  static Axis around(std::string label, std::span<const double> values, double least_span);
+
+  std::string label;
+  double low, high;
+};
+
+/// Values that are evenly spaced along a panel's width.
+struct Trace {
+  std::string name;  ///< For the legend; or empty.
+  Colour colour;
+  std::vector<double> values;
+  double width = 2;
+};
+
+class Panel {
+ public:
+  Panel(Canvas& canvas, Box box, Axis x, Axis y);
+
+  void draw_grid() const;
+  /// Only the lowest of a stack of panels needs its x axis numbered.
+  void draw_axes(bool number_x) const;
+  /// With their legend, in the margin on the right.
+  void draw(std::span<const Trace> traces) const;
+
+ private:
+  [[nodiscard]] double x_of(double value) const;
+  [[nodiscard]] double y_of(double value) const;
+
+  Canvas& canvas_;
+  Box box_;
+  Axis x_, y_;
+};
+
+}  // namespace syrinx

@@ -1,0 +1,187 @@
+#include "server/plot/song_figure.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "server/analysis/sonogram.hpp"
+#include "server/plot/panel.hpp"
+
+namespace syrinx {
+namespace {
+
+constexpr std::size_t columns = 1600;
+constexpr double left_margin = 120;
+constexpr double right_margin = 190;
+constexpr double top_margin = 20;
+constexpr double bottom_margin = 60;
+constexpr double heading_height = 38;
+constexpr double sonogram_height = 250;
+constexpr double gap = 20;
+constexpr float range_db = 60;
+
+// From Okabe and Ito's palette, which colour-blind readers can tell apart.
+constexpr std::array<Colour, 2> sound_colours{0x56B4E9, 0xD55E00};
+constexpr std::array<Colour, 2> source_colours{0x0072B2, 0x009E73};
+
+/// From white through orange and purple to black, so that it also prints in grey.
+Colour shade(float share) {
+  constexpr std::array<std::array<float, 3>, 5> stops{
+      {{255, 255, 255}, {253, 208, 140}, {226, 92, 84}, {104, 34, 122}, {8, 6, 24}}};
+  const float place = std::clamp(share, 0.0F, 0.9999F) * (stops.size() - 1);
+  const auto below = static_cast<std::size_t>(place);
+  Colour colour = 0;
+  for (std::size_t i = 0; i < 3; ++i)
+    colour = colour << 8U | static_cast<Colour>(std::lerp(stops[below][i], stops[below + 1][i],
+                                                          place - std::floor(place)));
+  return colour;
+}
+
+void draw_sonogram(Canvas& canvas, Box box, const Sonogram& sonogram) {
+  float top_db = -200;
+  for (const auto& column : sonogram.columns) top_db = std::max(top_db, std::ranges::max(column));
+  std::vector<Colour> pixels;
+  for (std::size_t row = Sonogram::rows; row-- > 0;) {
+    for (const auto& column : sonogram.columns)
+      pixels.push_back(shade(1 + (column[row] - top_db) / range_db));
+  }
+  canvas.image(box, pixels, sonogram.columns.size());
+
+  const Box bar{box.right() + 16, box.top, 18, box.height};
+  std::array<Colour, 64> scale{};
+  for (std::size_t i = 0; i < scale.size(); ++i)
+    scale[i] = shade(1 - static_cast<float>(i) / (scale.size() - 1));
+  canvas.image(bar, scale, 1);
+  canvas.text({bar.right() + 8, bar.top + 8}, "0 dB (its peak)", {.size = 17});
+  canvas.text({bar.right() + 8, bar.bottom() - 8}, fmt::format("−{} dB", range_db), {.size = 17});
+}
+
+struct Strip {
+  Axis axis;
+  std::vector<Trace> traces;
+  double height = 120;
+};
+
+/// Traces that are all NaN are left out.
+Strip strip_of(std::string label, std::vector<Trace> traces, double least_span,
+               double height = 120) {
+  std::erase_if(traces, [](const Trace& trace) {
+    return std::ranges::all_of(trace.values, [](double value) { return std::isnan(value); });
+  });
+  std::vector<double> all;
+  for (const Trace& trace : traces) all.insert(all.end(), trace.values.begin(), trace.values.end());
+  return {Axis::around(std::move(label), all, least_span), std::move(traces), height};
+}
+
+template <class Value>
+std::vector<double> across(std::int64_t ms, Value at) {
+  std::vector<double> values(columns);
+  for (std::size_t i = 0; i < columns; ++i)
+    values[i] = at((static_cast<double>(i) + 0.5) * static_cast<double>(ms) / columns);
+  return values;
+}
+
+std::vector<Strip> sound_strips(const SongFigure& figure, std::int64_t length_ms) {
+  std::vector<Trace> pitches;
+  std::vector<Trace> scis;
+  std::vector<Trace> envelopes;
+  for (std::size_t i = 0; i < figure.sounds.size(); ++i) {
+    const Analysis& analysis = *figure.sounds[i].analysis;
+    const auto trace = [&](auto at) {
+      const bool beneath = i + 1 < figure.sounds.size();
+      return Trace{figure.sounds[i].role, sound_colours[beneath ? 0 : 1],
+                   across(length_ms, [&](double ms) { return at(static_cast<std::int64_t>(ms)); }),
+                   beneath ? 5.0 : 2.0};
+    };
+    const auto voiced = [&](float Instant::* field, double unit) {
+      return trace([&](std::int64_t ms) {
+        const Instant instant = analysis.at(ms);
+        return instant.voiced && instant.*field > 0 ? instant.*field / unit : NAN;
+      });
+    };
+    pitches.push_back(voiced(&Instant::hz, 1000));
+    pitches.push_back(voiced(&Instant::second_hz, 1000));
+    pitches.back().name.clear();
+    scis.push_back(voiced(&Instant::sci, 1));
+    envelopes.push_back(trace([&](std::int64_t ms) {
+      return ms < analysis.ms() && analysis.loud > 0
+                 ? std::sqrt(analysis.envelope[ms] / analysis.loud)
+                 : 0.0;
+    }));
+  }
+  return {strip_of("Pitch (kHz)", pitches, 0.5, 190), strip_of("SCI", scis, 1),
+          strip_of("RMS / peak", envelopes, 1)};
+}
+
+/// A source's controls are shown while it sings.
+std::vector<Strip> gesture_strips(const SongFigure& figure, std::int64_t length_ms) {
+  const Signal& signal = *figure.gestures;
+  Transducer transducer;
+  const auto trace = [&](std::size_t source, std::size_t control, double unit, bool optional) {
+    const bool duet = signal.layout.has(Channel::alpha2) || signal.layout.has(Channel::pitch2);
+    const bool own = control < control::cavity_hz;
+    Trace made{duet && own ? fmt::format("source {}", source + 1) : "", source_colours[source],
+               across(length_ms, [&](double ms) -> double {
+                 const auto frame = static_cast<std::size_t>(ms / 1000 * signal.rate);
+                 if (frame >= signal.frames()) return NAN;
+                 const Gesture gesture =
+                     transducer.convert(signal.slice(frame, 1), figure.gamma)[0];
+                 return sings(gesture, source) && !(optional && gesture[control] == 0)
+                            ? gesture[control] / unit
+                            : NAN;
+               })};
+    return made;
+  };
+  const auto both = [&](std::size_t (*control)(std::size_t), bool optional = false) {
+    return std::vector{trace(0, control(0), 1, optional), trace(1, control(1), 1, optional)};
+  };
+  std::vector<Strip> strips{
+      strip_of("Tension β", both(control::beta), 0.1),
+      strip_of("Pressure α", both(control::alpha), 0.1),
+      strip_of("Noise", both(control::noise, true), 0.01, 90),
+      strip_of("Cavity (kHz)", {trace(0, control::cavity_hz, 1000, true)}, 1)};
+  std::erase_if(strips, [](const Strip& strip) { return strip.traces.empty(); });
+  return strips;
+}
+
+}  // namespace
+
+void write_figure(const Path& png, const SongFigure& figure) {
+  const std::int64_t length_ms = std::max<std::int64_t>(figure.sounds.front().analysis->ms(), 1);
+  const Axis time{"Time (s)", figure.start_s,
+                  figure.start_s + static_cast<double>(length_ms) / 1000};
+  std::vector<Strip> strips = sound_strips(figure, length_ms);
+  if (figure.gestures != nullptr)
+    std::ranges::move(gesture_strips(figure, length_ms), std::back_inserter(strips));
+
+  double height =
+      top_margin +
+      static_cast<double>(figure.sounds.size()) * (heading_height + sonogram_height + gap) +
+      bottom_margin;
+  for (const Strip& strip : strips) height += strip.height + gap;
+  Canvas canvas(static_cast<int>(left_margin + columns + right_margin), static_cast<int>(height));
+
+  double top = top_margin;
+  for (const SongFigure::Sound& sound : figure.sounds) {
+    const Point heading{left_margin, top + heading_height / 2 - 4};
+    const double width = canvas.text(heading, sound.role, {.size = 22, .bold = true});
+    canvas.text({heading.x + width + 14, heading.y}, sound.name, {.size = 22});
+    if (&sound == &figure.sounds.back())
+      canvas.text({left_margin + columns, heading.y}, figure.caption, {.align = 1});
+    const Box box{left_margin, top + heading_height, columns, sonogram_height};
+    draw_sonogram(canvas, box, sonogram_of(*sound.tape, length_ms, columns));
+    Panel(canvas, box, time, {"Frequency (kHz)", 0, Sonogram::top_hz / 1000}).draw_axes(false);
+    top = box.bottom() + gap;
+  }
+  for (const Strip& strip : strips) {
+    const Panel panel(canvas, {left_margin, top, columns, strip.height}, time, strip.axis);
+    panel.draw_grid();
+    panel.draw(strip.traces);
+    panel.draw_axes(&strip == &strips.back());
+    top += strip.height + gap;
+  }
+  canvas.save(png);
+}
+
+}  // namespace syrinx

@@ -1,0 +1,30 @@
+// One sound or two, with their pitch, envelope and gestures, on one time axis.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "server/analysis/analysis.hpp"
+#include "server/files/disk.hpp"
+
+namespace syrinx {
+
+struct SongFigure {
+  struct Sound {
+    std::string role;  ///< A word for the legend.
+    std::string name;
+    Tape* tape;
+    const Analysis* analysis;
+  };
+
+  std::vector<Sound> sounds;  ///< The first decides the length.
+  const Signal* gestures = nullptr;
+  double gamma = 0;  ///< For gestures that are given as pitch.
+  std::string caption{};
+  double start_s = 0;
+};
+
+/// Throws BadInput.
+void write_figure(const Path& png, const SongFigure& figure);
+
+}  // namespace syrinx

@@ -1,0 +1,28 @@
+// Sounds whose pitch and gestures are known, for the analysis to find again.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "server/analysis/analysis.hpp"
+#include "server/engine/settings.hpp"
+
+namespace syrinx::test {
+
+using Contour = std::function<double(double seconds)>;
+
+/// Sines at the multiples of a pitch, with 100 ms of silence on each side. The contour's time
+/// starts with the sound. It uses nothing of the product.
+std::vector<float> harmonic_tone(const Contour& hz, const std::vector<double>& amplitudes,
+                                 double seconds);
+
+/// Adds white noise, so many dB under the RMS of the sound's loudest 10 ms.
+std::vector<float> in_noise(std::vector<float> sound, double snr_db);
+
+/// Sweeps that cover 500 Hz to 6 kHz between them, at 1000 frames a second of `pitch:gain`.
+Signal scales();
+
+std::vector<float> sung(const Signal& gestures, const VoiceSettings& voice = {});
+Analysis analysis_of(std::span<const float> sound);
+
+}  // namespace syrinx::test
