@@ -57,7 +57,7 @@ void fit_one(const Path& input, const Path& table, const Options& options, const
       analyse_song(song, report, [&](double share) { progress(analysis_share * share); });
   const Copy copy = fit(song, analysis, given,
                         [&](double share) { progress(std::lerp(analysis_share, 1, share)); });
-  if (const double reach_hz = PitchMap::instance().highest_hz(copy.voice.gamma);
+  if (const double reach_hz = highest_reachable_hz(copy.voice.gamma);
       analysis.highest_hz() > reach_hz) {
     report.warnings.push_back(
         fmt::format("{}: it rises to {:.0f} Hz, but a γ of {} reaches only {:.0f} Hz", song.name(),

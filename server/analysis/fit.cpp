@@ -56,6 +56,26 @@ Instant instant_at(const Analysis& analysis, Span piece, std::int64_t ms) {
   return instant;
 }
 
+/// A moment between two timbre hops.
+struct Blend {
+  Blend(std::span<const Timbre> timbres, double ms) {
+    const auto hop = static_cast<std::size_t>(ms / timbre_hop_ms);
+    from = timbres[std::min(hop, timbres.size() - 1)];
+    to = timbres[std::min(hop + 1, timbres.size() - 1)];
+    share = ms / timbre_hop_ms - static_cast<double>(hop);
+  }
+
+  /// Some quantity of a state, which changes by an even ratio.
+  template <class Quantity>
+  [[nodiscard]] double of(Quantity quantity) const {
+    const double first = quantity(from.state);
+    return from.state == to.state ? first : first * std::pow(quantity(to.state) / first, share);
+  }
+
+  Timbre from{}, to{};
+  double share = 0;
+};
+
 /// Turns a piece's pitches and timbres into gestures.
 class Singer {
  public:
@@ -66,31 +86,25 @@ class Singer {
 
   [[nodiscard]] Pose pose(Span piece, std::span<const Timbre> timbres, std::int64_t ms) const {
     const Instant instant = instant_at(analysis_, piece, ms);
-    const std::size_t hop =
-        std::min<std::size_t>((ms - piece.first_ms) / timbre_hop_ms, timbres.size() - 1);
-    const double share = static_cast<double>((ms - piece.first_ms) % timbre_hop_ms) / timbre_hop_ms;
-    const Timbre& from = timbres[hop];
-    const Timbre& to = timbres[std::min(hop + 1, timbres.size() - 1)];
-    const auto between = [&](auto of) {
-      return of(from.state) * std::pow(of(to.state) / of(from.state), share);
-    };
+    const Blend now(timbres, static_cast<double>(ms - piece.first_ms));
+    const double alpha = rounded(now.of([](auto state) { return atlas_alphas[state[0]]; }), 3);
     const auto side = [&](double hz, double power) {
-      const double alpha = rounded(between([](auto state) { return atlas_alphas[state[0]]; }), 3);
-      const double unit_power = between([&](auto state) { return model_.power(state, hz); });
+      const double unit_power = now.of([&](auto state) { return model_.power(state, hz); });
       return Side{alpha, tensions_.beta(alpha, hz), std::sqrt(power / unit_power)};
     };
 
     const double power = song_power(analysis_, ms);
     const double second_share =
-        instant.second_hz > 0 ? std::max(from.second_share, to.second_share) : 0;
-    const double unit_jitter = between([&](auto state) {
+        instant.second_hz > 0 ? std::max(now.from.second_share, now.to.second_share) : 0;
+    const double unit_jitter = now.of([&](auto state) {
       return CycleAtlas::instance().jitter(state[0], scaled_frequency(instant.hz, gamma_), gamma_);
     });
-    return {side(instant.hz, (1 - second_share) * power),
-            std::min(std::lerp(from.jitter, to.jitter, share) / unit_jitter, most_noise),
-            between([&](auto state) { return model_.cavity_hz(state); }),
-            between([&](auto state) { return model_.cavity_q(state); }),
-            second_share > 0 ? side(instant.second_hz, second_share * power) : Side{}};
+    return {
+        side(instant.hz, (1 - second_share) * power),
+        std::min(std::lerp(now.from.jitter, now.to.jitter, now.share) / unit_jitter, most_noise),
+        now.of([&](auto state) { return model_.cavity_hz(state); }),
+        now.of([&](auto state) { return model_.cavity_q(state); }),
+        second_share > 0 ? side(instant.second_hz, second_share * power) : Side{}};
   }
 
  private:

@@ -40,6 +40,16 @@ double glide_at(const Analysis& analysis, std::int64_t ms) {
   return std::min(step, now / 10) * 1000 / pitch_hop_ms;
 }
 
+/// From 0 to 1. Across an onset the window sees a click, which says little of the timbre.
+float steadiness(const Analysis& analysis, std::int64_t ms) {
+  constexpr std::int64_t reach_ms = 4;
+  const auto power = [&](std::int64_t at) {
+    return analysis.envelope[std::clamp<std::int64_t>(at, 0, analysis.ms() - 1)];
+  };
+  const auto [least, most] = std::minmax({power(ms - reach_ms), power(ms), power(ms + reach_ms)});
+  return std::min(1.0F, 10 * least / (most + 1e-30F));
+}
+
 /// The power-weighted mean of some function of frequency.
 template <class Function>
 double mean_over(const Bins& power, Function of_hz) {
@@ -181,9 +191,10 @@ std::vector<Timbre> fit_timbre(Playhead& playhead, const Analysis& analysis, Spa
     const Instant instant = analysis.at(ms);
     const Bins heard = without(analysis.background, song_band(spectrometer(playhead, ms)));
     const double glide = glide_at(analysis, ms);
+    const float trust = steadiness(analysis, ms);
     const bool duet = instant.second_hz > 0;
     timbres.push_back({{},
-                       duet ? 0 : jitter_of(instant, glide, heard),
+                       duet ? 0 : trust * jitter_of(instant, glide, heard),
                        duet ? second_share_of(instant, heard) : 0});
 
     const float deepest =
@@ -194,6 +205,7 @@ std::vector<Timbre> fit_timbre(Playhead& playhead, const Analysis& analysis, Spa
     std::vector<float> costs(trellis.size());
     // One source's spectrum says nothing of a duet's, so there the controls go home.
     if (!duet) model.judge(heard, floor, {instant.hz, glide, timbres.back().jitter}, costs);
+    for (float& cost : costs) cost *= trust;
     trellis.add_frame(std::move(costs), duet ? cost_of_moving : cost_of_staying_away);
   }
   const std::vector<State> path = trellis.best_path();

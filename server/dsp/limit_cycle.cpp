@@ -17,7 +17,7 @@ constexpr double longest_step = 0.2;
 constexpr double steps_per_radian = 6;
 constexpr double longest_period = 5000;
 constexpr int most_turns = 30;
-constexpr double settled = 1e-7;
+constexpr double settled = 1e-5;
 
 }  // namespace
 
@@ -35,7 +35,7 @@ LimitCycle::LimitCycle(double alpha, double beta)
 /// Tense labia take hundreds of turns to settle. The secant method finds in a few turns the opening
 /// that repeats itself, starting from the radius that averaging gives.
 LimitCycle::LimitCycle(double alpha, double beta, double step)
-    : alpha_(alpha), beta_(beta), step_(step) {
+    : alpha_(alpha), beta_(beta), step_(std::min(step, 1 / std::sqrt(1 + std::abs(beta)))) {
   double before = 2 * std::sqrt(-alpha / (1 + std::abs(beta)));
   widest_ = go_round(before);
   double growth_before = widest_ - before;

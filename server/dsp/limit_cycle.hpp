@@ -14,7 +14,8 @@ double saddle_node_beta(double alpha);
 /// For α from −0.4 to −0.1, and β under the saddle-node.
 class LimitCycle {
  public:
-  /// Integrated in steps that are fine enough to be exact, or in these.
+  /// Integrated in steps that are fine enough to be exact, or in these; but never in fewer than
+  /// six a turn, which would lose count of the turns.
   LimitCycle(double alpha, double beta);
   LimitCycle(double alpha, double beta, double step);
 

@@ -27,6 +27,10 @@ std::vector<double> singing_betas(double alpha, int count) {
   return betas;
 }
 
+double highest_reachable_hz(double gamma) {
+  return LimitCycle(singing_alpha, lowest_beta).frequency() * gamma / two_pi;
+}
+
 const PitchMap& PitchMap::instance() {
   static const PitchMap map;
   return map;

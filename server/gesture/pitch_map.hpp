@@ -10,6 +10,9 @@ inline constexpr float lowest_beta = -12;
 /// Tensions from just under the saddle-node to the lowest, spread evenly over the octaves.
 std::vector<double> singing_betas(double alpha, int count);
 
+/// At α = −0.15. It needs no table.
+double highest_reachable_hz(double gamma);
+
 /// For α = −0.15. Pitch is proportional to γ, so one table serves every voice.
 class PitchMap {
  public:

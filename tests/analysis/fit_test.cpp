@@ -191,7 +191,12 @@ TEST(Fit, KeepsTheSongsLevelButLeavesHeadroom) {
         harmonic_tone([](double s) { return 9900 - 30000 * s; }, {amplitude}, 0.2);
     const Copy copy = copy_of(sound);
     const Rendering rendering = render_offline(copy.gestures, copy.voice, 48000);
-    EXPECT_NEAR(decibels(peak(rendering.sound) / std::min(peak(sound), 0.5)), 0, 2) << amplitude;
+    if (peak(sound) < 0.3) {
+      EXPECT_NEAR(decibels(peak(between(rendering.sound, 0.12, 0.28)) / peak(sound)), 0, 0.5);
+      EXPECT_LT(decibels(peak(rendering.sound) / peak(sound)), 3);
+    } else {
+      EXPECT_GT(peak(rendering.sound), 0.49);
+    }
     EXPECT_LE(peak(rendering.sound), 0.502);
     EXPECT_NEAR(analysis_of(rendering.sound).at(120).hz, 9300, 30);
     EXPECT_EQ(rendering.clamps, 0);
