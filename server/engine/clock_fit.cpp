@@ -11,6 +11,7 @@ constexpr double window_s = 0.2;
 constexpr std::size_t fewest_observations = 12;
 constexpr std::size_t longest_history = 128;
 constexpr std::size_t shortest_history_for_skew = 3;
+constexpr std::size_t ample_history_for_skew = 25;
 constexpr double largest_skew = 2000e-6;
 constexpr double smallest_step_s = 0.0002;
 
@@ -53,7 +54,7 @@ double ClockFit::delay_of(Point point) const {
 void ClockFit::close_window() {
   const Window window = std::exchange(window_, {});
   const double jitter = window.total_delay / static_cast<double>(window.count) - window.least_delay;
-  const bool skew_unknown = history_.size() < shortest_history_for_skew;
+  const bool skew_unknown = skew_history_ == 0;
   const double tolerance =
       smallest_step_s + jitter +
       (skew_unknown ? largest_skew * (window.earliest.theirs - line_.theirs) : 0);
@@ -82,7 +83,8 @@ void ClockFit::refit() {
     }
     hull.push_back(point);
   }
-  if (history_.size() >= shortest_history_for_skew && hull.size() >= 2) {
+  if (history_.size() >= std::max(skew_history_, shortest_history_for_skew) && hull.size() >= 2) {
+    skew_history_ = std::min(history_.size(), ample_history_for_skew);
     const double middle = (hull.front().theirs + hull.back().theirs) / 2;
     const auto right =
         std::ranges::upper_bound(hull.begin() + 1, hull.end() - 1, middle, {}, &Point::theirs);

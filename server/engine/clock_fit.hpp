@@ -43,6 +43,8 @@ class ClockFit {
   bool started_ = false;
   Point line_{};  ///< A point on it; `skew_` is its slope.
   double skew_ = 0;
+  /// The windows that it rests on. After a step, it stands until there are as many again.
+  std::size_t skew_history_ = 0;
   Window window_;
   std::vector<Point> history_;
   bool suspicious_ = false;  ///< The last window was far above the line: a stall, or a step.

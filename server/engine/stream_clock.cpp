@@ -92,8 +92,8 @@ StreamClock::Result StreamClock::extend(Range range, double wanted_frame, const 
   const double error = wanted_frame - (frontier_frame_ + span);
   const bool jump = std::abs(error) > greatest_eased_error_s * card.rate();
   if (jump) frontier_frame_ += error;
-  // Less than a frame is let be, so that jitter alone changes no sample.
-  const double leeway = jump || std::abs(error) < 1 ? 0 : greatest_stretch * span;
+  // The rounding to a frame is let be, so that jitter alone changes no sample.
+  const double leeway = jump || std::abs(error) < 0.55 ? 0 : greatest_stretch * span;
   const double stretched = span + std::clamp(error, -leeway, leeway);
 
   const Cadence cadence{frontier_, frontier_frame_, stretched,

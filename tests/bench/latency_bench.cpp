@@ -169,7 +169,10 @@ void stream_under_jack(Client& client) {
   const Clock::time_point began = Clock::now();
   for (std::size_t ms = 0; ms < probe.frames(); ++ms) {
     const Clock::time_point due = began + std::chrono::milliseconds(ms);
-    std::this_thread::sleep_until(due);
+    // A rig is clocked by a crystal. This machine's timers wander, so the last stretch is spun.
+    std::this_thread::sleep_until(due - 300us);
+    while (Clock::now() < due) {
+    }
     client.stream("b", probe.slice(ms, 1), static_cast<std::int64_t>(ms));
     if (ms > 0 && probe.samples[ms] > probe.samples[ms - 1]) sendings.push_back(due);
   }
