@@ -13,9 +13,11 @@ std::string where(const toml::source_region& region) {
 }
 
 toml::table parse(const Path& path) {
+  const std::string text = read_text(path);
+  if (text.empty()) throw BadInput("{}: expected settings, but the file is empty", path.string());
   toml::table table;
   try {
-    table = toml::parse(read_text(path), path.string());
+    table = toml::parse(text, path.string());
   } catch (const toml::parse_error& error) {
     throw BadInput("{}: expected TOML: {}", where(error.source()), printable(error.description()));
   }

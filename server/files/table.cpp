@@ -1,6 +1,7 @@
 #include "server/files/table.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "protocol/bad_input.hpp"
@@ -9,8 +10,11 @@
 namespace syrinx {
 namespace {
 
+/// A row that starts with a spreadsheet's error is no comment, and must not vanish as one.
 bool is_comment(std::string_view line) {
+  constexpr std::array errors{"#VALUE!", "#N/A", "#DIV/0!", "#REF!", "#NUM!", "#NAME?", "#NULL!"};
   line = trimmed(line);
+  if (std::ranges::any_of(errors, [line](const char* error) { return line.starts_with(error); })) return false;
   return line.starts_with('#') || line.starts_with('%');
 }
 

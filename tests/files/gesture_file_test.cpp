@@ -45,6 +45,7 @@ TEST(GestureFile, ComplaintsNameTheLineAndTheCause) {
       {"time,alpha,beta\n0,0,0\n1,oops,0\n",
        "a.csv:3: expected a finite number for alpha, got 'oops'"},
       {"time,alpha,beta\nx,y,0\n1,0,0\n2,0,0\n", "a.csv:2: expected a finite number for time"},
+      {"time,alpha,beta\n0,0,0\n#VALUE!,0,0\n", "a.csv:3: expected a finite number for time"},
       {"time,alpha,beta\n0,0,NaN\n1,0,0\n", "a.csv:2: expected a finite number for beta"},
       {"time,alpha,beta\n0,0,0\n\n1,0\n", "a.csv:4: expected 3 columns, got 2"},
       {"time,alpha,beta\n1,0,0\n0,0,0\n", "a.csv:3: expected times that rise"},
