@@ -102,6 +102,7 @@ std::vector<Path> tables_for(const Options& options) {
   std::filesystem::create_directories(output, error);
   if (error) throw BadInput("cannot make the folder {}: {}", output.string(), error.message());
   std::vector<Path> tables;
+  tables.reserve(options.inputs.size());
   for (const Path input : options.inputs)
     tables.push_back(output / input.filename().replace_extension(".csv"));
   return tables;

@@ -7,8 +7,7 @@ namespace syrinx {
 
 std::optional<Path> picture_path(const Options& options, const Path& beside) {
   if (!options.plot) return std::nullopt;
-  const Path path =
-      options.plot->empty() ? Path(beside).replace_extension(".png") : Path(*options.plot);
+  Path path = options.plot->empty() ? Path(beside).replace_extension(".png") : Path(*options.plot);
   check_picture_output(path);
   return path;
 }

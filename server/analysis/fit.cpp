@@ -48,8 +48,7 @@ Instant instant_at(const Analysis& analysis, Span piece, std::int64_t ms) {
   Instant instant = analysis.at(hop);
   const Instant next = analysis.at(std::min(hop + pitch_hop_ms, last_hop));
   const float share = static_cast<float>(ms - hop) / pitch_hop_ms;
-  for (float Instant::* pitch :
-       {static_cast<float Instant::*>(&Instant::hz), &Instant::second_hz}) {
+  for (const auto pitch : {static_cast<float Instant::*>(&Instant::hz), &Instant::second_hz}) {
     const auto [low, high] = std::minmax(instant.*pitch, next.*pitch);
     if (high < widest_glide * low) instant.*pitch = std::lerp(instant.*pitch, next.*pitch, share);
   }

@@ -128,7 +128,7 @@ class Misfit {
   int operator()(const Eigen::VectorXd& point, Eigen::VectorXd& errors) const {
     const VoiceSettings voice = voice_at(point);
     const Bins response = tract_response(voice.voicing());
-    double* error = errors.data();
+    Eigen::Index row = 0;
     for (const Sample& sample : samples_) {
       Harmonics powers = CycleAtlas::instance().harmonics_db(
           usual_alpha_row, scaled_frequency(sample.hz, voice.gamma));
@@ -143,7 +143,8 @@ class Misfit {
       for (std::size_t i = 0; i < sample.powers.size(); ++i) {
         const float off_db = power_db((powers[i] * heard / sung + sample.floors[i]) /
                                       (sample.powers[i] + sample.floors[i]));
-        *error++ = off_db / std::sqrt(std::sqrt(1 + off_db * off_db / (outlier_db * outlier_db)));
+        errors[row++] =
+            off_db / std::sqrt(std::sqrt(1 + off_db * off_db / (outlier_db * outlier_db)));
       }
     }
     const Eigen::VectorXd home = point_of(VoiceSettings());

@@ -10,7 +10,6 @@ namespace syrinx {
 namespace {
 
 constexpr std::size_t stride = 8192;
-constexpr std::int64_t lead_in = 4096;  // More than any window reaches back before the start.
 constexpr double rumble_hz = 250;
 constexpr double rumble_pitch = std::numbers::pi * rumble_hz / analysis_rate;
 constexpr std::array butterworth_qs{0.5412, 1.3066};
@@ -51,8 +50,7 @@ double Playhead::Highpass::operator()(double in) {
 Playhead::Playhead(Tape& tape)
     : tape_(tape),
       sections_{Highpass(butterworth_qs[0]), Highpass(butterworth_qs[1])},
-      held_(lead_in),
-      held_from_(-lead_in) {
+      held_(lead_in) {
   tape_.rewind();
 }
 

@@ -67,6 +67,9 @@ class Playhead {
   bool ends_before(std::int64_t sample);
 
  private:
+  /// More than any window reaches back.
+  static constexpr std::int64_t lead_in = 4096;
+
   struct Highpass {
     explicit Highpass(double q);
     double operator()(double in);
@@ -79,7 +82,7 @@ class Playhead {
   Tape& tape_;
   std::array<Highpass, 2> sections_;
   std::vector<float> held_;
-  std::int64_t held_from_;
+  std::int64_t held_from_ = -lead_in;
   std::int64_t heard_ = 0;  ///< Samples that the tape has given.
 };
 

@@ -12,19 +12,22 @@ using State = TimbreModel::State;
 
 // For one step along an axis, in the units of TimbreModel::judge.
 constexpr float cost_of_moving = 0.4F;
-constexpr float cost_of_staying_away = 0.01F;
+constexpr float cost_of_staying_away = 0.007F;
 
 // As shares of power. What lies deeper than these is not worth copying.
-constexpr float depth_in_frame = 1e-5F;
-constexpr float depth_in_song = 3e-6F;
+constexpr float depth_in_frame = 1e-4F;
+constexpr float depth_in_song = 3e-7F;
 
 /// Glides and swells lower the periodicity too, and the copy has those already. So only part of
 /// what is lacking is put down to noise.
 constexpr float voiced_roughness = 0.2F;
-constexpr float unvoiced_roughness = 0.7F;
-/// An unvoiced frame goes from the one to the other as its periodicity falls through this range.
-constexpr float nearly_voiced = 0.55F;
-constexpr float wholly_unvoiced = 0.2F;
+/// As an unvoiced frame's periodicity falls through this range, to what noise has by chance, the
+/// copy's falls to almost none.
+constexpr float nearly_voiced = 0.65F;
+constexpr float wholly_unvoiced = 0.3F;
+/// Few periods of a low pitch fit the window, so chance gives it more: this over the pitch.
+constexpr float chance_hz = 70;
+constexpr float least_periodicity = 0.05F;
 constexpr double lowest_whistle_hz = 2500;
 constexpr double clear_whistle = 0.8;  // A correlation.
 constexpr double whistle_roughness = 0.6;
@@ -89,15 +92,15 @@ double jitter_of(Instant instant, double glide, const Bins& heard) {
   const double harmonic =
       std::max(std::sqrt(mean_over(heard, [](double hz) { return hz * hz; })) / instant.hz, 1.0);
   const float vagueness =
-      instant.voiced
-          ? 0
-          : std::clamp((nearly_voiced - instant.periodicity) / (nearly_voiced - wholly_unvoiced),
-                       0.0F, 1.0F);
+      instant.voiced ? 0
+                     : std::clamp((nearly_voiced - instant.periodicity + chance_hz / instant.hz) /
+                                      (nearly_voiced - wholly_unvoiced),
+                                  0.0F, 1.0F);
   const double kept =
-      1 - std::lerp(voiced_roughness, unvoiced_roughness, vagueness) * (1 - instant.periodicity);
-  const double variance =
-      std::max({0.0, variance_for(kept, harmonic) - std::pow(glide * glide_blur_s / instant.hz, 2),
-                whistle_variance({instant.hz, glide, 0}, harmonic, heard)});
+      std::lerp(1 - voiced_roughness * (1 - instant.periodicity), least_periodicity, vagueness);
+  const double of_glide = (1 - vagueness) * glide * glide_blur_s / instant.hz;
+  const double variance = std::max({0.0, variance_for(kept, harmonic) - of_glide * of_glide,
+                                    whistle_variance({instant.hz, glide, 0}, harmonic, heard)});
   return std::min(std::sqrt(variance), most_jitter);
 }
 
@@ -194,7 +197,7 @@ std::vector<Timbre> fit_timbre(Playhead& playhead, const Analysis& analysis, Spa
     const float trust = steadiness(analysis, ms);
     const bool duet = instant.second_hz > 0;
     timbres.push_back({{},
-                       duet ? 0 : trust * jitter_of(instant, glide, heard),
+                       duet ? 0 : (instant.voiced ? trust : 1) * jitter_of(instant, glide, heard),
                        duet ? second_share_of(instant, heard) : 0});
 
     const float deepest =

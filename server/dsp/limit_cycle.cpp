@@ -54,7 +54,7 @@ double LimitCycle::go_round(double widest) {
   const Stepper advance(step_);
   Labium labium{widest, 0};
   period_ = 0;
-  for (bool opening = false; !(opening && labium.y <= 0) && period_ < longest_period;) {
+  for (bool opening = false; (!opening || labium.y > 0) && period_ < longest_period;) {
     opening = labium.y > 0;
     labium = advance(model, labium);
     period_ += step_;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <mutex>
+#include <utility>
 
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
@@ -83,8 +84,7 @@ std::span<const float> SoundReader::read(std::size_t frames) {
   const sf_count_t count =
       sf_readf_float(file_.get(), samples_.data(), static_cast<sf_count_t>(frames));
   position_ += count;
-  if (static_cast<std::size_t>(count) < frames && position_ < frames_ && length_is_exact_)
-    truncated_ = true;
+  if (std::cmp_less(count, frames) && position_ < frames_ && length_is_exact_) truncated_ = true;
   return std::span(samples_).first(count * channels_);
 }
 

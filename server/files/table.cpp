@@ -14,7 +14,8 @@ namespace {
 bool is_comment(std::string_view line) {
   constexpr std::array errors{"#VALUE!", "#N/A", "#DIV/0!", "#REF!", "#NUM!", "#NAME?", "#NULL!"};
   line = trimmed(line);
-  if (std::ranges::any_of(errors, [line](const char* error) { return line.starts_with(error); })) return false;
+  if (std::ranges::any_of(errors, [line](const char* error) { return line.starts_with(error); }))
+    return false;
   return line.starts_with('#') || line.starts_with('%');
 }
 

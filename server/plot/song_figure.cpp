@@ -127,7 +127,7 @@ std::vector<Strip> gesture_strips(const SongFigure& figure, std::int64_t length_
                  if (frame >= signal.frames()) return NAN;
                  const Gesture gesture =
                      transducer.convert(signal.slice(frame, 1), figure.gamma)[0];
-                 return sings(gesture, source) && !(optional && gesture[control] == 0)
+                 return sings(gesture, source) && (!optional || gesture[control] != 0)
                             ? gesture[control] / unit
                             : NAN;
                })};

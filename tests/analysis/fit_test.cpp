@@ -34,7 +34,7 @@ SettingList known_organ() {
 }
 
 Signal padded(const Signal& note) {
-  Signal rest{note.layout, note.rate, std::vector<float>(100 * note.layout.size())};
+  const Signal rest{note.layout, note.rate, std::vector<float>(100 * note.layout.size())};
   return rest + note + rest;
 }
 
