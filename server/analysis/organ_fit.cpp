@@ -15,7 +15,7 @@ namespace {
 constexpr std::ptrdiff_t most_samples = 40;
 constexpr float depth_db = 45;   // Under a sample's strongest harmonic, all counts as equal.
 constexpr float outlier_db = 4;  // An error past this counts by its size, and not by its square.
-constexpr float pull_to_default = 1.5F;
+constexpr float pull_to_default = 3;
 constexpr std::size_t fewest_samples = 10;
 /// At this scaled frequency β is −6. Tenser labia are slow to start, and soon out of range.
 constexpr double highest_frequency = 2.5;

@@ -30,7 +30,7 @@ constexpr float chance_hz = 70;
 constexpr float least_periodicity = 0.05F;
 constexpr double lowest_whistle_hz = 2500;
 constexpr double clear_whistle = 0.8;  // A correlation.
-constexpr double whistle_roughness = 0.6;
+constexpr double whistle_roughness = 0.8;
 constexpr double most_jitter = 0.15;
 /// A glide blurs the period as much as a jitter of its change over this time.
 constexpr double glide_blur_s = 0.002;
