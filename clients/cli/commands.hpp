@@ -51,6 +51,9 @@ struct Options {
 /// Throws BadInput if the output cannot be written, or is the input.
 void check_output_of(const Options& options);
 
+/// Warns if the input has a voice file beside it, as `fit` leaves them, and none was given.
+void check_for_forgotten_voice(const Options& options, Report& report);
+
 /// Adds its flaws to the report. Throws BadInput if it is silent, or holds no song.
 Analysis analyse_song(Recording& recording, Report& report, const Progress& progress = {});
 

@@ -19,7 +19,7 @@ Analysis analyse_song(Recording& recording, Report& report, const Progress& prog
 Report compare(const Options& options) {
   const Path song_path = options.inputs[0];
   const Path copy_path = options.inputs[1];
-  const std::optional<Path> picture = picture_path(options, copy_path);
+  const std::optional<Path> picture = picture_path(options, copy_path, ".compare.png");
   Report report;
   Recording song(song_path, options.excerpt);
   Recording copy(copy_path, {});

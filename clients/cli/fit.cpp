@@ -17,13 +17,13 @@ namespace {
 
 constexpr double analysis_share = 0.3;  // Of the time that a file takes.
 
-/// What was given, and what was fitted.
+/// The whole organ, since a daemon may have other defaults; and whatever else was given.
 SettingList settings_to_keep(const VoiceSettings& voice, const SettingList& given) {
-  const VoiceSettings defaults;
   SettingList kept;
   for (const Setting& setting : all_settings()) {
     if (setting.name == "preset") continue;
-    if (voice.*setting.field != defaults.*setting.field ||
+    if (setting.name == "gain_db" ||
+        std::ranges::count(organ_settings(), setting.name, &Setting::name) > 0 ||
         std::ranges::count(given, setting.name, &request::Set::key) > 0)
       kept.push_back({std::string(setting.name), setting.show(voice)});
   }
@@ -45,24 +45,36 @@ void describe_copy(const Analysis& analysis, const Copy& copy, double from_s, Re
         {{"onset_s", seconds(syllable.first_ms)}, {"offset_s", seconds(syllable.last_ms)}});
 }
 
+void describe_doubts(const Recording& song, const Analysis& analysis, const Copy& copy,
+                     Report& report) {
+  const double gamma = copy.voice.gamma;
+  if (analysis.highest_hz() > highest_reachable_hz(gamma)) {
+    report.warnings.push_back(
+        fmt::format("{}: it rises to {:.0f} Hz, but a γ of {} reaches only {:.0f} Hz", song.name(),
+                    analysis.highest_hz(), gamma, highest_reachable_hz(gamma)));
+  }
+  if (copy.organ_is_default)
+    report.warnings.push_back(
+        song.name() +
+        ": it has too little steady pitch to fit γ and the tract to, so they are the defaults");
+}
+
 void fit_one(const Path& input, const Path& table, const Options& options, const SettingList& given,
              const Progress& progress, Report& report) {
   const Path voice_file = Path(table).replace_extension(".toml");
   check_writable(table);
   check_writable(voice_file);
-  const std::optional<Path> picture = picture_path(options, table);
+  if (std::error_code missing; std::filesystem::equivalent(voice_file, options.voice.file, missing))
+    throw BadInput("{} is the voice that was given: expected another name for the output",
+                   voice_file.string());
+  const std::optional<Path> picture = picture_path(options, table, ".fit.png");
 
   Recording song(input, options.excerpt);
   const Analysis analysis =
       analyse_song(song, report, [&](double share) { progress(analysis_share * share); });
   const Copy copy = fit(song, analysis, given,
                         [&](double share) { progress(std::lerp(analysis_share, 1, share)); });
-  if (const double reach_hz = highest_reachable_hz(copy.voice.gamma);
-      analysis.highest_hz() > reach_hz) {
-    report.warnings.push_back(
-        fmt::format("{}: it rises to {:.0f} Hz, but a γ of {} reaches only {:.0f} Hz", song.name(),
-                    analysis.highest_hz(), copy.voice.gamma, reach_hz));
-  }
+  describe_doubts(song, analysis, copy, report);
   write_gestures(table, copy.gestures);
   write_voice_file(voice_file, settings_to_keep(copy.voice, given));
 
@@ -71,6 +83,8 @@ void fit_one(const Path& input, const Path& table, const Options& options, const
   report.line("{}: {} syllable{} in {:.2f} s; {}", song.name(), analysis.syllables.size(),
               analysis.syllables.size() == 1 ? "" : "s", copy.gestures.seconds(),
               describe_organ(copy.voice));
+  if (copy.voice.gamma == lowest_fitted_gamma || copy.voice.gamma == highest_fitted_gamma)
+    report.line("that γ is at an end of the range searched");
   report.line("wrote {} and {}", table.string(), voice_file.string());
   if (!picture) return;
 
@@ -91,7 +105,7 @@ std::vector<Path> tables_for(const Options& options) {
   const Path output = options.output;
   const bool many = options.inputs.size() > 1;
   if (has_extension(output, ".csv") && !many) return {output};
-  if (!std::filesystem::is_directory(output) && output.has_filename() &&
+  if (!std::filesystem::is_directory(output) && output.has_extension() &&
       (!many || has_extension(output, ".csv"))) {
     throw BadInput("{}: expected {}", output.string(),
                    many ? "a folder, for several songs" : "a name that ends in .csv, or a folder");

@@ -20,8 +20,10 @@ Segment parse_segment(const std::string& text) {
 Report gamma(const Options& options) {
   std::vector<Segment> segments(options.inputs.size());
   std::ranges::transform(options.inputs, segments.begin(), parse_segment);
-  Voicing voicing = VoiceSettings(options.voice.settings()).voicing();
-  voicing.gamma = std::round(fit_gamma(voicing, segments) / 100) * 100;
+  const SettingList given = options.voice.settings();
+  const bool held = std::ranges::count(given, "gamma", &request::Set::key) > 0;
+  Voicing voicing = VoiceSettings(given).voicing();
+  if (!held) voicing.gamma = std::round(fit_gamma(voicing, segments) / 100) * 100;
 
   Report report{.json = {{"gamma", voicing.gamma}, {"misfit", sci_misfit(voicing, segments)}}};
   report.line("γ = {} /s, with a misfit of {:.4f}", voicing.gamma, sci_misfit(voicing, segments));
@@ -31,7 +33,7 @@ Report gamma(const Options& options) {
         {{"pitch_hz", hz}, {"recorded_sci", sci}, {"synthetic_sci", synthetic}});
     report.line("{:>6} Hz: SCI {:.4f} recorded, {:.4f} synthetic", hz, sci, synthetic);
   }
-  if (voicing.gamma <= lowest_fitted_gamma || voicing.gamma >= highest_fitted_gamma)
+  if (!held && (voicing.gamma <= lowest_fitted_gamma || voicing.gamma >= highest_fitted_gamma))
     report.warnings.push_back(fmt::format("that is the end of the range searched, {} to {} /s",
                                           lowest_fitted_gamma, highest_fitted_gamma));
   return report;

@@ -92,7 +92,8 @@ class CommandLine {
     add_server(live);
     add_plot(live);
     live.add_option("--name", options_.voice_name,
-                    "The voice to drive, and to stop at the end; by default a new one")
+                    "The voice to drive; by default a new one. It is stopped at the end, and gets "
+                    "back the settings that it had")
         ->check(accepted_by(check_voice_name));
 
     add_server(command("status", "Show the daemon's device, voices and counts", status));
@@ -148,7 +149,12 @@ class CommandLine {
   CLI::App& command(const char* name, const char* help, Command function) {
     CLI::App& added = *app_.add_subcommand(name, help);
     added.add_flag("--json", json_, "Report as JSON");
-    added.callback([this, function] { chosen_ = function; });
+    added.callback([this, function] {
+      const Excerpt& range = options_.excerpt;
+      if (range.to_s && *range.to_s <= range.from_s)
+        throw CLI::ValidationError("--to", "expected a time after --from");
+      chosen_ = function;
+    });
     return added;
   }
 
@@ -202,6 +208,11 @@ class CommandLine {
     to.add_option_function<std::string>(
           "--plot", [this](const std::string& name) { options_.plot = name; },
           "Draw sonograms, pitch and gestures; with no name, beside the output")
+        ->check([](const std::string& name) {
+          return name.empty() || has_extension(name, ".png")
+                     ? ""
+                     : "expected a name that ends in .png, or none; got " + printable(name);
+        })
         ->expected(0, 1)
         ->type_name("[OUT.png]");
   }

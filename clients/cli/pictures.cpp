@@ -5,9 +5,9 @@
 
 namespace syrinx {
 
-std::optional<Path> picture_path(const Options& options, const Path& beside) {
+std::optional<Path> picture_path(const Options& options, const Path& beside, const char* ending) {
   if (!options.plot) return std::nullopt;
-  Path path = options.plot->empty() ? Path(beside).replace_extension(".png") : Path(*options.plot);
+  Path path = options.plot->empty() ? Path(beside).replace_extension(ending) : Path(*options.plot);
   check_picture_output(path);
   return path;
 }

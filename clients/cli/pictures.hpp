@@ -10,7 +10,8 @@ namespace syrinx {
 
 /// Where the picture goes, if one is wanted: as named, or else beside this file. Throws BadInput if
 /// it could not be written there.
-std::optional<Path> picture_path(const Options& options, const Path& beside);
+std::optional<Path> picture_path(const Options& options, const Path& beside,
+                                 const char* ending = ".png");
 
 void write_picture(const Path& path, const SongFigure& figure, Report& report);
 /// Of a sound, and the gestures that made it.

@@ -11,6 +11,34 @@ namespace {
 
 volatile std::sig_atomic_t signalled = 0;
 
+/// Stopping a voice forgets its settings. One that existed gets them back, since among them are the
+/// ceiling and the cage that someone chose.
+class SettingsKeeper {
+ public:
+  SettingsKeeper(Client& client, const std::string& voice) : client_(client) {
+    const Json status = Json::parse(client.voice_status(voice));
+    for (const Json& existing : status.at("voices")) {
+      for (const auto& [key, value] : existing.at("settings").items()) {
+        const Argument argument =
+            value.is_string() ? Argument(value.get<std::string>()) : Argument(value.get<double>());
+        restoring_.push_back({voice_address(voice, "set"), {key, argument}});
+      }
+    }
+  }
+  SettingsKeeper(const SettingsKeeper&) = delete;
+  SettingsKeeper& operator=(const SettingsKeeper&) = delete;
+  ~SettingsKeeper() {
+    try {
+      if (!restoring_.empty()) client_.send_at(WallTime(), restoring_);
+    } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch): the daemon is gone
+    }
+  }
+
+ private:
+  Client& client_;
+  std::vector<Message> restoring_;
+};
+
 void describe_delivery(const Signal& signal, const Performance& performance, Report& report) {
   const Json status = Json::parse(performance.status);
   const Json& audio = status.at("audio");
@@ -71,8 +99,11 @@ Report play(const Options& options) {
   for (const int number : {SIGINT, SIGTERM})
     std::ignore = std::signal(number, [](int /*number*/) { signalled = 1; });
 
-  send_settings(client, voice, settings);
-  const Performance performance = perform(client, voice, signal, [] { return signalled != 0; });
+  const Performance performance = [&] {
+    const SettingsKeeper keeper(client, voice);
+    send_settings(client, voice, settings);
+    return perform(client, voice, signal, [] { return signalled != 0; });
+  }();
   if (performance.arrivals.empty())
     throw NoAnswer(
         performance.interrupted
@@ -83,6 +114,7 @@ Report play(const Options& options) {
   Report report;
   report.describe_sound(performance.sound, performance.rate, options.output);
   describe_delivery(signal, performance, report);
+  check_for_forgotten_voice(options, report);
   if (picture)
     write_picture(*picture, performance.sound, performance.rate, signal, options, report);
   if (performance.interrupted) report.failure = "interrupted";

@@ -33,7 +33,9 @@ void check_output_of(const Options& options) {
 
 Report render(const Options& options) {
   check_output_of(options);
-  return rendered(read_gestures(options.input, options.hints), options);
+  Report report = rendered(read_gestures(options.input, options.hints), options);
+  check_for_forgotten_voice(options, report);
+  return report;
 }
 
 Report sing(const Options& options) {

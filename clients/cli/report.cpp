@@ -52,9 +52,10 @@ std::string describe_organ(const VoiceSettings& voice) {
 }
 
 std::string describe_distances(const Comparison& comparison) {
-  return fmt::format("d_pitch {:.3f} ± {:.3f}   d_SCI {:.3f} ± {:.3f}   envelope r {:.3f}",
-                     comparison.pitch.mean, comparison.pitch.deviation, comparison.sci.mean,
-                     comparison.sci.deviation, comparison.envelope_r);
+  return fmt::format(
+      "d_pitch {:.3f} ± {:.3f}   d_SCI {:.3f} ± {:.3f}   envelope r {}", comparison.pitch.mean,
+      comparison.pitch.deviation, comparison.sci.mean, comparison.sci.deviation,
+      std::isnan(comparison.envelope_r) ? "none" : fmt::format("{:.3f}", comparison.envelope_r));
 }
 
 Json describe(const Delays& delays, std::string_view measures, std::string_view leaves_out) {

@@ -21,6 +21,15 @@ SettingList VoiceOptions::settings() const {
   return presets_first(all);
 }
 
+void check_for_forgotten_voice(const Options& options, Report& report) {
+  const Path beside = Path(options.input).replace_extension(".toml");
+  if (std::error_code missing;
+      options.voice.file.empty() && std::filesystem::exists(beside, missing))
+    report.warnings.push_back(
+        fmt::format("{0} was not used; a fitted table has the right pitch only with --voice {0}",
+                    beside.string()));
+}
+
 /// As a Markdown table, which is also the one in docs/settings.md.
 Report settings(const Options& /*options*/) {
   Report report{.json = {{"settings", Json::array()}}};

@@ -87,6 +87,15 @@ reply::Pong Client::ping() {
 
 std::string Client::status(std::size_t first_voice) {
   send({"/server/status", {0, static_cast<std::int32_t>(first_voice)}});
+  return await_status();
+}
+
+std::string Client::voice_status(std::string_view voice) {
+  send({voice_address(voice, "status"), {}});
+  return await_status();
+}
+
+std::string Client::await_status() {
   return std::get<reply::Status>(
              await([](const Reply& reply) { return std::holds_alternative<reply::Status>(reply); }))
       .json;

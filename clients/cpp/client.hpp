@@ -54,6 +54,8 @@ class Client {
   reply::Pong ping();
   /// JSON, with the voices from that one on that fit a datagram.
   std::string status(std::size_t first_voice = 0);
+  /// The same, with that voice alone, or with none if it does not exist.
+  std::string voice_status(std::string_view voice);
 
   /// The next reply that no call has claimed, such as a subscription's audio. An error is a reply
   /// like any other here.
@@ -63,6 +65,7 @@ class Client {
 
  private:
   std::optional<Reply> read(Clock::time_point deadline);
+  std::string await_status();
   Reply await(const std::function<bool(const Reply&)>& wanted);
 
   Link link_;

@@ -11,7 +11,8 @@ namespace {
 
 constexpr std::int64_t longest_piece_ms = 4000;
 constexpr std::int64_t background_hop_ms = 10;
-constexpr float background_margin_db = 2;
+constexpr float over_background_db = 2;
+constexpr float under_background_db = 15;
 
 /// Spectra summed by their level, since what is quiet is known only when all has been heard.
 class SpectraByLevel {
@@ -24,10 +25,10 @@ class SpectraByLevel {
     ++sum.count;
   }
 
-  [[nodiscard]] Bins mean_up_to(float level_db) const {
+  [[nodiscard]] Bins mean_between(float low_db, float high_db) const {
     Sum all;
     for (const auto& [level, sum] : sums_) {
-      if (static_cast<float>(level) > level_db) break;
+      if (static_cast<float>(level) < low_db || static_cast<float>(level) > high_db) continue;
       std::ranges::transform(sum.power, all.power, all.power.begin(), std::plus{});
       all.count += sum.count;
     }
@@ -50,14 +51,14 @@ bool background_is_song(Tape& tape, std::span<const float> envelope, Levels leve
   constexpr float clear = 0.8F;
   constexpr float wandering = 1.03F;
   constexpr std::size_t most_moments = 100;
-  if (levels.background < faintest_song * levels.loud) return false;
+  if (levels.background <= (levels.has_silence ? 0 : faintest_song * levels.loud)) return false;
   Playhead playhead(tape);
   PitchTracker tracker({});
   std::vector<float> pitches;
   std::size_t moments = 0;
   for (std::int64_t ms = 0; ms < std::ssize(envelope) && moments < most_moments;
        ms += pitch_hop_ms) {
-    if (envelope[ms] > levels.background) continue;
+    if (envelope[ms] > levels.background || envelope[ms] < levels.background / 10) continue;
     ++moments;
     tracker.listen(playhead, ms);
     const Pitch pitch = tracker.decide()[0];
@@ -65,7 +66,8 @@ bool background_is_song(Tape& tape, std::span<const float> envelope, Levels leve
   }
   if (2 * pitches.size() <= moments) return false;
   std::ranges::sort(pitches);
-  return pitches[pitches.size() * 9 / 10] > wandering * pitches[pitches.size() / 10];
+  return levels.has_silence ||
+         pitches[pitches.size() * 9 / 10] > wandering * pitches[pitches.size() / 10];
 }
 
 void find_levels(Tape& tape, Analysis& analysis) {
@@ -83,8 +85,11 @@ void find_levels(Tape& tape, Analysis& analysis) {
   Levels levels(analysis.envelope);
   if (background_is_song(tape, analysis.envelope, levels)) levels.background = 0;
   analysis.loud = levels.loud;
-  analysis.syllables = find_syllables(analysis.envelope, levels);
-  analysis.background = spectra.mean_up_to(power_db(levels.background) + background_margin_db);
+  analysis.sounds = find_sounds(analysis.envelope, levels);
+  analysis.syllables = find_syllables(analysis.envelope, analysis.sounds);
+  const float level_db = power_db(levels.background);
+  analysis.background =
+      spectra.mean_between(level_db - under_background_db, level_db + over_background_db);
 }
 
 void find_pitches(Tape& tape, Analysis& analysis, const Progress& progress) {
@@ -129,9 +134,9 @@ double Analysis::highest_hz() const {
 
 std::vector<Span> Analysis::pieces() const {
   std::vector<Span> spans;
-  for (const Span syllable : syllables) {
-    const std::int64_t first = syllable.first_ms / pitch_hop_ms * pitch_hop_ms;
-    const std::int64_t last = (syllable.last_ms + pitch_hop_ms - 1) / pitch_hop_ms * pitch_hop_ms;
+  for (const Span sound : sounds) {
+    const std::int64_t first = sound.first_ms / pitch_hop_ms * pitch_hop_ms;
+    const std::int64_t last = (sound.last_ms + pitch_hop_ms - 1) / pitch_hop_ms * pitch_hop_ms;
     for (std::int64_t from = first; from < last; from += longest_piece_ms)
       spans.push_back({from, std::min(from + longest_piece_ms, last)});
   }

@@ -12,7 +12,7 @@ namespace syrinx {
 /// Is told the share of the work that is done, from 0 to 1.
 using Progress = std::function<void(double)>;
 
-/// The sound at one pitch hop. Between syllables, all is 0.
+/// The sound at one pitch hop. Between sounds, all is 0.
 struct Instant : Pitch {
   float second_hz = 0;  ///< The higher pitch, where two sound.
   float sci = 0;        ///< The spectral content index: the spectrum's centroid over the pitch.
@@ -24,13 +24,14 @@ struct Analysis {
   [[nodiscard]] Instant at(std::int64_t ms) const;
   /// Of any voiced instant, or 0.
   [[nodiscard]] double highest_hz() const;
-  /// The syllables, with their ends on pitch hops, and long ones cut so as to bound the memory
+  /// The sounds, with their ends on pitch hops, and long ones cut so as to bound the memory
   /// that working on one takes.
   [[nodiscard]] std::vector<Span> pieces() const;
 
   std::vector<float> envelope;  ///< The smoothed power of each millisecond.
-  float loud = 0;               ///< Its peak.
+  float loud = 0;               ///< The most that it keeps up.
   Bins background{};            ///< The mean power spectrum between syllables.
+  std::vector<Span> sounds;     ///< All that is clear of the background.
   std::vector<Span> syllables;
   std::vector<Instant> instants;
 };

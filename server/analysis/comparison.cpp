@@ -8,7 +8,6 @@ namespace {
 
 constexpr std::int64_t hop_ms = 10;
 constexpr float quietest_frame = 0.01F;  // Of the peaks' power.
-constexpr double peak_quantile = 0.99;
 
 /// The moments of pairs of numbers.
 struct Moments {
@@ -35,23 +34,10 @@ struct Moments {
   double count = 0, sum_a = 0, sum_b = 0, sum_aa = 0, sum_bb = 0, sum_ab = 0;
 };
 
-/// Taken within syllables, so that it does not depend on how much silence there is.
-float peak_power(const Analysis& song) {
-  std::vector<float> powers;
-  for (const Span syllable : song.syllables)
-    powers.insert(powers.end(), song.envelope.begin() + syllable.first_ms,
-                  song.envelope.begin() + syllable.last_ms);
-  if (powers.empty()) return 0;
-  const auto peak = powers.begin() +
-                    static_cast<std::ptrdiff_t>(peak_quantile * static_cast<double>(powers.size()));
-  std::ranges::nth_element(powers, peak);
-  return *peak;
-}
-
 }  // namespace
 
 Comparison compare(const Analysis& song, const Analysis& copy) {
-  const float quietest = quietest_frame * peak_power(song);
+  const float quietest = quietest_frame * song.loud;
   Moments pitch;
   Moments sci;
   Moments envelope;

@@ -22,15 +22,18 @@ std::vector<float> powers_of(Tape& tape);
 /// Under a Hann window of 8 ms, which is long enough to hide the pulses of the lowest pitch.
 std::vector<float> smoothed(std::span<const float> powers);
 
-/// Both are smoothed powers.
+/// Levels are smoothed powers.
 struct Levels {
   explicit Levels(std::span<const float> envelope);
 
-  float loud = 0;
-  float background = 0;  ///< 0 if the sound never pauses, and so shows none.
+  float loud = 0;            ///< The most that is kept up for longer than a knock lasts.
+  float background = 0;      ///< 0 if the sound never pauses, and so shows none.
+  bool has_silence = false;  ///< As from padding, a gate or a synthesizer. It is no background.
 };
 
 /// The stretches of a smoothed envelope that stand clear of its background.
-std::vector<Span> find_syllables(std::span<const float> envelope, Levels levels);
+std::vector<Span> find_sounds(std::span<const float> envelope, Levels levels);
+/// Those stretches, parted where they dip 20 dB: in a cage, an echo fills the short gaps.
+std::vector<Span> find_syllables(std::span<const float> envelope, std::span<const Span> sounds);
 
 }  // namespace syrinx

@@ -171,15 +171,16 @@ void check_fit_settings(const SettingList& given) {
 
 Copy fit(Tape& tape, const Analysis& analysis, const SettingList& given, const Progress& progress) {
   check_fit_settings(given);
-  VoiceSettings voice = fit_organ(tape, analysis, given);
   const VoiceSettings as_given(given);
+  const std::optional<VoiceSettings> organ = fit_organ(tape, analysis, given);
+  VoiceSettings voice = organ.value_or(as_given);
   for (const Setting& setting : all_settings()) {
     if (voice.*setting.field != as_given.*setting.field)
       voice.*setting.field = rounded(voice.*setting.field, 3);
   }
   Signal gestures = gestures_of(tape, analysis, voice, progress);
   voice.gain_db = std::floor(10 * fit_loudness(analysis, voice, gestures)) / 10;
-  return {std::move(gestures), voice};
+  return {std::move(gestures), voice, !organ};
 }
 
 }  // namespace syrinx

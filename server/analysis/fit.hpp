@@ -8,6 +8,7 @@ namespace syrinx {
 struct Copy {
   Signal gestures;  ///< At 1 kHz, and as long as the song.
   VoiceSettings voice;
+  bool organ_is_default;  ///< The song had too few steady moments to fit one to.
 };
 
 /// Throws BadInput for settings under which no fit can be made.

@@ -15,7 +15,7 @@ namespace {
 constexpr std::ptrdiff_t most_samples = 40;
 constexpr float depth_db = 45;   // Under a sample's strongest harmonic, all counts as equal.
 constexpr float outlier_db = 4;  // An error past this counts by its size, and not by its square.
-constexpr float pull_to_default = 3;
+constexpr float pull_to_default = 1;
 constexpr std::size_t fewest_samples = 10;
 /// At this scaled frequency β is −6. Tenser labia are slow to start, and soon out of range.
 constexpr double highest_frequency = 2.5;
@@ -132,6 +132,8 @@ class Misfit {
     for (const Sample& sample : samples_) {
       Harmonics powers = CycleAtlas::instance().harmonics_db(
           usual_alpha_row, scaled_frequency(sample.hz, voice.gamma));
+      // A whistle counts as much as a stack, for all that it has fewer harmonics.
+      const float weight = 1 / std::sqrt(static_cast<float>(sample.powers.size()));
       float sung = 0;
       float heard = 0;
       for (std::size_t i = 0; i < sample.powers.size(); ++i) {
@@ -144,7 +146,7 @@ class Misfit {
         const float off_db = power_db((powers[i] * heard / sung + sample.floors[i]) /
                                       (sample.powers[i] + sample.floors[i]));
         errors[row++] =
-            off_db / std::sqrt(std::sqrt(1 + off_db * off_db / (outlier_db * outlier_db)));
+            weight * off_db / std::sqrt(std::sqrt(1 + off_db * off_db / (outlier_db * outlier_db)));
       }
     }
     const Eigen::VectorXd home = point_of(VoiceSettings());
@@ -205,7 +207,6 @@ Solution solve(Misfit& misfit, const VoiceSettings& start, int steps) {
 VoiceSettings fit_harmonics(std::span<const Sample> samples, const VoiceSettings& given,
                             const std::vector<Unknown>& unknowns) {
   constexpr int first_evaluations = 5;
-  if (unknowns.empty()) return given;
   Misfit misfit(samples, given, unknowns);
   Solution best{given, INFINITY};
   for (const auto& [trachea_cm, cavity_hz] : {std::pair{1.9, 3743.0},
@@ -228,7 +229,8 @@ VoiceSettings fit_harmonics(std::span<const Sample> samples, const VoiceSettings
 
 /// All is first fitted to the harmonics together. Then γ is found again by the paper's method, for
 /// which the tract must be known.
-VoiceSettings fit_organ(Tape& tape, const Analysis& analysis, const SettingList& given) {
+std::optional<VoiceSettings> fit_organ(Tape& tape, const Analysis& analysis,
+                                       const SettingList& given) {
   Playhead playhead(tape);
   Spectrometer spectrometer(spectrum_window, spectrum_window);
   std::vector<Sample> samples;
@@ -238,12 +240,13 @@ VoiceSettings fit_organ(Tape& tape, const Analysis& analysis, const SettingList&
     if (std::ranges::max(sample.powers) > 0) samples.push_back(std::move(sample));
   }
   VoiceSettings voice(given);
-  if (samples.size() < fewest_samples) return voice;
 
   std::vector<Unknown> unknowns;
   std::ranges::copy_if(all_unknowns, std::back_inserter(unknowns), [&](const Unknown& unknown) {
     return std::ranges::count(given, unknown.name, &request::Set::key) == 0;
   });
+  if (unknowns.empty()) return voice;
+  if (samples.size() < fewest_samples) return std::nullopt;
   const auto gamma = std::ranges::find(unknowns, "gamma", &Unknown::name);
   if (gamma != unknowns.end())
     gamma->least =

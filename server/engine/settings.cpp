@@ -78,7 +78,6 @@ constexpr std::array settings{
         "How late a streamed block may arrive and still play. The delay is this plus one period."),
 };
 
-/// A preset describes the organ. It leaves levels, routing and timing alone.
 constexpr std::span<const Setting> organ = std::span(settings).subspan(1, 9);
 static_assert(organ.front().name == "integrator" && organ.back().name == "highpass_hz");
 
@@ -158,6 +157,8 @@ SettingList presets_first(const SettingList& changes) {
 }
 
 std::span<const Setting> all_settings() { return settings; }
+
+std::span<const Setting> organ_settings() { return organ; }
 
 Assignment check_setting(std::string_view key, const SettingValue& value) {
   const Setting& setting = find_setting(key);

@@ -66,6 +66,8 @@ struct Setting {
 };
 
 std::span<const Setting> all_settings();
+/// Those that a preset sets. It leaves levels, routing and timing alone.
+std::span<const Setting> organ_settings();
 
 /// A value that has been checked against its setting.
 struct Assignment {

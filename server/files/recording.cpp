@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "protocol/bad_input.hpp"
 #include "server/files/sound_file.hpp"
@@ -38,6 +39,16 @@ class ClipCounter {
   float peak_ = 0, last_ = 0;
   std::size_t run_ = 0, flat_ = 0, full_ = 0;
 };
+
+/// Under a Hann window, so that a tone adds nothing to it.
+float mean_of(std::span<const float> samples) {
+  double sum = 0;
+  const auto count = static_cast<double>(samples.size());
+  for (std::size_t i = 0; i < samples.size(); ++i)
+    sum +=
+        samples[i] * (1 - std::cos(2 * std::numbers::pi * static_cast<double>(i) / count)) / count;
+  return static_cast<float>(sum);
+}
 
 class Resampler {
  public:
@@ -75,6 +86,7 @@ struct Recording::Pass {
   Resampler resampler;
   ClipCounter clips;
   std::vector<float> mono;
+  std::optional<float> offset;
 };
 
 Recording::Recording(Path path, const Excerpt& excerpt)
@@ -123,6 +135,11 @@ std::span<const float> Recording::read() {
       pass_->clips.add(frames[i]);
       pass_->mono.push_back(frames[i]);
     }
+    clipped_ = std::max(clipped_, pass_->clips.clipped());
+    truncated_ = truncated_ || file.truncated();
+    // An offset would be a step at each end of the tape, and so a click.
+    if (!pass_->offset) pass_->offset = mean_of(pass_->mono);
+    for (float& sample : pass_->mono) sample -= *pass_->offset;
     const std::span<const float> sound = pass_->resampler(pass_->mono);
     if (!sound.empty() || frames.empty()) return sound;
   }
@@ -130,13 +147,13 @@ std::span<const float> Recording::read() {
 
 std::vector<std::string> Recording::flaws() const {
   std::vector<std::string> flaws;
-  if (pass_->file.truncated())
+  if (truncated_)
     flaws.push_back(name() +
                     ": it is truncated, and ends before its header says; what there is was used");
-  if (const std::size_t clipped = pass_->clips.clipped(); clipped > 0) {
+  if (clipped_ > 0) {
     flaws.push_back(fmt::format(
         "{}: it is clipped, in {} samples or more, which adds harmonics that the bird did not sing",
-        name(), clipped));
+        name(), clipped_));
   }
   return flaws;
 }

@@ -26,7 +26,7 @@ class Recording final : public Tape {
   void rewind() override;
   std::span<const float> read() override;
 
-  /// What is wrong with it, short of being unreadable. Complete after a whole pass.
+  /// What is wrong with it, short of being unreadable. Complete after any whole pass.
   [[nodiscard]] std::vector<std::string> flaws() const;
   /// The path, and the channel if there are several.
   [[nodiscard]] std::string name() const;
@@ -37,6 +37,8 @@ class Recording final : public Tape {
   Path path_;
   Excerpt excerpt_;
   std::unique_ptr<Pass> pass_;
+  std::size_t clipped_ = 0;
+  bool truncated_ = false;
 };
 
 /// Mono sound brought to the analysis rate.

@@ -84,7 +84,9 @@ std::span<const float> SoundReader::read(std::size_t frames) {
   const sf_count_t count =
       sf_readf_float(file_.get(), samples_.data(), static_cast<sf_count_t>(frames));
   position_ += count;
-  if (std::cmp_less(count, frames) && position_ < frames_ && length_is_exact_) truncated_ = true;
+  // The length of an MP3 may be an estimate.
+  const std::int64_t least = length_is_exact_ ? frames_ : frames_ / 10 * 9;
+  if (std::cmp_less(count, frames) && position_ < least) truncated_ = true;
   return std::span(samples_).first(count * channels_);
 }
 

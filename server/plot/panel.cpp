@@ -12,7 +12,7 @@ namespace {
 constexpr Colour frame_colour = 0x555555;
 constexpr double tick_length = 6;
 constexpr double x_tick_room = 110;
-constexpr double y_tick_room = 30;
+constexpr double y_tick_room = 22;
 
 /// The multiples of 1, 2 or 5 times a power of ten, at least `room` pixels apart.
 std::vector<double> ticks_of(const Axis& axis, double pixels, double room) {
@@ -93,7 +93,7 @@ void Panel::draw(std::span<const Trace> traces) const {
       const double share =
           (static_cast<double>(i) + 0.5) / static_cast<double>(trace.values.size());
       const double y = y_of(std::clamp(trace.values[i], y_.low, y_.high));
-      if (!points.empty() && std::abs(y - points.back().y) > box_.height / 6)
+      if (trace.jumps && !points.empty() && std::abs(y - points.back().y) > box_.height / 6)
         points.push_back({NAN, NAN});
       points.push_back({box_.left + share * box_.width, y});
     }

@@ -22,6 +22,7 @@ struct Trace {
   Colour colour;
   std::vector<double> values;
   double width = 2;
+  bool jumps = true;  ///< Whether a large step is left as a gap.
 };
 
 class Panel {

@@ -104,11 +104,17 @@ std::vector<Strip> sound_strips(const SongFigure& figure, std::int64_t length_ms
     pitches.push_back(voiced(&Instant::second_hz, 1000));
     pitches.back().name.clear();
     scis.push_back(voiced(&Instant::sci, 1));
+    const float peak = analysis.envelope.empty() ? 0 : std::ranges::max(analysis.envelope);
+    const std::int64_t reach_ms =
+        length_ms / std::int64_t{columns} / 2;  // So that no peak is missed.
     envelopes.push_back(trace([&](std::int64_t ms) {
-      return ms < analysis.ms() && analysis.loud > 0
-                 ? std::sqrt(analysis.envelope[ms] / analysis.loud)
-                 : 0.0;
+      float most = 0;
+      for (auto at = std::max<std::int64_t>(ms - reach_ms, 0);
+           at <= ms + reach_ms && at < analysis.ms(); ++at)
+        most = std::max(most, analysis.envelope[at]);
+      return peak > 0 ? std::sqrt(most / peak) : 0.0;
     }));
+    envelopes.back().jumps = false;
   }
   return {strip_of("Pitch (kHz)", pitches, 0.5, 190), strip_of("SCI", scis, 1),
           strip_of("RMS / peak", envelopes, 1)};
@@ -136,9 +142,14 @@ std::vector<Strip> gesture_strips(const SongFigure& figure, std::int64_t length_
   const auto both = [&](std::size_t (*control)(std::size_t), bool optional = false) {
     return std::vector{trace(0, control(0), 1, optional), trace(1, control(1), 1, optional)};
   };
+  std::vector<Trace> gains = both(control::gain);
+  for (Trace& gain : gains) {
+    for (double& value : gain.values) value = std::max(20 * std::log10(value), -double{range_db});
+    gain.jumps = false;
+  }
   std::vector<Strip> strips{
       strip_of("Tension β", both(control::beta), 0.1),
-      strip_of("Pressure α", both(control::alpha), 0.1),
+      strip_of("Pressure α", both(control::alpha), 0.1), strip_of("Gain (dB)", gains, 10, 100),
       strip_of("Noise", both(control::noise, true), 0.01, 90),
       strip_of("Cavity (kHz)", {trace(0, control::cavity_hz, 1000, true)}, 1)};
   std::erase_if(strips, [](const Strip& strip) { return strip.traces.empty(); });

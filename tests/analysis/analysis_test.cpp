@@ -107,6 +107,24 @@ TEST(Syllables, AreFoundToAFewMillisecondsInNoise) {
   }
 }
 
+TEST(Syllables, AreNotLostToPaddingOrToAKnock) {
+  const auto note = harmonic_tone([](double s) { return 3000 + 5000 * s; }, {0.02}, 0.1);
+  std::vector<float> sound = in_noise(joined(note, note), 25);
+  EXPECT_EQ(analysis_of(joined(std::vector<float>(48000), sound)).syllables.size(), 2);
+  std::fill_n(&sound[14400], 100, 0.9F);
+  const Analysis knocked = analysis_of(sound);
+  EXPECT_EQ(knocked.syllables.size(), 3);
+  EXPECT_NEAR(knocked.at(150).hz, 3250, 10);
+}
+
+TEST(Syllables, ArePartedAcrossAnEcho) {
+  std::vector<float> sound = harmonic_tone(level(3000), {1}, 0.2);
+  for (float& sample : std::span(sound).subspan(9120, 960)) sample *= 0.05F;
+  const Analysis analysis = analysis_of(sound);
+  EXPECT_EQ(analysis.sounds.size(), 1);
+  EXPECT_EQ(analysis.syllables.size(), 2);
+}
+
 TEST(Syllables, AClipWithNoPauseIsAllSong) {
   const auto tone = harmonic_tone([](double s) { return 2000 + 4000 * s; }, {1}, 0.5);
   std::vector<float> swell(tone.begin() + 4800, tone.end() - 4800);

@@ -66,6 +66,17 @@ TEST_F(Cli, PlayBringsBackTheSongAndLeavesNoVoice) {
   EXPECT_EQ(report_of({"status", "--server", daemon.address()})["voice_count"], 0);
 }
 
+TEST_F(Cli, PlayLeavesANamedVoiceItsCeiling) {
+  const Daemon daemon;
+  Client client(daemon.address());
+  client.set("cage", "ceiling_db", -30.0);
+  client.ping();
+  report_of({"play", notes, "--name", "cage", "--server", daemon.address(), "--set", long_delay});
+  const json settings = json::parse(client.voice_status("cage"))["voices"][0]["settings"];
+  EXPECT_EQ(settings["ceiling_db"], -30);
+  EXPECT_EQ(settings["stream_delay_ms"], 10);
+}
+
 TEST_F(Cli, PlayKeepsWhatItHasWhenInterrupted) {
   const Daemon daemon;
   Client client(daemon.address());

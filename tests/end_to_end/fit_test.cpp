@@ -81,8 +81,14 @@ TEST_F(FitCommand, HoldsTheSettingsThatItIsGiven) {
                 .code,
             0);
   EXPECT_THAT(read_text(folder / "a.toml"),
-              AllOf(HasSubstr("gamma = 23500\n"), HasSubstr("output = \"all\"\n")));
+              AllOf(HasSubstr("gamma = 23500\n"), HasSubstr("integrator = \"rk4\"\n"),
+                    HasSubstr("output = \"all\"\n")));
   EXPECT_THAT(read_text(folder / "a.csv"), AllOf(HasSubstr("\n0.499,"), Not(HasSubstr("\n0.5,"))));
+  EXPECT_THAT(run({"syrinx", "render", folder / "a.csv", "-o", folder / "a.wav"}).err,
+              HasSubstr("a.toml was not used"));
+  EXPECT_THAT(
+      run({"syrinx", "fit", song, "-o", folder / "a.csv", "--voice", folder / "a.toml"}).err,
+      HasSubstr("is the voice that was given"));
 }
 
 TEST_F(FitCommand, SparesTheSongWhenItIsNamedAsAnOutput) {

@@ -44,6 +44,7 @@ class Recordings : public testing::Test {
   static std::string flaws_of(const std::string& path) {
     Recording recording(path, {});
     all_of(recording);
+    recording.rewind();  // A later pass need not reach the end.
     return fmt::format("{}", fmt::join(recording.flaws(), "\n"));
   }
 
@@ -74,6 +75,12 @@ TEST_F(Recordings, CbinIsReadByItsRecWithAChannelAndARange) {
     EXPECT_NEAR(pitch_hz(sound), 3000, 0.1);
     EXPECT_EQ(flaws_of(cbin), "");
   }
+}
+
+TEST_F(Recordings, AnOffsetMakesNoClick) {
+  write_sound(folder / "a.wav", std::vector<float>(44100, 0.3F), 44100);
+  Recording recording(folder / "a.wav", {});
+  EXPECT_LT(peak(all_of(recording)), 1e-6);
 }
 
 TEST_F(Recordings, ClippingAndTruncationAreNamed) {
