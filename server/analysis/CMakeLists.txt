@@ -6,4 +6,6 @@ syrinx_library(syrinx_analysis
   PRIVATE Eigen3::Eigen PkgConfig::kissfft)
 # `omp simd` lets a sum be reordered, and so vectorised. It starts no thread.
 target_compile_options(syrinx_analysis PRIVATE -fopenmp-simd -fno-math-errno -fno-trapping-math)
+# A sanitizer keeps those loops scalar, and Clang would call that an error.
+target_compile_options(syrinx_analysis PRIVATE $<$<CXX_COMPILER_ID:Clang>:-Wno-pass-failed>)
 target_compile_definitions(syrinx_analysis PRIVATE EIGEN_MPL2_ONLY)
