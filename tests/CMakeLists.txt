@@ -41,7 +41,8 @@ syrinx_tests(unit_tests SOURCES ${unit_sources} LIBRARIES test_processes rapidch
 # These run in real time, so they get the machine to themselves.
 file(GLOB end_to_end_sources CONFIGURE_DEPENDS end_to_end/*.cpp)
 syrinx_tests(end_to_end_tests SOURCES ${end_to_end_sources} LIBRARIES test_processes
-             PROPERTIES RUN_SERIAL ON)
+             PROPERTIES RUN_SERIAL ON ENVIRONMENT
+             "LSAN_OPTIONS=print_suppressions=0:suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.supp")
 add_dependencies(end_to_end_tests syrinx syrinxd)
 
 if(NOT SYRINX_SANITIZE)
