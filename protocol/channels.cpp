@@ -11,9 +11,10 @@
 namespace syrinx {
 namespace {
 
-constexpr std::array<std::string_view, 13> names{
-    "alpha",  "beta",  "gain",   "pitch",     "alpha2",   "beta2", "gain2",
-    "pitch2", "noise", "noise2", "cavity_hz", "cavity_q", "_"};
+constexpr std::array<std::string_view, 17> names{
+    "alpha",    "beta",     "gain",      "pitch",  "alpha2",    "beta2",
+    "gain2",    "pitch2",   "noise",     "noise2", "cavity_hz", "cavity_q",
+    "pressure", "emg_left", "emg_right", "sound",  "_"};
 
 /// Whether the layout drives the source that has these channels.
 bool drives(const Layout& layout, Channel alpha, Channel beta, Channel gain, Channel pitch) {
@@ -55,9 +56,18 @@ Layout::Layout(std::vector<Channel> channels) : channels_(std::move(channels)) {
       throw BadInput("layout '{}': expected {} only once", text(), name_of(channel));
     }
   }
+  if (is_raw()) {
+    for (const Channel channel : {alpha, beta, pitch, alpha2, beta2, pitch2}) {
+      if (has(channel))
+        throw BadInput("layout '{}': expected either {} or pressure, EMG and sound, not both",
+                       text(), name_of(channel));
+    }
+    return;
+  }
   const bool first = drives(*this, alpha, beta, gain, pitch);
   const bool second = drives(*this, alpha2, beta2, gain2, pitch2);
-  if (!first && !second) throw BadInput("layout '{}': expected alpha and beta, or pitch", text());
+  if (!first && !second)
+    throw BadInput("layout '{}': expected alpha and beta, or pitch, or pressure, or sound", text());
 }
 
 Layout Layout::parse(std::string_view text) {
@@ -77,6 +87,10 @@ bool Layout::has(Channel channel) const {
   return std::ranges::find(channels_, channel) != channels_.end();
 }
 
+bool Layout::is_raw() const {
+  return std::ranges::any_of(raw_channels, [this](Channel channel) { return has(channel); });
+}
+
 std::string Layout::text() const {
   std::string joined;
   for (const Channel channel : channels_) {
@@ -90,6 +104,14 @@ Signal Signal::slice(std::size_t first, std::size_t count) const {
   const auto part = std::span(samples).subspan(first * layout.size(),
                                                std::min(count, frames() - first) * layout.size());
   return {layout, rate, {part.begin(), part.end()}};
+}
+
+std::vector<float> Signal::channel(Channel channel) const {
+  if (!layout.has(channel)) return {};
+  const auto column = std::ranges::find(layout.channels(), channel) - layout.channels().begin();
+  std::vector<float> values(frames());
+  for (std::size_t i = 0; i < values.size(); ++i) values[i] = samples[i * layout.size() + column];
+  return values;
 }
 
 void Signal::check() const {

@@ -1,6 +1,7 @@
 // The names of what can drive a voice: one vocabulary for OSC, table headers and --layout.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -24,8 +25,16 @@ enum class Channel : std::uint8_t {
   noise2,
   cavity_hz,
   cavity_q,
+  pressure,
+  emg_left,
+  emg_right,
+  sound,
   skipped
 };
+
+/// What a rig measures on a bird, as against what the model takes.
+inline constexpr std::array raw_channels{Channel::pressure, Channel::emg_left, Channel::emg_right,
+                                         Channel::sound};
 
 std::optional<Channel> find_channel(std::string_view name);
 std::string_view name_of(Channel channel);
@@ -35,7 +44,8 @@ std::span<const std::string_view> channel_names();
 /// The channels of an interleaved frame.
 class Layout {
  public:
-  /// Throws BadInput unless the channels are distinct and drive at least one source completely.
+  /// Throws BadInput unless the channels are distinct and drive at least one source completely,
+  /// with gestures or with raw channels but not with both.
   explicit Layout(std::vector<Channel> channels);
   /// From names joined by colons.
   static Layout parse(std::string_view text);
@@ -43,6 +53,7 @@ class Layout {
   [[nodiscard]] const std::vector<Channel>& channels() const { return channels_; }
   [[nodiscard]] std::size_t size() const { return channels_.size(); }
   [[nodiscard]] bool has(Channel channel) const;
+  [[nodiscard]] bool is_raw() const;
   [[nodiscard]] std::string text() const;
 
   bool operator==(const Layout&) const = default;
@@ -61,6 +72,8 @@ struct Signal {
   [[nodiscard]] double seconds() const { return static_cast<double>(frames()) / rate; }
   /// Up to `count` frames from `first` on.
   [[nodiscard]] Signal slice(std::size_t first, std::size_t count) const;
+  /// Empty if the layout lacks it.
+  [[nodiscard]] std::vector<float> channel(Channel channel) const;
   /// Throws BadInput for a rate out of range, a partial frame, or a sample that is not finite.
   void check() const;
 };

@@ -174,6 +174,8 @@ Request parse_request(const Message& message) {
   }
   check_voice_name(path[2]);
   const std::optional<Channel> channel = find_channel(path[3]);
+  if (channel == Channel::sound)
+    throw BadInput("expected sound in the blocks of a stream or render: one sample has no pitch");
   if (channel && channel != Channel::skipped) {
     expect_count(arguments, 1, 1, "one number");
     return {std::string(path[2]),

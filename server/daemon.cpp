@@ -10,7 +10,6 @@
 #include <thread>
 
 #include "protocol/bad_input.hpp"
-#include "server/gesture/pitch_map.hpp"
 #include "server/net/switchboard.hpp"
 
 namespace syrinx {
@@ -41,12 +40,13 @@ std::chrono::nanoseconds wall_offset() {
 }
 
 EngineFormat engine_format(const AudioFormat& audio, const DaemonOptions& options) {
-  check_output(options.voices.defaults.output, audio.channels);
+  check_routing(options.voices.defaults, audio.channels, audio.inputs);
   for (const auto& [name, settings] : options.voices.named)
-    check_output(settings.output, audio.channels);
+    check_routing(settings, audio.channels, audio.inputs);
   if (audio.rate != options.audio.rate)
     spdlog::warn("the device runs at {} Hz, not {}", audio.rate, options.audio.rate);
-  return {audio.rate, options.voices.slots(), audio.channels, options.ceiling_db, agenda_room};
+  return {audio.rate,  options.voices.slots(), audio.channels, options.ceiling_db, agenda_room,
+          audio.inputs};
 }
 
 class Daemon {
@@ -63,7 +63,7 @@ class Daemon {
   ~Daemon() { driver_.reset(); }  // Its thread uses the members that go before it.
 
   void run() {
-    PitchMap::instance();  // Measured now, and not while the first pitch waits.
+    measure_tables();
     start_audio();
     server_.start(
         [this](std::span<const char> packet, const Peer& sender) { receive(packet, sender); });
@@ -88,9 +88,9 @@ class Daemon {
         throw BadInput("the device '{}' opened, but asks for no audio", format.device);
       std::this_thread::sleep_for(std::chrono::milliseconds(1));
     }
-    spdlog::info("syrinxd {}: audio {} '{}', {} Hz, {} frames a period, {} channels, {}",
+    spdlog::info("syrinxd {}: audio {} '{}', {} Hz, {} frames a period, {} channels, {} inputs, {}",
                  SYRINX_VERSION, format.driver, format.device, format.rate, format.block,
-                 format.channels, supported_kernels().front().target);
+                 format.channels, format.inputs, supported_kernels().front().target);
 
     const std::error_code priority = thread_.make_realtime();
     const std::error_code memory = lock_memory();

@@ -40,8 +40,12 @@ void declare_flags(CLI::App& app, DaemonOptions& options) {
   flag("--block", options.audio.block, "Frames a period; JACK's server decides its own")
       ->check(CLI::Range(1, 8192));
   flag("--channels", options.audio.channels, "Output channels to open")
-      ->check(CLI::Range(1, max_output_channels))
+      ->check(CLI::Range(1, max_card_channels))
       ->default_str("2");
+  flag("--inputs", options.audio.inputs, "Input channels to open; at least those that voices name")
+      ->check(CLI::Range(0, max_card_channels));
+  flag("--input-device", options.audio.input_device, "The input device, if it is not the output's")
+      ->type_name("NAME");
   flag("--max-voices", options.voices.max_voices, "Voices that can exist at once")
       ->check(CLI::Range(1, 4096));
   flag("--ceiling-db", options.ceiling_db, "No sample on any output channel exceeds this, in dBFS")
@@ -102,7 +106,7 @@ int run(int argc, char** argv) {
   app.set_version_flag("--version", "syrinxd " SYRINX_VERSION);
   app.add_option("--config", config, "Settings for the daemon and its voices")
       ->type_name("FILE.toml");
-  app.add_flag("--list-devices", list_devices, "List the output devices, and exit");
+  app.add_flag("--list-devices", list_devices, "List the devices, and exit");
   declare_flags(app, options);
   try {
     app.parse(argc, argv);
@@ -110,8 +114,9 @@ int run(int argc, char** argv) {
     return app.exit(error) == 0 ? 0 : exit_usage;
   }
   if (!config.empty()) apply_config(app, read_config(config), options.voices);
+  options.audio.inputs = std::max(options.audio.inputs, options.voices.inputs());
   if (list_devices) {
-    fmt::print("Output devices:\n{}", describe_devices(options.audio.api));
+    fmt::print("{}", describe_devices(options.audio.api));
     return 0;
   }
   std::ignore = std::signal(SIGPIPE, SIG_IGN);  // The log's reader may go away.

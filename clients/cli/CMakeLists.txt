@@ -1,10 +1,9 @@
 syrinx_library(syrinx_timing
   SOURCES timing.cpp
-  PUBLIC syrinx_client
-  PRIVATE syrinx_gesture)
+  PUBLIC syrinx_client syrinx_engine)
 
 add_executable(syrinx
-  compare.cpp fit.cpp gamma.cpp latency.cpp main.cpp pictures.cpp play.cpp progress_bar.cpp
-  render.cpp report.cpp status.cpp voice_options.cpp)
+  calibrate.cpp compare.cpp fit.cpp gamma.cpp latency.cpp main.cpp pictures.cpp play.cpp
+  progress_bar.cpp render.cpp report.cpp status.cpp surrogate.cpp voice_options.cpp)
 target_link_libraries(syrinx PRIVATE syrinx_plot syrinx_timing CLI11::CLI11
                                      nlohmann_json::nlohmann_json)

@@ -6,8 +6,9 @@
 #include <vector>
 
 #include "protocol/limits.hpp"
-#include "server/analysis/analysis.hpp"
+#include "server/analysis/calibration.hpp"
 #include "server/analysis/gamma_fit.hpp"
+#include "server/analysis/surrogate.hpp"
 #include "server/engine/settings.hpp"
 #include "server/files/gesture_file.hpp"
 #include "server/files/recording.hpp"
@@ -30,9 +31,15 @@ request::Set parse_pair(const std::string& pair);
 /// From PITCH:SCI. Throws BadInput.
 Segment parse_segment(const std::string& text);
 
+/// From FROM:TO, in seconds. Throws BadInput.
+Span parse_span(const std::string& text);
+
+/// The comment in a sound file that `surrogate` wrote.
+inline constexpr const char* surrogate_mark =
+    "Surrogate pressure and EMG, made up from a song by Syrinx";
+
 struct Options {
-  std::string input;  ///< A file, or a song's name.
-  std::vector<std::string> inputs;
+  std::vector<std::string> inputs;  ///< Files, or a song's name.
   InputHints hints;
   Excerpt excerpt;
   std::string output;
@@ -41,6 +48,12 @@ struct Options {
   std::size_t jobs = 0;             ///< 0 for one a core.
   VoiceOptions voice;
   int rate = default_output_rate;
+
+  std::vector<std::string> segments;
+  double crossover_hz = paper_crossover_hz;
+  SurrogateRig rig;
+  bool stream = false;
+  std::string heard;
 
   std::string server = "127.0.0.1:6713";
   std::string voice_name;
@@ -51,6 +64,12 @@ struct Options {
 /// Throws BadInput if the output cannot be written, or is the input.
 void check_output_of(const Options& options);
 
+/// Throws BadInput if a voice file cannot be written there, or would replace the one that was
+/// given.
+void check_voice_output(const Path& path, const Options& options);
+/// For a voice file: the whole organ, since a daemon may have other defaults; and what was given.
+SettingList settings_to_keep(const VoiceSettings& voice, const SettingList& given);
+
 /// Warns if the input has a voice file beside it, as `fit` leaves them, and none was given.
 void check_for_forgotten_voice(const Options& options, Report& report);
 
@@ -60,9 +79,12 @@ Analysis analyse_song(Recording& recording, Report& report, const Progress& prog
 Report render(const Options& options);
 Report sing(const Options& options);
 Report play(const Options& options);
+Report play(const Signal& signal, const Options& options);
 Report fit(const Options& options);
 Report compare(const Options& options);
 Report gamma(const Options& options);
+Report calibrate(const Options& options);
+Report surrogate(const Options& options);
 Report status(const Options& options);
 Report latency(const Options& options);
 Report settings(const Options& options);

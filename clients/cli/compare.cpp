@@ -56,7 +56,7 @@ Report compare(const Options& options) {
                 {{{"Song", song_path.filename(), &song, &of_song},
                   {"Copy", copy_path.filename(), &copy, &of_copy}},
                  gestures ? &*gestures : nullptr,
-                 VoiceSettings().gamma,
+                 {},
                  describe_distances(comparison),
                  options.excerpt.from_s},
                 report);

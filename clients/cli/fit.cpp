@@ -17,29 +17,13 @@ namespace {
 
 constexpr double analysis_share = 0.3;  // Of the time that a file takes.
 
-/// The whole organ, since a daemon may have other defaults; and whatever else was given.
-SettingList settings_to_keep(const VoiceSettings& voice, const SettingList& given) {
-  SettingList kept;
-  for (const Setting& setting : all_settings()) {
-    if (setting.name == "preset") continue;
-    if (setting.name == "gain_db" ||
-        std::ranges::count(organ_settings(), setting.name, &Setting::name) > 0 ||
-        std::ranges::count(given, setting.name, &request::Set::key) > 0)
-      kept.push_back({std::string(setting.name), setting.show(voice)});
-  }
-  return kept;
-}
-
 void describe_copy(const Analysis& analysis, const Copy& copy, double from_s, Report& report) {
   const auto seconds = [from_s](std::int64_t ms) {
     return std::round(from_s * 1000 + static_cast<double>(ms)) / 1000;
   };
   report.json.update(
       {{"seconds", copy.gestures.seconds()}, {"layout", copy.gestures.layout.text()}});
-  for (const Setting& setting : all_settings())
-    std::visit(
-        [&](const auto& value) { report.json["settings"][std::string(setting.name)] = value; },
-        setting.show(copy.voice));
+  report.json["settings"] = settings_json(copy.voice);
   for (const Span syllable : analysis.syllables)
     report.json["syllables"].push_back(
         {{"onset_s", seconds(syllable.first_ms)}, {"offset_s", seconds(syllable.last_ms)}});
@@ -63,10 +47,7 @@ void fit_one(const Path& input, const Path& table, const Options& options, const
              const Progress& progress, Report& report) {
   const Path voice_file = Path(table).replace_extension(".toml");
   check_writable(table);
-  check_writable(voice_file);
-  if (std::error_code missing; std::filesystem::equivalent(voice_file, options.voice.file, missing))
-    throw BadInput("{} is the voice that was given: expected another name for the output",
-                   voice_file.string());
+  check_voice_output(voice_file, options);
   const std::optional<Path> picture = picture_path(options, table, ".fit.png");
 
   Recording song(input, options.excerpt);
@@ -94,7 +75,7 @@ void fit_one(const Path& input, const Path& table, const Options& options, const
                 {{{"Song", input.filename(), &song, &analysis},
                   {"Copy", describe_organ(copy.voice), &sung, &of_copy}},
                  &copy.gestures,
-                 copy.voice.gamma,
+                 copy.voice,
                  describe_distances(compare(analysis, of_copy)),
                  options.excerpt.from_s},
                 report);

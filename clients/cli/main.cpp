@@ -28,6 +28,15 @@ std::function<std::string(const std::string&)> accepted_by(Parse parse) {
   };
 }
 
+/// CLI11's own range lets NaN through.
+std::function<std::string(const std::string&)> within(double least, double most) {
+  return accepted_by([least, most](const std::string& text) {
+    const double value = parse_number(text).value_or(NAN);
+    if (std::isnan(value) || value < least || value > most)
+      throw BadInput("expected {} to {}, got '{}'", least, most, printable(text));
+  });
+}
+
 class CommandLine {
  public:
   CommandLine() {
@@ -37,6 +46,7 @@ class CommandLine {
     add_offline_commands();
     add_live_commands();
     add_analysis_commands();
+    add_rig_commands();
     command("settings", "List a voice's settings", settings);
   }
 
@@ -64,7 +74,8 @@ class CommandLine {
   using Command = Report (*)(const Options&);
 
   void add_offline_commands() {
-    CLI::App& offline = command("render", "Turn a gesture file into sound, with no daemon", render);
+    CLI::App& offline =
+        command("render", "Turn gestures, physiology or a song into sound, with no daemon", render);
     add_input(offline);
     add_output(offline)->required();
     add_voice(offline);
@@ -72,8 +83,9 @@ class CommandLine {
     add_plot(offline);
 
     CLI::App& song = command("sing", "Write a built-in song, with no daemon", sing);
-    song.add_option("song", options_.input, fmt::format("{}", fmt::join(song_names(), ", ")))
+    song.add_option("song", options_.inputs, fmt::format("{}", fmt::join(song_names(), ", ")))
         ->required()
+        ->expected(1)
         ->check(accepted_by(built_in_song));
     CLI::App& files = *song.add_option_group("Files")->require_option();
     add_output(files);
@@ -85,16 +97,13 @@ class CommandLine {
 
   void add_live_commands() {
     CLI::App& live =
-        command("play", "Stream a gesture file through the daemon, and keep what comes back", play);
+        command("play", "Stream a file through the daemon, and keep what comes back", play);
     add_input(live);
     add_output(live);
     add_voice(live);
     add_server(live);
     add_plot(live);
-    live.add_option("--name", options_.voice_name,
-                    "The voice to drive; by default a new one. It is stopped at the end, and gets "
-                    "back the settings that it had")
-        ->check(accepted_by(check_voice_name));
+    add_name(live);
 
     add_server(command("status", "Show the daemon's device, voices and counts", status));
 
@@ -146,6 +155,66 @@ class CommandLine {
     add_voice(scale);
   }
 
+  void add_rig_commands() {
+    CLI::App& bird =
+        command("calibrate", "Fit a voice to a recording of sound, pressure and EMG", calibrate);
+    add_input(bird);
+    bird.add_option("-o,--output", options_.output, "The voice file")
+        ->required()
+        ->type_name("NAME.toml");
+    bird.add_option("--segment", options_.segments,
+                    "Seconds to fit on; may be repeated. By default the first half of the song")
+        ->type_name("FROM:TO")
+        ->allow_extra_args(false)
+        ->check(accepted_by(parse_span));
+    bird.add_option("--crossover", options_.crossover_hz,
+                    "The pitch above which the right side sings")
+        ->type_name("HZ")
+        ->capture_default_str()
+        ->check(within(0, 20000));
+    add_voice(bird);
+    add_plot(bird, "Where to draw activity against pitch; by default beside the voice file");
+    bird.footer(
+        "Settings that are given are held as they are. The rest of the song tests the voice.");
+
+    CLI::App& fake = command(
+        "surrogate", "Make up pressure and EMG from a song, to try a rig with no bird", surrogate);
+    fake.add_option("song", options_.inputs, "A sound file, or EvTAF's .cbin")
+        ->required()
+        ->expected(1)
+        ->type_name("FILE");
+    CLI::App& ways = *fake.add_option_group("Where it goes")->require_option();
+    ways.add_option("-o,--output", options_.output, "A file of sound:pressure:emg_left:emg_right")
+        ->type_name("OUT.wav");
+    CLI::Option* live = ways.add_flag("--stream", options_.stream, "To the daemon, in real time");
+    fake.add_option("--heard", options_.heard, "Where to write what the daemon sings")
+        ->type_name("OUT.wav")
+        ->needs(live);
+    SurrogateRig& rig = options_.rig;
+    const auto knob = [&](const char* name, auto& value, const char* help, double least,
+                          double most) {
+      fake.add_option(name, value, help)->capture_default_str()->check(within(least, most));
+    };
+    knob("--rate", rig.rate, "Frames a second", 1000, 96000);
+    knob("--lead-ms", rig.lead_ms, "How far the muscles run ahead of the sound", 0, 50);
+    knob("--hum-hz", rig.hum_hz, "The mains", 45, 65);
+    knob("--crosstalk", rig.crosstalk, "The share of each muscle on the other's channel", 0, 1);
+    knob("--seed", rig.seed, "Of the noise", 0, UINT32_MAX);
+    knob("--repeat", rig.repeats, "Times to sing the song, with fresh noise", 1, 10000);
+    add_excerpt(fake);
+    add_voice(fake);
+    add_server(fake);
+    add_name(fake);
+    fake.footer("Results on a surrogate are not results on real EMG.");
+  }
+
+  void add_name(CLI::App& to) {
+    to.add_option("--name", options_.voice_name,
+                  "The voice to drive; by default a new one. It is stopped at the end, and gets "
+                  "back the settings that it had")
+        ->check(accepted_by(check_voice_name));
+  }
+
   CLI::App& command(const char* name, const char* help, Command function) {
     CLI::App& added = *app_.add_subcommand(name, help);
     added.add_flag("--json", json_, "Report as JSON");
@@ -159,8 +228,9 @@ class CommandLine {
   }
 
   void add_input(CLI::App& to) {
-    to.add_option("input", options_.input,
-                  "A table with a header such as time,alpha,beta; or a multichannel sound file")
+    to.add_option("input", options_.inputs,
+                  "A table with a header such as time,alpha,beta; a multichannel sound file; or "
+                  "one for each channel")
         ->required()
         ->type_name("FILE");
     to.add_option("--layout", options_.hints.layout,
@@ -204,10 +274,11 @@ class CommandLine {
         ->check(seconds);
   }
 
-  void add_plot(CLI::App& to) {
+  void add_plot(
+      CLI::App& to,
+      const char* help = "Draw sonograms, pitch and gestures; with no name, beside the output") {
     to.add_option_function<std::string>(
-          "--plot", [this](const std::string& name) { options_.plot = name; },
-          "Draw sonograms, pitch and gestures; with no name, beside the output")
+          "--plot", [this](const std::string& name) { options_.plot = name; }, help)
         ->check([](const std::string& name) {
           return name.empty() || has_extension(name, ".png")
                      ? ""

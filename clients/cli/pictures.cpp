@@ -1,6 +1,7 @@
 #include "clients/cli/pictures.hpp"
 
 #include "clients/cli/report.hpp"
+#include "server/analysis/resampler.hpp"
 #include "server/plot/canvas.hpp"
 
 namespace syrinx {
@@ -14,20 +15,19 @@ std::optional<Path> picture_path(const Options& options, const Path& beside, con
 
 void write_picture(const Path& path, const SongFigure& figure, Report& report) {
   write_figure(path, figure);
-  report.json["plot"] = path.string();
-  report.line("wrote {}", path.string());
+  report.describe_picture(path);
 }
 
 void write_picture(const Path& path, std::span<const float> sound, int rate, const Signal& gestures,
                    const Options& options, Report& report) {
-  const std::vector<float> samples = at_analysis_rate(sound, rate);
+  const std::vector<float> samples = resampled(sound, rate, analysis_rate);
   MemoryTape tape(samples);
   const Analysis analysis = analyse(tape);
   const VoiceSettings voice(options.voice.settings());
   write_picture(path,
-                {{{"Synthetic", Path(options.input).filename(), &tape, &analysis}},
+                {{{"Synthetic", Path(options.inputs.front()).filename(), &tape, &analysis}},
                  &gestures,
-                 voice.gamma,
+                 voice,
                  describe_organ(voice)},
                 report);
 }

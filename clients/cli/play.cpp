@@ -4,6 +4,7 @@
 #include "clients/cli/borrowed_voice.hpp"
 #include "clients/cli/pictures.hpp"
 #include "clients/cli/report.hpp"
+#include "protocol/text.hpp"
 #include "server/files/sound_file.hpp"
 
 namespace syrinx {
@@ -47,7 +48,10 @@ void describe_delivery(const Signal& signal, const Performance& performance, Rep
     return;
   }
   const Json& voice = status["voices"][0];
-  const Json latency = describe_onsets(onset_delays(signal, performance));
+  if (voice.contains("warning"))
+    report.warnings.push_back("the voice: " + printable(voice["warning"].get<std::string>()));
+  const Json latency =
+      describe_onsets(onset_delays(signal, performance, settings_from(voice.at("settings"))));
   report.json.update({{"driver", audio.at("driver")},
                       {"delay_ms", voice["stream"].at("delay_ms")},
                       {"latency", latency},
@@ -89,9 +93,14 @@ void describe_delivery(const Signal& signal, const Performance& performance, Rep
 
 Report play(const Options& options) {
   check_output_of(options);
+  Report report = play(read_channels(options.inputs, options.hints), options);
+  check_for_forgotten_voice(options, report);
+  return report;
+}
+
+Report play(const Signal& signal, const Options& options) {
   const std::optional<Path> picture =
-      picture_path(options, options.output.empty() ? options.input : options.output);
-  const Signal signal = read_gestures(options.input, options.hints);
+      picture_path(options, options.output.empty() ? options.inputs.front() : options.output);
   const SettingList settings = options.voice.settings();
   const std::string voice =
       options.voice_name.empty() ? unused_voice_name("play") : options.voice_name;
@@ -112,9 +121,8 @@ Report play(const Options& options) {
   if (!options.output.empty()) write_sound(options.output, performance.sound, performance.rate);
 
   Report report;
-  report.describe_sound(performance.sound, performance.rate, options.output);
+  report.describe_sound(performance.sound, performance.rate, options.output, signal.layout);
   describe_delivery(signal, performance, report);
-  check_for_forgotten_voice(options, report);
   if (picture)
     write_picture(*picture, performance.sound, performance.rate, signal, options, report);
   if (performance.interrupted) report.failure = "interrupted";

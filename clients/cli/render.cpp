@@ -15,7 +15,9 @@ Report rendered(const Signal& signal, const Options& options) {
       render_offline(signal, VoiceSettings(options.voice.settings()), options.rate);
   write_sound(options.output, rendering.sound, options.rate);
   Report report{.json = {{"layout", signal.layout.text()}, {"input_rate", signal.rate}}};
-  report.describe_sound(rendering.sound, options.rate, options.output);
+  report.describe_sound(rendering.sound, options.rate, options.output, signal.layout);
+  if (!rendering.advice.empty())
+    report.warnings.push_back(fmt::format("the voice: {}", rendering.advice));
   report.describe_clamps(rendering.clamps);
   if (picture) write_picture(*picture, rendering.sound, options.rate, signal, options, report);
   return report;
@@ -24,22 +26,22 @@ Report rendered(const Signal& signal, const Options& options) {
 }  // namespace
 
 void check_output_of(const Options& options) {
-  std::error_code missing;
-  if (std::filesystem::equivalent(options.input, options.output, missing)) {
-    throw BadInput("{} is the input: expected another file for the output", options.output);
+  for (const std::string& input : options.inputs) {
+    if (std::error_code missing; std::filesystem::equivalent(input, options.output, missing))
+      throw BadInput("{} is the input: expected another file for the output", options.output);
   }
   if (!options.output.empty()) check_sound_output(options.output);
 }
 
 Report render(const Options& options) {
   check_output_of(options);
-  Report report = rendered(read_gestures(options.input, options.hints), options);
+  Report report = rendered(read_channels(options.inputs, options.hints), options);
   check_for_forgotten_voice(options, report);
   return report;
 }
 
 Report sing(const Options& options) {
-  const Signal song = built_in_song(options.input);
+  const Signal song = built_in_song(options.inputs.front());
   Report report = options.output.empty() ? Report{} : rendered(song, options);
   if (!options.gestures.empty()) {
     write_gestures(options.gestures, song);

@@ -5,7 +5,8 @@
 
 namespace syrinx {
 
-void Report::describe_sound(std::span<const float> sound, int rate, const std::string& file) {
+void Report::describe_sound(std::span<const float> sound, int rate, const std::string& file,
+                            const Layout& layout) {
   float peak = 0;
   for (const float sample : sound) peak = std::max(peak, std::abs(sample));
   const double seconds = static_cast<double>(sound.size()) / rate;
@@ -17,11 +18,20 @@ void Report::describe_sound(std::span<const float> sound, int rate, const std::s
                {"peak_db", peak_db}});
   line("{} {:.3f} s at {} Hz, peak {:.1f} dBFS", file.empty() ? "heard" : "wrote " + file + ":",
        seconds, rate, peak_db);
-  if (peak_db < -100) {
+  if (peak_db < -100 && layout.is_raw()) {
+    warnings.emplace_back(
+        "the sound is silent: no gate opened. See pressure_threshold, sound_gate_db and "
+        "sound_min_db");
+  } else if (peak_db < -100) {
     warnings.emplace_back(
         "the sound is silent. A source sings at negative alpha, such as -0.15; some programs flip "
         "the signs of alpha and beta");
   }
+}
+
+void Report::describe_picture(const std::string& file) {
+  json["plot"] = file;
+  line("wrote {}", file);
 }
 
 void Report::describe_clamps(std::uint64_t clamps) {

@@ -10,6 +10,7 @@
 
 #include "clients/cli/timing.hpp"
 #include "server/analysis/comparison.hpp"
+#include "server/engine/settings_json.hpp"
 
 namespace syrinx {
 
@@ -21,8 +22,10 @@ struct Report {
     text += fmt::format(format, std::forward<Args>(args)...) + '\n';
   }
 
-  /// Its length and level, and the file that holds it, if any.
-  void describe_sound(std::span<const float> sound, int rate, const std::string& file);
+  /// Its length and level, and the file that holds it, if any. The layout is what it was made from.
+  void describe_sound(std::span<const float> sound, int rate, const std::string& file,
+                      const Layout& layout);
+  void describe_picture(const std::string& file);
   void describe_clamps(std::uint64_t clamps);
   void describe_comparison(const Comparison& comparison);
 

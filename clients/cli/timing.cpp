@@ -13,13 +13,13 @@ constexpr double silence_s = 0.02;
 constexpr double search_before_s = 0.005;  // The daemon's clock may have gained on ours.
 constexpr double search_after_s = 0.05;
 
-std::vector<std::size_t> onsets_in(const Signal& signal) {
-  constexpr double any_gamma = 23500;  // It decides the pitch, and not whether there is one.
-  const std::vector<Gesture> gestures = Transducer().convert(signal, any_gamma);
+std::vector<std::size_t> onsets_in(const Signal& signal, const VoiceSettings& voice) {
+  const GestureRun run = Transducer(voice.sensing()).convert(signal);
   std::vector<std::size_t> onsets;
   std::optional<std::size_t> last_sung;
-  for (std::size_t frame = 0; frame < gestures.size(); ++frame) {
-    if (!sings(gestures[frame], 0) && !sings(gestures[frame], 1)) continue;
+  for (std::size_t i = 0; i < run.gestures.size(); ++i) {
+    if (!sings(run.gestures[i], 0) && !sings(run.gestures[i], 1)) continue;
+    const std::size_t frame = i * run.stride;
     if (!last_sung || static_cast<double>(frame - *last_sung) > silence_s * signal.rate)
       onsets.push_back(frame);
     last_sung = frame;
@@ -51,13 +51,14 @@ Signal onset_probe(std::size_t onsets) {
   return probe;
 }
 
-Delays onset_delays(const Signal& signal, const Performance& performance) {
+Delays onset_delays(const Signal& signal, const Performance& performance,
+                    const VoiceSettings& voice) {
   const std::vector<float>& sound = performance.sound;
   const auto sample_at = [&](double seconds) {
     return sound.begin() + std::clamp<std::ptrdiff_t>(std::lround(seconds * performance.rate), 0,
                                                       std::ssize(sound));
   };
-  const std::vector<std::size_t> onsets = onsets_in(signal);
+  const std::vector<std::size_t> onsets = onsets_in(signal, voice);
   Delays delays;
   for (std::size_t i = 0; i < onsets.size(); ++i) {
     const double seconds = static_cast<double>(onsets[i]) / signal.rate;

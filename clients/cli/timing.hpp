@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "clients/cpp/performance.hpp"
+#include "server/engine/settings.hpp"
 
 namespace syrinx {
 
@@ -29,6 +30,7 @@ Signal onset_probe(std::size_t onsets);
 
 /// For each onset after a silence: from the sending of its block to the arrival of the first sample
 /// over −60 dBFS. One that is not found there within 50 ms is lost.
-Delays onset_delays(const Signal& signal, const Performance& performance);
+Delays onset_delays(const Signal& signal, const Performance& performance,
+                    const VoiceSettings& voice = {});
 
 }  // namespace syrinx

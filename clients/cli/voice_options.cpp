@@ -21,12 +21,32 @@ SettingList VoiceOptions::settings() const {
   return presets_first(all);
 }
 
+SettingList settings_to_keep(const VoiceSettings& voice, const SettingList& given) {
+  SettingList kept;
+  for (const Setting& setting : all_settings()) {
+    if (setting.name == "preset") continue;
+    if (setting.name == "gain_db" ||
+        std::ranges::count(organ_settings(), setting.name, &Setting::name) > 0 ||
+        std::ranges::count(given, setting.name, &request::Set::key) > 0)
+      kept.push_back({std::string(setting.name), setting.show(voice)});
+  }
+  return kept;
+}
+
+void check_voice_output(const Path& path, const Options& options) {
+  check_writable(path);
+  if (std::error_code missing; std::filesystem::equivalent(path, options.voice.file, missing))
+    throw BadInput("{} is the voice that was given: expected another name for the output",
+                   path.string());
+}
+
 void check_for_forgotten_voice(const Options& options, Report& report) {
-  const Path beside = Path(options.input).replace_extension(".toml");
+  const Path beside = Path(options.inputs.front()).replace_extension(".toml");
   if (std::error_code missing;
       options.voice.file.empty() && std::filesystem::exists(beside, missing))
     report.warnings.push_back(
-        fmt::format("{0} was not used; a fitted table has the right pitch only with --voice {0}",
+        fmt::format("{0} was not used; a fitted table or a calibrated rig has the right pitch only "
+                    "with --voice {0}",
                     beside.string()));
 }
 

@@ -22,6 +22,10 @@ struct Analysis {
   [[nodiscard]] std::int64_t ms() const { return std::ssize(envelope); }
   /// At the hop nearest to this millisecond.
   [[nodiscard]] Instant at(std::int64_t ms) const;
+  /// Whether it is voiced then, and within 20 dB of its peaks. `ms` must lie within it.
+  [[nodiscard]] bool is_sung(std::int64_t ms) const {
+    return at(ms).voiced && envelope[ms] >= 0.01F * loud;
+  }
   /// Of any voiced instant, or 0.
   [[nodiscard]] double highest_hz() const;
   /// The sounds, with their ends on pitch hops, and long ones cut so as to bound the memory

@@ -7,7 +7,6 @@ namespace syrinx {
 namespace {
 
 constexpr std::int64_t hop_ms = 10;
-constexpr float quietest_frame = 0.01F;  // Of the peaks' power.
 
 /// The moments of pairs of numbers.
 struct Moments {
@@ -36,16 +35,17 @@ struct Moments {
 
 }  // namespace
 
-Comparison compare(const Analysis& song, const Analysis& copy) {
-  const float quietest = quietest_frame * song.loud;
+Comparison compare(const Analysis& song, const Analysis& copy,
+                   const std::function<bool(std::int64_t ms)>& wanted) {
   Moments pitch;
   Moments sci;
   Moments envelope;
   std::size_t unmatched = 0;
   for (std::int64_t ms = 0; ms < song.ms(); ms += hop_ms) {
+    if (wanted && !wanted(ms)) continue;
     envelope.add(std::sqrt(song.envelope[ms]), ms < copy.ms() ? std::sqrt(copy.envelope[ms]) : 0);
+    if (!song.is_sung(ms)) continue;
     const Instant sung = song.at(ms);
-    if (!sung.voiced || song.envelope[ms] < quietest) continue;
     const Instant copied = copy.at(ms).voiced ? copy.at(ms) : Instant{};
     pitch.add(sung.hz, std::abs(sung.hz - copied.hz));
     sci.add(sung.sci, std::abs(sung.sci - copied.sci));

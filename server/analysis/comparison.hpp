@@ -20,7 +20,9 @@ struct Comparison {
   std::size_t unmatched;  ///< Those in which the copy has no pitch. Each counts as wholly wrong.
 };
 
-/// What cannot be measured, for want of frames, is NaN.
-Comparison compare(const Analysis& song, const Analysis& copy);
+/// What cannot be measured, for want of frames, is NaN. Only the milliseconds that are `wanted`
+/// count.
+Comparison compare(const Analysis& song, const Analysis& copy,
+                   const std::function<bool(std::int64_t ms)>& wanted = {});
 
 }  // namespace syrinx

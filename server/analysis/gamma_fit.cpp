@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "server/analysis/cycle_atlas.hpp"
 #include "server/analysis/tract_response.hpp"
+#include "server/gesture/cycle_atlas.hpp"
 
 namespace syrinx {
 namespace {

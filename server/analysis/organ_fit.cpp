@@ -5,9 +5,9 @@
 #include <numbers>
 #include <unsupported/Eigen/NonLinearOptimization>
 
-#include "server/analysis/cycle_atlas.hpp"
 #include "server/analysis/gamma_fit.hpp"
 #include "server/analysis/tract_response.hpp"
+#include "server/gesture/cycle_atlas.hpp"
 
 namespace syrinx {
 namespace {

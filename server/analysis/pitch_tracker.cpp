@@ -44,15 +44,6 @@ float cost_between(const Candidate& from, const Candidate& to) {
   return std::clamp(cost_of_an_octave_moved * octaves, 0.0F, cost_of_any_jump);
 }
 
-/// The top of the cosine through three points, which is exact for a tone however high.
-Pitch peak_at(std::size_t lag, float before, float middle, float after) {
-  const float step = std::acos(std::clamp((before + after) / (2 * middle), -0.99F, 0.9999F));
-  const float phase = std::atan((after - before) / (2 * middle * std::sin(step)));
-  const float height = middle / std::cos(phase);
-  return {analysis_rate / (static_cast<float>(lag) + phase / step), std::min(height, 1 / height),
-          true};
-}
-
 /// Viterbi's algorithm.
 std::vector<Candidate> best_path(std::span<const std::vector<Candidate>> frames) {
   struct Node {
@@ -101,9 +92,8 @@ void PitchTracker::listen(Playhead& playhead, std::int64_t ms) {
   std::vector<Pitch> peaks;
   for (std::size_t lag = shortest_lag; lag < longest_lag; ++lag) {
     if (r[lag] <= faintest_candidate || r[lag] <= r[lag - 1] || r[lag] < r[lag + 1]) continue;
-    const Pitch pitch = peak_at(lag, r[lag - 1], r[lag], r[lag + 1]);
-    if (pitch.hz > 0.99 * lowest_pitch_hz && pitch.hz < 1.01 * highest_pitch_hz)
-      peaks.push_back(pitch);
+    const Pitch pitch = correlation_peak(analysis_rate, lag, r[lag - 1], r[lag], r[lag + 1]);
+    if (is_song_pitch(pitch.hz)) peaks.push_back(pitch);
   }
   std::vector<Candidate>& found = candidates_.emplace_back(peaks.size());
   std::ranges::transform(peaks, found.begin(), [&](Pitch pitch) { return rated(pitch, peaks); });

@@ -5,18 +5,11 @@
 #include <vector>
 
 #include "server/analysis/spectrum.hpp"
+#include "server/gesture/correlation_peak.hpp"
 
 namespace syrinx {
 
-inline constexpr double lowest_pitch_hz = 350;
-inline constexpr double highest_pitch_hz = 10000;
 inline constexpr std::int64_t pitch_hop_ms = 2;
-
-struct Pitch {
-  float hz = 0;           ///< Where the sound is not voiced, the likeliest.
-  float periodicity = 0;  ///< The correlation of one period with the next.
-  bool voiced = false;
-};
 
 class PitchTracker {
  public:

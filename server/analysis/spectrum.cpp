@@ -8,11 +8,7 @@
 #include <numbers>
 
 namespace syrinx {
-namespace {
-
-constexpr auto db_per_e = static_cast<float>(10 / std::numbers::ln10);
-
-}  // namespace
+namespace {}  // namespace
 
 Spectrometer::Spectrometer(std::size_t window, std::size_t size)
     : forward_(kiss_fftr_alloc(static_cast<int>(size), 0, nullptr, nullptr), std::free),
@@ -73,9 +69,5 @@ double centroid_hz(const Bins& power) {
   }
   return total > 0 ? bin_hz * moment / total : 0;
 }
-
-float power_db(float power) { return db_per_e * std::log(power + 1e-30F); }
-
-float from_power_db(float decibels) { return std::exp(decibels / db_per_e); }
 
 }  // namespace syrinx

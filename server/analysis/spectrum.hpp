@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "server/analysis/tape.hpp"
+#include "server/dsp/decibels.hpp"
 
 struct kiss_fftr_state;
 
@@ -52,9 +53,5 @@ Bins song_band(std::span<const float> power);
 Bins without(const Bins& background, Bins power);
 /// The centroid of the magnitudes, or 0 if there are none.
 double centroid_hz(const Bins& power);
-
-/// 10·log₁₀, with no minus infinity.
-float power_db(float power);
-float from_power_db(float decibels);
 
 }  // namespace syrinx

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 #include "server/dsp/denormals.hpp"
 
@@ -11,8 +10,6 @@ namespace {
 
 constexpr std::size_t stride = 8192;
 constexpr double rumble_hz = 250;
-constexpr double rumble_pitch = std::numbers::pi * rumble_hz / analysis_rate;
-constexpr std::array butterworth_qs{0.5412, 1.3066};
 
 }  // namespace
 
@@ -37,20 +34,7 @@ std::span<const float> RenderedTape::read() {
   return sound;
 }
 
-Playhead::Highpass::Highpass(double q)
-    : feedback(rumble_pitch + 1 / q), scale(1 / (1 + rumble_pitch * feedback)) {}
-
-double Playhead::Highpass::operator()(double in) {
-  const double high = (in - low - feedback * band) * scale;
-  low += 2 * rumble_pitch * (band + rumble_pitch * high);
-  band += 2 * rumble_pitch * high;
-  return high;
-}
-
-Playhead::Playhead(Tape& tape)
-    : tape_(tape),
-      sections_{Highpass(butterworth_qs[0]), Highpass(butterworth_qs[1])},
-      held_(lead_in) {
+Playhead::Playhead(Tape& tape) : tape_(tape), rumble_(rumble_hz, analysis_rate), held_(lead_in) {
   tape_.rewind();
 }
 
@@ -73,8 +57,7 @@ void Playhead::fill(std::int64_t keep_from, std::int64_t until) {
     heard_ += std::ssize(more);
     if (more.empty()) held_.resize(held_.size() + stride);
     const DenormalsOff denormals_off;
-    for (const float sample : more)
-      held_.push_back(static_cast<float>(sections_[1](sections_[0](sample))));
+    for (const float sample : more) held_.push_back(static_cast<float>(rumble_(sample)));
   }
 }
 

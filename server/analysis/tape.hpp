@@ -1,13 +1,13 @@
 // Sound that is played through from its start, as often as need be, so that none has to be held.
 #pragma once
 
-#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
 #include <span>
 #include <vector>
 
+#include "server/dsp/filters.hpp"
 #include "server/engine/renderer.hpp"
 
 namespace syrinx {
@@ -70,17 +70,10 @@ class Playhead {
   /// More than any window reaches back.
   static constexpr std::int64_t lead_in = 4096;
 
-  struct Highpass {
-    explicit Highpass(double q);
-    double operator()(double in);
-
-    double feedback, scale, band = 0, low = 0;
-  };
-
   void fill(std::int64_t keep_from, std::int64_t until);
 
   Tape& tape_;
-  std::array<Highpass, 2> sections_;
+  Highpass rumble_;
   std::vector<float> held_;
   std::int64_t held_from_ = -lead_in;
   std::int64_t heard_ = 0;  ///< Samples that the tape has given.

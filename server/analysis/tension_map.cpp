@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "server/analysis/cycle_atlas.hpp"
 #include "server/analysis/tape.hpp"
 #include "server/dsp/decimator.hpp"
 #include "server/dsp/limit_cycle.hpp"
+#include "server/gesture/cycle_atlas.hpp"
 #include "server/gesture/pitch_map.hpp"
 
 namespace syrinx {

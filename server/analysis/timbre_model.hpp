@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "server/analysis/analysis.hpp"
-#include "server/analysis/cycle_atlas.hpp"
+#include "server/gesture/cycle_atlas.hpp"
 
 namespace syrinx {
 

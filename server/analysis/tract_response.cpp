@@ -16,11 +16,9 @@ using Complex = std::complex<double>;
 struct Grid {
   Grid() {
     const Decimator decimator(analysis_rate);
-    for (std::size_t i = 0; i < spectrum_window; ++i)
-      delays[i] = std::polar(1.0, -2 * std::numbers::pi * static_cast<double>(i) / spectrum_window);
     for (std::size_t bin = 0; bin < bin_count; ++bin) {
       const double angle = 2 * std::numbers::pi * static_cast<double>(bin) / spectrum_window;
-      tangents[bin] = std::tan(angle / 2);
+      delays[bin] = std::polar(1.0, -angle);
       Complex sum;
       for (std::size_t i = 0; i < decimator.taps.size(); ++i)
         sum +=
@@ -29,21 +27,10 @@ struct Grid {
       decimation[bin] = std::norm(sum);
     }
   }
-  [[nodiscard]] Complex delay(std::size_t bin, std::size_t frames) const {
-    return delays[bin * frames % spectrum_window];
-  }
 
-  std::array<Complex, spectrum_window> delays;
-  std::array<double, bin_count> tangents{};
+  std::array<Complex, bin_count> delays;
   std::array<double, bin_count> decimation{};
 };
-
-double power(Complex z) { return z.real() * z.real() + z.imag() * z.imag(); }
-
-/// s² + s/Q + 1, where s = i·`relative`.
-Complex denominator(const Resonator<float>& section, double relative) {
-  return {1 - relative * relative, relative * (section.feedback - section.pitch)};
-}
 
 }  // namespace
 
@@ -51,26 +38,8 @@ Bins tract_response(const Voicing& voicing) {
   static const Grid grid;
   const Tract tract(voicing, analysis_rate);
   Bins response{};
-  for (std::size_t bin = 1; bin < bin_count; ++bin) {
-    Complex echo;
-    for (std::size_t tap = 0; tap < trachea_taps; ++tap)
-      echo += double{tract.trachea.weights[tap]} * grid.delay(bin, tract.trachea.nearest_tap + tap);
-    const double trachea = power(echo) / power(1.0 + double{tract.trachea.reflection} * echo);
-
-    const double of_cavity = grid.tangents[bin] / tract.cavity.pitch;
-    const Complex poles = denominator(tract.cavity, of_cavity);
-    const double cavity = power(double{tract.cavity_bypass} * poles +
-                                Complex(tract.cavity_low, tract.cavity_band * of_cavity)) /
-                          power(poles);
-    const double beak = 1 / power(1.0 - double{tract.beak_pole} * grid.delay(bin, 1));
-
-    const double of_corner = grid.tangents[bin] / tract.highpass.pitch;
-    const double squared = of_corner * of_corner;
-    const double highpass = squared * squared / power(denominator(tract.highpass, of_corner));
-
-    response[bin] = static_cast<float>(grid.decimation[bin] * trachea * cavity * beak * highpass *
-                                       tract.gain * tract.gain);
-  }
+  for (std::size_t bin = 1; bin < bin_count; ++bin)
+    response[bin] = static_cast<float>(grid.decimation[bin] * tract.power_gain(grid.delays[bin]));
   return response;
 }
 

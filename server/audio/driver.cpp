@@ -12,12 +12,12 @@
 namespace syrinx {
 namespace {
 
-std::vector<Device> devices_of(const std::string& api) {
+std::vector<Device> present(const std::string& api, Direction direction = Direction::output) {
   if (api == "none") return {};
-  if (api != "auto") return output_devices(api);
+  if (api != "auto") return devices_of(api, direction);
   std::vector<Device> all;
   for (const char* each : {"jack", "alsa", "pulse"}) {  // From the shortest delay to the longest.
-    std::ranges::move(output_devices(each), std::back_inserter(all));
+    std::ranges::move(devices_of(each, direction), std::back_inserter(all));
   }
   return all;
 }
@@ -33,24 +33,44 @@ std::string describe(const std::vector<Device>& devices) {
 }
 
 /// A name is never guessed at: the wrong loudspeaker is in another bird's cage.
-Device named(const std::vector<Device>& devices, const std::string& name) {
+Device named(const std::vector<Device>& devices, const std::string& name,
+             const char* kind = "output") {
   const auto exact = std::ranges::find(devices, name, &Device::name);
   if (exact != devices.end()) return *exact;
   std::vector<Device> matches = devices;
   std::erase_if(matches,
                 [&](const Device& device) { return device.name.find(name) == std::string::npos; });
   if (matches.size() == 1) return matches.front();
-  throw BadInput("{} output device is called '{}'; the devices present are:\n{}",
-                 matches.empty() ? "no" : "more than one", printable(name),
+  throw BadInput("{} {} device is called '{}'; the devices present are:\n{}",
+                 matches.empty() ? "no" : "more than one", kind, printable(name),
                  "  " + std::string(trimmed(describe(devices))));
+}
+
+std::optional<Device> input_beside(const Device& output, const AudioOptions& options) {
+  if (options.inputs == 0) return std::nullopt;
+  const std::vector<Device> inputs = present(output.api, Direction::input);
+  if (!options.input_device.empty()) return named(inputs, options.input_device, "input");
+  if (inputs.empty()) throw BadInput("inputs are needed, but {} has no input device", output.api);
+  const auto same = std::ranges::find(inputs, output.name, &Device::name);
+  return same != inputs.end() ? *same : *std::ranges::find_if(inputs, &Device::is_default);
+}
+
+std::unique_ptr<Driver> open(const Device& device, const AudioOptions& options) {
+  return open_sound_card(device, input_beside(device, options), options);
+}
+
+std::unique_ptr<Driver> open_no_card(const AudioOptions& options) {
+  if (options.inputs > 0)
+    throw BadInput("inputs are needed, but there is no sound card to give them");
+  return open_timer(options);
 }
 
 }  // namespace
 
 std::unique_ptr<Driver> open_driver(const AudioOptions& options) {
-  std::vector<Device> devices = devices_of(options.api);
-  if (!options.device.empty()) return open_sound_card(named(devices, options.device), options);
-  if (options.api == "none") return open_timer(options);
+  std::vector<Device> devices = present(options.api);
+  if (!options.device.empty()) return open(named(devices, options.device), options);
+  if (options.api == "none") return open_no_card(options);
 
   std::erase_if(devices, [](const Device& device) { return !device.is_default; });
   if (options.api != "auto") {
@@ -60,19 +80,23 @@ std::unique_ptr<Driver> open_driver(const AudioOptions& options) {
           "none runs without",
           options.api);
     }
-    return open_sound_card(devices.front(), options);
+    return open(devices.front(), options);
   }
   for (const Device& device : devices) {
     try {
-      return open_sound_card(device, options);
+      return open(device, options);
     } catch (const BadInput& error) {
       spdlog::warn("{}", error.what());
     }
   }
+  std::unique_ptr<Driver> timer = open_no_card(options);
   spdlog::warn("no sound card was found: running on a timer, so only subscribers hear the voices");
-  return open_timer(options);
+  return timer;
 }
 
-std::string describe_devices(const std::string& api) { return describe(devices_of(api)); }
+std::string describe_devices(const std::string& api) {
+  return fmt::format("Output devices:\n{}Input devices:\n{}", describe(present(api)),
+                     describe(present(api, Direction::input)));
+}
 
 }  // namespace syrinx

@@ -17,6 +17,8 @@ struct AudioOptions {
   int rate = default_output_rate;
   std::size_t block = 64;
   std::optional<std::size_t> channels;  ///< Empty for two, or one if the device has no more.
+  std::size_t inputs = 0;
+  std::string input_device;  ///< Empty for the output's, if that has inputs, or else the default.
 };
 
 /// What was granted, which need not be what was asked for.
@@ -26,6 +28,7 @@ struct AudioFormat {
   int rate;
   std::size_t block;
   std::size_t channels;
+  std::size_t inputs = 0;
 };
 
 class Driver {
@@ -43,7 +46,7 @@ class Driver {
 /// Throws BadInput if what was named cannot be had.
 std::unique_ptr<Driver> open_driver(const AudioOptions& options);
 
-/// The output devices of one API, or of all for "auto", a line each.
+/// The output and input devices of one API, or of all for "auto", a line each.
 std::string describe_devices(const std::string& api);
 
 }  // namespace syrinx

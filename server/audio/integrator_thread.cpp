@@ -17,9 +17,10 @@ double steady_seconds() {
 }
 
 void IntegratorThread::run_period(std::size_t frames, std::span<float> speakers, double time,
-                                  bool xrun) noexcept SYRINX_NONBLOCKING {
+                                  bool xrun,
+                                  std::span<const float> inputs) noexcept SYRINX_NONBLOCKING {
   const double began = steady_seconds();
-  if (integrator_.process(frames, speakers, time, xrun)) {
+  if (integrator_.process(frames, speakers, time, xrun, inputs)) {
     // The one system call. It adds to a counter and cannot wait, and it spares subscribers the
     // delay of a network thread that polls.
     [[maybe_unused]] const KnownNotToBlock exempt;

@@ -24,8 +24,8 @@ class IntegratorThread {
 
   /// For the driver's thread. `time` is when the period was asked for, and `xrun` whether the last
   /// one was too late.
-  void run_period(std::size_t frames, std::span<float> speakers, double time,
-                  bool xrun) noexcept SYRINX_NONBLOCKING;
+  void run_period(std::size_t frames, std::span<float> speakers, double time, bool xrun,
+                  std::span<const float> inputs = {}) noexcept SYRINX_NONBLOCKING;
 
   // The rest is for other threads.
 

@@ -52,31 +52,46 @@ void checked(RtAudio& /*audio*/, Call call) {
 }
 #endif
 
+unsigned channels_of(const RtAudio::DeviceInfo& info, Direction direction) {
+  return direction == Direction::output ? info.outputChannels : info.inputChannels;
+}
+
 class SoundCard final : public Driver {
  public:
-  SoundCard(const Device& device, const AudioOptions& options)
-      : format_{device.api, device.name, options.rate, options.block,
-                options.channels.value_or(std::min<std::size_t>(2, device.channels))},
+  SoundCard(const Device& device, const std::optional<Device>& source, const AudioOptions& options)
+      : format_{device.api,
+                device.name,
+                options.rate,
+                options.block,
+                options.channels.value_or(std::min<std::size_t>(2, device.channels)),
+                options.inputs},
         audio_(RtAudio::getCompiledApiByName(device.api)) {
     audio_.showWarnings(false);
     if (format_.channels > device.channels) {
       throw BadInput("expected at most {} channels, got --channels {}", device.channels,
                      format_.channels);
     }
+    if (source && format_.inputs > source->channels) {
+      throw BadInput("'{}' has {} inputs, and {} are needed", source->name, source->channels,
+                     format_.inputs);
+    }
     if (std::ranges::count(device.rates, static_cast<unsigned>(options.rate)) == 0)
       format_.rate = device.preferred_rate;
 
     RtAudio::StreamParameters output;
-    output.deviceId = id_of(device.name);
+    output.deviceId = id_of(device.name, Direction::output);
     output.nChannels = static_cast<unsigned>(format_.channels);
+    RtAudio::StreamParameters input;
+    input.deviceId = source ? id_of(source->name, Direction::input) : 0;
+    input.nChannels = static_cast<unsigned>(format_.inputs);
     RtAudio::StreamOptions stream;
     stream.streamName = "syrinxd";
     stream.flags = RTAUDIO_MINIMIZE_LATENCY;
     auto block = static_cast<unsigned>(options.block);
     checked(audio_, [&] {
       // NOLINTNEXTLINE(readability-avoid-return-with-void-value): RtAudio 6 returns a code
-      return audio_.openStream(&output, nullptr, RTAUDIO_FLOAT32, format_.rate, &block, on_period,
-                               this, &stream);
+      return audio_.openStream(&output, source ? &input : nullptr, RTAUDIO_FLOAT32, format_.rate,
+                               &block, on_period, this, &stream);
     });
     format_.block = block;
     format_.rate = static_cast<int>(audio_.getStreamSampleRate());
@@ -101,19 +116,21 @@ class SoundCard final : public Driver {
   }
 
  private:
-  unsigned id_of(const std::string& name) {
+  unsigned id_of(const std::string& name, Direction direction) {
     const QuietStderr quiet;
     for (const unsigned id : device_ids(audio_)) {
-      if (audio_.getDeviceInfo(id).name == name) return id;
+      const RtAudio::DeviceInfo info = audio_.getDeviceInfo(id);
+      if (info.name == name && channels_of(info, direction) > 0) return id;
     }
     throw BadInput("it has gone");
   }
 
-  static int on_period(void* output, void* /*input*/, unsigned frames, double /*stream_time*/,
+  static int on_period(void* output, void* input, unsigned frames, double /*stream_time*/,
                        RtAudioStreamStatus status, void* self) {
     const auto& card = *static_cast<SoundCard*>(self);
     card.thread_->run_period(frames, {static_cast<float*>(output), frames * card.format_.channels},
-                             steady_seconds(), status != 0);
+                             steady_seconds(), status != 0,
+                             {static_cast<const float*>(input), frames * card.format_.inputs});
     return 0;
   }
 
@@ -124,7 +141,7 @@ class SoundCard final : public Driver {
 
 }  // namespace
 
-std::vector<Device> output_devices(const std::string& api) {
+std::vector<Device> devices_of(const std::string& api, Direction direction) {
   const RtAudio::Api compiled = RtAudio::getCompiledApiByName(api);
   if (compiled == RtAudio::UNSPECIFIED) return {};
   const QuietStderr quiet;
@@ -132,19 +149,21 @@ std::vector<Device> output_devices(const std::string& api) {
   std::vector<Device> devices;
   for (const unsigned id : device_ids(audio)) {
     const RtAudio::DeviceInfo info = audio.getDeviceInfo(id);
-    if (info.outputChannels == 0) continue;
-    devices.push_back({api, info.name, info.outputChannels,
-                       static_cast<int>(info.preferredSampleRate), info.sampleRates,
-                       info.isDefaultOutput});
+    if (channels_of(info, direction) == 0) continue;
+    devices.push_back(
+        {api, info.name, channels_of(info, direction), static_cast<int>(info.preferredSampleRate),
+         info.sampleRates,
+         direction == Direction::output ? info.isDefaultOutput : info.isDefaultInput});
   }
   if (!devices.empty() && std::ranges::none_of(devices, &Device::is_default))
     devices.front().is_default = true;
   return devices;
 }
 
-std::unique_ptr<Driver> open_sound_card(const Device& device, const AudioOptions& options) {
+std::unique_ptr<Driver> open_sound_card(const Device& device, const std::optional<Device>& input,
+                                        const AudioOptions& options) {
   try {
-    return std::make_unique<SoundCard>(device, options);
+    return std::make_unique<SoundCard>(device, input, options);
   } catch (const std::runtime_error& error) {
     throw BadInput("cannot open the {} device '{}': {}", device.api, device.name, error.what());
   }

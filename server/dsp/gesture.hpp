@@ -9,6 +9,8 @@ namespace syrinx {
 
 /// A count of output samples on an engine's clock.
 using Frame = std::int64_t;
+/// A count of a sender's frames, unwrapped.
+using Position = std::int64_t;
 
 inline constexpr std::size_t source_count = 2;
 

@@ -40,6 +40,15 @@ Resonator<float> resonator(double hz, double q, double rate) {
           static_cast<float>(1 / (1 + pitch * feedback))};
 }
 
+using Complex = std::complex<double>;
+
+double power(Complex z) { return z.real() * z.real() + z.imag() * z.imag(); }
+
+/// s² + s/Q + 1, where s = i·`relative`.
+Complex denominator(const Resonator<float>& section, double relative) {
+  return {1 - relative * relative, relative * (section.feedback - section.pitch)};
+}
+
 }  // namespace
 
 Tract::Tract(const Voicing& voicing, double rate)
@@ -60,6 +69,27 @@ Tract::Tract(const Voicing& voicing, double rate)
   beak_pole = static_cast<float>(std::exp(-2 * pi * beak_pole_hz / rate));
   // Above its pole the beak integrates. This undoes its gain, and the cavity's, at the resonance.
   gain *= static_cast<float>(2 * (2 * pi * voicing.cavity_hz / rate) / voicing.cavity_q);
+}
+
+double Tract::power_gain(Complex delay) const {
+  Complex echo;
+  for (std::size_t tap = trachea_taps; tap-- > 0;)
+    echo = echo * delay + double{trachea.weights[tap]};
+  for (std::size_t frame = 0; frame < trachea.nearest_tap; ++frame) echo *= delay;
+  const double of_trachea = power(echo) / power(1.0 + double{trachea.reflection} * echo);
+
+  const double tangent = -delay.imag() / (1 + delay.real());
+  const double over_cavity = tangent / cavity.pitch;
+  const Complex poles = denominator(cavity, over_cavity);
+  const double of_cavity =
+      power(double{cavity_bypass} * poles + Complex(cavity_low, cavity_band * over_cavity)) /
+      power(poles);
+  const double of_beak = 1 / power(1.0 - double{beak_pole} * delay);
+
+  const double over_corner = tangent / highpass.pitch;
+  const double squared = over_corner * over_corner;
+  const double of_highpass = squared * squared / power(denominator(highpass, over_corner));
+  return of_trachea * of_cavity * of_beak * of_highpass * gain * gain;
 }
 
 std::size_t Tract::reach(double rate) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <complex>
 #include <cstddef>
 
 #include "server/dsp/voicing.hpp"
@@ -42,6 +43,9 @@ struct Tract {
 
   /// One more than the longest delay that any trachea reads.
   static std::size_t reach(double rate);
+
+  /// From the sources to the output, at the frequency that one frame's delay turns by this much.
+  [[nodiscard]] double power_gain(std::complex<double> delay) const;
 
   Trachea trachea{};
   Resonator<float> cavity{};

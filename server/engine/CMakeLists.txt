@@ -1,5 +1,5 @@
 syrinx_library(syrinx_engine
-  SOURCES clock_fit.cpp engine.cpp integrator.cpp render_clock.cpp renderer.cpp settings.cpp
-          stream_clock.cpp timeline.cpp
+  SOURCES card_input.cpp clock_fit.cpp engine.cpp integrator.cpp render_clock.cpp renderer.cpp
+          resequencer.cpp settings.cpp stream_clock.cpp timeline.cpp
   PUBLIC syrinx_gesture readerwriterqueue)
 target_compile_options(syrinx_engine PRIVATE -O3)

@@ -14,12 +14,15 @@ Engine::Engine(const EngineFormat& format, Listener& listener, const Kernels& ke
       listener_(listener),
       bank_(format.voices, rate_, kernels),
       turns_at_(format.voices, never),
+      input_channels_(format.inputs),
       buses_(format.channels),
       limiters_(format.channels, Limiter(from_decibels(format.ceiling_db), rate_)) {
   voices_.reserve(format.voices);
   for (Slot slot = 0; slot < format.voices; ++slot) {
     voices_.push_back({{}, Timeline(slot, rate_, listener)});
+    if (format.inputs > 0) inputs_.emplace_back(format.rate, format.inputs);
   }
+  connected_.reserve(inputs_.size());
   agenda_.reserve(format.agenda);
 }
 
@@ -35,7 +38,7 @@ void Engine::submit(const Command& command) {
   obey(command);
 }
 
-void Engine::render(std::size_t frames, std::span<float> speakers) {
+void Engine::render(std::size_t frames, std::span<float> speakers, std::span<const float> inputs) {
   const DenormalsOff denormals_off;
   while (frames > 0) {
     while (!agenda_.empty() && agenda_.back().at <= now_) {
@@ -46,6 +49,8 @@ void Engine::render(std::size_t frames, std::span<float> speakers) {
     std::size_t tile = std::min(frames, tile_frames);
     if (!agenda_.empty()) tile = std::min<std::size_t>(tile, agenda_.back().at - now_);
 
+    listen(inputs.first(tile * input_channels_));
+    inputs = inputs.subspan(tile * input_channels_);
     for (std::size_t group = 0; group < bank_.group_count(); ++group) {
       const std::size_t width = bank_.width(group);
       if (width == 0) continue;
@@ -72,10 +77,12 @@ void Engine::obey(const Command& command) {
   std::visit(Overloaded{
                  [&](const command::Open& open) {
                    voice = {open.settings, Timeline(slot, rate_, listener_)};
+                   route_inputs(slot);
                  },
                  [&](const command::Change& change) {
                    voice.settings.apply(change.assignment);
                    if (voice.awake) bank_.tune(slot, voice.settings.voicing());
+                   route_inputs(slot);
                  },
                  [&](const command::Hold& hold) {
                    const double hold_s = voice.settings.hold_s;
@@ -110,12 +117,42 @@ void Engine::close(Slot slot) {
   Voice& voice = voices_[slot];
   if (voice.closes_at != never) return;
   voice.closes_at = now_ + frames_in(fade_out_s) + 1;
+  route_inputs(slot);
   if (!voice.awake) {
     listener_.on_closed(slot);
     return;
   }
   voice.timeline.silence(now_);
   turns_at_[slot] = now_;
+}
+
+void Engine::route_inputs(Slot slot) {
+  if (inputs_.empty()) return;
+  Voice& voice = voices_[slot];
+  CardInput& input = inputs_[slot];
+  const bool was_connected = input.connected();
+  if (voice.closes_at == never)
+    input.tune(voice.settings);
+  else
+    input.disconnect();
+  if (input.connected() == was_connected) return;
+  if (was_connected)
+    std::erase(connected_, slot);
+  else
+    connected_.push_back(slot);
+  voice.timeline.silence(now_);
+  wake(slot, now_);
+}
+
+void Engine::listen(std::span<const float> inputs) {
+  for (const Slot slot : connected_) {
+    if (GestureBlock* block = inputs_[slot].listen(inputs, now_)) {
+      wake(slot, block->start);
+      voices_[slot].timeline.insert(block, now_);
+    }
+    if (const auto clamps = static_cast<std::int64_t>(inputs_[slot].take_clamps()); clamps > 0)
+      listener_.on_notice({Notice::Kind::clamped, slot, now_, clamps});
+  }
 }
 
 /// Runs the group from one turn of any of its timelines to the next.

@@ -8,6 +8,7 @@
 #include "protocol/limits.hpp"
 #include "server/dsp/limiter.hpp"
 #include "server/dsp/voice_bank.hpp"
+#include "server/engine/card_input.hpp"
 #include "server/engine/command.hpp"
 #include "server/engine/timeline.hpp"
 
@@ -19,6 +20,7 @@ struct EngineFormat {
   std::size_t channels = 0;
   double ceiling_db = -3;  ///< For each channel's sum of voices.
   std::size_t agenda = 0;  ///< How many commands can wait for their frame.
+  std::size_t inputs = 0;
 };
 
 /// All but the constructor is real-time safe. One thread at a time may use it.
@@ -28,8 +30,10 @@ class Engine {
          const Kernels& kernels = supported_kernels().front());
 
   void submit(const Command& command);
-  /// `speakers` takes `frames` interleaved frames of the format's channels.
-  void render(std::size_t frames, std::span<float> speakers = {});
+  /// `speakers` takes `frames` interleaved frames of the format's channels, and `inputs` has as
+  /// many of its inputs.
+  void render(std::size_t frames, std::span<float> speakers = {},
+              std::span<const float> inputs = {});
   /// Retires every block that is still borrowed.
   void give_back_blocks();
 
@@ -48,6 +52,8 @@ class Engine {
   void obey(const Command& command);
   void wake(Slot slot, Frame turn);
   void close(Slot slot);
+  void route_inputs(Slot slot);
+  void listen(std::span<const float> inputs);
   void integrate(std::size_t group, std::size_t frames);
   void deliver(Slot slot, std::size_t frames);
   void mix_down(std::size_t frames, std::span<float> speakers);
@@ -59,6 +65,9 @@ class Engine {
   std::vector<Voice> voices_;
   std::vector<Frame> turns_at_;  ///< Each timeline's next turn, packed for a fast scan.
   std::vector<Command> agenda_;  ///< The soonest last. It never outgrows its first capacity.
+  std::size_t input_channels_;
+  std::vector<CardInput> inputs_;  ///< One a slot, if the card has any.
+  std::vector<Slot> connected_;
   std::vector<Tile> buses_;
   std::vector<Limiter> limiters_;
   Frame now_ = 0;

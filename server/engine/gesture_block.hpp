@@ -3,14 +3,10 @@
 
 #include <cmath>
 #include <cstdint>
-#include <vector>
 
-#include "server/dsp/gesture.hpp"
+#include "server/gesture/transducer.hpp"
 
 namespace syrinx {
-
-/// A count of a sender's frames, unwrapped.
-using Position = std::int64_t;
 
 /// Where a sender's frames fall among the output's: `output_frames` pass for every `input_frames`.
 /// The ratio stays a fraction so that whole-number rates meet without rounding.
@@ -33,18 +29,21 @@ struct Placement {
 };
 
 /// Made and freed off the integrator thread, which only borrows it.
-struct GestureBlock : Placement {
-  GestureBlock(const Placement& placement, std::vector<Gesture> frames)
-      : Placement(placement),
-        gestures(std::move(frames)),
-        last(first + static_cast<Position>(gestures.size())),
+struct GestureBlock : GestureRun {
+  GestureBlock(GestureRun run, const Cadence& its_cadence, std::uint64_t its_take = 0)
+      : GestureRun(std::move(run)),
+        take(its_take),
+        cadence(its_cadence),
+        last(first + stride * std::ssize(gestures)),
         start(cadence.start_of(first)),
         end(cadence.start_of(last)) {}
 
-  std::vector<Gesture> gestures;
-  Position last;  ///< One past the final gesture.
+  std::uint64_t take;
+  Cadence cadence;
+  Position last;  ///< Where the gesture after the final one would be.
   Frame start;
   Frame end;
+  bool lent = true;  ///< If not, it is the engine's own, and no one is told when it is retired.
 
   // The timeline's own notes.
   GestureBlock* next = nullptr;

@@ -45,7 +45,8 @@ Integrator::~Integrator() {
   free_retired();
 }
 
-bool Integrator::process(std::size_t frames, std::span<float> speakers, double time, bool xrun) {
+bool Integrator::process(std::size_t frames, std::span<float> speakers, double time, bool xrun,
+                         std::span<const float> inputs) {
   ticks_.try_enqueue({engine_.now(), time, xrun});  // The clock can spare a tick.
   // Only what is there already: a flood of commands must not hold up the period.
   Command command;
@@ -53,7 +54,7 @@ bool Integrator::process(std::size_t frames, std::span<float> speakers, double t
     engine_.submit(command);
   }
   has_audio_ = false;
-  engine_.render(frames, speakers);
+  engine_.render(frames, speakers, inputs);
   frames_rendered_.store(engine_.now());
   return has_audio_;
 }

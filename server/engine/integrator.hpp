@@ -39,7 +39,8 @@ class Integrator final : private Listener {
 
   /// Renders one period, which was asked for at `time` on the steady clock. Returns whether there
   /// is audio to collect. Real-time safe.
-  bool process(std::size_t frames, std::span<float> speakers, double time, bool xrun = false);
+  bool process(std::size_t frames, std::span<float> speakers, double time, bool xrun = false,
+               std::span<const float> inputs = {});
 
   /// False if the queue is full. There is always room for each slot's Open, last Listen and two
   /// Closes.

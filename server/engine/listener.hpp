@@ -15,6 +15,7 @@ struct Notice {
   enum class Kind : std::uint8_t {
     gap,           ///< `count` of the sender's frames were not there in time, and were bridged.
     late_block,    ///< A block came after its first gesture was due.
+    clamped,       ///< `count` values from the sound card's inputs were out of range.
     hold_expired,  ///< A held gesture faded for want of messages.
     early_command  ///< Too many commands were waiting, so one was obeyed `count` frames early.
   };

@@ -35,6 +35,7 @@ RenderClock::Answer RenderClock::render(const request::Block& block,
   answer.sound = first >= expected_ ? renderer_->render(signal)
                                     : renderer_->render(signal.slice(expected_ - first, frames));
   answer.clamps = renderer_->take_clamps();
+  answer.advice = renderer_->advice();
   expected_ = first + frames;
   return answer;
 }

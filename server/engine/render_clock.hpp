@@ -17,6 +17,7 @@ class RenderClock {
     std::span<const float> sound;
     Position lost = 0;  ///< Frames that should have come before this block.
     std::uint64_t clamps = 0;
+    std::string_view advice;
     bool started = false;
   };
 

@@ -6,6 +6,7 @@ Renderer::Renderer(const VoiceSettings& settings, float input_rate, int output_r
                    const Kernels& kernels)
     : settings_(settings),
       cadence_{.output_frames = static_cast<double>(output_rate), .input_frames = input_rate},
+      transducer_(settings.sensing()),
       engine_({.rate = output_rate}, *this, kernels) {
   engine_.submit({0, command::Open{settings}});
   engine_.submit({0, command::Listen{true}});
@@ -14,9 +15,11 @@ Renderer::Renderer(const VoiceSettings& settings, float input_rate, int output_r
 Renderer::~Renderer() { engine_.give_back_blocks(); }
 
 std::span<const float> Renderer::render(const Signal& block) {
-  auto gestures = std::make_unique<GestureBlock>(Placement{0, position_, cadence_},
-                                                 transducer_.convert(block, settings_.gamma));
-  engine_.submit({0, command::Play{gestures.release()}});
+  GestureRun run = transducer_.convert(block, position_);
+  if (!run.gestures.empty()) {
+    auto gestures = std::make_unique<GestureBlock>(std::move(run), cadence_);
+    engine_.submit({0, command::Play{gestures.release()}});
+  }
   advance(static_cast<Position>(block.frames()));
   return sound_;
 }
@@ -25,6 +28,7 @@ void Renderer::bridge(Position frames) { advance(frames); }
 
 void Renderer::change(Assignment assignment) {
   settings_.apply(assignment);
+  transducer_.tune(settings_.sensing());
   engine_.submit({0, command::Change{assignment}});
 }
 
@@ -52,7 +56,7 @@ Rendering render_offline(const Signal& signal, const VoiceSettings& settings, in
     const std::span<const float> part = renderer.render(signal.slice(first, block_frames));
     sound.insert(sound.end(), part.begin(), part.end());
   }
-  return {std::move(sound), renderer.take_clamps()};
+  return {std::move(sound), renderer.take_clamps(), renderer.advice()};
 }
 
 }  // namespace syrinx

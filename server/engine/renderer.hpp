@@ -25,6 +25,7 @@ class Renderer final : private Listener {
 
   [[nodiscard]] Frame frames_out() const { return engine_.now(); }
   std::uint64_t take_clamps() { return transducer_.take_clamps(); }
+  [[nodiscard]] std::string_view advice() const { return transducer_.advice(); }
 
  private:
   void advance(Position frames);
@@ -45,6 +46,7 @@ class Renderer final : private Listener {
 struct Rendering {
   std::vector<float> sound;
   std::uint64_t clamps;
+  std::string_view advice;
 };
 
 /// The sound of a whole signal.

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
@@ -35,6 +36,15 @@ constexpr std::array tracts{Choice{"full", code(TractKind::full)},
                             Choice{"none", code(TractKind::none)}};
 constexpr std::array outputs{Choice{"none", no_output}, Choice{"all", every_output}};
 
+constexpr std::array emg_inputs{Choice{"raw", 0}, Choice{"envelope", 1}};
+constexpr std::array side_rules{Choice{"one", 0}, Choice{"both", 1}};
+constexpr std::array polarities{Choice{"normal", 1}, Choice{"inverted", -1}};
+constexpr std::array pressure_maps{Choice{"gate", 0}, Choice{"continuous", 1}};
+constexpr std::array none{Choice{"none", 0}};
+
+/// For values in a rig's own units, which may be volts or a converter's counts.
+constexpr double vast = 1e18;
+
 constexpr Setting choice(std::string_view name, double S::* field, std::span<const Choice> choices,
                          std::string_view help) {
   return {name, field, choices.front().value, help, Numbers::none, 0, 0, "", choices};
@@ -43,6 +53,15 @@ constexpr Setting choice(std::string_view name, double S::* field, std::span<con
 constexpr Setting number(std::string_view name, double S::* field, double fallback, double least,
                          double most, std::string_view unit, std::string_view help) {
   return {name, field, fallback, help, Numbers::any, least, most, unit};
+}
+
+constexpr Setting any_number(std::string_view name, double S::* field, double fallback,
+                             std::string_view help) {
+  return number(name, field, fallback, -vast, vast, "", help);
+}
+
+constexpr Setting card_input(std::string_view name, double S::* field, std::string_view help) {
+  return {name, field, 0, help, Numbers::whole, 1, max_card_channels, "", none};
 }
 
 constexpr std::array settings{
@@ -68,7 +87,7 @@ constexpr std::array settings{
     number("ceiling_db", &S::ceiling_db, -3, -120, 0, "dBFS",
            "No sample of the voice exceeds this."),
     Setting{"output", &S::output, 1, "The sound card's channel that plays the voice.",
-            Numbers::whole, 1, max_output_channels, "", outputs},
+            Numbers::whole, 1, max_card_channels, "", outputs},
     number("hold_s", &S::hold_s, 10, 0, 86400, "s",
            "A held gesture fades after this long without another; 0 holds for ever."),
     number("glide_ms", &S::glide_ms, 2, 0, 1000, "ms",
@@ -76,6 +95,57 @@ constexpr std::array settings{
     number(
         "stream_delay_ms", &S::stream_delay_ms, 10, 0, 2000, "ms",
         "How late a streamed block may arrive and still play. The delay is this plus one period."),
+
+    choice("emg_input", &S::emg_input, emg_inputs,
+           "An envelope is taken as the activity v, with no filtering at all."),
+    Setting{"hum_hz", &S::hum_hz, 50,
+            "The mains, whose first 8 harmonics are taken out of raw EMG.", Numbers::any, 45, 65,
+            "Hz", none},
+    number("emg_smoothing_ms", &S::emg_smoothing_ms, 10, 0, 200, "ms",
+           "The time constant that turns rectified EMG into the activity v."),
+    any_number("emg_left_a0", &S::emg_left_a0, -0.02, "The low source has β = a0 + a1·v + a2·v²."),
+    any_number("emg_left_a1", &S::emg_left_a1, 0, "See `emg_left_a0`."),
+    any_number("emg_left_a2", &S::emg_left_a2, 0, "See `emg_left_a0`."),
+    any_number("emg_left_min", &S::emg_left_min, -vast, "A lower v counts as this."),
+    any_number("emg_left_max", &S::emg_left_max, vast, "A higher v counts as this."),
+    number("emg_left_lead_ms", &S::emg_left_lead_ms, 0, 0, 1000 * longest_lead_s, "ms",
+           "How far v runs ahead of the sound. It is delayed by this."),
+    any_number("emg_right_a0", &S::emg_right_a0, -0.5, "As for the left, for the high source."),
+    any_number("emg_right_a1", &S::emg_right_a1, 0, "Likewise."),
+    any_number("emg_right_a2", &S::emg_right_a2, 0, "Likewise."),
+    any_number("emg_right_min", &S::emg_right_min, -vast, "Likewise."),
+    any_number("emg_right_max", &S::emg_right_max, vast, "Likewise."),
+    number("emg_right_lead_ms", &S::emg_right_lead_ms, 0, 0, 1000 * longest_lead_s, "ms",
+           "Likewise."),
+    number("emg_right_threshold", &S::emg_right_threshold, 0, 0, vast, "",
+           "With both muscles, the high source starts 10% over this v and stops 10% under it."),
+    choice("sides", &S::sides, side_rules,
+           "Whether the low source stops while the high one sings."),
+    choice("pressure_polarity", &S::pressure_polarity, polarities,
+           "Inverted pressure is negated before any key below applies."),
+    any_number("pressure_threshold", &S::pressure_threshold, 0.1,
+               "The gate opens over this pressure."),
+    number("pressure_hysteresis", &S::pressure_hysteresis, 0.01, 0, vast, "",
+           "It closes this far under the threshold."),
+    choice("pressure_map", &S::pressure_map, pressure_maps,
+           "Whether α and gain are fixed while the gate is open, or follow the pressure."),
+    any_number("pressure_full", &S::pressure_full, 1,
+               "The continuous gain rises from 0 where the gate closes to 1 here."),
+    number("pressure_alpha_soft", &S::pressure_alpha_soft, -0.13, -0.4, -0.1, "",
+           "The continuous α where the gate closes."),
+    number("pressure_alpha_full", &S::pressure_alpha_full, -0.18, -0.4, -0.1, "",
+           "The continuous α from `pressure_full` up."),
+    number("sound_gate_db", &S::sound_gate_db, 10, 0, 60, "dB",
+           "The sound gate opens this far over the noise floor, and closes at half of that."),
+    number("sound_min_db", &S::sound_min_db, -66, -120, 120, "dBFS",
+           "No quieter sound opens it, however low the floor."),
+    number("sound_floor_s", &S::sound_floor_s, 4, 0.1, 3600, "s",
+           "The floor is the least level over this long. A sound that lasts longer is shut out."),
+    card_input("input_pressure", &S::input_pressure,
+               "The sound card's input that carries pressure."),
+    card_input("input_emg_left", &S::input_emg_left, "Likewise for the left EMG."),
+    card_input("input_emg_right", &S::input_emg_right, "Likewise for the right EMG."),
+    card_input("input_sound", &S::input_sound, "Likewise for the microphone."),
 };
 
 constexpr std::span<const Setting> organ = std::span(settings).subspan(1, 9);
@@ -133,6 +203,34 @@ Voicing VoiceSettings::voicing() const {
           .ceiling = from_decibels(ceiling_db)};
 }
 
+Sensing VoiceSettings::sensing() const {
+  return {.voicing = voicing(),
+          .emg_is_envelope = emg_input > 0,
+          .hum_hz = hum_hz,
+          .smoothing_s = emg_smoothing_ms / 1000,
+          .muscles = {{{emg_left_a0, emg_left_a1, emg_left_a2, emg_left_min, emg_left_max,
+                        emg_left_lead_ms / 1000},
+                       {emg_right_a0, emg_right_a1, emg_right_a2, emg_right_min, emg_right_max,
+                        emg_right_lead_ms / 1000}}},
+          .right_threshold = emg_right_threshold,
+          .both_sides = sides > 0,
+          .pressure_sign = pressure_polarity,
+          .pressure_threshold = pressure_threshold,
+          .pressure_hysteresis = pressure_hysteresis,
+          .pressure_is_continuous = pressure_map > 0,
+          .pressure_full = pressure_full,
+          .threshold_alpha = pressure_alpha_soft,
+          .full_alpha = pressure_alpha_full,
+          .gate_ratio = from_decibels(sound_gate_db),
+          .gate_least = from_decibels(sound_min_db),
+          .floor_memory_s = sound_floor_s};
+}
+
+std::array<int, raw_channels.size()> VoiceSettings::inputs() const {
+  return {static_cast<int>(input_pressure), static_cast<int>(input_emg_left),
+          static_cast<int>(input_emg_right), static_cast<int>(input_sound)};
+}
+
 SettingValue Setting::show(const VoiceSettings& values) const {
   const auto named = std::ranges::find(choices, values.*field, &Choice::value);
   if (named != choices.end()) return std::string(named->name);
@@ -141,7 +239,9 @@ SettingValue Setting::show(const VoiceSettings& values) const {
 
 std::string Setting::range() const {
   std::vector<std::string> forms;
-  if (numbers != Numbers::none) {
+  if (most == vast) {
+    forms.emplace_back(least == 0 ? "0 or more" : "any number");
+  } else if (numbers != Numbers::none) {
     forms.emplace_back(trimmed(fmt::format("{} to {} {}", least, most, unit)));
   }
   for (const Choice& named : choices) forms.emplace_back(named.name);
@@ -179,16 +279,19 @@ Assignment check_setting(std::string_view key, const SettingValue& value) {
   return {setting.field, number};
 }
 
-void check_output(double output, std::size_t open_channels) {
-  if (output <= static_cast<double>(open_channels)) return;
-  throw BadInput("output: expected a channel from 1 to {}, got {}; --channels opens more",
-                 open_channels, output);
+void check_routing(const VoiceSettings& settings, std::size_t outputs, std::size_t inputs) {
+  if (settings.output > static_cast<double>(outputs)) {
+    throw BadInput("output: expected a channel from 1 to {}, got {}; --channels opens more",
+                   outputs, settings.output);
+  }
+  if (std::cmp_greater(settings.last_input(), inputs)) {
+    throw BadInput("input {}: expected one of the {} that are open; --inputs opens more",
+                   settings.last_input(), inputs);
+  }
 }
 
 std::string to_string(const SettingValue& value) {
   return std::visit([](const auto& held) { return fmt::format("{}", held); }, value);
 }
-
-double from_decibels(double decibels) { return std::pow(10, decibels / 20); }
 
 }  // namespace syrinx

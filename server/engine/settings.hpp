@@ -1,6 +1,8 @@
 // A voice's settings. Each is declared once, in settings.cpp, for OSC, TOML, flags and the manual.
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <cstdint>
 #include <span>
 #include <string>
@@ -8,13 +10,14 @@
 #include <vector>
 
 #include "protocol/requests.hpp"
-#include "server/dsp/voicing.hpp"
+#include "server/dsp/decibels.hpp"
+#include "server/gesture/sensing.hpp"
 
 namespace syrinx {
 
 inline constexpr int no_output = 0;
 inline constexpr int every_output = -1;
-inline constexpr int max_output_channels = 256;
+inline constexpr int max_card_channels = 256;
 
 struct Assignment;
 
@@ -35,11 +38,28 @@ struct VoiceSettings {
   void apply(Assignment assignment);
   /// Real-time safe.
   [[nodiscard]] Voicing voicing() const;
+  /// Real-time safe.
+  [[nodiscard]] Sensing sensing() const;
+  /// The sound card's input for each of `raw_channels`, counting from 1; or 0. Real-time safe.
+  [[nodiscard]] std::array<int, raw_channels.size()> inputs() const;
+  /// The highest of those.
+  [[nodiscard]] int last_input() const { return std::ranges::max(inputs()); }
 
   double preset{}, integrator{}, source{}, gamma{};
   double tract{}, trachea_cm{}, reflection{}, cavity_hz{}, cavity_q{}, highpass_hz{};
   double gain_db{}, ceiling_db{}, output{};
   double hold_s{}, glide_ms{}, stream_delay_ms{};
+
+  double emg_input{}, hum_hz{}, emg_smoothing_ms{};
+  double emg_left_a0{}, emg_left_a1{}, emg_left_a2{};
+  double emg_left_min{}, emg_left_max{}, emg_left_lead_ms{};
+  double emg_right_a0{}, emg_right_a1{}, emg_right_a2{};
+  double emg_right_min{}, emg_right_max{}, emg_right_lead_ms{};
+  double emg_right_threshold{}, sides{};
+  double pressure_polarity{}, pressure_threshold{}, pressure_hysteresis{};
+  double pressure_map{}, pressure_full{}, pressure_alpha_soft{}, pressure_alpha_full{};
+  double sound_gate_db{}, sound_min_db{}, sound_floor_s{};
+  double input_pressure{}, input_emg_left{}, input_emg_right{}, input_sound{};
 };
 
 struct Setting {
@@ -78,11 +98,9 @@ struct Assignment {
 /// Throws BadInput for an unknown key or a value out of range.
 Assignment check_setting(std::string_view key, const SettingValue& value);
 
-/// Throws BadInput if that value of `output` is a channel that is not open.
-void check_output(double output, std::size_t open_channels);
+/// Throws BadInput if the settings name an output or an input that is not open.
+void check_routing(const VoiceSettings& settings, std::size_t outputs, std::size_t inputs);
 
 std::string to_string(const SettingValue& value);
-
-double from_decibels(double decibels);
 
 }  // namespace syrinx

@@ -28,8 +28,9 @@ Timeline::Timeline(Slot voice, double rate, Listener& listener)
 void Timeline::insert(GestureBlock* block, Frame now) {
   block->playing = block->first;
   if (block->start < now) {
-    while (block->playing < block->last && block->cadence.start_of(block->playing + 1) <= now) {
-      ++block->playing;
+    while (block->playing < block->last &&
+           block->cadence.start_of(block->playing + block->stride) <= now) {
+      block->playing += block->stride;
     }
     // A block that repeats what others have brought is not late for that part.
     const Position expected =
@@ -60,6 +61,7 @@ void Timeline::hold(const GesturePatch& patch, Frame now, Frame glide, Frame dur
 
 void Timeline::silence(Frame now) {
   while (first_ != nullptr) retire_first();
+  take_.reset();
   holding_ = false;
   fades_at_ = std::min(fades_at_, now);
 }
@@ -80,7 +82,7 @@ void Timeline::retire_first() {
   GestureBlock* block = first_;
   first_ = block->next;
   if (first_ == nullptr) final_ = nullptr;
-  listener_->on_retired(voice_, block);
+  if (block->lent) listener_->on_retired(voice_, block);
 }
 
 void Timeline::retire_played(Frame now) {
@@ -105,9 +107,12 @@ void Timeline::account_for(const GestureBlock& block, Frame now) {
 /// Each gesture is reached by a ramp across its own period, which needs no look at the next one.
 void Timeline::follow(GestureBlock& block, Frame now) {
   account_for(block, now);
-  Frame arrival = block.cadence.start_of(block.playing + 1);
-  while (arrival <= now) arrival = block.cadence.start_of(++block.playing + 1);
-  glide(block.gestures[block.playing - block.first], now, arrival);
+  Frame arrival = block.cadence.start_of(block.playing + block.stride);
+  while (arrival <= now) {
+    block.playing += block.stride;
+    arrival = block.cadence.start_of(block.playing + block.stride);
+  }
+  glide(block.gestures[(block.playing - block.first) / block.stride], now, arrival);
   ramp_.audible = true;
   turns_at_ = arrival;
   fades_at_ = arrival + bridge_frames_;

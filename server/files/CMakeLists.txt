@@ -2,4 +2,4 @@ syrinx_library(syrinx_files
   SOURCES disk.cpp evtaf.cpp gesture_file.cpp recording.cpp settings_file.cpp sound_file.cpp
           table.cpp time_column.cpp
   PUBLIC syrinx_engine
-  PRIVATE syrinx_analysis PkgConfig::sndfile PkgConfig::soxr tomlplusplus::tomlplusplus)
+  PRIVATE syrinx_analysis PkgConfig::sndfile tomlplusplus::tomlplusplus)

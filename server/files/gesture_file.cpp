@@ -136,15 +136,42 @@ Signal checked(Signal signal) {
   return signal;
 }
 
+/// A microphone alone may be the first of a stereo pair, as it is for `fit`.
 Signal signal_of(Sound sound, const InputHints& hints) {
   if (hints.layout.empty())
-    throw BadInput("a sound file does not name its channels: expected --layout");
-  Layout layout = Layout::parse(hints.layout);
-  if (layout.size() != sound.channels) {
-    throw BadInput("expected a layout for {} channels, got '{}'", sound.channels, layout.text());
-  }
-  return checked({std::move(layout), static_cast<float>(hints.rate.value_or(sound.rate)),
+    throw BadInput(
+        "a sound file does not name its channels: expected --layout, such as --layout sound");
+  std::vector<Channel> channels = Layout::parse(hints.layout).channels();
+  if (channels == std::vector{Channel::sound}) channels.resize(sound.channels, Channel::skipped);
+  if (channels.size() != sound.channels)
+    throw BadInput("expected a layout for {} channels, got '{}'", sound.channels, hints.layout);
+  return checked({Layout(channels), static_cast<float>(hints.rate.value_or(sound.rate)),
                   std::move(sound.samples)});
+}
+
+/// Recorders that write a file for each channel do not always end them on the same frame.
+Sound side_by_side(std::span<const std::string> paths) {
+  constexpr double greatest_difference_s = 0.1;
+  std::vector<Sound> parts;
+  std::size_t frames = SIZE_MAX;
+  Sound all{0, 0, {}};
+  for (const std::string& path : paths) {
+    const Sound& part = parts.emplace_back(read_sound(path));
+    if (part.rate != parts[0].rate ||
+        std::abs(part.seconds() - parts[0].seconds()) > greatest_difference_s) {
+      throw BadInput("{}: expected {:.3f} s at {} Hz, as {} has, got {:.3f} s at {} Hz", path,
+                     parts[0].seconds(), parts[0].rate, paths[0], part.seconds(), part.rate);
+    }
+    all = {part.rate, all.channels + part.channels, {}};
+    frames = std::min(frames, part.samples.size() / part.channels);
+  }
+  all.samples.reserve(frames * all.channels);
+  for (std::size_t frame = 0; frame < frames; ++frame) {
+    for (const Sound& part : parts)
+      std::copy_n(&part.samples[frame * part.channels], part.channels,
+                  std::back_inserter(all.samples));
+  }
+  return all;
 }
 
 }  // namespace
@@ -181,6 +208,13 @@ Signal read_gestures(const Path& path, const InputHints& hints) {
   if (!is_sound_file(path)) return parse_gestures(read_text(path), path.string(), hints);
   Sound sound = read_sound(path);
   return about(path.string(), [&] { return signal_of(std::move(sound), hints); });
+}
+
+Signal read_channels(std::span<const std::string> paths, const InputHints& hints) {
+  if (paths.size() == 1) return read_gestures(paths[0], hints);
+  Sound sound = side_by_side(paths);
+  return about(fmt::format("{}", fmt::join(paths, ", ")),
+               [&] { return signal_of(std::move(sound), hints); });
 }
 
 void write_gestures(const Path& path, const Signal& signal) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -18,6 +19,8 @@ struct InputHints {
 
 /// These throw BadInput, naming the file and, in a table, the line.
 Signal read_gestures(const Path& path, const InputHints& hints = {});
+/// From one file, or from several sound files whose channels are laid side by side.
+Signal read_channels(std::span<const std::string> paths, const InputHints& hints);
 Signal parse_gestures(std::string_view text, const std::string& name, const InputHints& hints = {});
 
 /// As CSV with a time column, which reads back to the same bits at any rate from 100 Hz up.

@@ -1,12 +1,12 @@
 #include "server/files/recording.hpp"
 
-#include <soxr.h>
-
 #include <algorithm>
 #include <cmath>
 #include <numbers>
 
 #include "protocol/bad_input.hpp"
+#include "server/analysis/clip_counter.hpp"
+#include "server/analysis/resampler.hpp"
 #include "server/files/sound_file.hpp"
 
 namespace syrinx {
@@ -15,30 +15,6 @@ namespace {
 constexpr std::size_t stride = 8192;
 constexpr double lowest_rate = 1000;
 constexpr float largest_sample = 1e10F;  // Some programs store 32-bit integers as floats.
-
-/// An amplifier can clip below the converter's full scale, so flat tops count at any height.
-class ClipCounter {
- public:
-  void add(float sample) {
-    const float size = std::abs(sample);
-    if (size > peak_) flat_ = 0;
-    peak_ = std::max(peak_, size);
-    run_ = sample == last_ ? run_ + 1 : 0;
-    last_ = sample;
-    flat_ += run_ >= 2 && size == peak_ && size > 0.05F ? 1 : 0;
-    full_ += size > 0.9999F ? 1 : 0;
-  }
-
-  /// One or two samples at full scale are only a file that was normalised.
-  [[nodiscard]] std::size_t clipped() const {
-    const std::size_t count = std::max(flat_, peak_ <= 1 ? full_ : 0);
-    return count > 2 ? count : 0;
-  }
-
- private:
-  float peak_ = 0, last_ = 0;
-  std::size_t run_ = 0, flat_ = 0, full_ = 0;
-};
 
 /// Under a Hann window, so that a tone adds nothing to it.
 float mean_of(std::span<const float> samples) {
@@ -50,37 +26,11 @@ float mean_of(std::span<const float> samples) {
   return static_cast<float>(sum);
 }
 
-class Resampler {
- public:
-  explicit Resampler(double rate)
-      : ratio_(analysis_rate / rate),
-        soxr_(soxr_create(rate, analysis_rate, 1, nullptr, nullptr, nullptr, nullptr),
-              soxr_delete) {
-    if (!soxr_) throw BadInput("cannot resample from {} Hz", rate);
-  }
-
-  /// No input means the end, and brings what was held back.
-  std::span<const float> operator()(std::span<const float> in) {
-    if (ratio_ == 1) return in;
-    out_.resize(static_cast<std::size_t>(static_cast<double>(in.size()) * ratio_ +
-                                         soxr_delay(soxr_.get())) +
-                stride);
-    std::size_t made = 0;
-    soxr_process(soxr_.get(), in.empty() ? nullptr : in.data(), in.size(), nullptr, out_.data(),
-                 out_.size(), &made);
-    return std::span(out_).first(made);
-  }
-
- private:
-  double ratio_;
-  std::unique_ptr<soxr, decltype(&soxr_delete)> soxr_;
-  std::vector<float> out_;
-};
-
 }  // namespace
 
 struct Recording::Pass {
-  explicit Pass(const Path& path) : file(path), resampler(std::max(file.rate(), lowest_rate)) {}
+  explicit Pass(const Path& path)
+      : file(path), resampler(std::max(file.rate(), lowest_rate), analysis_rate) {}
 
   SoundReader file;
   Resampler resampler;
@@ -162,14 +112,6 @@ std::string Recording::name() const {
   const std::size_t channels = pass_->file.channels();
   return path_.string() +
          (channels > 1 ? fmt::format(" (channel {} of {})", excerpt_.channel, channels) : "");
-}
-
-std::vector<float> at_analysis_rate(std::span<const float> sound, int rate) {
-  Resampler resampler(rate);
-  const std::span<const float> most = resampler(sound);
-  std::vector<float> all(most.begin(), most.end());
-  std::ranges::copy(resampler({}), std::back_inserter(all));
-  return all;
 }
 
 }  // namespace syrinx

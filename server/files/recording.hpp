@@ -41,7 +41,4 @@ class Recording final : public Tape {
   bool truncated_ = false;
 };
 
-/// Mono sound brought to the analysis rate.
-std::vector<float> at_analysis_rate(std::span<const float> sound, int rate);
-
 }  // namespace syrinx

@@ -86,8 +86,9 @@ Config::Flag flag_in(std::string_view key, const toml::node& node) {
 
 SettingList read_voice_file(const Path& path) { return settings_in(parse(path)); }
 
-void write_voice_file(const Path& path, const SettingList& settings) {
+void write_voice_file(const Path& path, const SettingList& settings, std::string_view comment) {
   write_text(path, [&](std::ostream& file) {
+    if (!comment.empty()) file << "# " << comment << '\n';
     file << "format = " << settings_format << '\n';
     for (const auto& [key, value] : settings) {
       const char* quote = std::holds_alternative<std::string>(value) ? "\"" : "";

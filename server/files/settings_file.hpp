@@ -31,6 +31,6 @@ SettingList read_voice_file(const Path& path);
 Config read_config(const Path& path);
 
 /// Throws BadInput.
-void write_voice_file(const Path& path, const SettingList& settings);
+void write_voice_file(const Path& path, const SettingList& settings, std::string_view comment = {});
 
 }  // namespace syrinx

@@ -79,6 +79,11 @@ SoundReader::SoundReader(const Path& path) : file_(nullptr, sf_close) {
   truncated_ = evtaf ? frames_ < evtaf->frames : data_is_short(file_.get());
 }
 
+std::string SoundReader::comment() const {
+  const char* text = sf_get_string(file_.get(), SF_STR_COMMENT);
+  return text != nullptr ? text : "";
+}
+
 std::span<const float> SoundReader::read(std::size_t frames) {
   samples_.resize(frames * channels_);
   const sf_count_t count =
@@ -113,15 +118,17 @@ void check_sound_output(const Path& path) {
   format_for(path, 0);
 }
 
-void write_sound(const Path& path, std::span<const float> samples, int rate) {
+void write_sound(const Path& path, std::span<const float> samples, int rate, std::size_t channels,
+                 const std::string& comment) {
   SF_INFO info{};
   info.samplerate = rate;
-  info.channels = 1;
+  info.channels = static_cast<int>(channels);
   info.format = format_for(path, samples.size());
   replace_file(path, [&](const Path& draft) {
     File file(sf_open(draft.c_str(), SFM_WRITE, &info), sf_close);
     // The PEAK chunk holds the time of writing.
     if (file) sf_command(file.get(), SFC_SET_ADD_PEAK_CHUNK, nullptr, SF_FALSE);
+    if (file && !comment.empty()) sf_set_string(file.get(), SF_STR_COMMENT, comment.c_str());
     if (!file ||
         sf_write_float(file.get(), samples.data(), std::ssize(samples)) != std::ssize(samples) ||
         sf_close(file.release()) != 0) {

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "server/files/disk.hpp"
@@ -27,6 +28,8 @@ class SoundReader {
   /// Whether it ends before it should. Of a compressed file, that is known only at its end.
   [[nodiscard]] bool truncated() const { return truncated_; }
 
+  [[nodiscard]] std::string comment() const;
+
   /// Up to so many interleaved frames, which are valid until the next call. None at the end.
   std::span<const float> read(std::size_t frames);
   void skip_to(std::int64_t frame);
@@ -43,6 +46,10 @@ class SoundReader {
 };
 
 struct Sound {
+  [[nodiscard]] double seconds() const {
+    return static_cast<double>(samples.size()) / static_cast<double>(channels) / rate;
+  }
+
   double rate;
   std::size_t channels;
   std::vector<float> samples;  ///< Interleaved.
@@ -54,9 +61,10 @@ bool is_sound_file(const Path& path);
 /// Throws BadInput.
 Sound read_sound(const Path& path);
 
-/// Mono, as float32 WAV, or as 24-bit FLAC if the name says so. The same samples always make the
-/// same bytes. Throws BadInput.
-void write_sound(const Path& path, std::span<const float> samples, int rate);
+/// Interleaved, as float32 WAV, or as 24-bit FLAC if the name says so. The same samples always make
+/// the same bytes. Throws BadInput.
+void write_sound(const Path& path, std::span<const float> samples, int rate,
+                 std::size_t channels = 1, const std::string& comment = {});
 /// Throws BadInput if write_sound would refuse the path.
 void check_sound_output(const Path& path);
 

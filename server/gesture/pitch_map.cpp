@@ -37,8 +37,10 @@ const PitchMap& PitchMap::instance() {
 }
 
 PitchMap::PitchMap() : betas_(singing_betas(singing_alpha, table_size)) {
-  for (const double beta : betas_)
+  for (const double beta : betas_) {
+    tensions_.push_back(-beta);
     frequencies_.push_back(LimitCycle(singing_alpha, beta).frequency());
+  }
 }
 
 double PitchMap::lowest_hz(double gamma) const { return frequencies_.front() * gamma / two_pi; }
@@ -47,6 +49,12 @@ double PitchMap::highest_hz(double gamma) const { return frequencies_.back() * g
 
 double PitchMap::beta(double hz, double gamma) const {
   return interpolate(frequencies_, betas_, two_pi * hz / gamma);
+}
+
+double PitchMap::hz(double beta, double gamma) const {
+  return interpolate(tensions_, frequencies_,
+                     std::clamp(-beta, tensions_.front(), tensions_.back())) *
+         gamma / two_pi;
 }
 
 }  // namespace syrinx

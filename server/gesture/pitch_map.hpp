@@ -3,9 +3,9 @@
 
 #include <vector>
 
-namespace syrinx {
+#include "server/gesture/stable_range.hpp"
 
-inline constexpr float lowest_beta = -12;
+namespace syrinx {
 
 /// Tensions from just under the saddle-node to the lowest, spread evenly over the octaves.
 std::vector<double> singing_betas(double alpha, int count);
@@ -23,11 +23,14 @@ class PitchMap {
   [[nodiscard]] double highest_hz(double gamma) const;
   /// For a pitch between those two.
   [[nodiscard]] double beta(double hz, double gamma) const;
+  /// The other way. A tension out of range gives the nearest pitch.
+  [[nodiscard]] double hz(double beta, double gamma) const;
 
  private:
   PitchMap();
 
   std::vector<double> betas_;
+  std::vector<double> tensions_;     ///< −β, which rises.
   std::vector<double> frequencies_;  ///< 2π·f0/γ, rising.
 };
 

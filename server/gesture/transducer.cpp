@@ -1,15 +1,14 @@
 #include "server/gesture/transducer.hpp"
 
 #include <algorithm>
+#include <cmath>
 
+#include "server/dsp/denormals.hpp"
 #include "server/dsp/tract.hpp"
 #include "server/gesture/pitch_map.hpp"
 
 namespace syrinx {
 namespace {
-
-constexpr double widest_alpha = 1;
-constexpr double highest_beta = 1;
 
 std::size_t source_of(Channel channel) {
   using enum Channel;
@@ -19,12 +18,19 @@ std::size_t source_of(Channel channel) {
 
 }  // namespace
 
-std::vector<Gesture> Transducer::convert(const Signal& signal, double gamma) {
-  std::vector<Gesture> gestures(signal.frames());
+void Transducer::tune(const Sensing& sensing) {
+  sensing_ = sensing;
+  if (raw_) raw_->tune(sensing);
+}
+
+GestureRun Transducer::convert(const Signal& signal, Position first) {
+  if (signal.layout.is_raw()) return convert_raw(signal, first);
+  last_reading_ = {};
+  GestureRun run{first, 1, std::vector<Gesture>(signal.frames())};
   const float* sample = signal.samples.data();
-  for (Gesture& gesture : gestures) {
+  for (Gesture& gesture : run.gestures) {
     GesturePatch patch;
-    for (const Channel channel : signal.layout.channels()) take({channel, *sample++}, gamma, patch);
+    for (const Channel channel : signal.layout.channels()) take({channel, *sample++}, patch);
     const auto& given = patch.controls;
     for (std::size_t i = 0; i < control::count; ++i) gesture[i] = given[i].value_or(held_[i]);
     for (std::size_t source = 0; source < source_count; ++source) {
@@ -34,66 +40,131 @@ std::vector<Gesture> Transducer::convert(const Signal& signal, double gamma) {
       if (patch.driven[source] != true) gesture[control::gain(source)] = 0;
     }
   }
-  return gestures;
+  return run;
 }
 
-GesturePatch Transducer::hold(std::span<const request::ChannelValue> values, double gamma) {
+GestureRun Transducer::convert_raw(const Signal& signal, Position first) {
+  const DenormalsOff denormals_off;
+  if (!raw_ || raw_->rate() != signal.rate) raw_.emplace(sensing_, signal.rate);
+  const std::vector<Channel>& channels = signal.layout.channels();
+  Reading& reading = last_reading_ = {};
+  if (signal.layout.has(Channel::emg_left) || signal.layout.has(Channel::emg_right))
+    reading.pressure = held_reading_.pressure;
+
+  GestureRun run{first, raw_->hop(), {}};
+  run.gestures.reserve(signal.frames() / run.stride + 1);
+  Position position = first;
+  for (auto frame = signal.samples.begin(); frame != signal.samples.end();
+       frame += std::ssize(channels), ++position) {
+    for (std::size_t i = 0; i < channels.size(); ++i) {
+      if (std::optional<float>* raw = reading[channels[i]]) *raw = frame[i];
+    }
+    const std::optional<Gesture> sensed = (*raw_)(reading, position, clamp_);
+    if (!sensed) continue;
+    if (run.gestures.empty()) run.first = position;
+
+    GesturePatch patch;
+    for (std::size_t i = 0; i < channels.size(); ++i) take({channels[i], frame[i]}, patch);
+    Gesture& gesture = run.gestures.emplace_back();
+    for (std::size_t i = 0; i < control::count; ++i)
+      gesture[i] = patch.controls[i].value_or(held_[i]);
+    for (std::size_t source = 0; source < source_count; ++source) {
+      gesture[control::alpha(source)] = (*sensed)[control::alpha(source)];
+      gesture[control::beta(source)] = (*sensed)[control::beta(source)];
+      float& gain = gesture[control::gain(source)];
+      gain = clamp_(gain * (*sensed)[control::gain(source)], 0, highest_gain);
+    }
+  }
+  return run;
+}
+
+GesturePatch Transducer::hold(std::span<const request::ChannelValue> values) {
   GesturePatch patch;
-  for (const request::ChannelValue value : values) take(value, gamma, patch);
+  bool raw = false;
+  for (const request::ChannelValue value : values) {
+    take(value, patch);
+    if (std::optional<float>* held = held_reading_[value.channel]) {
+      *held = value.value;
+      raw = true;
+    }
+  }
   for (std::size_t i = 0; i < control::count; ++i) held_[i] = patch.controls[i].value_or(held_[i]);
+  if (!raw) return patch;
+
+  last_reading_ = held_reading_;
+  const Gesture sensed = held_physiology_(held_reading_, std::nullopt, sensing_, clamp_);
+  for (std::size_t source = 0; source < source_count; ++source) {
+    for (const std::size_t i : {control::alpha(source), control::beta(source)})
+      patch.controls[i] = sensed[i];
+    patch.driven[source] = sings(sensed, source);
+    const std::size_t gain = control::gain(source);
+    patch.controls[gain] = held_[gain] * (sings(sensed, source) ? sensed[gain] : 1);
+  }
   return patch;
 }
 
-void Transducer::take(request::ChannelValue input, double gamma, GesturePatch& patch) {
+std::string_view Transducer::advice() const { return advice_on(last_reading_, sensing_); }
+
+std::string_view advice_on(const Reading& reading, const Sensing& sensing) {
+  if (!reading.emg[left_side] && !reading.emg[right_side]) return {};
+  if (!sensing.calibrated()) {
+    return "it gets EMG but has no calibration, so the EMG moves no pitch; `syrinx calibrate` "
+           "writes one";
+  }
+  if (!reading.pressure && !reading.sound)
+    return "it gets EMG but neither pressure nor sound, so nothing opens its gate";
+  return {};
+}
+
+void Transducer::take(request::ChannelValue input, GesturePatch& patch) {
   const std::size_t source = source_of(input.channel);
   std::optional<float>& alpha = patch.controls[control::alpha(source)];
   std::optional<float>& beta = patch.controls[control::beta(source)];
   switch (input.channel) {
     case Channel::alpha:
     case Channel::alpha2:
-      alpha = clamped(input.value, -widest_alpha, widest_alpha);
+      alpha = clamp_(input.value, -widest_alpha, widest_alpha);
       patch.driven[source] = true;
       break;
     case Channel::beta:
     case Channel::beta2:
-      beta = clamped(input.value, lowest_beta, highest_beta);
+      beta = clamp_(input.value, lowest_beta, highest_beta);
       break;
     case Channel::gain:
     case Channel::gain2:
-      patch.controls[control::gain(source)] = clamped(input.value, 0, highest_gain);
+      patch.controls[control::gain(source)] = clamp_(input.value, 0, highest_gain);
       break;
     case Channel::pitch:
     case Channel::pitch2: {
-      const bool sounds = input.value > 0;
-      if (input.value < 0) ++clamps_;
+      const bool sounds = clamp_(input.value, 0, INFINITY) > 0;
       patch.driven[source] = sounds;
       alpha = sounds ? singing_alpha : resting_alpha;
       if (!sounds) break;
+      const double gamma = sensing_.voicing.gamma;
       const PitchMap& map = PitchMap::instance();
-      const float hz = clamped(input.value, map.lowest_hz(gamma), map.highest_hz(gamma));
+      const float hz = clamp_(input.value, map.lowest_hz(gamma), map.highest_hz(gamma));
       beta = static_cast<float>(map.beta(hz, gamma));
       break;
     }
     case Channel::noise:
     case Channel::noise2:
-      patch.controls[control::noise(source)] = clamped(input.value, 0, highest_noise);
+      patch.controls[control::noise(source)] = clamp_(input.value, 0, highest_noise);
       break;
     case Channel::cavity_hz:
       patch.controls[control::cavity_hz] =
-          input.value == 0 ? 0 : clamped(input.value, lowest_cavity_hz, highest_cavity_hz);
+          input.value == 0 ? 0 : clamp_(input.value, lowest_cavity_hz, highest_cavity_hz);
       break;
     case Channel::cavity_q:
       patch.controls[control::cavity_q] =
-          input.value == 0 ? 0 : clamped(input.value, lowest_cavity_q, highest_cavity_q);
+          input.value == 0 ? 0 : clamp_(input.value, lowest_cavity_q, highest_cavity_q);
       break;
+    case Channel::pressure:
+    case Channel::emg_left:
+    case Channel::emg_right:
+    case Channel::sound:
     case Channel::skipped:
       break;
   }
-}
-
-float Transducer::clamped(double value, double least, double most) {
-  if (value < least || value > most) ++clamps_;
-  return static_cast<float>(std::clamp(value, least, most));
 }
 
 }  // namespace syrinx

@@ -1,21 +1,19 @@
-// Channels in, gestures out: checked, clamped, and at the sender's own rate.
+// Channels in, gestures out: checked, clamped, and on the sender's own clock.
 #pragma once
 
 #include <array>
 #include <cstdint>
 #include <optional>
 #include <span>
-#include <utility>
+#include <string_view>
 #include <vector>
 
 #include "protocol/channels.hpp"
 #include "protocol/requests.hpp"
 #include "server/dsp/gesture.hpp"
+#include "server/gesture/raw_transducer.hpp"
 
 namespace syrinx {
-
-inline constexpr double highest_gain = 1000;
-inline constexpr double highest_noise = 1;
 
 /// What is held before any message changes it.
 inline constexpr Gesture first_held{resting_alpha, resting_beta, 1, resting_alpha, resting_beta, 1};
@@ -26,24 +24,53 @@ struct GesturePatch {
   std::array<std::optional<bool>, source_count> driven;  ///< A source that is not is silent.
 };
 
+/// Gestures for every `stride`th of a sender's frames, from `first` on.
+struct GestureRun {
+  Position first = 0;
+  Position stride = 1;
+  std::vector<Gesture> gestures;
+};
+
 /// One voice's way in. Its output does not depend on how the input is cut into blocks.
 class Transducer {
  public:
-  std::vector<Gesture> convert(const Signal& signal, double gamma);
-  /// A held gain, noise or cavity also serves for later streams that lack that channel.
-  GesturePatch hold(std::span<const request::ChannelValue> values, double gamma);
+  explicit Transducer(const Sensing& sensing) : sensing_(sensing) {}
+
+  void tune(const Sensing& sensing);
+  /// `first` is the block's position. Raw channels pass through filters, so their blocks must come
+  /// in order. One that is shorter than a hop may give no gesture.
+  GestureRun convert(const Signal& signal, Position first = 0);
+  /// Forgets the raw channels' past, for a sender that starts again.
+  void restart() { raw_.reset(); }
+  /// A held gain, noise, cavity or pressure also serves for later streams that lack that channel.
+  /// Held EMG is activity.
+  GesturePatch hold(std::span<const request::ChannelValue> values);
 
   /// How many values were outside the stable range since the last call.
-  std::uint64_t take_clamps() { return std::exchange(clamps_, 0); }
+  std::uint64_t take_clamps() { return clamp_.take_count(); }
+  /// What keeps the last input from singing as it should, if anything does.
+  [[nodiscard]] std::string_view advice() const;
+
+  /// Takes the raw channels' past from a copy that was made earlier.
+  void rewind_to(const Transducer& earlier) { raw_ = earlier.raw_; }
 
  private:
-  void take(request::ChannelValue input, double gamma, GesturePatch& patch);
-  float clamped(double value, double least, double most);
+  GestureRun convert_raw(const Signal& signal, Position first);
+  void take(request::ChannelValue input, GesturePatch& patch);
 
+  Sensing sensing_;
+  Clamp clamp_;
   Gesture held_ = first_held;
   /// Kept through a pitch of 0, so that a note does not swoop as it dies away.
   std::array<float, source_count> last_betas_{resting_beta, resting_beta};
-  std::uint64_t clamps_ = 0;
+
+  std::optional<RawTransducer> raw_;
+  Reading held_reading_;
+  Physiology held_physiology_;
+  Reading last_reading_;
 };
+
+/// Empty if a voice can make proper use of these channels.
+std::string_view advice_on(const Reading& reading, const Sensing& sensing);
 
 }  // namespace syrinx

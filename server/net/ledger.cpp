@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <bit>
+#include <utility>
 
 namespace syrinx {
 
@@ -13,6 +14,9 @@ void Ledger::note(Voice& voice, const Notice& notice, double now_s) {
       break;
     case Notice::Kind::late_block:  // The gap that it leaves is what is logged.
       ++voice.health.late_blocks;
+      break;
+    case Notice::Kind::clamped:
+      note_clamps(voice, notice.count, now_s);
       break;
     case Notice::Kind::hold_expired:
       warn(voice, "its gesture has faded, after hold_s without a message", now_s);
@@ -68,6 +72,10 @@ void Ledger::note_clamps(Voice& voice, std::uint64_t clamps, double now_s) {
        fmt::format("{} values so far were outside the stable range, and were clamped",
                    voice.health.clamps),
        now_s);
+}
+
+void Ledger::note_advice(Voice& voice, std::string_view advice, double now_s) {
+  if (std::exchange(voice.advice, advice) != advice && !advice.empty()) warn(voice, advice, now_s);
 }
 
 void Ledger::warn(const Voice& voice, std::string_view text, double now_s) {

@@ -17,6 +17,8 @@ class Ledger {
   /// `frames` of the sender's were missing, up to that frame of the output.
   void note_gap(Voice& voice, std::int64_t frames, Frame end, double now_s);
   void note_clamps(Voice& voice, std::uint64_t clamps, double now_s);
+  /// Logged when it changes.
+  void note_advice(Voice& voice, std::string_view advice, double now_s);
 
  private:
   void warn(const Voice& voice, std::string_view text, double now_s);

@@ -7,6 +7,12 @@
 
 namespace syrinx {
 
+std::size_t VoicePolicy::inputs() const {
+  int last = defaults.last_input();
+  for (const auto& [name, settings] : named) last = std::max(last, settings.last_input());
+  return last;
+}
+
 Roster::Roster(Integrator& integrator, VoicePolicy policy)
     : integrator_(integrator), policy_(std::move(policy)), slots_(integrator.format().voices) {}
 

@@ -10,6 +10,7 @@
 
 #include "server/engine/integrator.hpp"
 #include "server/engine/render_clock.hpp"
+#include "server/engine/resequencer.hpp"
 #include "server/engine/stream_clock.hpp"
 #include "server/net/subscribers.hpp"
 
@@ -25,18 +26,23 @@ struct Health {
 
 struct Voice {
   Voice(std::string_view voice_name, const VoiceSettings& first_settings, int rate)
-      : name(voice_name), settings(first_settings), render_clock(rate) {}
+      : name(voice_name),
+        settings(first_settings),
+        transducer(settings.sensing()),
+        render_clock(rate) {}
 
   std::string name;
   VoiceSettings settings;
   std::optional<Slot> slot;  ///< A voice that only renders has none.
   Transducer transducer;
+  Resequencer resequencer;
   StreamClock stream_clock;
   RenderClock render_clock;
   Subscribers subscribers;
   bool listened_to = false;       ///< What the engine has been told.
   std::optional<Frame> stops_at;  ///< Likewise.
   Health health;
+  std::string_view advice;  ///< What keeps its input from singing as it should.
 };
 
 struct VoicePolicy {
@@ -46,6 +52,8 @@ struct VoicePolicy {
 
   /// A stopped voice gives up its name at once, but keeps its slot while it fades.
   [[nodiscard]] std::size_t slots() const { return 2 * max_voices + group_lanes; }
+  /// How many of the sound card's inputs the settings need.
+  [[nodiscard]] std::size_t inputs() const;
 };
 
 class Roster {
@@ -71,7 +79,7 @@ class Roster {
   [[nodiscard]] bool silent() const;
 
   [[nodiscard]] const Voices& voices() const { return voices_; }
-  [[nodiscard]] std::size_t max_voices() const { return policy_.max_voices; }
+  [[nodiscard]] const VoicePolicy& policy() const { return policy_; }
 
  private:
   Integrator& integrator_;

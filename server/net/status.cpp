@@ -3,6 +3,8 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
+#include "server/engine/settings_json.hpp"
+
 namespace syrinx {
 namespace {
 
@@ -26,6 +28,7 @@ Json describe(const Voice& voice, const CardClock& card) {
             {"stray_blocks", health.stray_blocks},
             {"resyncs", health.resyncs},
             {"clamps", health.clamps}};
+  if (!voice.advice.empty()) json["warning"] = voice.advice;
   const StreamClock& stream = voice.stream_clock;
   if (stream.rate() > 0) {
     json["stream"] = {
@@ -34,10 +37,7 @@ Json describe(const Voice& voice, const CardClock& card) {
         {"delay_ms", rounded(voice.settings.stream_delay_ms + 1000 * card.period_s())},
         {"drift_ppm", rounded(stream.drift_ppm() - card.drift_ppm())}};
   }
-  for (const Setting& setting : all_settings()) {
-    std::visit([&](const auto& value) { json["settings"][std::string(setting.name)] = value; },
-               setting.show(voice.settings));
-  }
+  json["settings"] = settings_json(voice.settings);
   return json;
 }
 
@@ -47,6 +47,7 @@ Json describe_audio(const HostStatus& host, const Integrator& integrator) {
           {"rate", integrator.format().rate},
           {"block", integrator.period()},
           {"channels", integrator.format().channels},
+          {"inputs", integrator.format().inputs},
           {"ceiling_db", integrator.format().ceiling_db},
           {"device_latency_frames", host.device_latency_frames},
           {"running", host.running},
@@ -84,7 +85,7 @@ std::string status_json(const StatusSources& sources, std::string_view voice,
                       {"unsent_datagrams", host.unsent_datagrams},
                       {"errors", sources.refusals},
                       {"waiting_messages", sources.waiting_messages}}},
-                    {"max_voices", sources.roster.max_voices()},
+                    {"max_voices", sources.roster.policy().max_voices},
                     {"voice_count", sources.roster.voices().size()},
                     {"first_voice", first_voice},
                     {"voices", voices}};

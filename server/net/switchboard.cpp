@@ -43,7 +43,11 @@ Switchboard::Switchboard(Integrator& integrator, VoicePolicy policy, Outbox& out
       outbox_(outbox),
       host_status_(std::move(host_status)),
       roster_(integrator, std::move(policy)),
-      complaints_(outbox) {}
+      complaints_(outbox) {
+  for (const auto& [name, settings] : roster_.policy().named) {
+    if (settings.last_input() > 0) attend_inputs(roster_.summon(name));
+  }
+}
 
 void Switchboard::receive(std::span<const char> packet, const Peer& sender, Moment now) {
   if (shutting_down_) return;
@@ -132,24 +136,28 @@ void Switchboard::shut_down() {
 }
 
 void Switchboard::handle(const request::Hold& hold, const Call& call) {
-  Voice& voice = roster_.summon(call.voice);
+  Voice& voice = summon_to_drive(call.voice);
   const Slot slot = roster_.slot_of(voice);
-  submit({slot, command::Hold{voice.transducer.hold(hold.values, voice.settings.gamma)},
-          frame_of(call)});
+  submit({slot, command::Hold{voice.transducer.hold(hold.values)}, frame_of(call)});
   ledger_.note_clamps(voice, voice.transducer.take_clamps(), now_s_);
+  ledger_.note_advice(voice, voice.transducer.advice(), now_s_);
 }
 
 void Switchboard::handle(const request::Stream& block, const Call& call) {
-  Voice& voice = roster_.summon(call.voice);
+  Voice& voice = summon_to_drive(call.voice);
   const Slot slot = roster_.slot_of(voice);
-  const auto [verdict, placement] = voice.stream_clock.place(
-      block, call.time_s, voice.settings.stream_delay_ms / 1000, integrator_.clock());
+  const double delay_s = voice.settings.stream_delay_ms / 1000;
+  const auto [verdict, placement] =
+      voice.stream_clock.place(block, call.time_s, delay_s, integrator_.clock());
   ledger_.note_verdict(voice, verdict, now_s_);
   if (!placement) return;
-  auto gestures = std::make_unique<GestureBlock>(
-      *placement, voice.transducer.convert(block.signal, voice.settings.gamma));
+  Resequencer::Blocks blocks =
+      voice.resequencer.convert(voice.transducer, block.signal, *placement, delay_s);
   ledger_.note_clamps(voice, voice.transducer.take_clamps(), now_s_);
-  if (!integrator_.play(slot, std::move(gestures))) refuse_as_too_fast();
+  ledger_.note_advice(voice, voice.transducer.advice(), now_s_);
+  for (std::unique_ptr<GestureBlock>& gestures : blocks) {
+    if (!integrator_.play(slot, std::move(gestures))) refuse_as_too_fast();
+  }
 }
 
 void Switchboard::handle(const request::Render& block, const Call& call) {
@@ -163,18 +171,22 @@ void Switchboard::handle(const request::Render& block, const Call& call) {
       voice, answer.started ? StreamClock::Verdict::started : StreamClock::Verdict::in_order,
       now_s_);
   ledger_.note_clamps(voice, answer.clamps, now_s_);
+  ledger_.note_advice(voice, answer.advice, now_s_);
   if (answer.lost > 0) ledger_.note_gap(voice, answer.lost, answer.first, now_s_);
 }
 
 void Switchboard::handle(const request::Set& set, const Call& call) {
   const Assignment assignment = check_setting(set.key, set.value);
-  if (assignment.field == &VoiceSettings::output)
-    check_output(assignment.value, integrator_.format().channels);
+  VoiceSettings alone;
+  alone.apply(assignment);
+  check_routing(alone, integrator_.format().channels, integrator_.format().inputs);
   Voice& voice = roster_.summon(call.voice);
   if (voice.slot || call.timetagged)
     submit({roster_.slot_of(voice), command::Change{assignment}, frame_of(call)});
   voice.settings.apply(assignment);
+  voice.transducer.tune(voice.settings.sensing());
   voice.render_clock.change(assignment);
+  attend_inputs(voice);
 }
 
 void Switchboard::handle(const request::Subscribe& subscribe, const Call& call) {
@@ -212,6 +224,25 @@ void Switchboard::handle(const request::Status& status, const Call& call) {
                               waiting_.size()};
   outbox_.send(call.sender.at(status.port),
                encode(reply::Status{status_json(sources, call.voice, status.first_voice)}));
+}
+
+Voice& Switchboard::summon_to_drive(const std::string& name) {
+  Voice& voice = roster_.summon(name);
+  if (voice.settings.last_input() == 0) return voice;
+  throw BadInput(
+      "the sound card's inputs drive this voice: expected another voice, or its input_ settings "
+      "to be none");
+}
+
+/// A voice with inputs is live from the moment that it has them.
+void Switchboard::attend_inputs(Voice& voice) {
+  if (voice.settings.last_input() == 0) return;
+  roster_.slot_of(voice);
+  Reading wired;
+  for (std::size_t i = 0; i < raw_channels.size(); ++i) {
+    if (voice.settings.inputs()[i] > 0) *wired[raw_channels[i]] = 0;
+  }
+  ledger_.note_advice(voice, advice_on(wired, voice.settings.sensing()), now_s_);
 }
 
 Frame Switchboard::frame_of(const Call& call) {

@@ -58,6 +58,9 @@ class Switchboard final : private Integrator::Audience {
   void handle(const request::Ping& ping, const Call& call);
   void handle(const request::Status& status, const Call& call);
 
+  /// Throws BadInput if the sound card drives it.
+  Voice& summon_to_drive(const std::string& name);
+  void attend_inputs(Voice& voice);
   Frame frame_of(const Call& call);
   void submit(const Command& command);
 

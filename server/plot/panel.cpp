@@ -98,12 +98,30 @@ void Panel::draw(std::span<const Trace> traces) const {
       points.push_back({box_.left + share * box_.width, y});
     }
     canvas_.line(points, trace.colour, trace.width);
-    if (trace.name.empty()) continue;
-    canvas_.line(std::array{Point{box_.right() + 16, legend_y}, Point{box_.right() + 38, legend_y}},
-                 trace.colour, trace.width + 1);
-    canvas_.text({box_.right() + 46, legend_y}, trace.name, {.size = 17});
-    legend_y += 26;
+    add_to_legend(trace.name, trace.colour, trace.width + 1, legend_y);
   }
+}
+
+void Panel::draw(std::span<const Curve> curves) const {
+  double legend_y = box_.top + 14;
+  for (const Curve& curve : curves) {
+    std::vector<Point> points;
+    for (const auto [x, y] : curve.points) {
+      const bool inside = x >= x_.low && x <= x_.high && y >= y_.low && y <= y_.high;
+      if (inside) points.push_back({x_of(x), y_of(y)});
+      if (curve.dots || !inside) points.push_back({NAN, NAN});
+    }
+    const double width = curve.dots ? 5 : 3;
+    canvas_.line(points, curve.colour, width);
+    add_to_legend(curve.name, curve.colour, width, legend_y);
+  }
+}
+
+void Panel::add_to_legend(const std::string& name, Colour colour, double width, double& y) const {
+  if (name.empty()) return;
+  canvas_.line(std::array{Point{box_.right() + 16, y}, Point{box_.right() + 38, y}}, colour, width);
+  canvas_.text({box_.right() + 46, y}, name, {.size = 17});
+  y += 26;
 }
 
 }  // namespace syrinx

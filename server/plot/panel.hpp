@@ -25,6 +25,14 @@ struct Trace {
   bool jumps = true;  ///< Whether a large step is left as a gap.
 };
 
+/// Points in the axes' own units.
+struct Curve {
+  std::string name;  ///< For the legend; or empty.
+  Colour colour;
+  std::vector<Point> points;
+  bool dots;  ///< Whether they stand apart.
+};
+
 class Panel {
  public:
   Panel(Canvas& canvas, Box box, Axis x, Axis y);
@@ -34,8 +42,11 @@ class Panel {
   void draw_axes(bool number_x) const;
   /// With their legend, in the margin on the right.
   void draw(std::span<const Trace> traces) const;
+  /// Likewise. What lies outside the axes is left out.
+  void draw(std::span<const Curve> curves) const;
 
  private:
+  void add_to_legend(const std::string& name, Colour colour, double width, double& y) const;
   [[nodiscard]] double x_of(double value) const;
   [[nodiscard]] double y_of(double value) const;
 

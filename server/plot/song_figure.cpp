@@ -123,20 +123,28 @@ std::vector<Strip> sound_strips(const SongFigure& figure, std::int64_t length_ms
 /// A source's controls are shown while it sings.
 std::vector<Strip> gesture_strips(const SongFigure& figure, std::int64_t length_ms) {
   const Signal& signal = *figure.gestures;
-  Transducer transducer;
+  Transducer transducer(figure.voice.sensing());
+  std::vector<std::optional<Gesture>> shown;
+  std::size_t converted = 0;
+  for (const double frame : across(length_ms, [&](double ms) { return ms / 1000 * signal.rate; })) {
+    const auto last = static_cast<std::size_t>(frame) + 1;
+    shown.push_back(shown.empty() || last > signal.frames() ? std::nullopt : shown.back());
+    if (last <= converted || last > signal.frames()) continue;
+    const GestureRun run = transducer.convert(signal.slice(converted, last - converted),
+                                              static_cast<Position>(converted));
+    if (!run.gestures.empty()) shown.back() = run.gestures.back();
+    converted = last;
+  }
+  const bool duet = std::ranges::any_of(
+      shown, [](const std::optional<Gesture>& gesture) { return gesture && sings(*gesture, 1); });
   const auto trace = [&](std::size_t source, std::size_t control, double unit, bool optional) {
-    const bool duet = signal.layout.has(Channel::alpha2) || signal.layout.has(Channel::pitch2);
     const bool own = control < control::cavity_hz;
-    Trace made{duet && own ? fmt::format("source {}", source + 1) : "", source_colours[source],
-               across(length_ms, [&](double ms) -> double {
-                 const auto frame = static_cast<std::size_t>(ms / 1000 * signal.rate);
-                 if (frame >= signal.frames()) return NAN;
-                 const Gesture gesture =
-                     transducer.convert(signal.slice(frame, 1), figure.gamma)[0];
-                 return sings(gesture, source) && (!optional || gesture[control] != 0)
-                            ? gesture[control] / unit
-                            : NAN;
-               })};
+    Trace made{duet && own ? fmt::format("source {}", source + 1) : "", source_colours[source], {}};
+    for (const std::optional<Gesture>& gesture : shown) {
+      const bool drawn =
+          gesture && sings(*gesture, source) && (!optional || (*gesture)[control] != 0);
+      made.values.push_back(drawn ? (*gesture)[control] / unit : NAN);
+    }
     return made;
   };
   const auto both = [&](std::size_t (*control)(std::size_t), bool optional = false) {

@@ -19,7 +19,7 @@ struct SongFigure {
 
   std::vector<Sound> sounds;  ///< The first decides the length.
   const Signal* gestures = nullptr;
-  double gamma = 0;  ///< For gestures that are given as pitch.
+  VoiceSettings voice{};  ///< For gestures that are given as pitch, or as raw channels.
   std::string caption{};
   double start_s = 0;
 };

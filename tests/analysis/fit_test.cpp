@@ -5,10 +5,10 @@
 #include <cmath>
 
 #include "server/analysis/comparison.hpp"
-#include "server/analysis/cycle_atlas.hpp"
 #include "server/analysis/gamma_fit.hpp"
 #include "server/analysis/tension_map.hpp"
 #include "server/analysis/tract_response.hpp"
+#include "server/gesture/cycle_atlas.hpp"
 #include "server/gesture/pitch_map.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/songs.hpp"

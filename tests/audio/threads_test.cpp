@@ -42,6 +42,9 @@ Message any_message(std::mt19937& random, std::int64_t ms) {
                                       to("set", {"output", "all"}),
                                       to("subscribe", {}),
                                       to("unsubscribe", {}),
+                                      to("set", {"input_sound", 1}),
+                                      to("set", {"input_emg_right", 2}),
+                                      to("set", {"input_sound", "none"}),
                                       to("status", {}),
                                       to("stop", {})};
   if (random() % 2 == 0) return messages[random() % messages.size()];
@@ -53,7 +56,7 @@ TEST(Threads, AVoiceComesThroughWholeWhileOthersComeAndGo) {
   constexpr Frame frames = 96000;
   spdlog::set_level(spdlog::level::off);
   const VoicePolicy policy;
-  Integrator integrator({.voices = policy.slots(), .channels = 2, .agenda = 8}, 64);
+  Integrator integrator({.voices = policy.slots(), .channels = 2, .agenda = 8, .inputs = 2}, 64);
   const int doorbell = eventfd(0, EFD_NONBLOCK);
   IntegratorThread thread(integrator, doorbell);
   Witness witness;
@@ -68,9 +71,12 @@ TEST(Threads, AVoiceComesThroughWholeWhileOthersComeAndGo) {
   std::atomic<Frame> allowed = 0;
   std::jthread driver([&] {
     std::array<float, 128> speakers{};
+    std::array<float, 128> inputs{};
+    for (std::size_t i = 0; i < inputs.size(); ++i) inputs[i] = static_cast<float>(i % 32) / 64;
     for (Frame frame = 0; frame < frames; frame += 64) {
       while (frame > allowed.load(std::memory_order_relaxed)) std::this_thread::yield();
-      thread.run_period(64, speakers, static_cast<double>(frame) / 48000, frame % 6400 == 0);
+      thread.run_period(64, speakers, static_cast<double>(frame) / 48000, frame % 6400 == 0,
+                        inputs);
     }
   });
   std::mt19937 random(1);

@@ -2,6 +2,8 @@
 #include "tests/support/jack.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <numbers>
 
 #include "clients/cpp/client.hpp"
 #include "tests/support/expect.hpp"
@@ -44,6 +46,33 @@ TEST_P(Jack, EachPortHasItsVoiceAtTheRightPitch) {
   EXPECT_NEAR(cents(recorded_pitch(second, GetParam()), 715.7622), 0, 1);
   daemon.signal(SIGTERM);
   EXPECT_EQ(daemon.wait(), 0) << daemon.err();
+}
+
+TEST(JackInputs, DriveTheVoicesThatTheConfigurationMapsThemTo) {
+  const JackServer server(48000, 2048);
+  const Folder folder;
+  Daemon daemon({"--audio", "jack", "--config", folder.write("rig.toml", R"(
+      [voice.copy]
+      input_sound = 1
+      sound_floor_s = 100
+      [voice.breath]
+      input_pressure = 2
+      emg_left_a0 = -0.5
+      output = 2)")});
+  const JackRecorder copy("syrinxd:outport 0", 20);
+  const JackRecorder breath("syrinxd:outport 1", 20);
+  const auto whistle = [](double t) { return 0.1 * std::sin(2 * std::numbers::pi * 2500 * t); };
+  const JackPlayer microphone("syrinxd:inport 0", sampled("sound", {whistle}, 1, 48000).samples);
+  const JackPlayer sensor("syrinxd:inport 1", {0.5F});
+  EXPECT_NEAR(cents(recorded_pitch(copy, 48000), 2500), 0, 3);
+  EXPECT_NEAR(cents(recorded_pitch(breath, 48000), 3220.576), 0, 1);
+  daemon.signal(SIGTERM);
+  EXPECT_EQ(daemon.wait(), 0) << daemon.err();
+
+  EXPECT_THAT(run({"syrinxd", "--port", "0", "--audio", "jack", "--inputs", "3"}).err,
+              HasSubstr("'system' has 2 inputs, and 3 are needed"));
+  EXPECT_THAT(run({"syrinxd", "--port", "0", "--audio", "none", "--inputs", "1"}).err,
+              HasSubstr("there is no sound card"));
 }
 
 TEST(JackDevices, AreListedAndNamedWhenOneIsMissing) {

@@ -24,15 +24,16 @@ TEST(Transducer, PitchOfZeroIsSilence) {
 }
 
 TEST(Transducer, SecondSourceIsSilentUntilDriven) {
-  const Gesture gesture =
-      Transducer().convert(steady("alpha:_:beta", {-0.1F, 99, -2}, 0.001), 23500).at(0);
+  const Gesture gesture = Transducer(VoiceSettings().sensing())
+                              .convert(steady("alpha:_:beta", {-0.1F, 99, -2}, 0.001))
+                              .gestures.at(0);
   EXPECT_THAT(gesture, ElementsAre(-0.1F, -2, 1, resting_alpha, resting_beta, 0, 0, 0, 0, 0));
 }
 
 TEST(Transducer, ClampsAndCountsWhatIsOutOfRange) {
-  Transducer transducer;
+  Transducer transducer(VoiceSettings().sensing());
   const Gesture gesture =
-      transducer.convert(steady("alpha:beta:gain", {-50, -6697, -1}, 0.002), 23500).at(0);
+      transducer.convert(steady("alpha:beta:gain", {-50, -6697, -1}, 0.002)).gestures.at(0);
   EXPECT_THAT(std::span(gesture).first(3), ElementsAre(-1, -12, 0));
   EXPECT_EQ(transducer.take_clamps(), 6);
   EXPECT_EQ(transducer.take_clamps(), 0);

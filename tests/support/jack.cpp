@@ -39,6 +39,27 @@ JackServer::JackServer(int rate, int period)
       "jackd");
 }
 
+JackPlayer::JackPlayer(const std::string& port, std::vector<float> sound)
+    : client_(connect()), sound_(std::move(sound)) {
+  if (client_ == nullptr) throw std::runtime_error("cannot join JACK");
+  output_ = jack_port_register(client_, "out", JACK_DEFAULT_AUDIO_TYPE, JackPortIsOutput, 0);
+  jack_set_process_callback(client_, play, this);
+  if (jack_activate(client_) != 0 ||
+      jack_connect(client_, jack_port_name(output_), port.c_str()) != 0) {
+    jack_client_close(client_);
+    throw std::runtime_error("cannot play into " + port);
+  }
+}
+
+JackPlayer::~JackPlayer() { jack_client_close(client_); }
+
+int JackPlayer::play(jack_nframes_t frames, void* self) {
+  auto& player = *static_cast<JackPlayer*>(self);
+  std::generate_n(static_cast<float*>(jack_port_get_buffer(player.output_, frames)), frames,
+                  [&] { return player.sound_[player.played_++ % player.sound_.size()]; });
+  return 0;
+}
+
 JackRecorder::JackRecorder(const std::string& port, double seconds) : client_(connect()) {
   if (client_ == nullptr) throw std::runtime_error("cannot join JACK");
   rate_ = jack_get_sample_rate(client_);

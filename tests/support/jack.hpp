@@ -1,4 +1,4 @@
-// A real JACK server with no hardware, and a recorder of the daemon's ports.
+// A real JACK server with no hardware, and a player and a recorder for the daemon's ports.
 #pragma once
 
 #include <jack/jack.h>
@@ -21,6 +21,23 @@ class JackServer {
  private:
   std::string name_;
   Process process_;
+};
+
+/// Plays a sound round and round into a port.
+class JackPlayer {
+ public:
+  JackPlayer(const std::string& port, std::vector<float> sound);
+  JackPlayer(const JackPlayer&) = delete;
+  JackPlayer& operator=(const JackPlayer&) = delete;
+  ~JackPlayer();
+
+ private:
+  static int play(jack_nframes_t frames, void* self);
+
+  jack_client_t* client_;
+  jack_port_t* output_ = nullptr;
+  std::vector<float> sound_;
+  std::size_t played_ = 0;
 };
 
 class JackRecorder {

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <kissfft/kissfft.hh>
 #include <numbers>
+#include <numeric>
+#include <valarray>
 
 namespace syrinx::test {
 namespace {
@@ -20,6 +22,35 @@ Signal steady(std::string_view layout, const std::vector<float>& frame, double s
     signal.samples.insert(signal.samples.end(), frame.begin(), frame.end());
   }
   return signal;
+}
+
+Signal sampled(std::string_view layout, const std::vector<std::function<double(double)>>& channels,
+               double seconds, float rate) {
+  Signal signal{Layout::parse(layout), rate, {}};
+  for (long frame = 0; frame < std::lround(seconds * rate); ++frame) {
+    for (const auto& channel : channels)
+      signal.samples.push_back(static_cast<float>(channel(static_cast<double>(frame) / rate)));
+  }
+  return signal;
+}
+
+double rms(Wave sound) {
+  double sum = 0;
+  for (const double sample : sound) sum += sample * sample;
+  return std::sqrt(sum / static_cast<double>(sound.size()));
+}
+
+double correlation(Wave one, Wave other) {
+  const auto centred = [](Wave wave) {
+    const double mean =
+        std::reduce(wave.begin(), wave.end(), 0.0) / static_cast<double>(wave.size());
+    std::valarray<double> values(wave.size());
+    std::ranges::transform(wave, std::begin(values), [mean](double value) { return value - mean; });
+    return values;
+  };
+  const std::valarray<double> a = centred(one);
+  const std::valarray<double> b = centred(other);
+  return (a * b).sum() / std::sqrt((a * a).sum() * (b * b).sum());
 }
 
 Signal operator+(Signal first, const Signal& second) {

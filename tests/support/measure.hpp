@@ -1,6 +1,7 @@
 // Measurements of sound, and steady signals to make it from. None uses the product's analysis.
 #pragma once
 
+#include <functional>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -14,6 +15,9 @@ using Wave = std::span<const float>;
 /// The same frame over and over.
 Signal steady(std::string_view layout, const std::vector<float>& frame, double seconds,
               float rate = 1000);
+/// Each channel as a function of the time.
+Signal sampled(std::string_view layout, const std::vector<std::function<double(double)>>& channels,
+               double seconds, float rate);
 /// The first, and then the second.
 Signal operator+(Signal first, const Signal& second);
 
@@ -21,6 +25,9 @@ Signal operator+(Signal first, const Signal& second);
 Wave between(Wave sound, double from_s, double to_s, int rate = 48000);
 
 double peak(Wave sound);
+double rms(Wave sound);
+/// Pearson's, of two that are equally long.
+double correlation(Wave one, Wave other);
 double decibels(double ratio);
 double cents(double hz, double reference_hz);
 /// The first sample over −60 dBFS, or the size if there is none.

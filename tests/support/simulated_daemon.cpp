@@ -23,12 +23,22 @@ Message block(const std::string& address, const Signal& signal, std::int64_t ind
   return message;
 }
 
+CapturedLog::CapturedLog() {
+  spdlog::default_logger()->sinks() = {std::make_shared<spdlog::sinks::ostream_sink_st>(*this)};
+}
+
+CapturedLog::~CapturedLog() { spdlog::default_logger()->sinks().clear(); }
+
 SimulatedDaemon::SimulatedDaemon(const Simulation& simulation)
     : card_rate_(rate * (1 + simulation.card_ppm * 1e-6)),
-      integrator_({.rate = rate, .voices = simulation.policy.slots(), .channels = 2, .agenda = 64},
+      heard_(simulation.heard),
+      integrator_({.rate = rate,
+                   .voices = simulation.policy.slots(),
+                   .channels = 2,
+                   .agenda = 64,
+                   .inputs = simulation.inputs},
                   period),
       switchboard_(integrator_, simulation.policy, *this, [] { return HostStatus{}; }) {
-  spdlog::default_logger()->sinks() = {std::make_shared<spdlog::sinks::ostream_sink_st>(log_)};
   run_until(0);
 }
 
@@ -50,7 +60,10 @@ void SimulatedDaemon::run_until(double time_s) {
   std::array<float, 2 * period> speakers{};
   for (; time_of(static_cast<double>(frames_)) <= time_s; frames_ += period) {
     now_s_ = time_of(static_cast<double>(frames_));
-    integrator_.process(period, speakers, now_s_, frames_ == xrun_frame_);
+    const std::size_t width = integrator_.format().inputs;
+    heard_.resize(std::max(heard_.size(), (frames_ + period) * width));
+    integrator_.process(period, speakers, now_s_, frames_ == xrun_frame_,
+                        std::span(heard_).subspan(frames_ * width, period * width));
     switchboard_.tend(now_s_);
     for (std::size_t i = 0; i < period; ++i) {
       left.push_back(speakers[2 * i]);

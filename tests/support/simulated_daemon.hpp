@@ -21,6 +21,14 @@ Message block(const std::string& address, const Signal& signal, std::int64_t ind
 struct Simulation {
   double card_ppm = 0;  ///< Positive for a card that runs fast.
   VoicePolicy policy{};
+  std::size_t inputs = 0;
+  std::vector<float> heard{};  ///< By those inputs, interleaved, from the first frame on.
+};
+
+/// Takes the log's lines for as long as it lasts.
+struct CapturedLog : std::ostringstream {
+  CapturedLog();
+  ~CapturedLog() override;
 };
 
 class SimulatedDaemon final : private Outbox {
@@ -69,11 +77,12 @@ class SimulatedDaemon final : private Outbox {
   void send(const Peer& to, std::span<const char> datagram) override;
 
   double card_rate_;
+  std::vector<float> heard_;
   double now_s_ = 0;
   Frame frames_ = 0;
   Frame xrun_frame_ = never;
   double xrun_s_ = 0;
-  std::ostringstream log_;
+  CapturedLog log_;
   Integrator integrator_;
   Switchboard switchboard_;
   std::map<Peer, std::vector<Reply>> inboxes_;

@@ -55,6 +55,17 @@ Signal scales() {
   return song;
 }
 
+Signal rig_recording(const SurrogateRig& rig) {
+  const std::vector<float> song = sung(scales());
+  return surrogate_of(song, analysis_of(song), rig);
+}
+
+SettingList rig_calibration() {
+  return {{"emg_left_a0", 0.002},     {"emg_left_a2", -13.0},   {"emg_left_lead_ms", 8.0},
+          {"emg_right_a0", 0.0},      {"emg_right_a2", -620.0}, {"emg_right_threshold", 0.015},
+          {"pressure_threshold", 0.2}};
+}
+
 std::vector<float> sung(const Signal& gestures, const VoiceSettings& voice) {
   return render_offline(gestures, voice, 48000).sound;
 }

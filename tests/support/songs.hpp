@@ -4,7 +4,7 @@
 #include <functional>
 #include <vector>
 
-#include "server/analysis/analysis.hpp"
+#include "server/analysis/surrogate.hpp"
 #include "server/engine/settings.hpp"
 
 namespace syrinx::test {
@@ -21,6 +21,11 @@ std::vector<float> in_noise(std::vector<float> sound, double snr_db);
 
 /// Sweeps that cover 500 Hz to 6 kHz between them, at 1000 frames a second of `pitch:gain`.
 Signal scales();
+
+/// A surrogate rig's recording of `scales`.
+Signal rig_recording(const SurrogateRig& rig = {});
+/// Settings that roughly suit it.
+SettingList rig_calibration();
 
 std::vector<float> sung(const Signal& gestures, const VoiceSettings& voice = {});
 Analysis analysis_of(std::span<const float> sound);

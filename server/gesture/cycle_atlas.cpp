@@ -1,11 +1,11 @@
-#include "server/analysis/cycle_atlas.hpp"
+#include "server/gesture/cycle_atlas.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <complex>
 #include <numbers>
 
-#include "server/analysis/spectrum.hpp"
+#include "server/dsp/decibels.hpp"
 #include "server/dsp/limit_cycle.hpp"
 #include "server/dsp/voice_group.hpp"
 #include "server/gesture/pitch_map.hpp"

@@ -1,0 +1,107 @@
+// `calibrate`: a rig's recording to the voice that follows that bird.
+#include <fmt/format.h>
+
+#include "clients/cli/pictures.hpp"
+#include "clients/cli/report.hpp"
+#include "protocol/bad_input.hpp"
+#include "protocol/text.hpp"
+#include "server/files/settings_file.hpp"
+#include "server/files/sound_file.hpp"
+#include "server/plot/calibration_figure.hpp"
+
+namespace syrinx {
+namespace {
+
+void describe_sides(const Calibration& calibration, Report& report) {
+  for (std::size_t side = 0; side < source_count; ++side) {
+    const std::optional<MuscleFit>& fit = calibration.sides[side].fit;
+    if (!fit) continue;
+    const std::string name(name_of(emg_channels[side]));
+    const std::size_t ms = calibration.sides[side].fitted.size() * pitch_hop_ms;
+    report.json[name] = {
+        {"fitted_ms", ms}, {"explained", fit->explained}, {"monotonic", fit->monotonic}};
+    report.line(
+        "{}: β = {:.4g} {:+.4g}·v {:+.4g}·v², lead {:g} ms; explains {:.0f}% of the pitch's "
+        "scatter in {} ms of notes",
+        name, fit->map.a0, fit->map.a1, fit->map.a2, 1000 * fit->map.lead_s, 100 * fit->explained,
+        ms);
+  }
+}
+
+void describe_scores(const Calibration& calibration, Report& report) {
+  std::vector<std::string> segments;
+  for (const Span segment : calibration.segments) {
+    const double from_s = static_cast<double>(segment.first_ms) / 1000;
+    const double to_s = static_cast<double>(segment.last_ms) / 1000;
+    report.json["segments"].push_back({{"from_s", from_s}, {"to_s", to_s}});
+    segments.push_back(fmt::format("{} to {} s", from_s, to_s));
+  }
+  Report fitted;
+  fitted.describe_comparison(calibration.fitted);
+  report.json["fitted"] = fitted.json;
+  report.line("fitted on {}: d_pitch {:.3f}", fmt::join(segments, " and "),
+              calibration.fitted.pitch.mean);
+  if (calibration.held_out.frames == 0) {
+    report.warnings.emplace_back("no song is left outside the segments, so the voice is untested");
+    return;
+  }
+  report.line("on the song that was not fitted:");
+  report.describe_comparison(calibration.held_out);
+}
+
+}  // namespace
+
+Span parse_span(const std::string& text) {
+  const std::vector<std::string_view> parts = split(text, ':');
+  const double from = parse_number(parts[0]).value_or(NAN);
+  const double to = parts.size() == 2 ? parse_number(parts[1]).value_or(NAN) : NAN;
+  const bool in_order = from >= 0 && to > from && to < 1e9;
+  if (!in_order)
+    throw BadInput("expected FROM:TO in seconds, such as 1.2:1.35, got '{}'", printable(text));
+  return {std::llround(1000 * from), std::llround(1000 * to)};
+}
+
+Report calibrate(const Options& options) {
+  if (!has_extension(options.output, ".toml"))
+    throw BadInput("{}: expected a name that ends in .toml", options.output);
+  check_voice_output(options.output, options);
+  Options drawn = options;
+  drawn.plot = options.plot.value_or("");
+  const Path picture = picture_path(drawn, options.output, ".calibration.png").value_or("");
+  const Signal recording = read_channels(options.inputs, options.hints);
+  const bool surrogate = is_sound_file(options.inputs[0]) &&
+                         SoundReader(options.inputs[0]).comment() == surrogate_mark;
+
+  CalibrationPlan plan{{}, options.crossover_hz};
+  for (const std::string& segment : options.segments) plan.segments.push_back(parse_span(segment));
+  const Calibration calibration = calibrate(recording, options.voice.settings(), plan);
+  const VoiceSettings voice(calibration.settings);
+  write_voice_file(options.output, settings_to_keep(voice, calibration.settings),
+                   surrogate ? "Calibrated on a surrogate: it suits no bird." : "");
+
+  Report report{.json = {{"voice", options.output},
+                         {"surrogate", surrogate},
+                         {"settings", settings_json(voice)}},
+                .warnings = calibration.flaws};
+  if (surrogate)
+    report.line("this recording is a surrogate: what follows is no result on real EMG");
+  if (recording.layout.has(Channel::pressure)) {
+    report.line("pressure{}: the gate opens at {:.4g} and closes at {:.4g}",
+                voice.pressure_polarity < 0 ? ", inverted" : "", voice.pressure_threshold,
+                voice.pressure_threshold - voice.pressure_hysteresis);
+  }
+  describe_sides(calibration, report);
+  describe_scores(calibration, report);
+  report.line("wrote {}", options.output);
+  if (!calibration.sides[left_side].fit && !calibration.sides[right_side].fit) return report;
+  write_figure(picture, calibration,
+               Path(options.inputs[0]).filename().string() +
+                   (surrogate ? " (a surrogate, not real EMG)" : ""),
+               calibration.held_out.frames > 0
+                   ? "Not fitted:   " + describe_distances(calibration.held_out)
+                   : "");
+  report.describe_picture(picture);
+  return report;
+}
+
+}  // namespace syrinx

@@ -1,0 +1,32 @@
+// The lead and the polynomial that best turn one muscle's activity into the pitch that was sung.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "server/gesture/sensing.hpp"
+
+namespace syrinx {
+
+/// A pitch that was sung at some millisecond.
+struct Sung {
+  std::int64_t ms;
+  double hz;
+};
+
+struct MuscleFit {
+  MuscleMap map;
+  double explained;  ///< The share of the pitch's scatter that the map accounts for.
+  bool monotonic;
+  bool lags;  ///< A negative lead, which no live voice can follow, would be clearly better.
+};
+
+/// The activity is given for each millisecond, and is read between them in a straight line.
+double activity_at(std::span<const float> activity, double ms);
+
+/// By least squares on β, weighted so that it is the error in pitch that counts, and so that a few
+/// wrong pitches count for little. There must be some notes.
+MuscleFit fit_muscle(std::span<const float> activity, std::span<const Sung> notes, double gamma);
+
+}  // namespace syrinx

@@ -1,0 +1,60 @@
+#include "server/engine/card_input.hpp"
+
+#include <cmath>
+#include <limits>
+
+#include "server/dsp/voice_group.hpp"
+
+namespace syrinx {
+namespace {
+
+constexpr std::uint64_t card_take = std::numeric_limits<std::uint64_t>::max();
+
+GestureBlock roomy_block() { return {{0, 1, std::vector<Gesture>(tile_frames)}, {}}; }
+
+}  // namespace
+
+CardInput::CardInput(int rate, std::size_t channels)
+    : rate_(rate),
+      channels_(channels),
+      transducer_(VoiceSettings().sensing(), rate),
+      blocks_{roomy_block(), roomy_block()} {
+  measure_tables();
+}
+
+void CardInput::tune(const VoiceSettings& settings) {
+  Routes routes = settings.inputs();
+  std::ranges::replace_if(
+      routes, [this](int route) { return std::cmp_greater(route, channels_); }, 0);
+  if (routes == std::exchange(routes_, routes))
+    transducer_.tune(settings.sensing());
+  else
+    transducer_ = {settings.sensing(), static_cast<double>(rate_)};
+}
+
+GestureBlock* CardInput::listen(std::span<const float> frames, Frame first) {
+  GestureBlock& block = blocks_[spare_];
+  GestureRun run{first, transducer_.hop(), {}};
+  Reading reading;
+  for (Frame frame = first; !frames.empty(); ++frame, frames = frames.subspan(channels_)) {
+    for (std::size_t i = 0; i < routes_.size(); ++i) {
+      if (routes_[i] == 0) continue;
+      const float sample = frames[routes_[i] - 1];  // Under JACK, another program's.
+      *reading[raw_channels[i]] = std::isfinite(sample) ? sample : 0;
+    }
+    const std::optional<Gesture> gesture = transducer_(reading, frame, clamp_);
+    if (!gesture) continue;
+    if (run.gestures.empty()) {
+      run = {frame, run.stride, std::move(block.gestures)};
+      run.gestures.clear();
+    }
+    run.gestures.push_back(*gesture);
+  }
+  if (run.gestures.empty()) return nullptr;
+  block = {std::move(run), {}, card_take};
+  block.lent = false;
+  spare_ = 1 - spare_;
+  return &block;
+}
+
+}  // namespace syrinx

@@ -1,0 +1,42 @@
+// The sound card's own inputs as one voice's gestures. They are converted in the period that brings
+// them, so no block of delay is added.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <span>
+
+#include "server/engine/gesture_block.hpp"
+#include "server/engine/settings.hpp"
+
+namespace syrinx {
+
+/// All but the constructor is real-time safe.
+class CardInput {
+ public:
+  /// `channels` is how many the card has open.
+  CardInput(int rate, std::size_t channels);
+
+  /// It starts afresh if the settings name other inputs than before.
+  void tune(const VoiceSettings& settings);
+  void disconnect() { routes_ = {}; }
+  [[nodiscard]] bool connected() const { return routes_ != Routes{}; }
+
+  /// Takes up to a tile of interleaved frames. The block, if there is one, is good until the next
+  /// but one, by when it has been played.
+  GestureBlock* listen(std::span<const float> frames, Frame first);
+  std::uint64_t take_clamps() { return clamp_.take_count(); }
+
+ private:
+  using Routes = std::array<int, raw_channels.size()>;
+
+  int rate_;
+  std::size_t channels_;
+  Routes routes_{};
+  RawTransducer transducer_;
+  Clamp clamp_;
+  std::array<GestureBlock, 2> blocks_;
+  std::size_t spare_ = 0;
+};
+
+}  // namespace syrinx

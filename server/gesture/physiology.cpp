@@ -1,0 +1,66 @@
+#include "server/gesture/physiology.hpp"
+
+#include <cmath>
+
+#include "server/dsp/limit_cycle.hpp"
+
+namespace syrinx {
+namespace {
+
+/// Smoothed EMG is about this rough, so the sides do not change places for less.
+constexpr double side_hysteresis = 0.1;
+
+struct Breath {
+  double alpha = singing_alpha;
+  double gain = 1;
+  double beta_shift = 0;
+};
+
+/// Pressure moves the saddle-node, and low notes lie so near it that they would stop or leap an
+/// octave. So β moves with it, and the muscles' maps hold at every pressure.
+Breath breath_at(double pressure, const Sensing& sensing) {
+  const double closed = sensing.pressure_threshold - sensing.pressure_hysteresis;
+  const double share = pressure >= sensing.pressure_full
+                           ? 1
+                           : (pressure - closed) / (sensing.pressure_full - closed);
+  const double alpha = std::lerp(sensing.threshold_alpha, sensing.full_alpha, share);
+  return {alpha, share, saddle_node_beta(alpha) - saddle_node_beta(singing_alpha)};
+}
+
+}  // namespace
+
+Gesture Physiology::operator()(const Reading& reading, std::optional<bool> heard,
+                               const Sensing& sensing, Clamp& clamp) {
+  Breath breath;
+  if (reading.pressure) {
+    const double pressure = sensing.pressure_sign * *reading.pressure;
+    pressed_ = pressure > sensing.pressure_threshold - (pressed_ ? sensing.pressure_hysteresis : 0);
+    if (pressed_ && sensing.pressure_is_continuous) breath = breath_at(pressure, sensing);
+  }
+  const bool blown = reading.pressure ? pressed_ && heard.value_or(true) : heard.value_or(false);
+  const std::array open = open_sides(reading, sensing);
+
+  Gesture gesture = rest;
+  for (std::size_t side = 0; side < source_count; ++side) {
+    if (blown && open[side]) {
+      const MuscleMap& map = sensing.muscles[side];
+      const double v = map.bounded(reading.emg[side].value_or(0));
+      betas_[side] = clamp(map.beta(v) + breath.beta_shift, lowest_beta, highest_beta);
+      gesture[control::alpha(side)] = static_cast<float>(breath.alpha);
+      gesture[control::gain(side)] = static_cast<float>(breath.gain);
+    }
+    gesture[control::beta(side)] = betas_[side];
+  }
+  return gesture;
+}
+
+std::array<bool, source_count> Physiology::open_sides(const Reading& reading,
+                                                      const Sensing& sensing) {
+  const std::optional<float> right = reading.emg[right_side];
+  if (!right) return {true, false};
+  if (!reading.emg[left_side]) return {false, true};
+  high_ = *right >= sensing.right_threshold * (high_ ? 1 - side_hysteresis : 1 + side_hysteresis);
+  return {sensing.both_sides || !high_, high_};
+}
+
+}  // namespace syrinx

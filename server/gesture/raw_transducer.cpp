@@ -1,0 +1,78 @@
+#include "server/gesture/raw_transducer.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "server/gesture/cycle_atlas.hpp"
+#include "server/gesture/pitch_map.hpp"
+
+namespace syrinx {
+namespace {
+
+constexpr double slowest_hop_rate = 4000;
+/// Leaves room for 16-bit counts, and keeps every product of samples finite.
+constexpr double loudest_sample = 1e6;
+constexpr double strongest_emg = 1e12;
+
+}  // namespace
+
+void measure_tables() {
+  PitchMap::instance();
+  CycleAtlas::instance();
+}
+
+Position hop_at(double rate) {
+  return std::max<Position>(static_cast<Position>(rate / slowest_hop_rate), 1);
+}
+
+RawTransducer::RawTransducer(const Sensing& sensing, double rate)
+    : sensing_(sensing),
+      rate_(rate),
+      hop_(hop_at(rate)),
+      hop_s_(static_cast<double>(hop_) / rate),
+      gate_(rate, hop_s_),
+      mimic_(sensing.voicing, rate, hop_s_) {
+  static_assert(most_lead_hops > longest_lead_s * 2 * slowest_hop_rate);
+  tune(sensing);
+}
+
+void RawTransducer::tune(const Sensing& sensing) {
+  sensing_ = sensing;
+  for (Muscle& muscle : muscles_) muscle.tune(sensing, rate_);
+  mimic_.tune(sensing.voicing);
+}
+
+std::optional<Gesture> RawTransducer::operator()(const Reading& reading, Position position,
+                                                 Clamp& clamp) {
+  const Position missed = position - expected_.value_or(position);
+  expected_ = position + 1;
+  Reading heard = reading;
+  for (std::size_t side = 0; side < source_count; ++side) {
+    if (missed > 0) muscles_[side].skip(missed);
+    if (std::optional<float>& emg = heard.emg[side])
+      emg = static_cast<float>(muscles_[side](clamp(*emg, -strongest_emg, strongest_emg)));
+  }
+  if (reading.sound) {
+    const double sound = gate_.hear(clamp(*reading.sound, -loudest_sample, loudest_sample));
+    if (!reading.has_physiology()) mimic_.hear(sound);
+  }
+  if (position % hop_ != 0) return std::nullopt;
+  return gesture_of(heard, clamp);
+}
+
+Gesture RawTransducer::gesture_of(Reading reading, Clamp& clamp) {
+  const std::optional<bool> open =
+      reading.sound ? std::optional(gate_.update(sensing_)) : std::nullopt;
+  if (!reading.has_physiology()) return mimic_.update(open == true, gate_.envelope(), clamp);
+  ++hops_;
+  for (std::size_t side = 0; side < source_count; ++side) {
+    std::optional<float>& activity = reading.emg[side];
+    if (!activity) continue;
+    const auto lead = static_cast<std::size_t>(std::lround(sensing_.muscles[side].lead_s / hop_s_));
+    activities_[side][hops_ % most_lead_hops] = *activity;
+    activity = activities_[side][(hops_ - lead) % most_lead_hops];
+  }
+  return physiology_(reading, open, sensing_, clamp);
+}
+
+}  // namespace syrinx

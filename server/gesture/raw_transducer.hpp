@@ -1,0 +1,51 @@
+// From pressure, EMG and sound to gestures, a frame at a time. It is causal, and real-time safe
+// once `measure_tables` has been called.
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "server/gesture/mimic.hpp"
+#include "server/gesture/muscle.hpp"
+#include "server/gesture/physiology.hpp"
+#include "server/gesture/sound_gate.hpp"
+
+namespace syrinx {
+
+/// The model's tables take some milliseconds to measure. This does it now, and not at first use.
+void measure_tables();
+
+/// Gestures are slow, so raw input gives one for every so many frames: 4000 to 8000 a second.
+Position hop_at(double rate);
+
+class RawTransducer {
+ public:
+  RawTransducer(const Sensing& sensing, double rate);
+
+  void tune(const Sensing& sensing);
+  /// Positions must rise, and may skip. There is a gesture at each that is a multiple of the hop.
+  std::optional<Gesture> operator()(const Reading& reading, Position position, Clamp& clamp);
+
+  [[nodiscard]] double rate() const { return rate_; }
+  [[nodiscard]] Position hop() const { return hop_; }
+
+ private:
+  static constexpr std::size_t most_lead_hops = 512;
+
+  Gesture gesture_of(Reading reading, Clamp& clamp);
+
+  Sensing sensing_;
+  double rate_;
+  Position hop_;
+  double hop_s_;
+  std::optional<Position> expected_;
+
+  std::array<Muscle, source_count> muscles_;
+  std::array<std::array<float, most_lead_hops>, source_count> activities_{};  ///< Rings, by hop.
+  std::size_t hops_ = 0;
+  SoundGate gate_;
+  Physiology physiology_;
+  Mimic mimic_;
+};
+
+}  // namespace syrinx

@@ -1,0 +1,39 @@
+// A microphone's envelope (Zysman et al. 2005), and a gate that follows the room's noise floor.
+// Real-time safe.
+#pragma once
+
+#include <array>
+#include <cstddef>
+
+#include "server/dsp/filters.hpp"
+#include "server/gesture/sensing.hpp"
+
+namespace syrinx {
+
+class SoundGate {
+ public:
+  SoundGate(double rate, double hop_s);
+
+  /// Returns the sample without the rumble, which lies under any song.
+  double hear(double sample);
+  /// To be called at each hop. Returns whether the sound stands clear of the floor.
+  bool update(const Sensing& sensing);
+
+  /// For a tone, its RMS.
+  [[nodiscard]] double envelope() const { return envelope_[1].value; }
+
+ private:
+  double floor(double memory_s);
+
+  double hop_s_;
+  Highpass rumble_;
+  std::array<Smoother, 2> envelope_;
+  Smoother level_;
+  bool started_ = false;
+  /// The least level in each part of the floor's memory, the present part first.
+  std::array<double, 8> minima_{};
+  double part_s_ = 0;
+  double open_for_s_ = 0;
+};
+
+}  // namespace syrinx
