@@ -70,7 +70,7 @@ bool background_is_song(Tape& tape, std::span<const float> envelope, Levels leve
          pitches[pitches.size() * 9 / 10] > wandering * pitches[pitches.size() / 10];
 }
 
-void find_levels(Tape& tape, Analysis& analysis) {
+void find_levels(Tape& tape, Analysis& analysis, bool noiseless) {
   Playhead playhead(tape);
   Spectrometer spectrometer(spectrum_window, spectrum_window);
   SpectraByLevel spectra;
@@ -83,7 +83,7 @@ void find_levels(Tape& tape, Analysis& analysis) {
   }
   analysis.envelope = smoothed(powers);
   Levels levels(analysis.envelope);
-  if (background_is_song(tape, analysis.envelope, levels)) levels.background = 0;
+  if (noiseless || background_is_song(tape, analysis.envelope, levels)) levels.background = 0;
   analysis.loud = levels.loud;
   analysis.sounds = find_sounds(analysis.envelope, levels);
   analysis.syllables = find_syllables(analysis.envelope, analysis.sounds);
@@ -145,8 +145,15 @@ std::vector<Span> Analysis::pieces() const {
 
 Analysis analyse(Tape& tape, const Progress& progress) {
   Analysis analysis;
-  find_levels(tape, analysis);
+  find_levels(tape, analysis, false);
   find_pitches(tape, analysis, progress);
+  return analysis;
+}
+
+Analysis analyse_noiseless(Tape& tape) {
+  Analysis analysis;
+  find_levels(tape, analysis, true);
+  find_pitches(tape, analysis, {});
   return analysis;
 }
 

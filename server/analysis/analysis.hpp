@@ -41,5 +41,7 @@ struct Analysis {
 };
 
 Analysis analyse(Tape& tape, const Progress& progress = {});
+/// For a synthesizer's own sound, whose quietest level is song like the rest.
+Analysis analyse_noiseless(Tape& tape);
 
 }  // namespace syrinx

@@ -8,6 +8,7 @@
 #include "server/analysis/resampler.hpp"
 #include "server/analysis/statistics.hpp"
 #include "server/analysis/wiring_check.hpp"
+#include "server/gesture/loudness.hpp"
 
 namespace syrinx {
 namespace {
@@ -81,8 +82,9 @@ class Calibrator {
       fit_handover();
       check_sides();
     }
+    fit_gains();
     RenderedTape copy(recording_, VoiceSettings(result_.settings));
-    const Analysis of_copy = analyse(copy);
+    const Analysis of_copy = analyse_noiseless(copy);
     result_.fitted = compare(song_, of_copy, [this](std::int64_t ms) { return is_fitted(ms); });
     result_.held_out = compare(song_, of_copy, [this](std::int64_t ms) { return !is_fitted(ms); });
     return std::move(result_);
@@ -189,7 +191,10 @@ class Calibrator {
   void gather(std::size_t side) {
     Calibration::Side& own = result_.sides[side];
     own.activity = activity_of(recording_, emg_channels[side], sensing());
-    for (const std::int64_t ms : sung_) {
+    for (std::int64_t ms = 0; ms < song_.ms(); ms += pitch_hop_ms) {
+      const bool soft_but_clear = song_.at(ms).voiced && song_.at(ms).periodicity > 0.85 &&
+                                  song_.envelope[ms] > 3e-4 * song_.loud;
+      if (!song_.is_sung(ms) && !soft_but_clear) continue;
       if (const std::optional<float> hz = pitch_of_side(song_.at(ms), side, crossover_hz_))
         (is_fitted(ms) ? own.fitted : own.held_out).push_back({ms, *hz});
     }
@@ -206,7 +211,8 @@ class Calibrator {
     }
     if (!sensing().emg_is_envelope) check_contracts(emg_channels[side], own.activity);
     const MuscleFit& fit =
-        own.fit.emplace(fit_muscle(own.activity, own.fitted, sensing().voicing.gamma));
+        own.fit.emplace(fit_muscle(own.activity, own.fitted, sensing().voicing.gamma,
+                                   side == right_side ? handover_cost() : LeadCost()));
     const MuscleMap& map = fit.map;
     for (const auto& [key, value] : {std::pair{"_a0", map.a0},
                                      {"_a1", map.a1},
@@ -233,6 +239,20 @@ class Calibrator {
   }
 
   /// The right muscle's activity in each side's notes decides which of them sings.
+  [[nodiscard]] Threshold handover_at(double lead_ms) const {
+    const auto& [left, right] = result_.sides;
+    return threshold_between(during(left.fitted, right.activity, lead_ms),
+                             during(right.fitted, right.activity, lead_ms));
+  }
+
+  /// So its lead also decides how many notes come from the wrong side, and are some kilohertz out.
+  [[nodiscard]] LeadCost handover_cost() const {
+    const Calibration::Side& left = result_.sides[left_side];
+    if (left.activity.empty() || left.fitted.size() < fewest_notes) return {};
+    return
+        [this](double lead_ms) { return 2 * crossover_hz_ * (1 - handover_at(lead_ms).accuracy); };
+  }
+
   void fit_handover() {
     const Calibration::Side& left = result_.sides[left_side];
     const Calibration::Side& right = result_.sides[right_side];
@@ -240,9 +260,7 @@ class Calibrator {
       keep("emg_right_threshold", right.fit ? 0.0 : 2.0 * std::ranges::max(right.activity));
       return;
     }
-    const double lead_ms = 1000 * right.fit->map.lead_s;
-    const Threshold threshold = threshold_between(during(left.fitted, right.activity, lead_ms),
-                                                  during(right.fitted, right.activity, lead_ms));
+    const Threshold threshold = handover_at(1000 * right.fit->map.lead_s);
     keep("emg_right_threshold", std::max(threshold.value, 0.0));
     if (threshold.accuracy < 0.7) {
       flaw(
@@ -250,6 +268,27 @@ class Calibrator {
           "will "
           "often sing",
           100 * threshold.accuracy);
+    }
+  }
+
+  /// The model's whistles are far louder than its stacks. This gives the sides the balance that
+  /// they have in the song, and the louder one an RMS of −20 dBFS.
+  void fit_gains() {
+    const Loudness loudness(sensing().voicing, analysis_rate);
+    std::array<double, source_count> heard{};
+    std::array<double, source_count> made{};
+    for (std::size_t side = 0; side < source_count; ++side) {
+      for (const Sung note : result_.sides[side].fitted) {
+        const auto count = static_cast<double>(result_.sides[side].fitted.size());
+        heard[side] += song_.envelope[note.ms] / count;
+        made[side] += std::pow(loudness.rms(note.hz), 2) / count;
+      }
+    }
+    for (std::size_t side = 0; side < source_count; ++side) {
+      if (!result_.sides[side].fit) continue;
+      const double share = std::max(heard[side] / std::ranges::max(heard), 0.03);
+      keep(std::string(name_of(emg_channels[side])) + "_gain",
+           std::min(0.1 * std::sqrt(share / made[side]), 30.0));
     }
   }
 

@@ -81,14 +81,14 @@ Candidate polynomial_through(std::span<const Point> points, bool square = true) 
 }
 
 /// With few notes a free parabola follows their noise. This one has only two numbers to fit: it is
-/// the nearest, over twice the span of the activity, to a pitch that is linear in v.
+/// the nearest, over a little more than the activity seen, to a pitch that is linear in v.
 Candidate parabola_of_a_line(std::span<const Point> points, double gamma) {
   std::vector<Point> in_hz(points.begin(), points.end());
   for (Point& point : in_hz) point = {point.ms, point.hz, point.hz, 1, point.v};
   const Candidate line = polynomial_through(in_hz, false);
   const auto [least, most] = std::ranges::minmax(all_of(points, &Point::v));
   std::vector<Point> along;
-  for (int i = -10; i <= 30; ++i) {
+  for (int i = -5; i <= 25; ++i) {
     const double v = std::lerp(least, most, i / 20.0);
     if (const double hz = line.map.beta(v); hz > lowest_pitch_hz)
       along.push_back(point_at(0, hz, gamma, v));
@@ -119,14 +119,15 @@ Candidate candidate_at(double lead_ms, std::span<const float> activity, std::vec
 
 /// Steady notes fit every lead alike, so a longer one must be a little better.
 Candidate best_between(double from_ms, double to_ms, std::span<const float> activity,
-                       std::vector<Point>& points, double gamma) {
+                       std::vector<Point>& points, double gamma, const LeadCost& other_error_hz) {
   const double price = price_of_a_number(points.size());
   Candidate best;
   double least_cost = INFINITY;
   const auto search = [&](double first_ms, double last_ms, double step_ms) {
     for (int i = 0; first_ms + i * step_ms <= last_ms; ++i) {
       const double lead_ms = first_ms + i * step_ms;
-      const Candidate candidate = candidate_at(lead_ms, activity, points, gamma);
+      Candidate candidate = candidate_at(lead_ms, activity, points, gamma);
+      if (other_error_hz) candidate.error_hz += other_error_hz(lead_ms);
       const double cost = candidate.error_hz * std::pow(price, std::abs(lead_ms) / 20);
       if (cost >= least_cost) continue;
       least_cost = cost;
@@ -207,18 +208,22 @@ double activity_at(std::span<const float> activity, double ms) {
                    place - std::floor(place));
 }
 
-MuscleFit fit_muscle(std::span<const float> activity, std::span<const Sung> notes, double gamma) {
+MuscleFit fit_muscle(std::span<const float> activity, std::span<const Sung> notes, double gamma,
+                     const LeadCost& other_error_hz) {
   std::vector<Point> points;
   for (std::size_t i = 0; i < notes.size(); i += notes.size() / most_points + 1)
     points.push_back(point_at(static_cast<double>(notes[i].ms), notes[i].hz, gamma));
-  const Candidate lagging = best_between(earliest_lead_ms, -2, activity, points, gamma);
-  Candidate best = best_between(0, 1000 * longest_lead_s, activity, points, gamma);
+  const Candidate lagging =
+      best_between(earliest_lead_ms, -2, activity, points, gamma, other_error_hz);
+  Candidate best = best_between(0, 1000 * longest_lead_s, activity, points, gamma, other_error_hz);
+  const bool lags =
+      lagging.error_hz * std::pow(price_of_a_number(points.size()), 4) < 0.75 * best.error_hz;
   best = candidate_at(1000 * best.map.lead_s, activity, points, gamma);
   bound(best.map, points, gamma);
   const double explained = 1 - best.error_hz / (scatter_of(all_of(points, &Point::hz)) + 1e-9);
   return {best.map, std::max(explained, 0.0),
           !turns_back(points, &Point::v, &Point::hz) && !turns_back(points, &Point::hz, &Point::v),
-          lagging.error_hz * std::pow(price_of_a_number(points.size()), 4) < 0.75 * best.error_hz};
+          lags};
 }
 
 }  // namespace syrinx

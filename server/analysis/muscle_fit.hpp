@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -15,6 +16,8 @@ struct Sung {
   double hz;
 };
 
+using LeadCost = std::function<double(double lead_ms)>;
+
 struct MuscleFit {
   MuscleMap map;
   double explained;  ///< The share of the pitch's scatter that the map accounts for.
@@ -26,7 +29,9 @@ struct MuscleFit {
 double activity_at(std::span<const float> activity, double ms);
 
 /// By least squares on β, weighted so that it is the error in pitch that counts, and so that a few
-/// wrong pitches count for little. There must be some notes.
-MuscleFit fit_muscle(std::span<const float> activity, std::span<const Sung> notes, double gamma);
+/// wrong pitches count for little. There must be some notes. `other_error_hz` is what else a lead
+/// costs, if anything does.
+MuscleFit fit_muscle(std::span<const float> activity, std::span<const Sung> notes, double gamma,
+                     const LeadCost& other_error_hz = {});
 
 }  // namespace syrinx

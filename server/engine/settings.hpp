@@ -52,9 +52,9 @@ struct VoiceSettings {
 
   double emg_input{}, hum_hz{}, emg_smoothing_ms{};
   double emg_left_a0{}, emg_left_a1{}, emg_left_a2{};
-  double emg_left_min{}, emg_left_max{}, emg_left_lead_ms{};
+  double emg_left_min{}, emg_left_max{}, emg_left_lead_ms{}, emg_left_gain{};
   double emg_right_a0{}, emg_right_a1{}, emg_right_a2{};
-  double emg_right_min{}, emg_right_max{}, emg_right_lead_ms{};
+  double emg_right_min{}, emg_right_max{}, emg_right_lead_ms{}, emg_right_gain{};
   double emg_right_threshold{}, sides{};
   double pressure_polarity{}, pressure_threshold{}, pressure_hysteresis{};
   double pressure_map{}, pressure_full{}, pressure_alpha_soft{}, pressure_alpha_full{};

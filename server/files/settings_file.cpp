@@ -48,7 +48,7 @@ void at(const toml::node& node, Step step) {
   }
 }
 
-const toml::table& table_in(const toml::node& node, std::string_view heading) {
+toml::table& table_in(toml::node& node, std::string_view heading) {
   if (!node.is_table())
     throw BadInput("{}: expected a table headed {}", where(node.source()), heading);
   return *node.as_table();
@@ -62,6 +62,20 @@ SettingList settings_in(const toml::table& table) {
       check_setting(settings.back().key, settings.back().value);
     });
   }
+  return settings;
+}
+
+/// Its `voice_file`, if it names one, is found from the configuration's folder and comes first.
+SettingList voice_in(toml::table& table, const Path& config) {
+  SettingList settings;
+  if (const toml::node* file = table.get("voice_file")) {
+    at(*file, [&] {
+      if (!file->is_string()) throw BadInput("expected a file's name for 'voice_file'");
+      settings = read_voice_file(config.parent_path() / file->value_or(std::string()));
+    });
+    table.erase("voice_file");
+  }
+  std::ranges::move(settings_in(table), std::back_inserter(settings));
   return settings;
 }
 
@@ -99,15 +113,15 @@ void write_voice_file(const Path& path, const SettingList& settings, std::string
 
 Config read_config(const Path& path) {
   Config config;
-  const toml::table table = parse(path);
-  for (const auto& [key, node] : table) {
+  toml::table table = parse(path);
+  for (auto&& [key, node] : table) {
     if (key == "defaults") {
-      config.defaults = settings_in(table_in(node, "[defaults]"));
+      config.defaults = voice_in(table_in(node, "[defaults]"), path);
     } else if (key == "voice") {
-      for (const auto& entry : table_in(node, "[voice.NAME]")) {
+      for (auto&& entry : table_in(node, "[voice.NAME]")) {
         at(entry.second, [&] { check_voice_name(entry.first); });
         config.voices[std::string(entry.first.str())] =
-            settings_in(table_in(entry.second, "[voice.NAME]"));
+            voice_in(table_in(entry.second, "[voice.NAME]"), path);
       }
     } else {
       config.flags.push_back(flag_in(key, node));

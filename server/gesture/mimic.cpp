@@ -12,7 +12,7 @@ namespace {
 
 // The gain undoes the tract's, so that the copy is as loud as the sound at every pitch. But only so
 // far, and only so fast: it would also raise the ringing of the pitch before.
-constexpr double faintest_source = 0.004;
+constexpr double faintest_source = 0.0048;
 constexpr double ringing_s = 0.002;
 
 }  // namespace
@@ -44,14 +44,16 @@ Gesture Mimic::update(bool open, double envelope, Clamp& clamp) {
   gesture[control::beta(0)] = beta_;
   if (hz_ == 0) return gesture;
   gesture[control::alpha(0)] = singing_alpha;
-  ringing_ = std::max(std::hypot(loudness_.rms(hz_), faintest_source), ringing_ * (1 - smoothing_step(ringing_s, 1 / hop_s_)));
+  ringing_ = std::max(std::max(loudness_.rms(hz_), faintest_source),
+                      ringing_ * (1 - smoothing_step(ringing_s, 1 / hop_s_)));
   gesture[control::gain(0)] = clamp(over_a_period() / ringing_, 0, highest_gain);
   return gesture;
 }
 
 /// The envelope of a stack rises and falls with each pulse, and would beat against the copy's.
 double Mimic::over_a_period() const {
-  const double hops = std::clamp(std::ceil(shortest_s_ * hz_) / (hz_ * hop_s_), 1.0, static_cast<double>(envelopes_.size()));
+  const double hops = std::clamp(std::ceil(shortest_s_ * hz_) / (hz_ * hop_s_), 1.0,
+                                 static_cast<double>(envelopes_.size()));
   double sum = 0;
   for (std::size_t i = 0; static_cast<double>(i) < hops; ++i)
     sum += envelopes_[i] * envelopes_[i] * std::min(hops - static_cast<double>(i), 1.0);

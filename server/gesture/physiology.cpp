@@ -47,7 +47,7 @@ Gesture Physiology::operator()(const Reading& reading, std::optional<bool> heard
       const double v = map.bounded(reading.emg[side].value_or(0));
       betas_[side] = clamp(map.beta(v) + breath.beta_shift, lowest_beta, highest_beta);
       gesture[control::alpha(side)] = static_cast<float>(breath.alpha);
-      gesture[control::gain(side)] = static_cast<float>(breath.gain);
+      gesture[control::gain(side)] = static_cast<float>(breath.gain * map.gain);
     }
     gesture[control::beta(side)] = betas_[side];
   }

@@ -41,7 +41,8 @@ PitchFollower::PitchFollower(double rate, double hop_s)
       rate_(static_cast<float>(rate / static_cast<double>(thinning_))),
       hop_s_(static_cast<float>(hop_s)),
       longest_lag_(static_cast<std::size_t>(rate_ / lowest_pitch_hz) + 2),
-      quick_decay_(static_cast<float>(1 - smoothing_step(std::max(quick_tau_s, 3.5 / rate_), rate_))),
+      quick_decay_(
+          static_cast<float>(1 - smoothing_step(std::max(quick_tau_s, 3.5 / rate_), rate_))),
       steady_step_(static_cast<float>(smoothing_step(steady_tau_s, 1 / hop_s))) {}
 
 void PitchFollower::hear(double sample) {

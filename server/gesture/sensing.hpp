@@ -43,6 +43,7 @@ struct MuscleMap {
   double a0, a1, a2;
   double least, most;  ///< v is kept between these.
   double lead_s;       ///< v runs ahead of the sound by this, and so is delayed by it.
+  double gain = 1;
 };
 
 /// docs/settings.md says what each of these means.

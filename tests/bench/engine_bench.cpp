@@ -96,12 +96,17 @@ void whole_voices(benchmark::State& state, std::size_t voices, const Kernels& ke
 
 /// A whole voice of its own, from blocks of 1 ms of raw input to sound. It never stops singing.
 void raw_voice(benchmark::State& state, const Signal& second) {
-  const VoiceSettings voice({{"emg_left_a1", -0.5}, {"emg_right_a1", -20.0}, {"sides", "both"}, {"sound_floor_s", 3600.0}});
+  const VoiceSettings voice({{"emg_left_a1", -0.5},
+                             {"emg_right_a1", -20.0},
+                             {"sides", "both"},
+                             {"sound_floor_s", 3600.0}});
   std::vector<Signal> blocks;
-  for (std::size_t ms = 0; ms < 1000; ++ms) blocks.push_back(second.slice(ms * second.frames() / 1000, second.frames() / 1000));
+  for (std::size_t ms = 0; ms < 1000; ++ms)
+    blocks.push_back(second.slice(ms * second.frames() / 1000, second.frames() / 1000));
   Renderer renderer(voice, second.rate, rate);
   float last = 0;
-  for (std::size_t ms = 0; state.KeepRunningBatch(rate / 1000); ++ms) last = renderer.render(blocks[ms % 1000]).back();
+  for (std::size_t ms = 0; state.KeepRunningBatch(rate / 1000); ++ms)
+    last = renderer.render(blocks[ms % 1000]).back();
   if (state.iterations() > rate / 100 && last == 0) state.SkipWithError("the voice did not sing");
 }
 
@@ -112,10 +117,14 @@ Signal raw_input(const char* layout, int input_rate) {
   std::normal_distribution<float> emg(0, 0.05F);
   for (int n = 0; n < input_rate; ++n) {
     float stack = 0;
-    for (int k = 3; k < 10; ++k) stack += 0.02F * static_cast<float>(std::sin(2 * std::numbers::pi * 600 * k * n / input_rate));
+    for (int k = 3; k < 10; ++k)
+      stack +=
+          0.02F * static_cast<float>(std::sin(2 * std::numbers::pi * 600 * k * n / input_rate));
     for (const Channel channel : signal.layout.channels()) {
-      if (channel == Channel::sound) signal.samples.push_back(stack);
-      else signal.samples.push_back(channel == Channel::pressure ? 1 : emg(random));
+      if (channel == Channel::sound)
+        signal.samples.push_back(stack);
+      else
+        signal.samples.push_back(channel == Channel::pressure ? 1 : emg(random));
     }
   }
   return signal;
@@ -139,12 +148,14 @@ class Ratios final : public benchmark::BenchmarkReporter {
   }
 
   void Finalize() override {
-    fmt::print("{:<26}{:>22}{:>22}{:>14}\n", "", "ns a voice-sample", "times the baseline", "% of a core");
+    fmt::print("{:<26}{:>22}{:>22}{:>14}\n", "", "ns a voice-sample", "times the baseline",
+               "% of a core");
     fmt::print("{0:<26}{1:>13}{2:>9}{1:>13}{2:>9}{2:>14}\n", "", "best", "median");
     const Case& baseline = cases_.begin()->second;
     for (const auto& [order, timed] : cases_) {
       fmt::print("{:<26}{:>13.1f}{:>9.1f}{:>13.2f}{:>9.2f}{:>14.3f}\n", timed.name, timed.ns[0],
-                 timed.median(), baseline.ns[0] / timed.ns[0], baseline.median() / timed.median(), timed.median() * rate * 1e-7);
+                 timed.median(), baseline.ns[0] / timed.ns[0], baseline.median() / timed.median(),
+                 timed.median() * rate * 1e-7);
     }
   }
 
@@ -185,9 +196,11 @@ void run(int argc, char** argv) {
     }
   }
   measure_tables();
-  benchmark::RegisterBenchmark("EMG voice, 30 kHz", raw_voice, raw_input("pressure:emg_left:emg_right:sound", 30000));
+  benchmark::RegisterBenchmark("EMG voice, 30 kHz", raw_voice,
+                               raw_input("pressure:emg_left:emg_right:sound", 30000));
   for (const int khz : {48, 96})
-    benchmark::RegisterBenchmark(fmt::format("microphone voice, {} kHz", khz).c_str(), raw_voice, raw_input("sound", 1000 * khz));
+    benchmark::RegisterBenchmark(fmt::format("microphone voice, {} kHz", khz).c_str(), raw_voice,
+                                 raw_input("sound", 1000 * khz));
   Ratios ratios;
   benchmark::RunSpecifiedBenchmarks(&ratios);
   fmt::print(

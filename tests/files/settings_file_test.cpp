@@ -36,5 +36,19 @@ TEST(SettingsFile, ComplaintsNameTheLineAndTheCause) {
   EXPECT_THAT(of(read_config, "[voice.'a b']"), HasSubstr("expected a voice name"));
 }
 
+TEST(Config, TakesAVoiceFileFromItsOwnFolderAndOverridesIt) {
+  const Folder folder;
+  std::ignore = folder.write("bird.toml", "gamma = 30000\ngain_db = -6");
+  const Config config =
+      read_config(folder.write("rig.toml", "[voice.a]\ngain_db = -9\nvoice_file = 'bird.toml'"));
+  const VoiceSettings voice(config.voices.at("a"));
+  EXPECT_EQ(voice.gamma, 30000);
+  EXPECT_EQ(voice.gain_db, -9);
+  EXPECT_THAT(complaint([&] {
+                read_config(folder.write("rig.toml", "[defaults]\nvoice_file = 'no.toml'"));
+              }),
+              AllOf(HasSubstr("rig.toml:2"), HasSubstr("no.toml")));
+}
+
 }  // namespace
 }  // namespace syrinx::test

@@ -73,12 +73,16 @@ TEST(Mimic, CopyHasThePitchAndTheLevelOfTheSound) {
                                  {1234, 96000},
                                  {3000, 32000},
                                  {4513, 48000},
-                                 {7900, 44100}}) {
+                                 {6900, 44100}}) {
     const std::vector<float> copy = sung(note(hz, {1}, rate, 0.4));
     const Wave steady_part = between(copy, 0.2, 0.4);
     EXPECT_NEAR(cents(pitch_hz(steady_part), hz), 0, 5) << hz;
     EXPECT_NEAR(decibels(rms(steady_part) / (0.05 / std::numbers::sqrt2)), 0, 1.5) << hz;
   }
+  // Towards the trachea's notch at 9 kHz, the gain no longer makes up for all of it.
+  const std::vector<float> high = sung(note(7900, {1}, 44100, 0.4));
+  EXPECT_NEAR(cents(pitch_hz(between(high, 0.2, 0.4)), 7900), 0, 5);
+  EXPECT_NEAR(decibels(rms(between(high, 0.2, 0.4)) / (0.05 / std::numbers::sqrt2)), -3, 3);
   for (const double hz : {380.0, 550.0, 830.0, 1150.0})
     EXPECT_NEAR(cents(pitch_hz(between(sung(note(hz, stack)), 0.15, 0.3)), hz), 0, 5) << hz;
 }

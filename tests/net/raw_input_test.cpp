@@ -106,8 +106,8 @@ TEST_P(RawInput, SoundCardEqualsOfflineWithNoBlockOfDelay) {
     voice.input_emg_right = 4;
   }
   Simulation simulation = card_with(4, card.samples);
- simulation.policy.named["bird"] = voice;
- SimulatedDaemon wired(simulation);
+  simulation.policy.named["bird"] = voice;
+  SimulatedDaemon wired(simulation);
   wired.run_until(1);
   wired.left.resize(card.frames());
   EXPECT_TRUE(wired.left == sung(card, voice));
