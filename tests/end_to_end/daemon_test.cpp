@@ -131,7 +131,7 @@ TEST(Syrinxd, SaysWhyItCannotStart) {
 }
 
 TEST(Syrinxd, WithNoCardSaysSoAndRunsOnItsTimer) {
-  if (run({"syrinxd", "--list-devices"}).out != "Output devices:\n  none\n")
+  if (!run({"syrinxd", "--list-devices"}).out.starts_with("Output devices:\n  none\n"))
     GTEST_SKIP() << "this machine has a sound card";
   const Daemon daemon(Words{});
   EXPECT_THAT(daemon.err(), HasSubstr("no sound card"));
