@@ -121,6 +121,13 @@ Action parse_unsubscribe(Arguments arguments) {
 // A button sends a value with its address. Nothing that says stop is refused.
 Action parse_stop(Arguments /*ignored*/) { return request::Stop{}; }
 
+/// A button sends 1 when it is pressed, and 0 when it is let go.
+Action parse_trigger(Arguments arguments) {
+  expect_count(arguments, 0, 1, "nothing, or a button's value");
+  return request::Trigger{arguments.empty() ||
+                          finite_number(arguments[0], "a button's value") != 0};
+}
+
 Action parse_ping(Arguments arguments) {
   expect_count(arguments, 1, 2, "token [port]");
   return request::Ping{arguments[0], port_at(arguments, 1)};
@@ -143,6 +150,7 @@ constexpr std::array voice_verbs{Verb{"gesture", parse_gesture},
                                  Verb{"stream", parse_block<request::Stream>},
                                  Verb{"render", parse_block<request::Render>},
                                  Verb{"set", parse_set},
+                                 Verb{"trigger", parse_trigger},
                                  Verb{"subscribe", parse_subscribe},
                                  Verb{"unsubscribe", parse_unsubscribe},
                                  Verb{"status", parse_status},

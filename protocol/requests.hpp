@@ -52,6 +52,11 @@ struct Unsubscribe {
 /// For one voice, or for all when the request names none.
 struct Stop {};
 
+/// Starts a trial of the voice's experiment.
+struct Trigger {
+  bool pressed = true;
+};
+
 struct Ping {
   Argument token;
   std::uint16_t port = 0;
@@ -67,7 +72,8 @@ struct Status {
 struct Request {
   std::string voice;  ///< Empty for the server's own addresses.
   std::variant<request::Hold, request::Stream, request::Render, request::Set, request::Subscribe,
-               request::Unsubscribe, request::Stop, request::Ping, request::Status>
+               request::Unsubscribe, request::Stop, request::Ping, request::Status,
+               request::Trigger>
       action;
 };
 

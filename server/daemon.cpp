@@ -11,6 +11,7 @@
 
 #include "protocol/bad_input.hpp"
 #include "server/net/switchboard.hpp"
+#include "server/record/archive.hpp"
 
 namespace syrinx {
 namespace {
@@ -21,6 +22,8 @@ using Steady = std::chrono::steady_clock;
 constexpr double tend_interval_s = 0.01;
 constexpr double stall_s = 1;
 constexpr double longest_fade_s = 1;
+constexpr double record_warning_interval_s = 10;
+constexpr std::uint64_t little_room_bytes = 1000000000;
 constexpr std::size_t agenda_room = 4096;
 
 /// What to add to the steady clock to get the wall clock. The thread may be preempted between two
@@ -49,6 +52,15 @@ EngineFormat engine_format(const AudioFormat& audio, const DaemonOptions& option
           audio.inputs};
 }
 
+std::vector<std::pair<std::string, SettingValue>> about(const AudioFormat& audio,
+                                                        const DaemonOptions& options) {
+  return {{"driver", audio.driver},
+          {"device", audio.device},
+          {"rate", static_cast<double>(audio.rate)},
+          {"block", static_cast<double>(audio.block)},
+          {"ceiling_db", options.ceiling_db}};
+}
+
 class Daemon {
  public:
   explicit Daemon(const DaemonOptions& options)
@@ -56,7 +68,22 @@ class Daemon {
         driver_(open_driver(options.audio)),
         integrator_(engine_format(driver_->format(), options), driver_->format().block),
         thread_(integrator_, doorbell_.native_handle()),
-        switchboard_(integrator_, options.voices, server_, [this] { return status(); }) {}
+        archive_(options.record, std::chrono::system_clock::now(),
+                 about(driver_->format(), options)),
+        recorder_([this](std::vector<Entry>& entries) { return write(entries); }),
+        switchboard_(
+            integrator_, options.voices, server_, [this] { return status(); },
+            {&recorder_, !options.record.folder.empty(),
+             [this](double steady_s) {
+               return WallTime(std::chrono::round<std::chrono::nanoseconds>(Seconds(steady_s)) +
+                               wall_offset_);
+             },
+             steady_seconds}) {
+    if (!archive_.folder().empty())
+      spdlog::info("recording into {}", archive_.folder().string());
+    else if (!options.voices.designs.empty())
+      spdlog::warn("there is an experiment but no --record, so its trials are not kept");
+  }
 
   Daemon(const Daemon&) = delete;
   Daemon& operator=(const Daemon&) = delete;
@@ -76,9 +103,40 @@ class Daemon {
     });
     spdlog::info("listening on {}", fmt::join(server_.addresses(), " and "));
     io_.run();
+    driver_.reset();
+    switchboard_.collect(steady_seconds());
   }
 
  private:
+  /// On the recorder's thread.
+  std::string write(std::vector<Entry>& entries) {
+    for (Entry& entry : entries) archive_.add(std::move(entry));
+    std::error_code error;
+    const std::filesystem::space_info space = std::filesystem::space(archive_.folder(), error);
+    free_bytes_ = error ? 0 : space.available;
+    return archive_.flush();
+  }
+
+  /// A record that fails costs an experiment, so the log says so again and again.
+  void watch_record(double now_s) {
+    if (now_s < record_warned_at_s_ + record_warning_interval_s) return;
+    const Recorder::Health health = recorder_.health();
+    if (!health.fault.empty()) {
+      spdlog::error("THE RECORD IS FAILING, and the sound goes on: {}", health.fault);
+    } else if (health.behind_s > stall_s ||
+               health.lost_entries != std::exchange(watched_lost_entries_, health.lost_entries)) {
+      spdlog::error(
+          "THE DISK IS TOO SLOW for the record: it is {:.0f} s behind, and {} entries are lost so "
+          "far",
+          health.behind_s, health.lost_entries);
+    } else if (free_bytes_ > 0 && free_bytes_ < little_room_bytes) {
+      spdlog::warn("the record's disk has only {} MB left", free_bytes_ / 1000000);
+    } else {
+      return;
+    }
+    record_warned_at_s_ = now_s;
+  }
+
   void start_audio() {
     const AudioFormat& format = driver_->format();
     driver_->start(thread_);
@@ -138,6 +196,7 @@ class Daemon {
     wall_offset_ = wall_offset();
     switchboard_.tend(now_s);
     watch_audio(now_s);
+    watch_record(now_s);
     if (stop_by_s_) {
       // The end of the fade has yet to pass through the device's buffers.
       const AudioFormat& format = driver_->format();
@@ -189,7 +248,10 @@ class Daemon {
             .uptime_s = steady_seconds() - started_s_,
             .datagrams = traffic.received,
             .ignored_datagrams = traffic.ignored,
-            .unsent_datagrams = traffic.unsent};
+            .unsent_datagrams = traffic.unsent,
+            .record_folder = archive_.folder(),
+            .record = recorder_.health(),
+            .free_bytes = free_bytes_};
   }
 
   asio::io_context io_{1};
@@ -200,10 +262,13 @@ class Daemon {
   std::unique_ptr<Driver> driver_;
   Integrator integrator_;
   IntegratorThread thread_;
+  std::chrono::nanoseconds wall_offset_ = wall_offset();
+  std::atomic<std::uint64_t> free_bytes_ = 0;
+  Archive archive_;  ///< The recorder's thread's, but for its folder.
+  Recorder recorder_;
   Switchboard switchboard_;
 
   eventfd_t rings_ = 0;
-  std::chrono::nanoseconds wall_offset_{};
   double started_s_ = steady_seconds();
   double tend_at_s_ = 0;
   std::optional<double> stop_by_s_;
@@ -213,6 +278,8 @@ class Daemon {
   bool running_ = true;
   double watched_at_s_ = 0;
   Frame watched_frames_ = 0;
+  double record_warned_at_s_ = -record_warning_interval_s;
+  std::uint64_t watched_lost_entries_ = 0;
   std::uint64_t watched_xruns_ = 0;
   std::uint64_t watched_overflows_ = 0;
 };

@@ -11,6 +11,7 @@ struct DaemonOptions {
   NetworkOptions network;
   AudioOptions audio;
   VoicePolicy voices;
+  RecordOptions record;
   double ceiling_db = EngineFormat{}.ceiling_db;
 };
 

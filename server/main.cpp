@@ -46,14 +46,28 @@ void declare_flags(CLI::App& app, DaemonOptions& options) {
       ->check(CLI::Range(0, max_card_channels));
   flag("--input-device", options.audio.input_device, "The input device, if it is not the output's")
       ->type_name("NAME");
+  flag("--record", options.record.folder,
+       "Keep every voice's inputs, gestures, sound and log in a new folder here")
+      ->type_name("DIR");
+  const auto within = [](double least, double most) {
+    return [least, most](const std::string& text) {
+      const double value = parse_number(text).value_or(NAN);
+      return value >= least && value <= most
+                 ? ""
+                 : fmt::format("expected {} to {}, got {}", least, most, printable(text));
+    };
+  };
+  flag("--record-mode", options.record.mode,
+       "Whether sound and inputs are kept throughout, or around song")
+      ->check(CLI::IsMember({"continuous", "bouts"}));
+  flag("--pre-roll-s", options.record.pre_roll_s, "Kept ahead of a bout")->check(within(0, 60));
+  flag("--post-roll-s", options.record.post_roll_s, "Kept after a bout")->check(within(0, 60));
+  flag("--rotate-s", options.record.rotate_s, "The longest that one file of the record grows")
+      ->check(within(1, 86400));
   flag("--max-voices", options.voices.max_voices, "Voices that can exist at once")
       ->check(CLI::Range(1, 4096));
   flag("--ceiling-db", options.ceiling_db, "No sample on any output channel exceeds this, in dBFS")
-      ->check([](const std::string& text) {
-        const double decibels = parse_number(text).value_or(NAN);
-        return decibels >= -120 && decibels <= 0 ? ""
-                                                 : "expected -120 to 0, got " + printable(text);
-      });
+      ->check(within(-120, 0));
 }
 
 /// The command line overrides the file.
@@ -82,11 +96,9 @@ void apply_flag(CLI::App& app, const Config::Flag& flag) {
 void apply_config(CLI::App& app, const Config& config, VoicePolicy& policy) {
   for (const Config::Flag& flag : config.flags) apply_flag(app, flag);
   policy.defaults = VoiceSettings(config.defaults);
-  for (const auto& [name, own] : config.voices) {
-    SettingList all = config.defaults;
-    all.insert(all.end(), own.begin(), own.end());
-    policy.named.emplace(name, VoiceSettings(all));
-  }
+  for (const auto& [name, own] : config.voices)
+    policy.named.emplace(name, config.settings_of(name));
+  policy.designs = config.designs;
 }
 
 /// Written by a thread of its own, so that a slow terminal cannot hold up the network thread.
@@ -113,13 +125,15 @@ int run(int argc, char** argv) {
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? 0 : exit_usage;
   }
-  if (!config.empty()) apply_config(app, read_config(config), options.voices);
+  const Config configured = config.empty() ? Config{} : read_config(config);
+  apply_config(app, configured, options.voices);
   options.audio.inputs = std::max(options.audio.inputs, options.voices.inputs());
   if (list_devices) {
     fmt::print("{}", describe_devices(options.audio.api));
     return 0;
   }
   std::ignore = std::signal(SIGPIPE, SIG_IGN);  // The log's reader may go away.
+  std::ignore = std::signal(SIGXFSZ, SIG_IGN);  // A quota is a full disk, and no reason to die.
   start_log();
   run_daemon(options);
   spdlog::info("stopped");

@@ -35,7 +35,8 @@ if(SYRINX_SANITIZE STREQUAL "thread")
 endif()
 
 file(GLOB unit_sources CONFIGURE_DEPENDS
-  analysis/*.cpp dsp/*.cpp engine/*.cpp files/*.cpp gesture/*.cpp net/*.cpp protocol/*.cpp)
+  analysis/*.cpp dsp/*.cpp engine/*.cpp files/*.cpp gesture/*.cpp net/*.cpp protocol/*.cpp
+  record/*.cpp)
 syrinx_tests(unit_tests SOURCES ${unit_sources} LIBRARIES test_processes rapidcheck)
 
 # These run in real time, so they get the machine to themselves.

@@ -3,7 +3,8 @@ syrinx_library(syrinx_timing
   PUBLIC syrinx_client syrinx_engine)
 
 add_executable(syrinx
-  calibrate.cpp compare.cpp fit.cpp gamma.cpp latency.cpp main.cpp pictures.cpp play.cpp
-  progress_bar.cpp render.cpp report.cpp status.cpp surrogate.cpp voice_options.cpp)
-target_link_libraries(syrinx PRIVATE syrinx_plot syrinx_timing CLI11::CLI11
+  calibrate.cpp compare.cpp fit.cpp gamma.cpp latency.cpp loopback.cpp main.cpp pictures.cpp
+  play.cpp progress_bar.cpp rehearse.cpp render.cpp replay.cpp report.cpp status.cpp surrogate.cpp
+  voice_options.cpp)
+target_link_libraries(syrinx PRIVATE syrinx_plot syrinx_record syrinx_timing CLI11::CLI11
                                      nlohmann_json::nlohmann_json)

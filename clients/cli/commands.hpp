@@ -38,6 +38,13 @@ Span parse_span(const std::string& text);
 inline constexpr const char* surrogate_mark =
     "Surrogate pressure and EMG, made up from a song by Syrinx";
 
+struct LoopbackOptions {
+  bool wanted = false;
+  int output = 1, input = 1;
+  double level_db = -30;
+  std::size_t count = 40;
+};
+
 struct Options {
   std::vector<std::string> inputs;  ///< Files, or a song's name.
   InputHints hints;
@@ -54,6 +61,10 @@ struct Options {
   SurrogateRig rig;
   bool stream = false;
   std::string heard;
+
+  std::string config, record;
+  std::size_t phase = 0;
+  LoopbackOptions loopback;
 
   std::string server = "127.0.0.1:6713";
   std::string voice_name;
@@ -85,6 +96,9 @@ Report compare(const Options& options);
 Report gamma(const Options& options);
 Report calibrate(const Options& options);
 Report surrogate(const Options& options);
+Report rehearse(const Options& options);
+Report replay(const Options& options);
+Report loopback(const Options& options);
 Report status(const Options& options);
 Report latency(const Options& options);
 Report settings(const Options& options);

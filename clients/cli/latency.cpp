@@ -48,12 +48,14 @@ void tabulate(Report& report) {
                 row["leaves_out"].get<std::string>());
   }
   report.line(
-      "\nNone of these is the loop that the bird hears. Under 1000 trials, p99.9 is the maximum.");
+      "\nNone of these is the loop that the bird hears: --loopback measures that.\nUnder 1000 "
+      "trials, p99.9 is the maximum.");
 }
 
 }  // namespace
 
 Report latency(const Options& options) {
+  if (options.loopback.wanted) return loopback(options);
   SettingList settings = options.voice.settings();
   settings.push_back({"output", "none"});  // A bird may be listening.
   const std::string voice = unused_voice_name("latency");

@@ -47,6 +47,7 @@ class CommandLine {
     add_live_commands();
     add_analysis_commands();
     add_rig_commands();
+    add_experiment_commands();
     command("settings", "List a voice's settings", settings);
   }
 
@@ -107,8 +108,9 @@ class CommandLine {
 
     add_server(command("status", "Show the daemon's device, voices and counts", status));
 
-    CLI::App& probe = command("latency", "Measure the daemon's delays, without a sound", latency);
+    CLI::App& probe = command("latency", "Measure the daemon's delays, or the whole loop", latency);
     add_server(probe);
+    add_loopback(probe);
     add_voice(probe);
     probe.add_option("--count", options_.round_trips, "Pings, and rendered blocks")
         ->capture_default_str()
@@ -208,6 +210,53 @@ class CommandLine {
     fake.footer("Results on a surrogate are not results on real EMG.");
   }
 
+  void add_experiment_commands() {
+    CLI::App& trial =
+        command("rehearse", "Run a voice's experiment or prosthesis on a recording, with no daemon",
+                rehearse);
+    add_input(trial);
+    trial.add_option("--config", options_.config, "The daemon's configuration")
+        ->required()
+        ->type_name("FILE.toml");
+    trial.add_option("--name", options_.voice_name, "The voice, if several have an experiment");
+    trial.add_option("--phase", options_.phase, "The phase to start at, counting from 1")
+        ->check(CLI::Range(1, 1000000));
+    trial.add_option("--record", options_.record, "Also make a record here, as the daemon would")
+        ->type_name("DIR");
+    add_output(trial);
+    add_rate(trial);
+    add_plot(trial);
+
+    command("replay", "Render a record again, and say whether it is bit-identical", replay)
+        .add_option("record", options_.inputs, "What was given to --record, or one folder in it")
+        ->required()
+        ->expected(1)
+        ->type_name("DIR");
+  }
+
+  void add_loopback(CLI::App& to) {
+    LoopbackOptions& loop = options_.loopback;
+    CLI::Option* wanted = to.add_flag("--loopback", loop.wanted,
+                                      "Measure the whole loop through the sound card and a cable "
+                                      "or microphone. It plays noise aloud")
+                              ->group("Loopback");
+    const auto knob = [&](const char* name, auto& value, const char* help, double least,
+                          double most) {
+      to.add_option(name, value, help)
+          ->group("Loopback")
+          ->needs(wanted)
+          ->capture_default_str()
+          ->check(within(least, most));
+    };
+    knob("--output", loop.output, "The card's channel that plays the noise", 1, max_card_channels);
+    knob("--input", loop.input, "The one that hears it", 1, max_card_channels);
+    knob("--level-db", loop.level_db, "The noise's RMS, in dBFS", -120, -6);
+    knob("--measurements", loop.count, "Of 100 ms each", 3, 6000);
+    add_plot(to, "Draw their histogram; with no name, as loopback.png")
+        ->group("Loopback")
+        ->needs(wanted);
+  }
+
   void add_name(CLI::App& to) {
     to.add_option("--name", options_.voice_name,
                   "The voice to drive; by default a new one. It is stopped at the end, and gets "
@@ -274,11 +323,12 @@ class CommandLine {
         ->check(seconds);
   }
 
-  void add_plot(
+  CLI::Option* add_plot(
       CLI::App& to,
       const char* help = "Draw sonograms, pitch and gestures; with no name, beside the output") {
-    to.add_option_function<std::string>(
-          "--plot", [this](const std::string& name) { options_.plot = name; }, help)
+    return to
+        .add_option_function<std::string>(
+            "--plot", [this](const std::string& name) { options_.plot = name; }, help)
         ->check([](const std::string& name) {
           return name.empty() || has_extension(name, ".png")
                      ? ""

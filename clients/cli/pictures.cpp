@@ -19,11 +19,10 @@ void write_picture(const Path& path, const SongFigure& figure, Report& report) {
 }
 
 void write_picture(const Path& path, std::span<const float> sound, int rate, const Signal& gestures,
-                   const Options& options, Report& report) {
+                   const VoiceSettings& voice, const Options& options, Report& report) {
   const std::vector<float> samples = resampled(sound, rate, analysis_rate);
   MemoryTape tape(samples);
   const Analysis analysis = analyse(tape);
-  const VoiceSettings voice(options.voice.settings());
   write_picture(path,
                 {{{"Synthetic", Path(options.inputs.front()).filename(), &tape, &analysis}},
                  &gestures,

@@ -16,6 +16,6 @@ std::optional<Path> picture_path(const Options& options, const Path& beside,
 void write_picture(const Path& path, const SongFigure& figure, Report& report);
 /// Of a sound, and the gestures that made it.
 void write_picture(const Path& path, std::span<const float> sound, int rate, const Signal& gestures,
-                   const Options& options, Report& report);
+                   const VoiceSettings& voice, const Options& options, Report& report);
 
 }  // namespace syrinx

@@ -4,7 +4,6 @@
 #include "clients/cli/borrowed_voice.hpp"
 #include "clients/cli/pictures.hpp"
 #include "clients/cli/report.hpp"
-#include "protocol/text.hpp"
 #include "server/files/sound_file.hpp"
 
 namespace syrinx {
@@ -48,8 +47,7 @@ void describe_delivery(const Signal& signal, const Performance& performance, Rep
     return;
   }
   const Json& voice = status["voices"][0];
-  if (voice.contains("warning"))
-    report.warnings.push_back("the voice: " + printable(voice["warning"].get<std::string>()));
+  report.describe_advice(voice.value("warning", ""));
   const Json latency =
       describe_onsets(onset_delays(signal, performance, settings_from(voice.at("settings"))));
   report.json.update({{"driver", audio.at("driver")},
@@ -124,7 +122,8 @@ Report play(const Signal& signal, const Options& options) {
   report.describe_sound(performance.sound, performance.rate, options.output, signal.layout);
   describe_delivery(signal, performance, report);
   if (picture)
-    write_picture(*picture, performance.sound, performance.rate, signal, options, report);
+    write_picture(*picture, performance.sound, performance.rate, signal, VoiceSettings(settings),
+                  options, report);
   if (performance.interrupted) report.failure = "interrupted";
   return report;
 }

@@ -11,15 +11,15 @@ namespace {
 
 Report rendered(const Signal& signal, const Options& options) {
   const std::optional<Path> picture = picture_path(options, options.output);
-  const Rendering rendering =
-      render_offline(signal, VoiceSettings(options.voice.settings()), options.rate);
+  const VoiceSettings voice(options.voice.settings());
+  const Rendering rendering = render_offline(signal, voice, options.rate);
   write_sound(options.output, rendering.sound, options.rate);
   Report report{.json = {{"layout", signal.layout.text()}, {"input_rate", signal.rate}}};
   report.describe_sound(rendering.sound, options.rate, options.output, signal.layout);
-  if (!rendering.advice.empty())
-    report.warnings.push_back(fmt::format("the voice: {}", rendering.advice));
+  report.describe_advice(rendering.advice);
   report.describe_clamps(rendering.clamps);
-  if (picture) write_picture(*picture, rendering.sound, options.rate, signal, options, report);
+  if (picture)
+    write_picture(*picture, rendering.sound, options.rate, signal, voice, options, report);
   return report;
 }
 

@@ -34,6 +34,10 @@ void Report::describe_picture(const std::string& file) {
   line("wrote {}", file);
 }
 
+void Report::describe_advice(std::string_view advice) {
+  if (!advice.empty()) warnings.push_back(fmt::format("the voice: {}", advice));
+}
+
 void Report::describe_clamps(std::uint64_t clamps) {
   json["clamps"] = clamps;
   if (clamps > 0)

@@ -26,6 +26,7 @@ struct Report {
   void describe_sound(std::span<const float> sound, int rate, const std::string& file,
                       const Layout& layout);
   void describe_picture(const std::string& file);
+  void describe_advice(std::string_view advice);
   void describe_clamps(std::uint64_t clamps);
   void describe_comparison(const Comparison& comparison);
 

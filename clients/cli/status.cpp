@@ -61,8 +61,26 @@ Report status(const Options& options) {
   report.line("network  {} datagrams, {} errors, {} ignored, {} unsent", at("/network/datagrams"),
               at("/network/errors"), at("/network/ignored_datagrams"),
               at("/network/unsent_datagrams"));
+  if (report.json.contains("record")) {
+    const Json& record = report.json["record"];
+    report.line("record   {}, {:.1f} GB free, {} entries lost",
+                record.at("folder").get<std::string>(), record.at("free_bytes").get<double>() / 1e9,
+                at("/record/lost_entries"));
+    if (!record.at("fault").get<std::string>().empty())
+      report.warnings.push_back("THE RECORD IS FAILING: " + record["fault"].get<std::string>());
+  }
   report.line("voices   {} of {}", at("/voice_count"), at("/max_voices"));
   if (!report.json["voices"].empty()) tabulate(report.json["voices"], report);
+  for (const Json& voice : report.json["voices"]) {
+    if (voice.contains("warning"))
+      report.warnings.push_back(
+          fmt::format("voice {}: {}", shown(voice["name"]), voice["warning"].get<std::string>()));
+    if (!voice.contains("experiment")) continue;
+    const Json& own = voice["experiment"];
+    report.line("{}: {} trials; phase {}, {}, for {} trials and {:.0f} s", shown(voice["name"]),
+                shown(own.at("trials")), shown(own.at("phase")), shown(own.at("kind")),
+                shown(own.at("phase_trials")), own.at("phase_s").get<double>());
+  }
   return report;
 }
 

@@ -51,7 +51,7 @@ std::vector<double> during(std::span<const Sung> notes, std::span<const float> a
                            double lead_ms) {
   std::vector<double> activities(notes.size());
   std::ranges::transform(notes, activities.begin(), [&](Sung note) {
-    return activity_at(activity, static_cast<double>(note.ms) - lead_ms);
+    return value_at(activity, static_cast<double>(note.ms) - lead_ms);
   });
   return activities;
 }

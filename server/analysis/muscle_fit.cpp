@@ -97,7 +97,8 @@ Candidate parabola_of_a_line(std::span<const Point> points, double gamma) {
           line.error_hz};
 }
 
-/// What one more number that is fitted must take off the error, as a factor (after Schwarz 1978).
+/// What one more number that is fitted must take off the error, as a factor, by the Bayesian
+/// criterion.
 double price_of_a_number(std::size_t notes) {
   const double values = std::max(static_cast<double>(notes) / hops_a_value, 3.0);
   return std::exp(std::log(values) / values);
@@ -105,7 +106,7 @@ double price_of_a_number(std::size_t notes) {
 
 Candidate candidate_at(double lead_ms, std::span<const float> activity, std::vector<Point>& points,
                        double gamma) {
-  for (Point& point : points) point.v = activity_at(activity, point.ms - lead_ms);
+  for (Point& point : points) point.v = value_at(activity, point.ms - lead_ms);
   const Candidate simple = parabola_of_a_line(points, gamma);
   Candidate free = polynomial_through(points);
   free.error_hz *= price_of_a_number(points.size());
@@ -200,13 +201,6 @@ bool turns_back(std::vector<Point> points, double Point::* x, double Point::* y)
 }
 
 }  // namespace
-
-double activity_at(std::span<const float> activity, double ms) {
-  const double place = std::clamp(ms, 0.0, static_cast<double>(activity.size() - 1));
-  const auto below = static_cast<std::size_t>(place);
-  return std::lerp(activity[below], activity[std::min(below + 1, activity.size() - 1)],
-                   place - std::floor(place));
-}
 
 MuscleFit fit_muscle(std::span<const float> activity, std::span<const Sung> notes, double gamma,
                      const LeadCost& other_error_hz) {

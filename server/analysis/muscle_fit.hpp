@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "server/dsp/filters.hpp"
 #include "server/gesture/sensing.hpp"
 
 namespace syrinx {
@@ -25,9 +26,7 @@ struct MuscleFit {
   bool lags;  ///< A negative lead, which no live voice can follow, would be clearly better.
 };
 
-/// The activity is given for each millisecond, and is read between them in a straight line.
-double activity_at(std::span<const float> activity, double ms);
-
+/// The activity is given for each millisecond.
 /// By least squares on β, weighted so that it is the error in pitch that counts, and so that a few
 /// wrong pitches count for little. There must be some notes. `other_error_hz` is what else a lead
 /// costs, if anything does.

@@ -12,7 +12,7 @@ template <class Number>
 double quantile(std::vector<Number> values, double share) {
   const auto nth = values.begin() + std::lround(share * static_cast<double>(values.size() - 1));
   std::ranges::nth_element(values, nth);
-  return *nth;
+  return static_cast<double>(*nth);
 }
 
 }  // namespace syrinx

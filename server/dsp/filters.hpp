@@ -5,6 +5,7 @@
 #include <array>
 #include <cmath>
 #include <numbers>
+#include <span>
 
 #include "server/dsp/tract.hpp"
 
@@ -14,6 +15,14 @@ namespace syrinx {
 /// it.
 inline double smoothing_step(double tau_s, double rate) {
   return tau_s > 0 ? -std::expm1(-1 / (tau_s * rate)) : 1;
+}
+
+/// In a straight line between whole places, and level beyond the ends.
+inline double value_at(std::span<const float> values, double place) {
+  place = std::clamp(place, 0.0, static_cast<double>(values.size() - 1));
+  const auto below = static_cast<std::size_t>(place);
+  return std::lerp(values[below], values[std::min(below + 1, values.size() - 1)],
+                   place - std::floor(place));
 }
 
 /// dv/dt = (u − v)/τ

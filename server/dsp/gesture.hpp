@@ -4,11 +4,13 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <limits>
 
 namespace syrinx {
 
 /// A count of output samples on an engine's clock.
 using Frame = std::int64_t;
+inline constexpr Frame never = std::numeric_limits<Frame>::max();
 /// A count of a sender's frames, unwrapped.
 using Position = std::int64_t;
 
@@ -43,6 +45,14 @@ constexpr bool sings(const Gesture& gesture, std::size_t source) {
 
 /// A straight line through gestures. Its nth frame, counting from 1, has `from + n * slope`.
 struct Ramp {
+  bool operator==(const Ramp&) const = default;
+  [[nodiscard]] Gesture after(Frame frames) const {
+    Gesture gesture = from;
+    for (std::size_t i = 0; i < control::count; ++i)
+      gesture[i] += slope[i] * static_cast<float>(frames);
+    return gesture;
+  }
+
   Gesture from = rest;
   Gesture slope{};
   bool audible = false;  ///< The voice fades in while this is true, and out while it is not.

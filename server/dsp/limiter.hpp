@@ -18,6 +18,8 @@ class Limiter {
   Limiter(double ceiling, double rate)
       : ceiling_(static_cast<float>(ceiling)), release_(limiter_release(rate)) {}
 
+  void set_ceiling(double ceiling) { ceiling_ = static_cast<float>(ceiling); }
+
   float operator()(float sound) {
     peak_ = std::max(std::abs(sound), peak_ * release_);
     if (peak_ <= ceiling_) return sound;

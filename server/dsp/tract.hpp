@@ -9,6 +9,7 @@
 
 namespace syrinx {
 
+inline constexpr double shortest_trachea_cm = 0.8;
 inline constexpr double longest_trachea_cm = 10;
 inline constexpr std::size_t trachea_taps = 4;
 inline constexpr double lowest_cavity_hz = 500;

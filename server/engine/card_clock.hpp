@@ -26,6 +26,9 @@ class CardClock {
   }
 
   [[nodiscard]] double frame_at(double time) const { return fit_.their_time(time) * rate_; }
+  [[nodiscard]] double time_of(Frame frame) const {
+    return fit_.our_time(static_cast<double>(frame) / rate_);
+  }
   /// What is known at this time is sure to be in time for this frame, which is one period on.
   [[nodiscard]] double reachable_frame(double time) const { return frame_at(time) + period_; }
 

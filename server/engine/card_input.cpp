@@ -3,8 +3,6 @@
 #include <cmath>
 #include <limits>
 
-#include "server/dsp/voice_group.hpp"
-
 namespace syrinx {
 namespace {
 
@@ -36,11 +34,13 @@ GestureBlock* CardInput::listen(std::span<const float> frames, Frame first) {
   GestureBlock& block = blocks_[spare_];
   GestureRun run{first, transducer_.hop(), {}};
   Reading reading;
+  heard_size_ = 0;
   for (Frame frame = first; !frames.empty(); ++frame, frames = frames.subspan(channels_)) {
     for (std::size_t i = 0; i < routes_.size(); ++i) {
-      if (routes_[i] == 0) continue;
-      const float sample = frames[routes_[i] - 1];  // Under JACK, another program's.
-      *reading[raw_channels[i]] = std::isfinite(sample) ? sample : 0;
+      const float sample = routes_[i] > 0 ? frames[routes_[i] - 1] : 0;
+      heard_[heard_size_++] = sample;
+      // Under JACK it comes from another program, and can be anything.
+      if (routes_[i] > 0) *reading[raw_channels[i]] = std::isfinite(sample) ? sample : 0;
     }
     const std::optional<Gesture> gesture = transducer_(reading, frame, clamp_);
     if (!gesture) continue;

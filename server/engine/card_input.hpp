@@ -6,6 +6,7 @@
 #include <optional>
 #include <span>
 
+#include "server/dsp/voice_group.hpp"
 #include "server/engine/gesture_block.hpp"
 #include "server/engine/settings.hpp"
 
@@ -25,6 +26,10 @@ class CardInput {
   /// Takes up to a tile of interleaved frames. The block, if there is one, is good until the next
   /// but one, by when it has been played.
   GestureBlock* listen(std::span<const float> frames, Frame first);
+  /// What it last listened to, as frames of all four raw channels, with 0 for those that it lacks.
+  [[nodiscard]] std::span<const float> heard() const {
+    return std::span(heard_).first(heard_size_);
+  }
   std::uint64_t take_clamps() { return clamp_.take_count(); }
 
  private:
@@ -35,6 +40,8 @@ class CardInput {
   Routes routes_{};
   RawTransducer transducer_;
   Clamp clamp_;
+  std::array<float, tile_frames * raw_channels.size()> heard_{};
+  std::size_t heard_size_ = 0;
   std::array<GestureBlock, 2> blocks_;
   std::size_t spare_ = 0;
 };

@@ -1,6 +1,7 @@
 // All that goes into an engine. A command is a plain value, and can cross a lock-free queue.
 #pragma once
 
+#include <span>
 #include <variant>
 
 #include "server/engine/gesture_block.hpp"
@@ -9,11 +10,19 @@
 #include "server/gesture/transducer.hpp"
 
 namespace syrinx {
+
+class Experiment;
+
 namespace command {
 
 /// Comes first for each use of a slot.
 struct Open {
   VoiceSettings settings;
+  Experiment* experiment = nullptr;  ///< Borrowed for as long as the engine lasts, as is the line.
+  std::span<float> delay_line{};
+  bool keeps_past = false;  ///< Whether the line is filled before any delay is set.
+  bool recorded = false;    ///< Whether the listener is told all that the voice does.
+  bool steered = false;     ///< Whether Steer takes the place of Hold and Play.
 };
 struct Change {
   Assignment assignment;
@@ -29,6 +38,19 @@ struct Play {
 struct Listen {
   bool on;
 };
+/// Must come before a delay can be set, unless Open brought one.
+struct Lend {
+  std::span<float> delay_line;
+};
+/// For an experiment whose trials are started from outside.
+struct Trigger {};
+// These do again what a record says was done.
+struct Steer {
+  Ramp ramp;
+};
+struct Add {
+  Alteration added;
+};
 /// Comes last, but for another Close. Listener::on_closed follows, once, when the voice has faded.
 struct Close {};
 
@@ -37,7 +59,7 @@ struct Close {};
 struct Command {
   Slot voice = 0;
   std::variant<command::Close, command::Open, command::Change, command::Hold, command::Play,
-               command::Listen>
+               command::Listen, command::Lend, command::Trigger, command::Steer, command::Add>
       action;
   Frame at = 0;  ///< The frame at which it takes effect; one in the past means now.
 };

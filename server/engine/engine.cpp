@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <utility>
 
 #include "protocol/overloaded.hpp"
 #include "server/dsp/denormals.hpp"
@@ -10,16 +11,17 @@
 namespace syrinx {
 
 Engine::Engine(const EngineFormat& format, Listener& listener, const Kernels& kernels)
-    : rate_(format.rate),
-      listener_(listener),
-      bank_(format.voices, rate_, kernels),
+    : listener_(listener),
+      bank_(format.voices, format.rate, kernels),
       turns_at_(format.voices, never),
+      ticks_at_(format.voices, never),
       input_channels_(format.inputs),
       buses_(format.channels),
-      limiters_(format.channels, Limiter(from_decibels(format.ceiling_db), rate_)) {
+      limiters_(format.channels, Limiter(from_decibels(format.ceiling_db), format.rate)),
+      now_(format.first_frame) {
   voices_.reserve(format.voices);
   for (Slot slot = 0; slot < format.voices; ++slot) {
-    voices_.push_back({{}, Timeline(slot, rate_, listener)});
+    voices_.emplace_back(slot, format.rate, bank_, listener);
     if (format.inputs > 0) inputs_.emplace_back(format.rate, format.inputs);
   }
   connected_.reserve(inputs_.size());
@@ -49,16 +51,15 @@ void Engine::render(std::size_t frames, std::span<float> speakers, std::span<con
     std::size_t tile = std::min(frames, tile_frames);
     if (!agenda_.empty()) tile = std::min<std::size_t>(tile, agenda_.back().at - now_);
 
-    listen(inputs.first(tile * input_channels_));
-    inputs = inputs.subspan(tile * input_channels_);
+    const std::span<const float> heard = inputs.first(tile * input_channels_);
+    inputs = inputs.subspan(heard.size());
+    listen(heard);
     for (std::size_t group = 0; group < bank_.group_count(); ++group) {
       const std::size_t width = bank_.width(group);
       if (width == 0) continue;
-      integrate(group, tile);
-      bank_.filter(group, tile);
-      for (std::size_t lane = 0; lane < width; ++lane) {
-        deliver(static_cast<Slot>(group * group_lanes + lane), tile);
-      }
+      sing(group, tile);
+      for (std::size_t lane = 0; lane < width; ++lane)
+        deliver(static_cast<Slot>(group * group_lanes + lane), sounds_[lane], tile, heard);
     }
     mix_down(tile, speakers);
     speakers = speakers.subspan(tile * buses_.size());
@@ -68,71 +69,73 @@ void Engine::render(std::size_t frames, std::span<float> speakers, std::span<con
 }
 
 void Engine::give_back_blocks() {
-  for (Voice& voice : voices_) voice.timeline.silence(now_);
+  for (Singer& voice : voices_) voice.timeline().silence(now_);
 }
 
 void Engine::obey(const Command& command) {
   const Slot slot = command.voice;
-  Voice& voice = voices_[slot];
+  Singer& voice = voices_[slot];
   std::visit(Overloaded{
                  [&](const command::Open& open) {
-                   voice = {open.settings, Timeline(slot, rate_, listener_)};
+                   voice.open(open, now_);
                    route_inputs(slot);
                  },
                  [&](const command::Change& change) {
-                   voice.settings.apply(change.assignment);
-                   if (voice.awake) bank_.tune(slot, voice.settings.voicing());
+                   voice.change(change.assignment, now_);
                    route_inputs(slot);
                  },
                  [&](const command::Hold& hold) {
-                   const double hold_s = voice.settings.hold_s;
-                   voice.timeline.hold(hold.patch, now_, frames_in(voice.settings.glide_ms / 1000),
-                                       hold_s > 0 ? frames_in(hold_s) : never);
+                   voice.hold(hold.patch, now_);
                    wake(slot, now_);
                  },
                  [&](const command::Play& play) {
                    wake(slot, play.block->start);
-                   voice.timeline.insert(play.block, now_);
+                   voice.timeline().insert(play.block, now_);
                  },
                  [&](const command::Listen& listen) {
                    voice.listened_to = listen.on;
                    wake(slot, never);
                  },
+                 [&](const command::Lend& lend) { voice.lend(lend.delay_line); },
+                 [&](const command::Trigger&) { voice.trigger(now_); },
+                 [&](const command::Steer& steer) {
+                   voice.steer(steer.ramp);
+                   turns_at_[slot] = now_;
+                 },
+                 [&](const command::Add& add) { voice.add(add.added); },
                  [&](const command::Close&) { close(slot); },
              },
              command.action);
+  if (!std::holds_alternative<command::Play>(command.action)) ticks_at_[slot] = now_;
 }
 
 /// Also has the voice consult its timeline by that frame. It is not made to sooner: a ramp that is
 /// cut in two rounds differently, and the sound would depend on when each block arrived.
 void Engine::wake(Slot slot, Frame turn) {
-  Voice& voice = voices_[slot];
-  if (!voice.awake) bank_.open(slot, voice.settings.voicing());
-  voice.awake = true;
+  if (!voices_[slot].awake()) ticks_at_[slot] = now_;
+  voices_[slot].wake();
   turns_at_[slot] = std::min(turns_at_[slot], turn);
 }
 
 void Engine::close(Slot slot) {
   std::erase_if(agenda_, [slot](const Command& waiting) { return waiting.voice == slot; });
-  Voice& voice = voices_[slot];
-  if (voice.closes_at != never) return;
-  voice.closes_at = now_ + frames_in(fade_out_s) + 1;
+  Singer& voice = voices_[slot];
+  if (voice.closes_at() != never) return;
+  voice.close(now_);
   route_inputs(slot);
-  if (!voice.awake) {
+  if (voice.awake())
+    turns_at_[slot] = now_;
+  else
     listener_.on_closed(slot);
-    return;
-  }
-  voice.timeline.silence(now_);
-  turns_at_[slot] = now_;
 }
 
 void Engine::route_inputs(Slot slot) {
   if (inputs_.empty()) return;
-  Voice& voice = voices_[slot];
+  Singer& voice = voices_[slot];
   CardInput& input = inputs_[slot];
   const bool was_connected = input.connected();
-  if (voice.closes_at == never)
-    input.tune(voice.settings);
+  if (voice.closes_at() == never)
+    input.tune(voice.settings());
   else
     input.disconnect();
   if (input.connected() == was_connected) return;
@@ -140,61 +143,108 @@ void Engine::route_inputs(Slot slot) {
     std::erase(connected_, slot);
   else
     connected_.push_back(slot);
-  voice.timeline.silence(now_);
+  voice.timeline().silence(now_);
   wake(slot, now_);
 }
 
 void Engine::listen(std::span<const float> inputs) {
   for (const Slot slot : connected_) {
-    if (GestureBlock* block = inputs_[slot].listen(inputs, now_)) {
+    CardInput& input = inputs_[slot];
+    if (GestureBlock* block = input.listen(inputs, now_)) {
       wake(slot, block->start);
-      voices_[slot].timeline.insert(block, now_);
+      voices_[slot].timeline().insert(block, now_);
     }
-    if (const auto clamps = static_cast<std::int64_t>(inputs_[slot].take_clamps()); clamps > 0)
+    if (voices_[slot].recorded()) listener_.on_audio(slot, Feed::card_input, now_, input.heard());
+    if (const auto clamps = static_cast<std::int64_t>(input.take_clamps()); clamps > 0)
       listener_.on_notice({Notice::Kind::clamped, slot, now_, clamps});
   }
 }
 
+/// A tick can retune the tract, so the tile is cut at each tick of any of the group's voices.
+void Engine::sing(std::size_t group, std::size_t frames) {
+  const Frame end = now_ + static_cast<Frame>(frames);
+  for (Frame first = now_; first < end;) {
+    const Frame last = tick(group, first, end);
+    const auto size = static_cast<std::size_t>(last - first);
+    integrate(group, first, last);
+    bank_.filter(group, size);
+    for (std::size_t lane = 0; lane < bank_.width(group); ++lane) {
+      const std::size_t slot = group * group_lanes + lane;
+      const std::span part = std::span(sounds_[lane]).subspan(first - now_, size);
+      if (first == now_) {
+        bank_.read(slot, sounds_[lane]);
+      } else {
+        Tile later;
+        bank_.read(slot, later);
+        std::copy_n(later.begin(), size, part.begin());
+      }
+      voices_[slot].finish(part, first);
+    }
+    first = last;
+  }
+}
+
+/// Returns the next tick, or `end` if that is sooner.
+Frame Engine::tick(std::size_t group, Frame now, Frame end) {
+  for (std::size_t slot = group * group_lanes; slot < group * group_lanes + bank_.width(group);
+       ++slot) {
+    if (ticks_at_[slot] <= now) ticks_at_[slot] = voices_[slot].tick(now);
+    end = std::min(end, ticks_at_[slot]);
+  }
+  return end;
+}
+
 /// Runs the group from one turn of any of its timelines to the next.
-void Engine::integrate(std::size_t group, std::size_t frames) {
+void Engine::integrate(std::size_t group, Frame first, Frame end) {
   const std::size_t first_slot = group * group_lanes;
   const std::size_t last_slot = first_slot + bank_.width(group);
-  const Frame end = now_ + static_cast<Frame>(frames);
-  for (Frame frame = now_; frame < end;) {
+  for (Frame frame = first; frame < end;) {
     Frame next = end;
     for (std::size_t slot = first_slot; slot < last_slot; ++slot) {
-      if (turns_at_[slot] <= frame) {
-        Timeline& timeline = voices_[slot].timeline;
-        bank_.aim(slot, timeline.turn(frame));
-        turns_at_[slot] = timeline.turns_at();
-      }
+      if (turns_at_[slot] <= frame) turns_at_[slot] = voices_[slot].turn(frame);
       next = std::min(next, turns_at_[slot]);
     }
-    bank_.integrate(group, frame - now_, next - now_);
+    bank_.integrate(group, frame - first, next - first);
     frame = next;
   }
 }
 
-void Engine::deliver(Slot slot, std::size_t frames) {
-  Voice& voice = voices_[slot];
-  if (!voice.awake) return;
-  Tile own;
-  bank_.read(slot, own);
-
-  const auto output = static_cast<int>(voice.settings.output);
+void Engine::deliver(Slot slot, const Tile& sound, std::size_t frames,
+                     std::span<const float> inputs) {
+  Singer& voice = voices_[slot];
+  if (!voice.awake()) return;
+  const auto output = static_cast<int>(voice.settings().output);
   const auto add_to = [&](Tile& bus) {
-    for (std::size_t i = 0; i < tile_frames; ++i) bus[i] += own[i];
+    for (std::size_t i = 0; i < tile_frames; ++i) bus[i] += sound[i];
   };
   if (output == every_output) std::ranges::for_each(buses_, add_to);
-  if (output > 0 && static_cast<std::size_t>(output) <= buses_.size()) add_to(buses_[output - 1]);
-  if (voice.listened_to) listener_.on_audio(slot, now_, std::span(own).first(frames));
+  if (output > 0 && std::cmp_less_equal(output, buses_.size())) add_to(buses_[output - 1]);
+  if (const Experiment* experiment = voice.experiment()) pulse(*experiment, frames);
 
-  if (now_ >= voice.closes_at) {
-    voice.awake = false;
+  if (voice.recorded())
+    listener_.on_audio(slot, Feed::record, now_, std::span(sound).first(frames));
+  if (voice.listened_to) {
+    Tile heard = sound;
+    const auto monitored = static_cast<std::size_t>(voice.settings().monitor_input);
+    for (std::size_t i = 0; monitored > 0 && monitored <= input_channels_ && i < frames; ++i)
+      heard[i] = inputs[i * input_channels_ + monitored - 1];
+    listener_.on_audio(slot, Feed::subscribers, now_, std::span(heard).first(frames));
+  }
+
+  if (now_ >= voice.closes_at()) {
+    voice.sleep();
     turns_at_[slot] = never;
-    bank_.close(slot);
     listener_.on_closed(slot);
   }
+}
+
+void Engine::pulse(const Experiment& experiment, std::size_t frames) {
+  const int output = experiment.design().pulse_output;
+  if (output == 0 || std::cmp_greater(output, buses_.size())) return;
+  const Experiment::Pulse& pulse = experiment.pulse();
+  const Frame last = std::min(pulse.last, now_ + static_cast<Frame>(frames));
+  for (Frame frame = std::max(pulse.first, now_); frame < last; ++frame)
+    buses_[output - 1][frame - now_] += pulse.level;
 }
 
 void Engine::mix_down(std::size_t frames, std::span<float> speakers) {
@@ -206,7 +256,5 @@ void Engine::mix_down(std::size_t frames, std::span<float> speakers) {
     buses_[channel].fill(0);
   }
 }
-
-Frame Engine::frames_in(double seconds) const { return std::llround(seconds * rate_); }
 
 }  // namespace syrinx

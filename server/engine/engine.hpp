@@ -10,7 +10,7 @@
 #include "server/dsp/voice_bank.hpp"
 #include "server/engine/card_input.hpp"
 #include "server/engine/command.hpp"
-#include "server/engine/timeline.hpp"
+#include "server/engine/singer.hpp"
 
 namespace syrinx {
 
@@ -21,6 +21,7 @@ struct EngineFormat {
   double ceiling_db = -3;  ///< For each channel's sum of voices.
   std::size_t agenda = 0;  ///< How many commands can wait for their frame.
   std::size_t inputs = 0;
+  Frame first_frame = 0;
 };
 
 /// All but the constructor is real-time safe. One thread at a time may use it.
@@ -28,6 +29,10 @@ class Engine {
  public:
   Engine(const EngineFormat& format, Listener& listener,
          const Kernels& kernels = supported_kernels().front());
+
+  Engine(const Engine&) = delete;
+  Engine& operator=(const Engine&) = delete;
+  ~Engine() = default;
 
   void submit(const Command& command);
   /// `speakers` takes `frames` interleaved frames of the format's channels, and `inputs` has as
@@ -41,36 +46,30 @@ class Engine {
   [[nodiscard]] Frame now() const { return now_; }
 
  private:
-  struct Voice {
-    VoiceSettings settings;
-    Timeline timeline;
-    bool awake = false;  ///< A voice costs nothing until it is driven or listened to.
-    bool listened_to = false;
-    Frame closes_at = never;
-  };
-
   void obey(const Command& command);
   void wake(Slot slot, Frame turn);
   void close(Slot slot);
   void route_inputs(Slot slot);
   void listen(std::span<const float> inputs);
-  void integrate(std::size_t group, std::size_t frames);
-  void deliver(Slot slot, std::size_t frames);
+  void sing(std::size_t group, std::size_t frames);
+  Frame tick(std::size_t group, Frame now, Frame end);
+  void integrate(std::size_t group, Frame first, Frame end);
+  void deliver(Slot slot, const Tile& sound, std::size_t frames, std::span<const float> inputs);
+  void pulse(const Experiment& experiment, std::size_t frames);
   void mix_down(std::size_t frames, std::span<float> speakers);
-  [[nodiscard]] Frame frames_in(double seconds) const;
 
-  double rate_;
   Listener& listener_;
   VoiceBank bank_;
-  std::vector<Voice> voices_;
-  std::vector<Frame> turns_at_;  ///< Each timeline's next turn, packed for a fast scan.
+  std::vector<Singer> voices_;
+  std::vector<Frame> turns_at_, ticks_at_;  ///< Each voice's next, packed for a fast scan.
+  std::array<Tile, group_lanes> sounds_{};  ///< Of the group in progress.
   std::vector<Command> agenda_;  ///< The soonest last. It never outgrows its first capacity.
   std::size_t input_channels_;
   std::vector<CardInput> inputs_;  ///< One a slot, if the card has any.
   std::vector<Slot> connected_;
   std::vector<Tile> buses_;
   std::vector<Limiter> limiters_;
-  Frame now_ = 0;
+  Frame now_;
 };
 
 }  // namespace syrinx

@@ -9,7 +9,8 @@ constexpr std::size_t command_room = 16384;
 constexpr std::size_t reserved_commands_per_voice = 4;
 constexpr std::size_t tick_room = 1024;
 constexpr std::size_t notice_room = 4096;
-constexpr std::size_t chunk_room = 32768;
+constexpr std::size_t event_room = 65536;
+constexpr std::size_t chunk_room = 65536;
 
 // Each voice has a share of its own, so that one sender cannot crowd out the rest.
 constexpr std::size_t most_blocks = 65536;
@@ -33,8 +34,10 @@ Integrator::Integrator(const EngineFormat& format, std::size_t period, const Ker
       ticks_(tick_room),
       audio_(chunk_room),
       notices_(notice_room),
+      events_(event_room),
       retired_(most_blocks),
       closed_(format.voices),
+      delay_lines_(format.voices),
       engine_(format, *this, kernels),
       clock_(format.rate, period),
       loans_(format.voices) {}
@@ -48,15 +51,16 @@ Integrator::~Integrator() {
 bool Integrator::process(std::size_t frames, std::span<float> speakers, double time, bool xrun,
                          std::span<const float> inputs) {
   ticks_.try_enqueue({engine_.now(), time, xrun});  // The clock can spare a tick.
+  if (xrun) on_notice({Notice::Kind::xrun, 0, engine_.now(), 1});
   // Only what is there already: a flood of commands must not hold up the period.
   Command command;
   for (std::size_t n = commands_.size_approx(); n > 0 && commands_.try_dequeue(command); --n) {
     engine_.submit(command);
   }
-  has_audio_ = false;
+  has_news_ = false;
   engine_.render(frames, speakers, inputs);
   frames_rendered_.store(engine_.now());
-  return has_audio_;
+  return has_news_;
 }
 
 bool Integrator::submit(const Command& command) {
@@ -79,18 +83,32 @@ bool Integrator::play(Slot voice, std::unique_ptr<GestureBlock> block) {
   return true;
 }
 
+std::span<float> Integrator::delay_line(Slot voice) {
+  delay_lines_[voice].resize(delay_line_size(format_.rate));
+  return delay_lines_[voice];
+}
+
+Experiment& Integrator::adopt(std::unique_ptr<Experiment> experiment) {
+  return *experiments_.emplace_back(std::move(experiment));
+}
+
 void Integrator::collect(Audience& audience) {
   // Counted first, so that all that a voice said before it closed is passed on before its closing.
   std::size_t closings = closed_.size_approx();
-  Chunk chunk{};
-  for (std::size_t n = audio_.size_approx(); n > 0 && audio_.try_dequeue(chunk); --n) {
-    audience.on_audio(chunk.voice, chunk.first, std::span(chunk.samples).first(chunk.size));
+  // Likewise, what made a sound is passed on before that sound.
+  std::size_t chunks = audio_.size_approx();
+  clock();
+  Told told{};
+  for (std::size_t n = events_.size_approx(); n > 0 && events_.try_dequeue(told); --n)
+    audience.on_event(told.voice, told.event);
+  for (Chunk chunk{}; chunks > 0 && audio_.try_dequeue(chunk); --chunks) {
+    audience.on_audio(chunk.voice, chunk.feed, chunk.first,
+                      std::span(chunk.samples).first(chunk.size));
   }
   for (Notice notice{}; notices_.try_dequeue(notice);) audience.on_notice(notice);
   for (Slot voice = 0; closings > 0 && closed_.try_dequeue(voice); --closings)
     audience.on_closed(voice);
   free_retired();
-  clock();
 }
 
 const CardClock& Integrator::clock() {
@@ -107,15 +125,28 @@ void Integrator::free_retired() {
   }
 }
 
-void Integrator::on_audio(Slot voice, Frame first, std::span<const float> samples) {
-  Chunk chunk{voice, static_cast<std::uint32_t>(samples.size()), first, {}};
-  std::ranges::copy(samples, chunk.samples.begin());
-  if (!audio_.try_enqueue(chunk)) lost_audio_ += samples.size();
-  has_audio_ = true;
+/// The record can wait for the other thread's next round.
+void Integrator::on_audio(Slot voice, Feed feed, Frame first, std::span<const float> samples) {
+  const std::size_t width = feed == Feed::card_input ? raw_channels.size() : 1;
+  while (!samples.empty()) {
+    const std::size_t size = std::min(samples.size(), tile_frames);
+    Chunk chunk{voice, feed, static_cast<std::uint8_t>(size), first, {}};
+    std::copy_n(samples.begin(), size, chunk.samples.begin());
+    if (!audio_.try_enqueue(chunk)) lost_audio_ += size / width;
+    samples = samples.subspan(size);
+    first += static_cast<Frame>(size / width);
+  }
+  has_news_ = has_news_ || feed == Feed::subscribers;
 }
 
 void Integrator::on_notice(const Notice& notice) {
   if (!notices_.try_enqueue(notice)) ++lost_notices_;
+}
+
+void Integrator::on_event(Slot voice, const Event& event) {
+  if (!events_.try_enqueue({voice, event})) ++lost_notices_;
+  has_news_ = has_news_ || std::holds_alternative<event::TrialBegan>(event.what) ||
+              std::holds_alternative<event::TrialEnded>(event.what);
 }
 
 void Integrator::on_retired(Slot voice, GestureBlock* block) {

@@ -22,8 +22,9 @@ class Integrator final : private Listener {
   class Audience {
    public:
     virtual ~Audience() = default;
-    virtual void on_audio(Slot voice, Frame first, std::span<const float> samples) = 0;
+    virtual void on_audio(Slot voice, Feed feed, Frame first, std::span<const float> samples) = 0;
     virtual void on_notice(const Notice& notice) = 0;
+    virtual void on_event(Slot voice, const Event& event) = 0;
     virtual void on_closed(Slot voice) = 0;
   };
 
@@ -38,7 +39,7 @@ class Integrator final : private Listener {
   ~Integrator() override;
 
   /// Renders one period, which was asked for at `time` on the steady clock. Returns whether there
-  /// is audio to collect. Real-time safe.
+  /// is audio or news to collect. Real-time safe.
   bool process(std::size_t frames, std::span<float> speakers, double time, bool xrun = false,
                std::span<const float> inputs = {});
 
@@ -47,6 +48,9 @@ class Integrator final : private Listener {
   [[nodiscard]] bool submit(const Command& command);
   /// False if the queue is full, or too many gestures are waiting to be played.
   [[nodiscard]] bool play(Slot voice, std::unique_ptr<GestureBlock> block);
+  /// What a slot may be lent, for as long as this lasts.
+  std::span<float> delay_line(Slot voice);
+  Experiment& adopt(std::unique_ptr<Experiment> experiment);
   /// Passes on what the engine has said, and frees what it has retired.
   void collect(Audience& audience);
 
@@ -63,9 +67,14 @@ class Integrator final : private Listener {
 
   struct Chunk {
     Slot voice;
-    std::uint32_t size;
+    Feed feed;
+    std::uint8_t size;
     Frame first;
     std::array<float, tile_frames> samples;
+  };
+  struct Told {
+    Slot voice;
+    Event event;
   };
   struct Retired {
     Slot voice;
@@ -78,8 +87,9 @@ class Integrator final : private Listener {
 
   void free_retired();
 
-  void on_audio(Slot voice, Frame first, std::span<const float> samples) override;
+  void on_audio(Slot voice, Feed feed, Frame first, std::span<const float> samples) override;
   void on_notice(const Notice& notice) override;
+  void on_event(Slot voice, const Event& event) override;
   void on_retired(Slot voice, GestureBlock* block) override;
   void on_closed(Slot voice) override;
 
@@ -90,6 +100,7 @@ class Integrator final : private Listener {
   Queue<CardClock::Tick> ticks_;
   Queue<Chunk> audio_;
   Queue<Notice> notices_;
+  Queue<Told> events_;
   // These two are as long as all that can be out at once, so they cannot overflow.
   Queue<Retired> retired_;
   Queue<Slot> closed_;
@@ -97,9 +108,12 @@ class Integrator final : private Listener {
   std::atomic<std::uint64_t> lost_audio_ = 0;
   std::atomic<std::uint64_t> lost_notices_ = 0;
 
+  std::vector<std::vector<float>> delay_lines_;
+  std::vector<std::unique_ptr<Experiment>> experiments_;
+
   // The integrator thread's.
   Engine engine_;
-  bool has_audio_ = false;
+  bool has_news_ = false;
 
   // The other thread's.
   CardClock clock_;

@@ -6,8 +6,8 @@
 
 namespace syrinx {
 
-RenderClock::Answer RenderClock::render(const request::Block& block,
-                                        const VoiceSettings& settings) {
+RenderClock::Answer RenderClock::render(const request::Block& block, const VoiceSettings& settings,
+                                        const std::function<Attendance()>& attend) {
   const Signal& signal = block.signal;
   const auto frames = static_cast<Position>(signal.frames());
   Position first = block.index ? unwrap_index(*block.index, expected_) : expected_;
@@ -17,9 +17,11 @@ RenderClock::Answer RenderClock::render(const request::Block& block,
   if (!renderer_ || signal.rate != input_rate_ || jumped ||
       (block.index == 0 && first < expected_)) {
     answer.started = true;
-    renderer_ = std::make_unique<Renderer>(settings, signal.rate, output_rate_);
+    renderer_.reset();
+    renderer_ = std::make_unique<Renderer>(settings, signal.rate, output_rate_,
+                                           supported_kernels().front(), attend());
     input_rate_ = signal.rate;
-    expected_ = first = block.index.value_or(0);
+    origin_ = expected_ = first = block.index.value_or(0);
     first_frame_ = Cadence{0, 0, static_cast<double>(output_rate_), input_rate_}.start_of(first);
   }
   if (first + frames <= expected_) {
@@ -31,6 +33,7 @@ RenderClock::Answer RenderClock::render(const request::Block& block,
     renderer_->bridge(answer.lost);
   }
 
+  answer.position = first - origin_;
   answer.first = first_frame_ + renderer_->frames_out();
   answer.sound = first >= expected_ ? renderer_->render(signal)
                                     : renderer_->render(signal.slice(expected_ - first, frames));
@@ -38,6 +41,10 @@ RenderClock::Answer RenderClock::render(const request::Block& block,
   answer.advice = renderer_->advice();
   expected_ = first + frames;
   return answer;
+}
+
+void RenderClock::trigger() {
+  if (renderer_) renderer_->trigger();
 }
 
 void RenderClock::change(Assignment assignment) {

@@ -15,7 +15,8 @@ class RenderClock {
   struct Answer {
     Frame first;  ///< The output's count at `sound[0]`.
     std::span<const float> sound;
-    Position lost = 0;  ///< Frames that should have come before this block.
+    Position position = 0;  ///< The block's, counted from the fresh start.
+    Position lost = 0;      ///< Frames that should have come before this block.
     std::uint64_t clamps = 0;
     std::string_view advice;
     bool started = false;
@@ -25,7 +26,12 @@ class RenderClock {
 
   /// The voice starts afresh, with these settings, at index 0, at a new rate, and after a jump of
   /// more than a second. Throws BadInput for a block whose frames have all been rendered.
-  Answer render(const request::Block& block, const VoiceSettings& settings);
+  /// `attend` is called at each fresh start, when the rendering before has ended.
+  Answer render(const request::Block& block, const VoiceSettings& settings,
+                const std::function<Attendance()>& attend);
+  /// Does nothing before the first block.
+  void trigger();
+  [[nodiscard]] bool started() const { return renderer_ != nullptr; }
   void change(Assignment assignment);
 
  private:
@@ -33,6 +39,7 @@ class RenderClock {
   std::unique_ptr<Renderer> renderer_;
   float input_rate_ = 0;
   Position expected_ = 0;
+  Position origin_ = 0;
   Frame first_frame_ = 0;
 };
 

@@ -3,16 +3,21 @@
 namespace syrinx {
 
 Renderer::Renderer(const VoiceSettings& settings, float input_rate, int output_rate,
-                   const Kernels& kernels)
+                   const Kernels& kernels, Attendance attendance)
     : settings_(settings),
       cadence_{.output_frames = static_cast<double>(output_rate), .input_frames = input_rate},
       transducer_(settings.sensing()),
+      attendance_(std::move(attendance)),
       engine_({.rate = output_rate}, *this, kernels) {
-  engine_.submit({0, command::Open{settings}});
+  const bool keeps_past =
+      attendance_.experiment != nullptr && attendance_.experiment->design().delays();
+  if (keeps_past || settings.delay_ms > 0) delay_line_.resize(delay_line_size(output_rate));
+  engine_.submit({0, command::Open{settings, attendance_.experiment, delay_line_, keeps_past,
+                                   attendance_.record != nullptr}});
   engine_.submit({0, command::Listen{true}});
 }
 
-Renderer::~Renderer() { engine_.give_back_blocks(); }
+Renderer::~Renderer() { engine_.submit({0, command::Close{}}); }
 
 std::span<const float> Renderer::render(const Signal& block) {
   GestureRun run = transducer_.convert(block, position_);
@@ -29,6 +34,10 @@ void Renderer::bridge(Position frames) { advance(frames); }
 void Renderer::change(Assignment assignment) {
   settings_.apply(assignment);
   transducer_.tune(settings_.sensing());
+  if (settings_.delay_ms > 0 && delay_line_.empty()) {
+    delay_line_.resize(delay_line_size(cadence_.output_frames));
+    engine_.submit({0, command::Lend{delay_line_}});
+  }
   engine_.submit({0, command::Change{assignment}});
 }
 
@@ -38,8 +47,15 @@ void Renderer::advance(Position frames) {
   engine_.render(cadence_.start_of(position_) - engine_.now());
 }
 
-void Renderer::on_audio(Slot /*voice*/, Frame /*first*/, std::span<const float> samples) {
-  sound_.insert(sound_.end(), samples.begin(), samples.end());
+void Renderer::on_audio(Slot /*voice*/, Feed feed, Frame first, std::span<const float> samples) {
+  if (feed == Feed::record)
+    attendance_.record(first, samples);
+  else
+    sound_.insert(sound_.end(), samples.begin(), samples.end());
+}
+
+void Renderer::on_event(Slot /*voice*/, const Event& event) {
+  if (attendance_.on_event) attendance_.on_event(event);
 }
 
 void Renderer::on_retired(Slot /*voice*/, GestureBlock* block) {

@@ -1,6 +1,7 @@
 // One voice on its input's clock: for files, and for `render` over the network.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <span>
 #include <vector>
@@ -10,11 +11,18 @@
 
 namespace syrinx {
 
+/// For a rendering that has an experiment or a record.
+struct Attendance {
+  Experiment* experiment = nullptr;
+  std::function<void(const Event&)> on_event{};
+  std::function<void(Frame first, std::span<const float>)> record{};
+};
+
 /// The sound does not depend, by a bit, on how the input is cut into blocks.
 class Renderer final : private Listener {
  public:
   Renderer(const VoiceSettings& settings, float input_rate, int output_rate,
-           const Kernels& kernels = supported_kernels().front());
+           const Kernels& kernels = supported_kernels().front(), Attendance attendance = {});
   ~Renderer() override;
 
   /// The sound of the next frames, which must have the input rate. Valid until the next call.
@@ -22,6 +30,7 @@ class Renderer final : private Listener {
   /// Passes over frames that never came, as a stream would: holding, and then fading.
   void bridge(Position frames);
   void change(Assignment assignment);
+  void trigger() { engine_.submit({0, command::Trigger{}}); }
 
   [[nodiscard]] Frame frames_out() const { return engine_.now(); }
   std::uint64_t take_clamps() { return transducer_.take_clamps(); }
@@ -30,14 +39,17 @@ class Renderer final : private Listener {
  private:
   void advance(Position frames);
 
-  void on_audio(Slot voice, Frame first, std::span<const float> samples) override;
+  void on_audio(Slot voice, Feed feed, Frame first, std::span<const float> samples) override;
   void on_notice(const Notice& /*notice*/) override {}
+  void on_event(Slot voice, const Event& event) override;
   void on_retired(Slot voice, GestureBlock* block) override;
   void on_closed(Slot /*voice*/) override {}
 
   VoiceSettings settings_;
   Cadence cadence_;
   Transducer transducer_;
+  Attendance attendance_;
+  std::vector<float> delay_line_;
   Engine engine_;
   Position position_ = 0;
   std::vector<float> sound_;

@@ -40,6 +40,9 @@ constexpr std::array emg_inputs{Choice{"raw", 0}, Choice{"envelope", 1}};
 constexpr std::array side_rules{Choice{"one", 0}, Choice{"both", 1}};
 constexpr std::array polarities{Choice{"normal", 1}, Choice{"inverted", -1}};
 constexpr std::array pressure_maps{Choice{"gate", 0}, Choice{"continuous", 1}};
+constexpr std::array mutes{Choice{"none", 0}, Choice{"left", 1}, Choice{"right", 2},
+                           Choice{"both", 3}};
+constexpr std::array no_mask{Choice{"none", no_mask_db}};
 constexpr std::array none{Choice{"none", 0}};
 
 /// For values in a rig's own units, which may be volts or a converter's counts.
@@ -74,7 +77,8 @@ constexpr std::array settings{
            "The time scale. At one gesture, pitch is proportional to it."),
     choice("tract", &S::tract, tracts,
            "Trachea, cavity and beak; the trachea alone; or the bare source."),
-    number("trachea_cm", &S::trachea_cm, 1.9, 0.8, longest_trachea_cm, "cm", "The tube's length."),
+    number("trachea_cm", &S::trachea_cm, 1.9, shortest_trachea_cm, longest_trachea_cm, "cm",
+           "The tube's length."),
     number("reflection", &S::reflection, 0.9, 0, 0.98, "",
            "How much of the wave the tube's open end returns, inverted."),
     number("cavity_hz", &S::cavity_hz, 3743, lowest_cavity_hz, highest_cavity_hz, "Hz",
@@ -148,6 +152,26 @@ constexpr std::array settings{
     card_input("input_emg_left", &S::input_emg_left, "Likewise for the left EMG."),
     card_input("input_emg_right", &S::input_emg_right, "Likewise for the right EMG."),
     card_input("input_sound", &S::input_sound, "Likewise for the microphone."),
+    card_input("monitor_input", &S::monitor_input,
+               "Subscribers get this input of the card, in place of the voice. It is not played."),
+
+    number("shift_cents", &S::shift_cents, 0, -widest_shift_cents, widest_shift_cents, "cents",
+           "Moves the pitch by scaling γ. The formants and the level stay."),
+    number("delay_ms", &S::delay_ms, 0, 0, longest_delay_ms, "ms",
+           "Delays the sound, to the nearest sample."),
+    number("alpha_offset", &S::alpha_offset, 0, -1, 1, "", "Is added to both sources' α."),
+    number("beta_offset", &S::beta_offset, 0, -12, 12, "", "Is added to both sources' β."),
+    choice("mute", &S::mute, mutes, "Silences a side. The left is the first source."),
+    Setting{"mask_db", &S::mask_db, no_mask_db,
+            "The RMS of white masking noise, which plays whether or not the voice sings.",
+            Numbers::any, -120, 0, "dBFS", no_mask},
+    number("mask_on_ms", &S::mask_on_ms, 50, 1, 60000, "ms",
+           "The length of each burst of that noise."),
+    number("mask_off_ms", &S::mask_off_ms, 0, 0, 60000, "ms",
+           "The pause between bursts; 0 makes the noise continuous."),
+    number("ramp_ms", &S::ramp_ms, 5, 0, 100, "ms",
+           "The time in which `gain_db`, `trachea_cm` and the keys from `shift_cents` on reach a "
+           "new value."),
 };
 
 constexpr std::span<const Setting> organ = std::span(settings).subspan(1, 9);
@@ -225,7 +249,20 @@ Sensing VoiceSettings::sensing() const {
           .full_alpha = pressure_alpha_full,
           .gate_ratio = from_decibels(sound_gate_db),
           .gate_least = from_decibels(sound_min_db),
-          .floor_memory_s = sound_floor_s};
+          .floor_memory_s = sound_floor_s,
+          .motif = motif};
+}
+
+Alteration VoiceSettings::alteration() const {
+  return {.shift_cents = shift_cents,
+          .delay_ms = delay_ms,
+          .gain_db = gain_db,
+          .alpha_offset = alpha_offset,
+          .beta_offset = beta_offset,
+          .mute_left = std::fmod(mute, 2),
+          .mute_right = std::floor(mute / 2),
+          .trachea_cm = trachea_cm,
+          .mask_rms = mask_db > no_mask_db ? from_decibels(mask_db) : 0};
 }
 
 std::array<int, raw_channels.size()> VoiceSettings::inputs() const {
@@ -281,14 +318,22 @@ Assignment check_setting(std::string_view key, const SettingValue& value) {
   return {setting.field, number};
 }
 
+request::Set describe(Assignment assignment) {
+  const Setting& setting = *std::ranges::find(settings, assignment.field, &Setting::field);
+  VoiceSettings values;
+  values.*setting.field = assignment.value;
+  return {std::string(setting.name), setting.show(values)};
+}
+
 void check_routing(const VoiceSettings& settings, std::size_t outputs, std::size_t inputs) {
   if (settings.output > static_cast<double>(outputs)) {
     throw BadInput("output: expected a channel from 1 to {}, got {}; --channels opens more",
                    outputs, settings.output);
   }
-  if (std::cmp_greater(settings.last_input(), inputs)) {
-    throw BadInput("input {}: expected one of the {} that are open; --inputs opens more",
-                   settings.last_input(), inputs);
+  const int input = std::max(settings.last_input(), static_cast<int>(settings.monitor_input));
+  if (std::cmp_greater(input, inputs)) {
+    throw BadInput("input {}: expected one of the {} that are open; --inputs opens more", input,
+                   inputs);
   }
 }
 

@@ -11,12 +11,14 @@
 
 #include "protocol/requests.hpp"
 #include "server/dsp/decibels.hpp"
+#include "server/engine/alteration.hpp"
 #include "server/gesture/sensing.hpp"
 
 namespace syrinx {
 
 inline constexpr int no_output = 0;
 inline constexpr int every_output = -1;
+inline constexpr double no_mask_db = -1000;
 inline constexpr int max_card_channels = 256;
 
 struct Assignment;
@@ -40,6 +42,10 @@ struct VoiceSettings {
   [[nodiscard]] Voicing voicing() const;
   /// Real-time safe.
   [[nodiscard]] Sensing sensing() const;
+  /// Real-time safe.
+  [[nodiscard]] Alteration alteration() const;
+  /// Whether it has something to give although nothing drives it.
+  [[nodiscard]] bool sounds_unbidden() const { return mask_db > no_mask_db; }
   /// The sound card's input for each of `raw_channels`, counting from 1; or 0. Real-time safe.
   [[nodiscard]] std::array<int, raw_channels.size()> inputs() const;
   /// The highest of those.
@@ -59,7 +65,13 @@ struct VoiceSettings {
   double pressure_polarity{}, pressure_threshold{}, pressure_hysteresis{};
   double pressure_map{}, pressure_full{}, pressure_alpha_soft{}, pressure_alpha_full{};
   double sound_gate_db{}, sound_min_db{}, sound_floor_s{};
-  double input_pressure{}, input_emg_left{}, input_emg_right{}, input_sound{};
+  double input_pressure{}, input_emg_left{}, input_emg_right{}, input_sound{}, monitor_input{};
+
+  double shift_cents{}, delay_ms{}, alpha_offset{}, beta_offset{}, mute{};
+  double mask_db{}, mask_on_ms{}, mask_off_ms{}, ramp_ms{};
+
+  /// Of a voice that is a prosthesis. It is no setting, and must outlive every copy of these.
+  const Motif* motif = nullptr;
 };
 
 struct Setting {
@@ -97,6 +109,9 @@ struct Assignment {
 
 /// Throws BadInput for an unknown key or a value out of range.
 Assignment check_setting(std::string_view key, const SettingValue& value);
+
+/// The key and the value, as a user would write them.
+request::Set describe(Assignment assignment);
 
 /// Throws BadInput if the settings name an output or an input that is not open.
 void check_routing(const VoiceSettings& settings, std::size_t outputs, std::size_t inputs);

@@ -168,10 +168,7 @@ void Timeline::glide(const Gesture& target, Frame now, Frame arrival) {
 
 Gesture Timeline::gesture_at(Frame now) const {
   if (now >= arrives_at_) return target_;
-  Gesture gesture = ramp_.from;
-  const auto elapsed = static_cast<float>(now - began_at_);
-  for (std::size_t i = 0; i < control::count; ++i) gesture[i] += ramp_.slope[i] * elapsed;
-  return gesture;
+  return ramp_.after(now - began_at_);
 }
 
 }  // namespace syrinx

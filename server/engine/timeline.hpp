@@ -12,8 +12,6 @@
 
 namespace syrinx {
 
-inline constexpr Frame never = std::numeric_limits<Frame>::max();
-
 /// When blocks run out, the last gesture is held this long before the voice fades.
 inline constexpr double bridge_s = 0.010;
 

@@ -1,5 +1,6 @@
 #include "server/files/disk.hpp"
 
+#include <fcntl.h>
 #include <iconv.h>
 #include <strings.h>
 #include <unistd.h>
@@ -68,6 +69,12 @@ void check_writable(const Path& path) {
       (!is_special(path) && access(folder.c_str(), W_OK) != 0)) {
     throw BadInput("cannot write {}: {}", path.string(), last_error());
   }
+}
+
+int create_new(const Path& path) {
+  const int descriptor = open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  if (descriptor < 0) throw BadInput("cannot create {}: {}", path.string(), last_error());
+  return descriptor;
 }
 
 std::string read_text(const Path& path) {

@@ -18,6 +18,9 @@ void check_readable(const Path& path);
 /// Throws BadInput unless a file could be put there. For use before work that would be wasted.
 void check_writable(const Path& path);
 
+/// Opens for writing a file that must not exist yet, and returns its descriptor. Throws BadInput.
+int create_new(const Path& path);
+
 /// As UTF-8 with \n for line ends, from UTF-8 or UTF-16 with any line ends.
 std::string read_text(const Path& path);
 

@@ -1,16 +1,11 @@
 #include "server/files/settings_file.hpp"
 
-#include <toml++/toml.h>
-
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
+#include "server/files/design_table.hpp"
 
 namespace syrinx {
 namespace {
-
-std::string where(const toml::source_region& region) {
-  return fmt::format("{}:{}", region.path ? *region.path : "", region.begin.line);
-}
 
 toml::table parse(const Path& path) {
   const std::string text = read_text(path);
@@ -30,33 +25,11 @@ toml::table parse(const Path& path) {
   return table;
 }
 
-SettingValue value_of(std::string_view key, const toml::node& node) {
-  if (const auto* text = node.as_string()) return text->get();
-  if (const auto* whole = node.as_integer()) return static_cast<double>(whole->get());
-  if (const auto* number = node.as_floating_point()) return number->get();
-  throw BadInput("expected a number or a string for '{}'{}", printable(key),
-                 node.is_table() ? ", got a table" : "");
-}
-
-/// Puts the node's file and line ahead of any complaint.
-template <class Step>
-void at(const toml::node& node, Step step) {
-  try {
-    step();
-  } catch (const BadInput& error) {
-    throw BadInput("{}: {}", where(node.source()), error.what());
-  }
-}
-
-toml::table& table_in(toml::node& node, std::string_view heading) {
-  if (!node.is_table())
-    throw BadInput("{}: expected a table headed {}", where(node.source()), heading);
-  return *node.as_table();
-}
-
-SettingList settings_in(const toml::table& table) {
+SettingList settings_in(const toml::table& table,
+                        std::initializer_list<std::string_view> others = {}) {
   SettingList settings;
   for (const auto& entry : table) {
+    if (std::ranges::count(others, entry.first.str()) > 0) continue;
     at(entry.second, [&] {
       settings.push_back({std::string(entry.first.str()), value_of(entry.first, entry.second)});
       check_setting(settings.back().key, settings.back().value);
@@ -66,16 +39,17 @@ SettingList settings_in(const toml::table& table) {
 }
 
 /// Its `voice_file`, if it names one, is found from the configuration's folder and comes first.
-SettingList voice_in(toml::table& table, const Path& config) {
+SettingList voice_in(const toml::table& table, const Path& config, bool named) {
   SettingList settings;
   if (const toml::node* file = table.get("voice_file")) {
     at(*file, [&] {
       if (!file->is_string()) throw BadInput("expected a file's name for 'voice_file'");
       settings = read_voice_file(config.parent_path() / file->value_or(std::string()));
     });
-    table.erase("voice_file");
   }
-  std::ranges::move(settings_in(table), std::back_inserter(settings));
+  std::ranges::move(named ? settings_in(table, {"voice_file", "experiment", "prosthesis"})
+                          : settings_in(table, {"voice_file"}),
+                    std::back_inserter(settings));
   return settings;
 }
 
@@ -113,21 +87,34 @@ void write_voice_file(const Path& path, const SettingList& settings, std::string
 
 Config read_config(const Path& path) {
   Config config;
-  toml::table table = parse(path);
-  for (auto&& [key, node] : table) {
-    if (key == "defaults") {
-      config.defaults = voice_in(table_in(node, "[defaults]"), path);
-    } else if (key == "voice") {
-      for (auto&& entry : table_in(node, "[voice.NAME]")) {
-        at(entry.second, [&] { check_voice_name(entry.first); });
-        config.voices[std::string(entry.first.str())] =
-            voice_in(table_in(entry.second, "[voice.NAME]"), path);
-      }
-    } else {
-      config.flags.push_back(flag_in(key, node));
-    }
+  const toml::table table = parse(path);
+  if (const toml::node* defaults = table.get("defaults"))
+    config.defaults = voice_in(table_in(*defaults, "[defaults]"), path, false);
+  for (const auto& [key, node] : table) {
+    if (key != "defaults" && key != "voice") config.flags.push_back(flag_in(key, node));
+  }
+  if (!table.contains("voice")) return config;
+  for (const auto& entry : table_in(*table.get("voice"), "[voice.NAME]")) {
+    at(entry.second, [&] { check_voice_name(entry.first); });
+    const std::string name(entry.first.str());
+    const toml::table& own = table_in(entry.second, "[voice.NAME]");
+    config.voices[name] = voice_in(own, path, true);
+    const VoiceSettings voice = config.settings_of(name);
+    if (const toml::node* experiment = own.get("experiment"))
+      config.designs[name] = std::make_shared<Design>(design_in(*experiment, name, voice, path));
+    if (const toml::node* prosthesis = own.get("prosthesis"))
+      config.motifs[name] = std::make_shared<Motif>(motif_in(*prosthesis, voice, path));
   }
   return config;
+}
+
+VoiceSettings Config::settings_of(const std::string& voice) const {
+  SettingList all = defaults;
+  std::ranges::copy(voices.at(voice), std::back_inserter(all));
+  VoiceSettings settings(all);
+  if (const auto motif = motifs.find(voice); motif != motifs.end())
+    settings.motif = motif->second.get();
+  return settings;
 }
 
 }  // namespace syrinx

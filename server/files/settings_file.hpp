@@ -2,9 +2,11 @@
 #pragma once
 
 #include <map>
+#include <memory>
 #include <string>
 #include <vector>
 
+#include "server/engine/design.hpp"
 #include "server/engine/settings.hpp"
 #include "server/files/disk.hpp"
 
@@ -21,9 +23,14 @@ struct Config {
     std::string where;
   };
 
+  /// Of one of the `voices`. They point into `motifs`.
+  [[nodiscard]] VoiceSettings settings_of(const std::string& voice) const;
+
   std::vector<Flag> flags;
   SettingList defaults;                       ///< From [defaults].
   std::map<std::string, SettingList> voices;  ///< From each [voice.NAME].
+  std::map<std::string, std::shared_ptr<const Design>> designs;
+  std::map<std::string, std::shared_ptr<const Motif>> motifs;
 };
 
 /// These check every voice setting, and throw BadInput with the file and line.

@@ -102,6 +102,29 @@ void SoundReader::skip_to(std::int64_t frame) {
   }
 }
 
+SoundWriter::SoundWriter(Path path, long rate, std::size_t channels)
+    : path_(std::move(path)), file_(nullptr, sf_close) {
+  SF_INFO info{};
+  info.samplerate = static_cast<int>(rate);
+  info.channels = static_cast<int>(channels);
+  info.format = SF_FORMAT_WAV | SF_FORMAT_FLOAT;
+  file_.reset(sf_open_fd(create_new(path_), SFM_WRITE, &info, SF_TRUE));
+  if (!file_) throw BadInput("cannot write {}: {}", path_.string(), sf_strerror(nullptr));
+  sf_command(file_.get(), SFC_SET_ADD_PEAK_CHUNK, nullptr, SF_FALSE);
+}
+
+void SoundWriter::write(std::span<const float> samples) {
+  waiting_.insert(waiting_.end(), samples.begin(), samples.end());
+}
+
+void SoundWriter::flush() {
+  if (waiting_.empty()) return;
+  const std::vector<float> samples = std::exchange(waiting_, {});
+  if (sf_write_float(file_.get(), samples.data(), std::ssize(samples)) != std::ssize(samples))
+    throw BadInput("cannot write {}: {}", path_.string(), sf_strerror(file_.get()));
+  sf_command(file_.get(), SFC_UPDATE_HEADER_NOW, nullptr, 0);
+}
+
 /// Reads until the data ends, since a header can claim any length.
 Sound read_sound(const Path& path) {
   SoundReader file(path);

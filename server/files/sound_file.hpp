@@ -45,6 +45,22 @@ class SoundReader {
   std::vector<float> samples_;
 };
 
+/// A new float32 WAV that grows. Every call can throw BadInput.
+class SoundWriter {
+ public:
+  /// It replaces no file.
+  SoundWriter(Path path, long rate, std::size_t channels);
+
+  void write(std::span<const float> samples);
+  /// Makes the file whole as it stands, so that it opens even if this process is killed.
+  void flush();
+
+ private:
+  Path path_;
+  std::unique_ptr<sf_private_tag, int (*)(sf_private_tag*)> file_;
+  std::vector<float> waiting_;
+};
+
 struct Sound {
   [[nodiscard]] double seconds() const {
     return static_cast<double>(samples.size()) / static_cast<double>(channels) / rate;

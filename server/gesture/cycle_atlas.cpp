@@ -61,9 +61,11 @@ CycleAtlas::CycleAtlas() {
   for (std::size_t i = 0; i < rows_.size(); ++i) {
     const double alpha = atlas_alphas[i];
     Row& row = rows_[i];
+    saddle_nodes_[i] = saddle_node_beta(alpha);
     for (const double beta : singing_betas(alpha, columns)) {
       const LimitCycle cycle(alpha, beta);
       row.log_frequencies.push_back(std::log(cycle.frequency()));
+      row.log_distances.push_back(std::log(saddle_nodes_[i] - beta));
       row.harmonics_db.push_back(harmonics_of(cycle));
       row.log_jitters.push_back(
           std::log(jitter_of(cycle, alpha, beta, row.harmonics_db.back()[0])));
@@ -73,6 +75,18 @@ CycleAtlas::CycleAtlas() {
 
 double CycleAtlas::Row::nearest(double frequency) const {
   return std::clamp(std::log(frequency), log_frequencies.front(), log_frequencies.back());
+}
+
+double CycleAtlas::frequency(double alpha, double beta) const {
+  const double saddle_node =
+      saddle_node_beta(std::clamp(alpha, atlas_alphas.back(), atlas_alphas.front()));
+  const double distance = std::log(std::max(saddle_node - beta, 1e-9));
+  std::array<double, atlas_alphas.size()> log_frequencies{};
+  std::ranges::transform(rows_, log_frequencies.begin(), [distance](const Row& row) {
+    return interpolate(row.log_distances, row.log_frequencies,
+                       std::clamp(distance, row.log_distances.front(), row.log_distances.back()));
+  });
+  return std::exp(interpolate(saddle_nodes_, log_frequencies, saddle_node));
 }
 
 Harmonics CycleAtlas::harmonics_db(std::size_t row, double frequency) const {

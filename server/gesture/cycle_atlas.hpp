@@ -25,6 +25,8 @@ class CycleAtlas {
   /// The first call measures it, which takes a few milliseconds.
   static const CycleAtlas& instance();
 
+  /// The pitch at any pressure and tension, or at the nearest that the atlas has.
+  [[nodiscard]] double frequency(double alpha, double beta) const;
   /// The power of each harmonic of the labium's velocity, in dB, at one of the atlas's pressures.
   [[nodiscard]] Harmonics harmonics_db(std::size_t row, double frequency) const;
   /// The deviation of one period's length, as a share of it, for each unit of `noise`.
@@ -34,6 +36,7 @@ class CycleAtlas {
   /// By rising frequency. Logarithms make each of these nearly a straight line.
   struct Row {
     std::vector<double> log_frequencies;
+    std::vector<double> log_distances;  ///< Of β from the saddle-node.
     std::vector<double> log_jitters;
     std::vector<Harmonics> harmonics_db;
 
@@ -42,6 +45,7 @@ class CycleAtlas {
 
   CycleAtlas();
 
+  std::array<double, atlas_alphas.size()> saddle_nodes_{};  ///< They rise from row to row.
   std::array<Row, atlas_alphas.size()> rows_;
 };
 

@@ -9,7 +9,7 @@
 
 namespace syrinx {
 
-/// Learns the offset and the mains' harmonics, and subtracts them (Widrow et al. 1975). Each
+/// Learns the offset and the mains' harmonics, and subtracts them. Each
 /// harmonic is a notch 4 Hz wide, which takes next to nothing from the EMG.
 class HumCanceller {
  public:

@@ -31,7 +31,8 @@ RawTransducer::RawTransducer(const Sensing& sensing, double rate)
       hop_(hop_at(rate)),
       hop_s_(static_cast<double>(hop_) / rate),
       gate_(rate, hop_s_),
-      mimic_(sensing.voicing, rate, hop_s_) {
+      mimic_(sensing.voicing, rate, hop_s_),
+      prosthesis_(hop_s_) {
   static_assert(most_lead_hops > longest_lead_s * 2 * slowest_hop_rate);
   tune(sensing);
 }
@@ -64,6 +65,9 @@ Gesture RawTransducer::gesture_of(Reading reading, Clamp& clamp) {
   const std::optional<bool> open =
       reading.sound ? std::optional(gate_.update(sensing_)) : std::nullopt;
   if (!reading.has_physiology()) return mimic_.update(open == true, gate_.envelope(), clamp);
+  if (sensing_.motif != nullptr && reading.pressure)
+    return prosthesis_(*sensing_.motif, sensing_.pressure_sign * *reading.pressure,
+                       sensing_.pressure_threshold);
   ++hops_;
   for (std::size_t side = 0; side < source_count; ++side) {
     std::optional<float>& activity = reading.emg[side];

@@ -8,6 +8,7 @@
 #include "server/gesture/mimic.hpp"
 #include "server/gesture/muscle.hpp"
 #include "server/gesture/physiology.hpp"
+#include "server/gesture/prosthesis.hpp"
 #include "server/gesture/sound_gate.hpp"
 
 namespace syrinx {
@@ -46,6 +47,7 @@ class RawTransducer {
   SoundGate gate_;
   Physiology physiology_;
   Mimic mimic_;
+  Prosthesis prosthesis_;
 };
 
 }  // namespace syrinx

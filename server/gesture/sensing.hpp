@@ -46,6 +46,8 @@ struct MuscleMap {
   double gain = 1;
 };
 
+struct Motif;
+
 /// docs/settings.md says what each of these means.
 struct Sensing {
   [[nodiscard]] bool calibrated() const {
@@ -69,6 +71,8 @@ struct Sensing {
   double gate_ratio;  ///< Over the noise floor.
   double gate_least;
   double floor_memory_s;
+
+  const Motif* motif;  ///< Null unless the voice is a prosthesis.
 };
 
 }  // namespace syrinx

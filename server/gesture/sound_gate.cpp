@@ -42,7 +42,7 @@ bool SoundGate::update(const Sensing& sensing) {
   return open_for_s_ > 0;
 }
 
-/// The least that the level has been of late (Martin 2001): a bird must breathe, and a fan need
+/// The least that the level has been of late: a bird must breathe, and a fan need
 /// not.
 double SoundGate::floor(double memory_s) {
   const double level = level_(envelope());

@@ -67,7 +67,8 @@ GestureRun Transducer::convert_raw(const Signal& signal, Position first) {
     for (std::size_t i = 0; i < channels.size(); ++i) take({channels[i], frame[i]}, patch);
     Gesture& gesture = run.gestures.emplace_back();
     for (std::size_t i = 0; i < control::count; ++i)
-      gesture[i] = patch.controls[i].value_or(held_[i]);
+      gesture[i] = patch.controls[i].value_or(
+          i >= control::noise(0) && (*sensed)[i] != 0 ? (*sensed)[i] : held_[i]);
     for (std::size_t source = 0; source < source_count; ++source) {
       gesture[control::alpha(source)] = (*sensed)[control::alpha(source)];
       gesture[control::beta(source)] = (*sensed)[control::beta(source)];

@@ -30,6 +30,18 @@ Host parse_host(const std::string& text) {
   throw BadInput("expected a numeric IPv4 or IPv6 address, got '{}'", printable(text));
 }
 
+Peer parse_destination(const std::string& text) {
+  const std::size_t colon = text.rfind(':');
+  const double port =
+      colon != std::string::npos ? parse_number(text.substr(colon + 1)).value_or(0) : 0;
+  const bool in_range = port >= 1 && port <= 65535 && port == std::floor(port);
+  if (!in_range) throw BadInput("send_to: expected HOST:PORT, got '{}'", printable(text));
+  std::string host = text.substr(0, colon);
+  if (host.starts_with('[') && host.ends_with(']')) host = host.substr(1, host.size() - 2);
+  return {parse_host(host == "localhost" ? "127.0.0.1" : host), static_cast<std::uint16_t>(port),
+          no_socket};
+}
+
 bool is_ipv4(const Host& host) {
   return std::equal(ipv4_prefix.begin(), ipv4_prefix.end(), host.begin());
 }

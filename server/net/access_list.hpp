@@ -11,6 +11,8 @@ namespace syrinx {
 
 /// Throws BadInput unless the text is a numeric IPv4 or IPv6 address.
 Host parse_host(const std::string& text);
+/// From HOST:PORT, where the host is numeric or "localhost". Throws BadInput.
+Peer parse_destination(const std::string& text);
 bool is_ipv4(const Host& host);
 bool is_loopback(const Host& host);
 std::string to_string(const Host& host);

@@ -7,21 +7,38 @@
 
 namespace syrinx {
 
+namespace {
+
+/// At a frame of the run's clock, or at its latest.
+void remark(Run* run, const char* event, std::optional<Frame> at,
+            std::vector<std::pair<std::string, SettingValue>> details = {}) {
+  if (run != nullptr) run->remark({event, at.value_or(run->now()), std::move(details)});
+}
+
+}  // namespace
+
 void Ledger::note(Voice& voice, const Notice& notice, double now_s) {
   switch (notice.kind) {
     case Notice::Kind::gap:
-      note_gap(voice, notice.count, notice.at, now_s);
+      note_gap(voice, voice.run.get(), notice.count, notice.at, now_s);
       break;
     case Notice::Kind::late_block:  // The gap that it leaves is what is logged.
       ++voice.health.late_blocks;
+      remark(voice.run.get(), "late_block", notice.at,
+             {{"frames_late", static_cast<double>(notice.count)}});
+      break;
+    case Notice::Kind::xrun:  // It is no voice's.
       break;
     case Notice::Kind::clamped:
-      note_clamps(voice, notice.count, now_s);
+      note_clamps(voice, voice.run.get(), notice.count, now_s);
       break;
     case Notice::Kind::hold_expired:
+      remark(voice.run.get(), "hold_expired", notice.at);
       warn(voice, "its gesture has faded, after hold_s without a message", now_s);
       break;
     case Notice::Kind::early_command:
+      remark(voice.run.get(), "early_command", notice.at,
+             {{"frames_early", static_cast<double>(notice.count)}});
       warn(voice, fmt::format("too many timetags at once: one acted {} frames early", notice.count),
            now_s);
       break;
@@ -46,16 +63,20 @@ void Ledger::note_verdict(Voice& voice, StreamClock::Verdict verdict, double now
       break;
     case resynced:
       ++health.resyncs;
+      remark(voice.run.get(), "resync", std::nullopt);
       warn(voice, "its delay was far from the setting, and has jumped back to it", now_s);
       break;
     case stray:
       ++health.stray_blocks;
+      remark(voice.run.get(), "stray_block", std::nullopt);
       warn(voice, "a block was dropped: its index is far ahead of the stream's", now_s);
       break;
   }
 }
 
-void Ledger::note_gap(Voice& voice, std::int64_t frames, Frame end, double now_s) {
+void Ledger::note_gap(Voice& voice, Run* run, std::int64_t frames, Frame end, double now_s) {
+  remark(run, "gap", run == voice.run.get() ? std::optional(end) : std::nullopt,
+         {{"input_frames", static_cast<double>(frames)}});
   ++voice.health.gaps;
   voice.health.lost_frames += frames;
   warn(voice,
@@ -64,7 +85,9 @@ void Ledger::note_gap(Voice& voice, std::int64_t frames, Frame end, double now_s
 }
 
 /// Logged at the first, and then each time that the count doubles.
-void Ledger::note_clamps(Voice& voice, std::uint64_t clamps, double now_s) {
+void Ledger::note_clamps(Voice& voice, Run* run, std::uint64_t clamps, double now_s) {
+  if (clamps == 0) return;
+  remark(run, "clamp", std::nullopt, {{"values", static_cast<double>(clamps)}});
   const std::uint64_t before = voice.health.clamps;
   voice.health.clamps += clamps;
   if (std::bit_width(voice.health.clamps) == std::bit_width(before)) return;

@@ -1,4 +1,5 @@
 // Counts what befalls a voice in its Health, and puts in the log what an experimenter must know.
+// The record, if there is one, gets all of it.
 #pragma once
 
 #include <cstdint>
@@ -15,8 +16,8 @@ class Ledger {
   void note(Voice& voice, const Notice& notice, double now_s);
   void note_verdict(Voice& voice, StreamClock::Verdict verdict, double now_s);
   /// `frames` of the sender's were missing, up to that frame of the output.
-  void note_gap(Voice& voice, std::int64_t frames, Frame end, double now_s);
-  void note_clamps(Voice& voice, std::uint64_t clamps, double now_s);
+  void note_gap(Voice& voice, Run* run, std::int64_t frames, Frame end, double now_s);
+  void note_clamps(Voice& voice, Run* run, std::uint64_t clamps, double now_s);
   /// Logged when it changes.
   void note_advice(Voice& voice, std::string_view advice, double now_s);
 

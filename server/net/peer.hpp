@@ -13,6 +13,9 @@ namespace syrinx {
 /// An IPv6 address, or an IPv4 address mapped into one.
 using Host = std::array<unsigned char, 16>;
 
+/// For a peer that has not spoken to any socket, and may lie beyond what they can reach.
+inline constexpr std::uint16_t no_socket = 0xFFFF;
+
 struct Peer {
   Host host{};
   std::uint16_t port = 0;

@@ -13,8 +13,14 @@ std::size_t VoicePolicy::inputs() const {
   return last;
 }
 
-Roster::Roster(Integrator& integrator, VoicePolicy policy)
-    : integrator_(integrator), policy_(std::move(policy)), slots_(integrator.format().voices) {}
+Roster::Roster(Integrator& integrator, VoicePolicy policy, Outbox& outbox, Chronicle chronicle)
+    : integrator_(integrator),
+      policy_(std::move(policy)),
+      chronicle_(std::move(chronicle)),
+      slots_(integrator.format().voices) {
+  for (const auto& [name, design] : policy_.designs)
+    studies_.try_emplace(name, name, design, integrator, outbox, chronicle_.journal);
+}
 
 Voice* Roster::find(std::string_view name) const {
   const auto found = voices_.find(name);
@@ -29,8 +35,10 @@ Voice& Roster::summon(std::string_view name) {
   }
   const auto own = policy_.named.find(std::string(name));
   const VoiceSettings& settings = own != policy_.named.end() ? own->second : policy_.defaults;
-  return *voices_.emplace(name, std::make_shared<Voice>(name, settings, integrator_.format().rate))
-              .first->second;
+  const auto voice = std::make_shared<Voice>(name, settings, integrator_.format().rate);
+  if (const auto study = studies_.find(name); study != studies_.end())
+    voice->study = &study->second;
+  return *voices_.emplace(name, voice).first->second;
 }
 
 /// The lowest free slot is taken, which keeps the SIMD groups full.
@@ -38,11 +46,44 @@ Slot Roster::slot_of(Voice& voice) {
   if (voice.slot) return *voice.slot;
   const auto free = std::ranges::find(slots_, nullptr, &std::shared_ptr<Voice>::get);
   const auto slot = static_cast<Slot>(free - slots_.begin());
-  if (free == slots_.end() || !integrator_.submit({slot, command::Open{voice.settings}})) {
-    throw BadInput("too many voices: expected a moment for the stopped ones to fade");
-  }
+  const char* const crowded = "too many voices: expected a moment for the stopped ones to fade";
+  if (free == slots_.end()) throw BadInput("{}", crowded);
+  const Study* study = voice.study_on(false);
+  command::Open open{.settings = voice.settings, .recorded = chronicle_.records};
+  if (study != nullptr) open.experiment = &study->experiment();
+  open.keeps_past = study != nullptr && study->design()->delays();
+  if (open.keeps_past || voice.settings.delay_ms > 0)
+    open.delay_line = integrator_.delay_line(slot);
+  if (!integrator_.submit({slot, open})) throw BadInput("{}", crowded);
   *free = voices_.at(voice.name);
+  voice.run = begin_run(voice, false);
   return voice.slot.emplace(slot);
+}
+
+Attendance Roster::attend_render(Voice& voice) {
+  Study* study = voice.study_on(true);
+  voice.render_run.reset();
+  voice.render_run = begin_run(voice, true);
+  Run* run = voice.render_run.get();
+  Attendance attendance{study != nullptr ? &study->experiment() : nullptr,
+                        [study, run](const Event& event) {
+                          if (study != nullptr) study->tell(event);
+                          if (run != nullptr) run->tell(event);
+                        }};
+  if (run != nullptr)
+    attendance.record = [run](Frame first, std::span<const float> sound) {
+      run->play(first, sound);
+    };
+  return attendance;
+}
+
+std::unique_ptr<Run> Roster::begin_run(const Voice& voice, bool render) {
+  if (!chronicle_.records) return nullptr;
+  const Study* study = voice.study_on(render);
+  return chronicle_.begin({voice.name, render ? "render" : "card", integrator_.format().rate,
+                           std::make_shared<VoiceSettings>(voice.settings),
+                           study != nullptr ? study->design() : nullptr},
+                          integrator_);
 }
 
 /// A voice that is to stop later has given up its name, but an earlier stop must still reach it.
@@ -55,6 +96,10 @@ void Roster::stop(std::string_view name, Frame at) {
       continue;
     voice->stops_at = at;
     std::ignore = integrator_.submit({slot, command::Close{}, at});  // It always has room.
+  }
+  // A voice that fades in its slot must not keep an experiment from the next of its name.
+  for (const auto& [own_name, voice] : voices_) {
+    if (meant(*voice)) voice->render_clock = RenderClock(integrator_.format().rate);
   }
   std::erase_if(voices_, [&](const auto& entry) { return meant(*entry.second); });
 }

@@ -12,6 +12,8 @@
 #include "server/engine/render_clock.hpp"
 #include "server/engine/resequencer.hpp"
 #include "server/engine/stream_clock.hpp"
+#include "server/net/chronicle.hpp"
+#include "server/net/study.hpp"
 #include "server/net/subscribers.hpp"
 
 namespace syrinx {
@@ -31,9 +33,17 @@ struct Voice {
         transducer(settings.sensing()),
         render_clock(rate) {}
 
+  /// Its experiment, if that runs on this clock.
+  [[nodiscard]] Study* study_on(bool render) const {
+    return study != nullptr && study->design()->on_render == render ? study : nullptr;
+  }
+
   std::string name;
   VoiceSettings settings;
   std::optional<Slot> slot;  ///< A voice that only renders has none.
+  Study* study = nullptr;    ///< Null if it has no experiment.
+  /// Its parts of the record, in the live engine and on `render`'s clock. Null while it has none.
+  std::unique_ptr<Run> run, render_run;
   Transducer transducer;
   Resequencer resequencer;
   StreamClock stream_clock;
@@ -49,6 +59,7 @@ struct VoicePolicy {
   std::size_t max_voices = default_max_voices;
   VoiceSettings defaults;
   std::map<std::string, VoiceSettings> named;
+  std::map<std::string, std::shared_ptr<const Design>> designs;
 
   /// A stopped voice gives up its name at once, but keeps its slot while it fades.
   [[nodiscard]] std::size_t slots() const { return 2 * max_voices + group_lanes; }
@@ -60,7 +71,7 @@ class Roster {
  public:
   using Voices = std::map<std::string, std::shared_ptr<Voice>, std::less<>>;
 
-  Roster(Integrator& integrator, VoicePolicy policy);
+  Roster(Integrator& integrator, VoicePolicy policy, Outbox& outbox, Chronicle chronicle);
 
   /// Null if there is none.
   [[nodiscard]] Voice* find(std::string_view name) const;
@@ -68,6 +79,8 @@ class Roster {
   Voice& summon(std::string_view name);
   /// Gives the voice a place in the live engine if it has none. Throws BadInput if all are taken.
   Slot slot_of(Voice& voice);
+  /// For a rendering that starts afresh.
+  Attendance attend_render(Voice& voice);
   /// Fades the voice, or all voices if the name is empty, from that frame on; 0 is now.
   void stop(std::string_view name, Frame at);
 
@@ -78,12 +91,17 @@ class Roster {
   /// Whether every voice is gone from the engine.
   [[nodiscard]] bool silent() const;
 
+  [[nodiscard]] const Chronicle& chronicle() const { return chronicle_; }
   [[nodiscard]] const Voices& voices() const { return voices_; }
   [[nodiscard]] const VoicePolicy& policy() const { return policy_; }
 
  private:
+  std::unique_ptr<Run> begin_run(const Voice& voice, bool render);
+
   Integrator& integrator_;
   VoicePolicy policy_;
+  Chronicle chronicle_;
+  std::map<std::string, Study, std::less<>> studies_;
   Voices voices_;
   std::vector<std::shared_ptr<Voice>> slots_;
 };

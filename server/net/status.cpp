@@ -4,13 +4,14 @@
 #include <nlohmann/json.hpp>
 
 #include "server/engine/settings_json.hpp"
+#include "server/record/log_line.hpp"
 
 namespace syrinx {
 namespace {
 
 using Json = nlohmann::ordered_json;
 
-constexpr std::size_t room_for_voices = 60000;
+constexpr std::size_t room_for_voices = 55000;
 
 double rounded(double value) { return std::round(value * 1000) / 1000; }
 
@@ -29,6 +30,14 @@ Json describe(const Voice& voice, const CardClock& card) {
             {"resyncs", health.resyncs},
             {"clamps", health.clamps}};
   if (!voice.advice.empty()) json["warning"] = voice.advice;
+  if (voice.study != nullptr) {
+    const Standing& standing = voice.study->standing();
+    json["experiment"] = {{"trials", standing.trials},
+                          {"phase", standing.phase + 1},
+                          {"kind", phase_name(*voice.study->design(), standing.phase)},
+                          {"phase_trials", standing.phase_trials},
+                          {"phase_s", rounded(standing.phase_s)}};
+  }
   const StreamClock& stream = voice.stream_clock;
   if (stream.rate() > 0) {
     json["stream"] = {
@@ -75,20 +84,27 @@ std::string status_json(const StatusSources& sources, std::string_view voice,
     voices.push_back(std::move(described));
   }
   const HostStatus& host = sources.host;
-  const Json status{{"version", SYRINX_VERSION},
-                    {"uptime_s", rounded(host.uptime_s)},
-                    {"simd", supported_kernels().front().target},
-                    {"audio", describe_audio(host, sources.integrator)},
-                    {"network",
-                     {{"datagrams", host.datagrams},
-                      {"ignored_datagrams", host.ignored_datagrams},
-                      {"unsent_datagrams", host.unsent_datagrams},
-                      {"errors", sources.refusals},
-                      {"waiting_messages", sources.waiting_messages}}},
-                    {"max_voices", sources.roster.policy().max_voices},
-                    {"voice_count", sources.roster.voices().size()},
-                    {"first_voice", first_voice},
-                    {"voices", voices}};
+  Json status{{"version", SYRINX_VERSION},
+              {"uptime_s", rounded(host.uptime_s)},
+              {"simd", supported_kernels().front().target},
+              {"audio", describe_audio(host, sources.integrator)},
+              {"network",
+               {{"datagrams", host.datagrams},
+                {"ignored_datagrams", host.ignored_datagrams},
+                {"unsent_datagrams", host.unsent_datagrams},
+                {"errors", sources.refusals},
+                {"waiting_messages", sources.waiting_messages}}},
+              {"max_voices", sources.roster.policy().max_voices},
+              {"voice_count", sources.roster.voices().size()},
+              {"first_voice", first_voice},
+              {"voices", voices}};
+  if (!host.record_folder.empty() || !host.record.fault.empty()) {
+    status["record"] = {{"folder", host.record_folder},
+                        {"fault", host.record.fault},
+                        {"lost_entries", host.record.lost_entries},
+                        {"behind_s", rounded(host.record.behind_s)},
+                        {"free_bytes", host.free_bytes}};
+  }
   // A device's name need not be UTF-8.
   return status.dump(-1, ' ', false, Json::error_handler_t::replace);
 }

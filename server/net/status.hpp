@@ -5,6 +5,7 @@
 #include <string>
 
 #include "server/net/roster.hpp"
+#include "server/record/recorder.hpp"
 
 namespace syrinx {
 
@@ -20,6 +21,9 @@ struct HostStatus {
   double load = 0;
   double uptime_s = 0;
   std::uint64_t datagrams = 0, ignored_datagrams = 0, unsent_datagrams = 0;
+  std::string record_folder{};  ///< Empty if nothing is recorded.
+  Recorder::Health record{};
+  std::uint64_t free_bytes = 0;
 };
 
 struct StatusSources {

@@ -17,6 +17,7 @@ bool has_a_frame(const Request& request) {
   return std::holds_alternative<request::Hold>(request.action) ||
          std::holds_alternative<request::Stream>(request.action) ||
          std::holds_alternative<request::Set>(request.action) ||
+         std::holds_alternative<request::Trigger>(request.action) ||
          std::holds_alternative<request::Stop>(request.action);
 }
 
@@ -37,15 +38,17 @@ std::size_t bytes_of(const Message& message) {
 }  // namespace
 
 Switchboard::Switchboard(Integrator& integrator, VoicePolicy policy, Outbox& outbox,
-                         std::function<HostStatus()> host_status)
+                         std::function<HostStatus()> host_status, Chronicle chronicle)
     : integrator_(integrator),
       rate_(integrator.format().rate),
       outbox_(outbox),
       host_status_(std::move(host_status)),
-      roster_(integrator, std::move(policy)),
+      roster_(integrator, std::move(policy), outbox, std::move(chronicle)),
       complaints_(outbox) {
   for (const auto& [name, settings] : roster_.policy().named) {
-    if (settings.last_input() > 0) attend_inputs(roster_.summon(name));
+    if (settings.last_input() > 0 || settings.sounds_unbidden() ||
+        roster_.policy().designs.contains(name))
+      attend(roster_.summon(name));
   }
 }
 
@@ -98,6 +101,11 @@ void Switchboard::carry_out(const Request& request, const Call& call) {
 void Switchboard::collect(double now_s) {
   now_s_ = now_s;
   integrator_.collect(*this);
+  if (const std::uint64_t lost = integrator_.overflows().notices;
+      lost != std::exchange(lost_notices_, lost))
+    roster_.chronicle().remark(
+        {"lost", integrator_.frames_rendered(), {{"what", "events, to a full queue"}}},
+        integrator_);
   for (const Slot slot : to_flush_) {
     Voice& voice = roster_.in(slot);
     voice.subscribers.flush(voice.name, rate_, outbox_);
@@ -139,7 +147,13 @@ void Switchboard::handle(const request::Hold& hold, const Call& call) {
   Voice& voice = summon_to_drive(call.voice);
   const Slot slot = roster_.slot_of(voice);
   submit({slot, command::Hold{voice.transducer.hold(hold.values)}, frame_of(call)});
-  ledger_.note_clamps(voice, voice.transducer.take_clamps(), now_s_);
+  if (voice.run) {
+    entry::Remark remark{"hold", std::llround(integrator_.clock().frame_at(call.time_s))};
+    for (const auto [channel, value] : hold.values)
+      remark.details.emplace_back(name_of(channel), value);
+    voice.run->remark(std::move(remark));
+  }
+  ledger_.note_clamps(voice, voice.run.get(), voice.transducer.take_clamps(), now_s_);
   ledger_.note_advice(voice, voice.transducer.advice(), now_s_);
 }
 
@@ -151,9 +165,18 @@ void Switchboard::handle(const request::Stream& block, const Call& call) {
       voice.stream_clock.place(block, call.time_s, delay_s, integrator_.clock());
   ledger_.note_verdict(voice, verdict, now_s_);
   if (!placement) return;
+  if (voice.run) {
+    if (verdict == StreamClock::Verdict::started) {
+      voice.run->remark({"take",
+                         voice.stream_clock.start_frame(),
+                         {{"take", static_cast<double>(placement->take)},
+                          {"position", static_cast<double>(placement->first)}}});
+    }
+    voice.run->hear({placement->take, placement->first, block.signal, false});
+  }
   Resequencer::Blocks blocks =
       voice.resequencer.convert(voice.transducer, block.signal, *placement, delay_s);
-  ledger_.note_clamps(voice, voice.transducer.take_clamps(), now_s_);
+  ledger_.note_clamps(voice, voice.run.get(), voice.transducer.take_clamps(), now_s_);
   ledger_.note_advice(voice, voice.transducer.advice(), now_s_);
   for (std::unique_ptr<GestureBlock>& gestures : blocks) {
     if (!integrator_.play(slot, std::move(gestures))) refuse_as_too_fast();
@@ -162,7 +185,9 @@ void Switchboard::handle(const request::Stream& block, const Call& call) {
 
 void Switchboard::handle(const request::Render& block, const Call& call) {
   Voice& voice = roster_.summon(call.voice);
-  const RenderClock::Answer answer = voice.render_clock.render(block, voice.settings);
+  const RenderClock::Answer answer = voice.render_clock.render(
+      block, voice.settings, [&] { return roster_.attend_render(voice); });
+  if (voice.render_run) voice.render_run->hear({1, answer.position, block.signal, true});
   for (const Datagram& datagram :
        encode_audio(voice.name, answer.first, rate_, answer.sound, block.form)) {
     outbox_.send(call.sender, datagram);
@@ -170,9 +195,10 @@ void Switchboard::handle(const request::Render& block, const Call& call) {
   ledger_.note_verdict(
       voice, answer.started ? StreamClock::Verdict::started : StreamClock::Verdict::in_order,
       now_s_);
-  ledger_.note_clamps(voice, answer.clamps, now_s_);
+  ledger_.note_clamps(voice, voice.render_run.get(), answer.clamps, now_s_);
   ledger_.note_advice(voice, answer.advice, now_s_);
-  if (answer.lost > 0) ledger_.note_gap(voice, answer.lost, answer.first, now_s_);
+  if (answer.lost > 0)
+    ledger_.note_gap(voice, voice.render_run.get(), answer.lost, answer.first, now_s_);
 }
 
 void Switchboard::handle(const request::Set& set, const Call& call) {
@@ -181,12 +207,15 @@ void Switchboard::handle(const request::Set& set, const Call& call) {
   alone.apply(assignment);
   check_routing(alone, integrator_.format().channels, integrator_.format().inputs);
   Voice& voice = roster_.summon(call.voice);
-  if (voice.slot || call.timetagged)
-    submit({roster_.slot_of(voice), command::Change{assignment}, frame_of(call)});
+  if (voice.slot || call.timetagged) {
+    const Slot slot = roster_.slot_of(voice);
+    if (alone.delay_ms > 0) submit({slot, command::Lend{integrator_.delay_line(slot)}});
+    submit({slot, command::Change{assignment}, frame_of(call)});
+  }
   voice.settings.apply(assignment);
   voice.transducer.tune(voice.settings.sensing());
   voice.render_clock.change(assignment);
-  attend_inputs(voice);
+  attend(voice);
 }
 
 void Switchboard::handle(const request::Subscribe& subscribe, const Call& call) {
@@ -212,6 +241,18 @@ void Switchboard::handle(const request::Stop& /*stop*/, const Call& call) {
   });
 }
 
+void Switchboard::handle(const request::Trigger& trigger, const Call& call) {
+  const auto design = roster_.policy().designs.find(call.voice);
+  if (design == roster_.policy().designs.end() || !design->second->trigger.by_osc)
+    throw BadInput(R"(expected a voice whose experiment has a trigger with on = "osc")");
+  if (!trigger.pressed) return;
+  Voice& voice = roster_.summon(call.voice);
+  if (design->second->on_render)
+    voice.render_clock.trigger();
+  else
+    submit({roster_.slot_of(voice), command::Trigger{}, frame_of(call)});
+}
+
 void Switchboard::handle(const request::Ping& ping, const Call& call) {
   const Frame frame = std::llround(integrator_.clock().frame_at(call.time_s));
   outbox_.send(call.sender.at(ping.port),
@@ -234,8 +275,11 @@ Voice& Switchboard::summon_to_drive(const std::string& name) {
       "to be none");
 }
 
-/// A voice with inputs is live from the moment that it has them.
-void Switchboard::attend_inputs(Voice& voice) {
+/// A voice with inputs, noise or an experiment is live from the moment that it has them.
+void Switchboard::attend(Voice& voice) {
+  if ((voice.settings.sounds_unbidden() && !voice.render_clock.started()) ||
+      voice.study_on(false) != nullptr)
+    roster_.slot_of(voice);
   if (voice.settings.last_input() == 0) return;
   roster_.slot_of(voice);
   Reading wired;
@@ -253,15 +297,29 @@ void Switchboard::submit(const Command& command) {
   if (!integrator_.submit(command)) refuse_as_too_fast();
 }
 
-void Switchboard::on_audio(Slot slot, Frame first, std::span<const float> samples) {
+void Switchboard::on_audio(Slot slot, Feed feed, Frame first, std::span<const float> samples) {
   Voice& voice = roster_.in(slot);
+  if (feed == Feed::record) voice.run->play(first, samples);
+  if (feed == Feed::card_input) {
+    voice.run->hear_card(first, samples);
+  }
+  if (feed != Feed::subscribers) return;
   if (!voice.subscribers.continues_at(first)) voice.subscribers.flush(voice.name, rate_, outbox_);
   voice.subscribers.gather(first, samples);
   to_flush_.push_back(slot);
 }
 
 void Switchboard::on_notice(const Notice& notice) {
-  ledger_.note(roster_.in(notice.voice), notice, now_s_);
+  if (notice.kind == Notice::Kind::xrun)
+    roster_.chronicle().remark({"xrun", notice.at}, integrator_);
+  else
+    ledger_.note(roster_.in(notice.voice), notice, now_s_);
+}
+
+void Switchboard::on_event(Slot slot, const Event& event) {
+  const Voice& voice = roster_.in(slot);
+  if (Study* study = voice.study_on(false)) study->tell(event);
+  if (voice.run) voice.run->tell(event);
 }
 
 void Switchboard::on_closed(Slot slot) {

@@ -16,7 +16,7 @@ namespace syrinx {
 class Switchboard final : private Integrator::Audience {
  public:
   Switchboard(Integrator& integrator, VoicePolicy policy, Outbox& outbox,
-              std::function<HostStatus()> host_status);
+              std::function<HostStatus()> host_status, Chronicle chronicle = {});
 
   /// Takes any bytes.
   void receive(std::span<const char> packet, const Peer& sender, Moment now);
@@ -55,17 +55,19 @@ class Switchboard final : private Integrator::Audience {
   void handle(const request::Subscribe& subscribe, const Call& call);
   void handle(const request::Unsubscribe& unsubscribe, const Call& call);
   void handle(const request::Stop& stop, const Call& call);
+  void handle(const request::Trigger& trigger, const Call& call);
   void handle(const request::Ping& ping, const Call& call);
   void handle(const request::Status& status, const Call& call);
 
   /// Throws BadInput if the sound card drives it.
   Voice& summon_to_drive(const std::string& name);
-  void attend_inputs(Voice& voice);
+  void attend(Voice& voice);
   Frame frame_of(const Call& call);
   void submit(const Command& command);
 
-  void on_audio(Slot slot, Frame first, std::span<const float> samples) override;
+  void on_audio(Slot slot, Feed feed, Frame first, std::span<const float> samples) override;
   void on_notice(const Notice& notice) override;
+  void on_event(Slot slot, const Event& event) override;
   void on_closed(Slot slot) override;
 
   Integrator& integrator_;
@@ -79,6 +81,7 @@ class Switchboard final : private Integrator::Audience {
   std::size_t waiting_bytes_ = 0;
   std::vector<Slot> to_flush_;
   double now_s_ = 0;
+  std::uint64_t lost_notices_ = 0;
   bool shutting_down_ = false;
 };
 

@@ -52,7 +52,8 @@ std::vector<Wanted> hosts_for(const NetworkOptions& options) {
 
 }  // namespace
 
-UdpServer::UdpServer(asio::io_context& io, const NetworkOptions& options) : access_(options.allow) {
+UdpServer::UdpServer(asio::io_context& io, const NetworkOptions& options)
+    : access_(options.allow), unbound_{udp::socket(io), udp::socket(io)} {
   const std::vector<Wanted> wanted = hosts_for(options);
   for (const auto& [host, required] : wanted) {
     if (is_loopback(host) || !options.allow.empty()) continue;
@@ -116,8 +117,12 @@ void UdpServer::await(std::uint16_t index) {
 
 void UdpServer::send(const Peer& to, std::span<const char> datagram) {
   std::error_code error;
-  sockets_[to.socket].socket.send_to(asio::buffer(datagram.data(), datagram.size()),
-                                     endpoint_of(to), 0, error);
+  const udp::endpoint endpoint = endpoint_of(to);
+  udp::socket& socket =
+      to.socket == no_socket ? unbound_[is_ipv4(to.host) ? 1 : 0] : sockets_[to.socket].socket;
+  if (!socket.is_open() && !socket.open(endpoint.protocol(), error))
+    std::ignore = socket.non_blocking(true, error);
+  if (!error) socket.send_to(asio::buffer(datagram.data(), datagram.size()), endpoint, 0, error);
   if (error) ++traffic_.unsent;
 }
 

@@ -1,6 +1,7 @@
 // The daemon's sockets.
 #pragma once
 
+#include <array>
 #include <asio/io_context.hpp>
 #include <asio/ip/udp.hpp>
 #include <cstdint>
@@ -48,6 +49,7 @@ class UdpServer final : public Outbox {
 
   AccessList access_;
   std::vector<Socket> sockets_;
+  std::array<asio::ip::udp::socket, 2> unbound_;  ///< For IPv6 and IPv4, opened at need.
   Receiver receiver_;
   Traffic traffic_;
 };

@@ -25,8 +25,8 @@ std::vector<Point> dots_of(const std::vector<Sung>& notes, std::span<const float
                            double lead_s) {
   std::vector<Point> dots;
   for (std::size_t i = 0; i < notes.size(); i += notes.size() / most_dots + 1)
-    dots.push_back({activity_at(activity, static_cast<double>(notes[i].ms) - 1000 * lead_s),
-                    notes[i].hz / 1000});
+    dots.push_back(
+        {value_at(activity, static_cast<double>(notes[i].ms) - 1000 * lead_s), notes[i].hz / 1000});
   return dots;
 }
 

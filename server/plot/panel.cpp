@@ -117,6 +117,10 @@ void Panel::draw(std::span<const Curve> curves) const {
   }
 }
 
+void Panel::draw_bar(double from_x, double to_x, double y, Colour colour) const {
+  canvas_.fill({x_of(from_x), y_of(y), x_of(to_x) - x_of(from_x), box_.bottom() - y_of(y)}, colour);
+}
+
 void Panel::add_to_legend(const std::string& name, Colour colour, double width, double& y) const {
   if (name.empty()) return;
   canvas_.line(std::array{Point{box_.right() + 16, y}, Point{box_.right() + 38, y}}, colour, width);

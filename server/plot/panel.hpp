@@ -44,6 +44,8 @@ class Panel {
   void draw(std::span<const Trace> traces) const;
   /// Likewise. What lies outside the axes is left out.
   void draw(std::span<const Curve> curves) const;
+  /// From the foot of the panel up.
+  void draw_bar(double from_x, double to_x, double y, Colour colour) const;
 
  private:
   void add_to_legend(const std::string& name, Colour colour, double width, double& y) const;

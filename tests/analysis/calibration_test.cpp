@@ -88,7 +88,7 @@ TEST(MuscleFit, IsExactOnExactPitches) {
   for (std::int64_t ms = 100; ms < 900; ms += 2)
     notes.push_back(
         {ms, PitchMap::instance().hz(
-                 truth.beta(activity_at(activity, static_cast<double>(ms) - 11.75)), 23500)});
+                 truth.beta(value_at(activity, static_cast<double>(ms) - 11.75)), 23500)});
   notes[7].hz /= 2;  // As a tracker would now and then.
   const MuscleFit fit = fit_muscle(activity, notes, 23500);
   EXPECT_DOUBLE_EQ(fit.map.lead_s, truth.lead_s);

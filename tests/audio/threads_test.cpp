@@ -45,6 +45,10 @@ Message any_message(std::mt19937& random, std::int64_t ms) {
                                       to("set", {"input_sound", 1}),
                                       to("set", {"input_emg_right", 2}),
                                       to("set", {"input_sound", "none"}),
+                                      to("set", {"shift_cents", static_cast<int>(ms % 200)}),
+                                      to("set", {"delay_ms", static_cast<int>(ms % 50)}),
+                                      to("set", {"mask_db", -40}),
+                                      to("trigger", {}),
                                       to("status", {}),
                                       to("stop", {})};
   if (random() % 2 == 0) return messages[random() % messages.size()];
@@ -55,17 +59,41 @@ Message any_message(std::mt19937& random, std::int64_t ms) {
 TEST(Threads, AVoiceComesThroughWholeWhileOthersComeAndGo) {
   constexpr Frame frames = 96000;
   spdlog::set_level(spdlog::level::off);
-  const VoicePolicy policy;
+  VoicePolicy policy;
+  Motif motif{{}, std::vector(100, Gesture{singing_alpha, -1, 1}), 1000, 20, 0.5, 10};
+  for (int ms = 0; ms < 100; ++ms) motif.pressure.push_back(static_cast<float>(ms % 2));
+  for (const char* name : {"0", "1", "2", "3"}) {
+    Design design{.trigger = {.by_osc = *name == '0', .window = 2},
+                  .alterations = {{100, 3, -3}},
+                  .duration_ms = 9,
+                  .pulse_output = 2};
+    if (*name == '1')
+      design.trigger = {.after_onset_ms = 1, .pitch = {{true, true, 50}}, .window = 2};
+    policy.designs[name] = std::make_shared<Design>(design);
+    policy.named[name].input_pressure = *name == '3' ? 1 : 0;
+    policy.named[name].motif = &motif;
+  }
+  std::size_t trials = 0;
+  std::optional<Recorder> recorder(std::in_place, [&](const std::vector<Entry>& entries) {
+    for (const Entry& entry : entries) {
+      const auto* event = std::get_if<Event>(&entry.what);
+      trials += event != nullptr && std::holds_alternative<event::TrialBegan>(event->what) ? 1 : 0;
+    }
+    return "";
+  });
   Integrator integrator({.voices = policy.slots(), .channels = 2, .agenda = 8, .inputs = 2}, 64);
   const int doorbell = eventfd(0, EFD_NONBLOCK);
   IntegratorThread thread(integrator, doorbell);
   Witness witness;
-  Switchboard switchboard(integrator, policy, witness, [&] {
-    return HostStatus{{}, {}, thread.has_run(), {}, {}, {}, thread.xruns(), thread.load()};
-  });
+  std::optional<Switchboard> switchboard(
+      std::in_place, integrator, policy, witness,
+      [&] {
+        return HostStatus{{}, {}, thread.has_run(), {}, {}, {}, thread.xruns(), thread.load()};
+      },
+      Chronicle{&*recorder, true, [](double) { return WallTime(); }, [] { return 0.0; }});
   const WallTime wall{std::chrono::seconds(1800000000)};
-  switchboard.receive(encode(Message{"/voice/witness/subscribe", {}}), rig, {0, wall});
-  switchboard.receive(encode(Message{"/voice/witness/pitch", {1500}}), rig, {0, wall});
+  switchboard->receive(encode(Message{"/voice/witness/subscribe", {}}), rig, {0, wall});
+  switchboard->receive(encode(Message{"/voice/witness/pitch", {1500}}), rig, {0, wall});
 
   // Relaxed, so that the pacing orders nothing and the queues alone must.
   std::atomic<Frame> allowed = 0;
@@ -84,15 +112,19 @@ TEST(Threads, AVoiceComesThroughWholeWhileOthersComeAndGo) {
     const double now_s = static_cast<double>(frame) / 48000;
     const std::vector<Message> messages{any_message(random, frame / 48),
                                         any_message(random, frame / 48)};
-    switchboard.receive(encode_bundle(messages, wall + std::chrono::milliseconds(random() % 3 * 5)),
-                        rig, {now_s, wall});
-    switchboard.tend(now_s);
+    switchboard->receive(
+        encode_bundle(messages, wall + std::chrono::milliseconds(random() % 3 * 5)), rig,
+        {now_s, wall});
+    switchboard->tend(now_s);
     allowed.store(std::min(allowed.load(std::memory_order_relaxed) + 16, frame + 640),
                   std::memory_order_relaxed);
   }
   driver.join();
-  switchboard.tend(2);
+  switchboard->tend(2);
 
+  switchboard.reset();
+  recorder.reset();
+  EXPECT_GT(trials, 5);
   ASSERT_EQ(witness.sound.size(), frames);
   const Spectrum spectrum(between(witness.sound, 0.1, 2));
   EXPECT_NEAR(spectrum.pitch_hz(), 1500, 1);

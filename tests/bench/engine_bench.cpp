@@ -61,9 +61,11 @@ class Choir final : private Listener {
   static constexpr Position blocks_each = 3;
   static constexpr Position block_frames = 10;
 
-  void on_audio(Slot /*voice*/, Frame /*first*/, std::span<const float> /*samples*/) override {}
+  void on_audio(Slot /*voice*/, Feed /*feed*/, Frame /*first*/,
+                std::span<const float> /*samples*/) override {}
   void on_notice(const Notice& /*notice*/) override { stumbled_ = true; }
   void on_retired(Slot voice, GestureBlock* block) override { spent_.emplace_back(voice, block); }
+  void on_event(Slot /*voice*/, const Event& /*event*/) override {}
   void on_closed(Slot /*voice*/) override {}
 
   Engine engine_;

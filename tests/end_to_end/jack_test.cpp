@@ -3,7 +3,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <nlohmann/json.hpp>
 #include <numbers>
+#include <sstream>
 
 #include "clients/cpp/client.hpp"
 #include "tests/support/expect.hpp"
@@ -73,6 +75,50 @@ TEST(JackInputs, DriveTheVoicesThatTheConfigurationMapsThemTo) {
               HasSubstr("'system' has 2 inputs, and 3 are needed"));
   EXPECT_THAT(run({"syrinxd", "--port", "0", "--audio", "none", "--inputs", "1"}).err,
               HasSubstr("there is no sound card"));
+}
+
+TEST(JackLoopback, AgreesWithJackIodelayAndGivesNoNumberWithoutACable) {
+  constexpr int period = 2048;
+  constexpr int delay = 1234;
+  const JackServer server(48000, period);
+  double reference = 0;
+  {
+    const Process iodelay({"stdbuf", "-oL", "jack_iodelay"});
+    const JackCable cable("jack_delay:out", "jack_delay:in", delay);
+    wait_until(
+        [&] {  // It takes a while to settle.
+          std::vector<double> readings;
+          std::istringstream out(iodelay.out());
+          for (std::string line; std::getline(out, line);) {
+            if (line.find("total roundtrip") != std::string::npos)
+              readings.push_back(std::stod(line));
+          }
+          reference = readings.empty() ? 0 : readings.back();
+          return readings.size() > 3 && std::abs(reference - readings[readings.size() - 4]) < 0.1;
+        },
+        "jack_iodelay");
+  }
+  EXPECT_NEAR(reference, period + delay, 0.5);  // JACK closes a loop with one period.
+
+  const Folder folder;
+  const Daemon daemon({"--audio", "jack", "--inputs", "2"});
+  const JackCable cable("syrinxd:outport 1", "syrinxd:inport 0", delay);
+  Words words{
+      "syrinx",         "latency", "--loopback", "--server",          daemon.address(), "--json",
+      "--measurements", "9",       "--plot",     folder / "loop.png", "--output",       "2"};
+  const Outcome wired = run(words);
+  ASSERT_EQ(wired.code, 0) << wired.err;
+  const auto report = nlohmann::json::parse(wired.out);
+  EXPECT_NEAR(report["round_trip_frames"], reference, 0.5);
+  EXPECT_EQ(report["stages"]["period"]["frames"], period);
+  EXPECT_GT(std::filesystem::file_size(folder / "loop.png"), 10000);
+
+  words.back() = "1";
+  const Outcome open = run(words);
+  EXPECT_EQ(open.code, 1);
+  EXPECT_THAT(open.err, HasSubstr("heard nothing"));
+  EXPECT_THAT(open.out, Not(HasSubstr("round_trip")));
+  EXPECT_THAT(Client(daemon.address()).status(), HasSubstr(R"("voice_count":0)"));
 }
 
 TEST(JackDevices, AreListedAndNamedWhenOneIsMissing) {

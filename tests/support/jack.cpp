@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <utility>
 
 namespace syrinx::test {
 namespace {
@@ -57,6 +58,29 @@ int JackPlayer::play(jack_nframes_t frames, void* self) {
   auto& player = *static_cast<JackPlayer*>(self);
   std::generate_n(static_cast<float*>(jack_port_get_buffer(player.output_, frames)), frames,
                   [&] { return player.sound_[player.played_++ % player.sound_.size()]; });
+  return 0;
+}
+
+JackCable::JackCable(const std::string& from, const std::string& to, std::size_t delay)
+    : client_(connect()), ring_(delay) {
+  if (client_ == nullptr) throw std::runtime_error("cannot join JACK");
+  input_ = jack_port_register(client_, "in", JACK_DEFAULT_AUDIO_TYPE, JackPortIsInput, 0);
+  output_ = jack_port_register(client_, "out", JACK_DEFAULT_AUDIO_TYPE, JackPortIsOutput, 0);
+  jack_set_process_callback(client_, carry, this);
+  jack_activate(client_);
+  wait_until([&] { return jack_connect(client_, from.c_str(), jack_port_name(input_)) == 0; },
+             from);
+  wait_until([&] { return jack_connect(client_, jack_port_name(output_), to.c_str()) == 0; }, to);
+}
+
+JackCable::~JackCable() { jack_client_close(client_); }
+
+int JackCable::carry(jack_nframes_t frames, void* self) {
+  auto& cable = *static_cast<JackCable*>(self);
+  const auto* in = static_cast<const float*>(jack_port_get_buffer(cable.input_, frames));
+  auto* out = static_cast<float*>(jack_port_get_buffer(cable.output_, frames));
+  for (jack_nframes_t i = 0; i < frames; ++i)
+    out[i] = std::exchange(cable.ring_[cable.carried_++ % cable.ring_.size()], in[i]);
   return 0;
 }
 

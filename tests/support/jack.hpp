@@ -40,6 +40,24 @@ class JackPlayer {
   std::size_t played_ = 0;
 };
 
+/// Wires one port back to another, through so many samples of delay.
+class JackCable {
+ public:
+  JackCable(const std::string& from, const std::string& to, std::size_t delay);
+  JackCable(const JackCable&) = delete;
+  JackCable& operator=(const JackCable&) = delete;
+  ~JackCable();
+
+ private:
+  static int carry(jack_nframes_t frames, void* self);
+
+  jack_client_t* client_;
+  jack_port_t* input_ = nullptr;
+  jack_port_t* output_ = nullptr;
+  std::vector<float> ring_;
+  std::size_t carried_ = 0;
+};
+
 class JackRecorder {
  public:
   using TimePoint = std::chrono::steady_clock::time_point;

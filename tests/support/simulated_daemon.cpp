@@ -23,6 +23,15 @@ Message block(const std::string& address, const Signal& signal, std::int64_t ind
   return message;
 }
 
+Simulation configured(const Config& config) {
+  Simulation simulation;
+  simulation.policy.max_voices = 4;
+  for (const auto& [name, own] : config.voices)
+    simulation.policy.named[name] = config.settings_of(name);
+  simulation.policy.designs = config.designs;
+  return simulation;
+}
+
 CapturedLog::CapturedLog() {
   spdlog::default_logger()->sinks() = {std::make_shared<spdlog::sinks::ostream_sink_st>(*this)};
 }
@@ -38,7 +47,8 @@ SimulatedDaemon::SimulatedDaemon(const Simulation& simulation)
                    .agenda = 64,
                    .inputs = simulation.inputs},
                   period),
-      switchboard_(integrator_, simulation.policy, *this, [] { return HostStatus{}; }) {
+      switchboard_(integrator_, simulation.policy, *this, [] { return HostStatus{}; },
+                   {simulation.journal, simulation.records, wall_at, [this] { return now_s_; }}) {
   run_until(0);
 }
 
@@ -94,6 +104,10 @@ nlohmann::json SimulatedDaemon::status() {
 int SimulatedDaemon::count(const std::string& key) { return status().at("voices").at(0).at(key); }
 
 void SimulatedDaemon::send(const Peer& to, std::span<const char> datagram) {
+  if (to.socket == no_socket) {
+    announcements.push_back(decode(datagram).at(0).message);
+    return;
+  }
   const std::optional<Reply> reply = parse_reply(decode(datagram).at(0).message);
   if (!reply) throw std::logic_error("the daemon sent something that is no reply");
   if (std::holds_alternative<reply::Audio>(*reply))

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "protocol/replies.hpp"
+#include "server/files/settings_file.hpp"
 #include "server/net/switchboard.hpp"
 
 namespace syrinx::test {
@@ -23,6 +24,8 @@ struct Simulation {
   VoicePolicy policy{};
   std::size_t inputs = 0;
   std::vector<float> heard{};  ///< By those inputs, interleaved, from the first frame on.
+  Journal* journal = nullptr;
+  bool records = false;
 };
 
 /// Takes the log's lines for as long as it lasts.
@@ -30,6 +33,9 @@ struct CapturedLog : std::ostringstream {
   CapturedLog();
   ~CapturedLog() override;
 };
+
+/// With the voices of a configuration, which must outlive the daemon.
+Simulation configured(const Config& config);
 
 class SimulatedDaemon final : private Outbox {
  public:
@@ -70,7 +76,8 @@ class SimulatedDaemon final : private Outbox {
   int count(const std::string& key);
   [[nodiscard]] std::string log() const { return log_.str(); }
 
-  std::vector<float> left, right;  ///< What the loudspeakers have played.
+  std::vector<float> left, right;      ///< What the loudspeakers have played.
+  std::vector<Message> announcements;  ///< What has gone to an experiment's destination.
   std::size_t longest_audio_datagram = 0;
 
  private:

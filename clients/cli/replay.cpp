@@ -1,0 +1,40 @@
+// `replay`: whether a record's log and gestures give its audio again.
+#include "server/record/replay.hpp"
+
+#include "clients/cli/commands.hpp"
+#include "clients/cli/report.hpp"
+
+namespace syrinx {
+
+Report replay(const Options& options) {
+  const Replay result = replay(Path(options.inputs.front()));
+  Report report{.json = {{"identical", false}, {"runs", Json::array()}}, .warnings = result.doubts};
+  std::int64_t frames = 0;
+  std::size_t differing = 0;
+  for (const ReplayedRun& run : result.runs) {
+    frames += run.frames;
+    Json& json = report.json["runs"].emplace_back(Json{{"folder", run.folder.string()},
+                                                       {"voice", run.voice},
+                                                       {"frames", run.frames},
+                                                       {"differing_frames", run.differing}});
+    const std::string length = fmt::format("{}: {:.3f} s", run.folder.string(),
+                                           static_cast<double>(run.frames) / run.rate);
+    if (!run.first_difference) {
+      report.line("{}, {}", length, run.frames > 0 ? "bit-identical" : "no audio was kept");
+      continue;
+    }
+    ++differing;
+    json.update({{"first_difference", *run.first_difference},
+                 {"largest_difference", run.largest_difference}});
+    report.line("{}, of which {} samples DIFFER, from frame {} on and by up to {:.3g}", length,
+                run.differing, *run.first_difference, run.largest_difference);
+  }
+  if (frames == 0) report.failure = "the record holds no audio to compare";
+  if (differing > 0)
+    report.failure =
+        fmt::format("{} of {} runs are not bit-identical", differing, result.runs.size());
+  report.json["identical"] = report.failure.empty();
+  return report;
+}
+
+}  // namespace syrinx

@@ -1,0 +1,195 @@
+#include "server/engine/singer.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace syrinx {
+namespace {
+
+constexpr double ticks_a_second = 3000;
+/// The most that the level is corrected for a shift, as from the tract's peak into its notch.
+constexpr double widest_correction = 10;
+
+}  // namespace
+
+Singer::Singer(Slot slot, double rate, VoiceBank& bank, Listener& listener)
+    : slot_(slot),
+      effects_(rate),
+      timeline_(slot, rate, listener),
+      rate_(rate),
+      tick_frames_(static_cast<Frame>(std::max(rate / ticks_a_second, 1.0))),
+      bank_(&bank),
+      listener_(&listener) {}
+
+void Singer::open(const command::Open& open, Frame now) {
+  *this = Singer(slot_, rate_, *bank_, *listener_);
+  settings_ = open.settings;
+  recorded_ = open.recorded;
+  steered_ = open.steered;
+  experiment_ = open.experiment;
+  tell({now, event::Opened{}});
+  effects_.lend(open.delay_line);
+  if (open.keeps_past) effects_.keep_past(now, 0);
+  if (experiment_ != nullptr) {
+    experiment_->join(slot_, *listener_, now);
+    watches_at_ = now;
+  }
+  if (recorded_ || experiment_ != nullptr || settings_.sounds_unbidden()) wake();
+}
+
+void Singer::wake() {
+  if (!std::exchange(awake_, true)) bank_->open(slot_, settings_.voicing());
+}
+
+void Singer::change(Assignment assignment, Frame now) {
+  settings_.apply(assignment);
+  changed_ = true;
+  tell({now, event::Changed{assignment}});
+  if (closes_at_ == never && settings_.sounds_unbidden()) wake();
+}
+
+void Singer::hold(const GesturePatch& patch, Frame now) {
+  timeline_.hold(patch, now, frames_in(settings_.glide_ms / 1000),
+                 settings_.hold_s > 0 ? frames_in(settings_.hold_s) : never);
+}
+
+void Singer::trigger(Frame now) {
+  if (experiment_ != nullptr && experiment_->is_with(slot_)) experiment_->fire(now);
+}
+
+void Singer::close(Frame now) {
+  closes_at_ = now + frames_in(fade_out_s) + 1;
+  tell({now, event::Closing{}});
+  if (experiment_ != nullptr && experiment_->is_with(slot_)) experiment_->leave(now);
+  effects_.fade_out(now, frames_in(fade_out_s));
+  timeline_.silence(now);
+}
+
+void Singer::sleep() {
+  awake_ = false;
+  bank_->close(slot_);
+}
+
+Frame Singer::turn(Frame now) {
+  if (steered_) {
+    if (const std::optional<Ramp> ramp = std::exchange(steered_to_, std::nullopt))
+      follow(*ramp, now);
+    return never;
+  }
+  follow(timeline_.turn(now), now);
+  return timeline_.turns_at();
+}
+
+/// A gesture that stands still again is no news, to the bank or to the record.
+void Singer::follow(const Ramp& ramp, Frame now) {
+  if (ramp.slope == Gesture{} && ramp == ramp_) return;
+  ramp_ = ramp;
+  ramp_began_ = now;
+  has_sung_ = has_sung_ || ramp.audible;
+  if (recorded_) tell({now, event::Steered{ramp}});
+  if (bend_ == Bend{})
+    bank_->aim(slot_, ramp);
+  else
+    aim(now);
+}
+
+void Singer::aim(Frame now) {
+  Ramp bent{gesture_at(now), ramp_.slope, ramp_.audible};
+  for (std::size_t source = 0; source < source_count; ++source) {
+    float& alpha = bent.from[control::alpha(source)];
+    float& beta = bent.from[control::beta(source)];
+    alpha = std::clamp<float>(alpha + bend_.alpha, -widest_alpha, widest_alpha);
+    beta = std::clamp<float>(beta + bend_.beta, lowest_beta, highest_beta);
+    bent.from[control::gain(source)] *= bend_.gains[source];
+    bent.slope[control::gain(source)] *= bend_.gains[source];
+  }
+  bank_->aim(slot_, bent);
+}
+
+Frame Singer::tick(Frame now) {
+  if (!awake_) return never;
+  if (experiment_ != nullptr) watch(now);
+  retarget(now);
+  if (now >= alters_at_) alter(now);
+  return std::min(watches_at_, alters_at_);
+}
+
+void Singer::watch(Frame now) {
+  if (!experiment_->is_with(slot_)) {
+    experiment_ = nullptr;
+    watches_at_ = never;
+    added_ = {};
+    return;
+  }
+  if (now >= watches_at_)
+    experiment_->watch(
+        ramp_.audible ? loudest_tone(gesture_at(now), settings_.voicing(), rate_) : Tone{}, now);
+  watches_at_ = std::min(next_tick(now), experiment_->trial_ends());
+  added_ = experiment_->added();
+}
+
+void Singer::retarget(Frame now) {
+  const Alteration target = within_range(settings_.alteration() + added_);
+  const bool moved = target != transition_.to;
+  if (!std::exchange(changed_, false) && !moved) return;
+  if (moved)
+    transition_ = {
+        transition_.at(now), target, {now, has_sung_ ? frames_in(settings_.ramp_ms / 1000) : 0}};
+  effects_.aim(transition_, settings_, now);
+  alters_at_ = now;
+}
+
+/// The gain passes through the sources' envelopes, and γ only moves a frequency, so both can move
+/// in ticks. A tube that did so would buzz.
+void Singer::alter(Frame now) {
+  const Alteration alteration = transition_.at(now);
+  bank_->tune(slot_, voicing_for(alteration));
+  const Bend bend = bend_for(alteration, now);
+  if (bend != std::exchange(bend_, bend)) aim(now);
+
+  const bool moving = now < transition_.easing.ends();
+  alters_at_ = moving || alteration.shift_cents != 0 ? next_tick(now) : never;
+  if (moving) alters_at_ = std::min(alters_at_, transition_.easing.ends());
+  if (moving && transition_.from.trachea_cm != transition_.to.trachea_cm) alters_at_ = now + 1;
+}
+
+/// The tract stays where it is, so a shift alone would make a note louder or softer.
+Singer::Bend Singer::bend_for(const Alteration& alteration, Frame now) const {
+  Bend bend{static_cast<float>(alteration.alpha_offset),
+            static_cast<float>(alteration.beta_offset),
+            {static_cast<float>(1 - alteration.mute_left),
+             static_cast<float>(1 - alteration.mute_right)}};
+  if (alteration.shift_cents == 0) return bend;
+  const Gesture gesture = gesture_at(now);
+  Voicing unshifted = voicing_for(alteration);
+  unshifted.gamma = settings_.gamma;
+  const Loudness loudness(with_cavity_of(gesture, unshifted), rate_);
+  for (std::size_t source = 0; source < source_count; ++source) {
+    if (gesture[control::gain(source)] == 0 && ramp_.slope[control::gain(source)] == 0) continue;
+    const double alpha = gesture[control::alpha(source)] + bend.alpha;
+    const double hz = loudness.hz(alpha, gesture[control::beta(source)] + bend.beta);
+    const double correction =
+        loudness.rms(hz, alpha) / loudness.rms(hz, alpha, std::exp2(alteration.shift_cents / 1200));
+    bend.gains[source] *=
+        static_cast<float>(std::clamp(correction, 1 / widest_correction, widest_correction));
+  }
+  return bend;
+}
+
+Voicing Singer::voicing_for(const Alteration& alteration) const {
+  Voicing voicing = settings_.voicing();
+  voicing.gamma *= std::exp2(alteration.shift_cents / 1200);
+  voicing.gain = from_decibels(alteration.gain_db);
+  voicing.trachea_cm = alteration.trachea_cm;
+  return voicing;
+}
+
+Gesture Singer::gesture_at(Frame now) const { return ramp_.after(now - ramp_began_); }
+
+Frame Singer::frames_in(double seconds) const { return std::llround(seconds * rate_); }
+
+void Singer::tell(const Event& event) const {
+  if (recorded_) listener_->on_event(slot_, event);
+}
+
+}  // namespace syrinx

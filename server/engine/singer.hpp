@@ -1,0 +1,99 @@
+// One voice within an engine: what it is told, its timeline, and its alteration and experiment.
+// Real-time safe.
+#pragma once
+
+#include <span>
+
+#include "server/dsp/voice_bank.hpp"
+#include "server/engine/command.hpp"
+#include "server/engine/effects.hpp"
+#include "server/engine/experiment.hpp"
+#include "server/engine/timeline.hpp"
+
+namespace syrinx {
+
+/// It acts at two kinds of frame, and says each time when the next is. At a *turn* its gestures
+/// take a new line. At a *tick* its experiment looks and its alteration moves; a voice with neither
+/// has no ticks. None of this depends on how time is cut into periods.
+class Singer {
+ public:
+  Singer(Slot slot, double rate, VoiceBank& bank, Listener& listener);
+
+  void open(const command::Open& open, Frame now);
+  /// Gives it its place in the bank, if it has none. Until then it costs nothing.
+  void wake();
+  void change(Assignment assignment, Frame now);
+  void hold(const GesturePatch& patch, Frame now);
+  void lend(std::span<float> delay_line) { effects_.lend(delay_line); }
+  void trigger(Frame now);
+  /// In place of its experiment and its timeline, for a replay.
+  void add(const Alteration& added) { added_ = added; }
+  void steer(const Ramp& ramp) { steered_to_ = ramp; }
+  /// Begins its fade.
+  void close(Frame now);
+  /// Gives up its place in the bank.
+  void sleep();
+
+  Frame turn(Frame now);
+  Frame tick(Frame now);
+  /// Its sound from the bank, as it is to be played.
+  void finish(std::span<float> sound, Frame first) {
+    if (effects_.in_use()) effects_.process(sound, first);
+  }
+
+  [[nodiscard]] const VoiceSettings& settings() const { return settings_; }
+  [[nodiscard]] Timeline& timeline() { return timeline_; }
+  /// Null if it has none.
+  [[nodiscard]] const Experiment* experiment() const { return experiment_; }
+  [[nodiscard]] bool awake() const { return awake_; }
+  [[nodiscard]] bool recorded() const { return recorded_; }
+  [[nodiscard]] Frame closes_at() const { return closes_at_; }
+
+  bool listened_to = false;
+
+ private:
+  /// What the alteration does to the gestures.
+  struct Bend {
+    bool operator==(const Bend&) const = default;
+
+    float alpha = 0, beta = 0;
+    std::array<float, source_count> gains{1, 1};
+  };
+
+  void follow(const Ramp& ramp, Frame now);
+  void aim(Frame now);
+  void watch(Frame now);
+  void retarget(Frame now);
+  void alter(Frame now);
+  [[nodiscard]] Bend bend_for(const Alteration& alteration, Frame now) const;
+  [[nodiscard]] Voicing voicing_for(const Alteration& alteration) const;
+  [[nodiscard]] Gesture gesture_at(Frame now) const;
+  [[nodiscard]] Frame frames_in(double seconds) const;
+  [[nodiscard]] Frame next_tick(Frame now) const { return (now / tick_frames_ + 1) * tick_frames_; }
+  void tell(const Event& event) const;
+
+  Slot slot_;
+  bool awake_ = false, recorded_ = false, steered_ = false;
+  bool has_sung_ =
+      false;  ///< Until it has, there is nothing to click, and changes are made at once.
+  bool changed_ = true;
+  Frame closes_at_ = never;
+  Experiment* experiment_ = nullptr;
+  Effects effects_;
+  Timeline timeline_;
+  Ramp ramp_;
+  Frame ramp_began_ = 0;
+  Bend bend_;
+  std::optional<Ramp> steered_to_;  ///< Until its turn, which comes after that frame's tick.
+
+  double rate_;
+  Frame tick_frames_;
+  VoiceBank* bank_;
+  Listener* listener_;
+  Frame watches_at_ = never, alters_at_ = never;
+  Alteration added_;
+  Transition transition_;
+  VoiceSettings settings_;
+};
+
+}  // namespace syrinx

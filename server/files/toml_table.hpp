@@ -1,0 +1,56 @@
+// Reading TOML with errors that give the file and the line. For the readers in this folder.
+#pragma once
+
+#include <toml++/toml.h>
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "protocol/bad_input.hpp"
+#include "server/engine/settings.hpp"
+
+namespace syrinx {
+
+std::string where(const toml::source_region& region);
+
+/// Puts the node's file and line ahead of any complaint.
+template <class Step>
+void at(const toml::node& node, Step step) {
+  try {
+    step();
+  } catch (const BadInput& error) {
+    throw BadInput("{}: {}", where(node.source()), error.what());
+  }
+}
+
+// These throw BadInput.
+const toml::table& table_in(const toml::node& node, std::string_view heading);
+SettingValue value_of(std::string_view key, const toml::node& node);
+
+/// A table's keys, asked for one at a time. Every call can throw BadInput.
+class Keys {
+ public:
+  Keys(const toml::node& node, std::string_view heading) : table_(table_in(node, heading)) {}
+
+  /// Null if it is absent.
+  const toml::node* node(std::string_view key);
+  std::optional<double> number(std::string_view key, double least, double most);
+  std::optional<std::int64_t> whole(std::string_view key, double least, double most);
+  /// With no choices, any string.
+  std::optional<std::string> text(std::string_view key,
+                                  std::initializer_list<std::string_view> choices = {});
+  /// One table, or an array of them.
+  std::vector<const toml::node*> tables(std::string_view key);
+
+  /// Refuses any key that was not asked for.
+  void finish() const;
+  [[noreturn]] void refuse(std::string_view reason) const;
+
+ private:
+  const toml::table& table_;
+  std::vector<std::string_view> known_;
+};
+
+}  // namespace syrinx

@@ -1,0 +1,81 @@
+// What is handed over to be written. docs/record.md describes the files that come of it.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <utility>
+#include <variant>
+#include <vector>
+
+#include "server/engine/event.hpp"
+#include "server/files/disk.hpp"
+
+namespace syrinx {
+
+inline constexpr int record_format = 1;
+
+/// Numbers the runs of a record from 1. A run is one life of a voice in an engine. 0 is the daemon.
+using RunId = std::uint64_t;
+
+namespace entry {
+
+/// Comes first for each run.
+struct Begin {
+  std::string voice;
+  std::string clock;  ///< "card" or "render"
+  int rate;
+  std::shared_ptr<const VoiceSettings> settings;
+  std::shared_ptr<const Design> design;  ///< Null if it has no experiment.
+};
+struct Audio {
+  Frame first;
+  std::vector<float> samples;
+};
+struct Input {
+  std::uint64_t take;
+  Position first;
+  Signal signal;
+  bool in_order;  ///< If not, a block may yet come that belongs before it.
+};
+/// Something that befell a voice or the daemon.
+struct Remark {
+  std::string event;
+  Frame at;
+  std::vector<std::pair<std::string, SettingValue>> details{};
+};
+struct End {};
+/// A file to be replaced, outside the record.
+struct Save {
+  Path path;
+  std::string text;
+};
+
+}  // namespace entry
+
+struct Entry {
+  RunId run = 0;
+  WallTime wall;
+  std::variant<entry::End, entry::Begin, Event, entry::Audio, entry::Input, entry::Remark,
+               entry::Save>
+      what;
+};
+
+class Journal {
+ public:
+  virtual ~Journal() = default;
+  virtual void add(Entry entry) = 0;
+};
+
+struct RecordOptions {
+  [[nodiscard]] bool bouts() const { return mode == "bouts"; }
+
+  std::string folder;  ///< Empty for no record.
+  double rotate_s = 600;
+  std::string mode = "continuous";  ///< Or "bouts".
+  double pre_roll_s = 2;
+  double post_roll_s = 2;
+};
+
+}  // namespace syrinx

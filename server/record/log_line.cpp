@@ -1,0 +1,169 @@
+#include "server/record/log_line.hpp"
+
+#include <fmt/chrono.h>
+#include <fmt/format.h>
+
+#include <charconv>
+#include <nlohmann/json.hpp>
+
+#include "protocol/overloaded.hpp"
+#include "protocol/text.hpp"
+
+namespace syrinx {
+namespace {
+
+constexpr std::array control_channels{
+    Channel::alpha, Channel::beta,  Channel::gain,   Channel::alpha2,    Channel::beta2,
+    Channel::gain2, Channel::noise, Channel::noise2, Channel::cavity_hz, Channel::cavity_q};
+static_assert(control_channels.size() == control::count);
+
+LogLine line_of(const char* name, const event::Sighting& sighting) {
+  LogLine line{{"event", name},
+               {"bout", sighting.bout},
+               {"syllable", sighting.syllable},
+               {"pitch_hz", sighting.hz}};
+  if (sighting.threshold_hz > 0) line["threshold_hz"] = sighting.threshold_hz;
+  return line;
+}
+
+template <class Value>
+LogLine or_null(const std::optional<Value>& value) {
+  return value ? LogLine(*value) : LogLine();
+}
+
+template <class Number>
+bool read(std::string_view text, Number& number) {
+  const auto [end, error] = std::from_chars(text.begin(), text.end(), number);
+  return error == std::errc() && end == text.end();
+}
+
+}  // namespace
+
+std::string utc_text(WallTime time) {
+  const auto whole = std::chrono::floor<std::chrono::seconds>(time);
+  return fmt::format("{:%Y-%m-%dT%H:%M:%S}.{:06}Z",
+                     fmt::gmtime(std::chrono::system_clock::to_time_t(whole)),
+                     std::chrono::floor<std::chrono::microseconds>(time - whole).count());
+}
+
+std::string phase_name(const Design& design, std::size_t phase) {
+  return phase < design.phases.size() ? design.phases[phase].kind : "finished";
+}
+
+LogLine describe(const Event& event, const Design* design) {
+  return std::visit(
+      Overloaded{[](const event::Changed& changed) {
+                   const request::Set set = describe(changed.assignment);
+                   return LogLine{
+                       {"event", "set"},
+                       {"key", set.key},
+                       {"value",
+                        std::visit([](const auto& value) { return LogLine(value); }, set.value)}};
+                 },
+                 [](const event::Closing&) { return LogLine{{"event", "close"}}; },
+                 [](const event::Measured& measured) {
+                   LogLine line = line_of("pitch", measured);
+                   line["met"] = measured.met;
+                   return line;
+                 },
+                 [&](const event::TrialBegan& trial) {
+                   LogLine line = line_of("trial", trial);
+                   line.update({{"trial", trial.trial},
+                                {"phase", trial.phase + 1},
+                                {"kind", phase_name(*design, trial.phase)},
+                                {"strength", trial.strength},
+                                {"catch", trial.is_catch},
+                                {"added", describe(trial.added)}});
+                   return line;
+                 },
+                 [](const event::TrialEnded& ended) {
+                   return LogLine{{"event", "trial_end"}, {"trial", ended.trial}};
+                 },
+                 [&](const event::PhaseBegan& began) {
+                   return LogLine{{"event", "phase"},
+                                  {"phase", began.phase + 1},
+                                  {"kind", phase_name(*design, began.phase)}};
+                 },
+                 [](const auto&) { return LogLine(); }},
+      event.what);
+}
+
+LogLine describe(const Design& design) {
+  const Trigger& trigger = design.trigger;
+  LogLine when{{"on", trigger.by_osc ? "osc" : "song"},
+               {"after_onset_ms", or_null(trigger.after_onset_ms)},
+               {"syllable", or_null(trigger.syllable)},
+               {"window", trigger.window},
+               {"min_hz", trigger.min_hz},
+               {"max_hz", trigger.max_hz},
+               {"level_db", trigger.level_db},
+               {"gap_ms", trigger.gap_ms},
+               {"bout_gap_ms", trigger.bout_gap_ms}};
+  if (const auto& rule = trigger.pitch)
+    when[fmt::format("pitch_{}_{}", rule->above ? "above" : "below",
+                     rule->is_percentile ? "percentile" : "hz")] = rule->value;
+  LogLine all{{"trigger", when},
+              {"refractory_ms", design.refractory_ms},
+              {"catch_share", design.catch_share},
+              {"seed", design.seed},
+              {"pulse_output", design.pulse_output},
+              {"send_to", design.send_to}};
+  if (design.until == Design::Until::duration)
+    all["duration_ms"] = design.duration_ms;
+  else
+    all["until"] = design.until == Design::Until::bout ? "bout" : "syllable";
+  for (const Alteration& alteration : design.alterations)
+    all["alterations"].push_back(describe(alteration));
+  for (const Phase& phase : design.phases) {
+    all["phases"].push_back({{"kind", phase.kind},
+                             {"from", phase.from},
+                             {"to", phase.to},
+                             {"trials", or_null(phase.trials)},
+                             {"seconds", or_null(phase.seconds)}});
+  }
+  return all;
+}
+
+LogLine describe(const Alteration& added) {
+  LogLine line = LogLine::object();
+  for (const AlterationField& each : alteration_fields()) {
+    if (added.*each.field != 0) line[std::string(each.name)] = added.*each.field;
+  }
+  return line;
+}
+
+Alteration alteration_in(const LogLine& added) {
+  Alteration alteration;
+  for (const AlterationField& each : alteration_fields())
+    alteration.*each.field = added.value(std::string(each.name), 0.0);
+  return alteration;
+}
+
+std::string gesture_header() {
+  std::string header = "frame,audible";
+  for (const char* ending : {"", "_slope"}) {
+    for (const Channel channel : control_channels)
+      header += fmt::format(",{}{}", name_of(channel), ending);
+  }
+  return header;
+}
+
+std::string gesture_row(Frame frame, const Ramp& ramp) {
+  return fmt::format("{},{:d},{},{}", frame, ramp.audible, fmt::join(ramp.from, ","),
+                     fmt::join(ramp.slope, ","));
+}
+
+std::optional<std::pair<Frame, Ramp>> parse_gesture_row(std::string_view row) {
+  const std::vector<std::string_view> cells = split(row, ',');
+  Frame frame = 0;
+  Ramp ramp;
+  if (cells.size() != 2 + 2 * control::count || !read(cells[0], frame)) return std::nullopt;
+  ramp.audible = cells[1] == "1";
+  for (std::size_t i = 0; i < control::count; ++i) {
+    if (!read(cells[2 + i], ramp.from[i]) || !read(cells[2 + control::count + i], ramp.slope[i]))
+      return std::nullopt;
+  }
+  return std::pair{frame, ramp};
+}
+
+}  // namespace syrinx

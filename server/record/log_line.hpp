@@ -1,0 +1,33 @@
+// The lines of a record's log and gesture tables, and the way back from them.
+#pragma once
+
+#include <nlohmann/json_fwd.hpp>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "server/record/entry.hpp"
+
+namespace syrinx {
+
+using LogLine = nlohmann::ordered_json;
+
+/// As in 2026-03-01T07:30:00.000125Z.
+std::string utc_text(WallTime time);
+
+/// Its name under "event", and its own fields; or null, for an event that is not logged. The design
+/// is that of the voice's experiment, if it has one.
+LogLine describe(const Event& event, const Design* design);
+LogLine describe(const Design& design);
+LogLine describe(const Alteration& added);
+Alteration alteration_in(const LogLine& added);
+
+std::string gesture_header();
+std::string gesture_row(Frame frame, const Ramp& ramp);
+/// Empty for a row that is not whole.
+std::optional<std::pair<Frame, Ramp>> parse_gesture_row(std::string_view row);
+
+/// A phase's kind, or "finished".
+std::string phase_name(const Design& design, std::size_t phase);
+
+}  // namespace syrinx

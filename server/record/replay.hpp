@@ -1,0 +1,31 @@
+// Renders a record again from its gestures and its log, and holds that against its audio.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "server/record/entry.hpp"
+
+namespace syrinx {
+
+struct ReplayedRun {
+  Path folder;
+  std::string voice;
+  int rate = 0;
+  std::int64_t frames = 0;  ///< Of recorded audio.
+  std::int64_t differing = 0;
+  std::optional<Frame> first_difference{};
+  double largest_difference = 0;
+};
+
+struct Replay {
+  std::vector<ReplayedRun> runs;
+  std::vector<std::string> doubts;  ///< What could make a faithful record differ.
+};
+
+/// Takes one daemon's record, or a folder of them. Throws BadInput.
+Replay replay(const Path& folder);
+
+}  // namespace syrinx

@@ -1,0 +1,21 @@
+// Where an experiment stands, as it is kept between one start of the daemon and the next.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "server/engine/design.hpp"
+#include "server/files/disk.hpp"
+
+namespace syrinx {
+
+struct SavedState {
+  Standing standing;
+  std::vector<float> pitches;  ///< For a running percentile, the oldest first.
+};
+
+std::string state_text(const SavedState& state);
+/// A missing file is a fresh start. Throws BadInput for one that cannot be understood.
+SavedState read_state(const Path& path);
+
+}  // namespace syrinx

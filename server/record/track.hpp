@@ -1,0 +1,55 @@
+// One signal of a run, as a series of WAV files that each hold an unbroken stretch of it.
+#pragma once
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "server/files/sound_file.hpp"
+#include "server/record/entry.hpp"
+
+namespace syrinx {
+
+/// Times are seconds on the run's own clock.
+class Track {
+ public:
+  struct Format {
+    Path stem;  ///< A file's name is this, and the position of its first frame.
+    std::size_t channels;
+    double rate;
+    double rotate_s;
+  };
+  /// What is to be done with the frames that came at some time.
+  enum class Fate : std::uint8_t { wait, write, drop };
+  using Announce = std::function<void(const Path& file, Position first)>;
+
+  explicit Track(Format format) : format_(std::move(format)) {}
+
+  /// In any order, until `flush` has dealt with their place.
+  void add(Position first, std::vector<float> samples, double time_s);
+  /// Throws BadInput. The frames that could not be written are then lost, and the next start a
+  /// new file.
+  void flush(const std::function<Fate(double time_s)>& fate, const Announce& announce);
+
+ private:
+  struct Piece {
+    std::vector<float> samples;
+    double time_s;
+  };
+
+  void close();
+  void write(Position first, std::span<const float> samples, const Announce& announce);
+
+  Format format_;
+  std::multimap<Position, Piece> waiting_;
+  std::unique_ptr<SoundWriter> file_;
+  Position file_first_ = 0;
+  std::optional<Position> next_;
+};
+
+/// The name of a track's file, which sorts by position.
+Path numbered(const Path& stem, std::int64_t position, const char* extension);
+
+}  // namespace syrinx
