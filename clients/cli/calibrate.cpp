@@ -49,6 +49,20 @@ void describe_scores(const Calibration& calibration, Report& report) {
   report.describe_comparison(calibration.held_out);
 }
 
+/// A voice file gives its organ and its options. What was fitted to another recording is left out.
+SettingList settings_to_hold(const VoiceOptions& options) {
+  SettingList held = VoiceOptions{options.file, {}}.settings();
+  std::erase_if(held, [](const request::Set& set) {
+    constexpr std::array fitted{"emg_left_",         "emg_right_",         "hum_hz",
+                                "pressure_polarity", "pressure_threshold", "pressure_hysteresis",
+                                "pressure_full",     "sound_min_db",       "gain_db"};
+    return std::ranges::any_of(fitted,
+                               [&](const char* start) { return set.key.starts_with(start); });
+  });
+  std::ranges::move(VoiceOptions{"", options.pairs}.settings(), std::back_inserter(held));
+  return held;
+}
+
 }  // namespace
 
 Span parse_span(const std::string& text) {
@@ -74,7 +88,7 @@ Report calibrate(const Options& options) {
 
   CalibrationPlan plan{{}, options.crossover_hz};
   for (const std::string& segment : options.segments) plan.segments.push_back(parse_span(segment));
-  const Calibration calibration = calibrate(recording, options.voice.settings(), plan);
+  const Calibration calibration = calibrate(recording, settings_to_hold(options.voice), plan);
   const VoiceSettings voice(calibration.settings);
   write_voice_file(options.output, settings_to_keep(voice, calibration.settings),
                    surrogate ? "Calibrated on a surrogate: it suits no bird." : "");

@@ -176,8 +176,7 @@ class CommandLine {
         ->check(within(0, 20000));
     add_voice(bird);
     add_plot(bird, "Where to draw activity against pitch; by default beside the voice file");
-    bird.footer(
-        "Settings that are given are held as they are. The rest of the song tests the voice.");
+    bird.footer("What --set gives is held as it is. The rest of the song tests the voice.");
 
     CLI::App& fake = command(
         "surrogate", "Make up pressure and EMG from a song, to try a rig with no bird", surrogate);

@@ -7,45 +7,16 @@
 #include "server/analysis/organ_fit.hpp"
 #include "server/analysis/resampler.hpp"
 #include "server/analysis/statistics.hpp"
+#include "server/analysis/threshold.hpp"
 #include "server/analysis/wiring_check.hpp"
 #include "server/gesture/loudness.hpp"
+#include "server/gesture/pitch_map.hpp"
 
 namespace syrinx {
 namespace {
 
 constexpr std::size_t fewest_notes = 5;  // Of 2 ms each.
 constexpr std::size_t fewest_pauses = 50;
-
-struct Threshold {
-  double value;
-  double accuracy;  ///< The mean of the shares of each class that lie on their own side.
-};
-
-/// The middle of the range of thresholds that part the two classes about as well as any does. Both
-/// must have some values.
-Threshold threshold_between(std::vector<double> lows, std::vector<double> highs) {
-  constexpr double as_well = 0.005;
-  std::ranges::sort(lows);
-  std::ranges::sort(highs);
-  const auto accuracy = [&](double value) {
-    const auto share_under = [value](const std::vector<double>& values) {
-      return static_cast<double>(std::ranges::upper_bound(values, value) - values.begin()) /
-             static_cast<double>(values.size());
-    };
-    return (share_under(lows) + 1 - share_under(highs)) / 2;
-  };
-  constexpr int steps = 500;
-  const double from = quantile(lows, 0.1);
-  const double to = quantile(highs, 0.9);
-  std::vector<Threshold> tried;
-  for (int i = 0; i <= steps; ++i) {
-    const double value = std::lerp(from, to, static_cast<double>(i) / steps);
-    tried.push_back({value, accuracy(value)});
-  }
-  const double best = std::ranges::max(tried, {}, &Threshold::accuracy).accuracy;
-  std::erase_if(tried, [&](Threshold each) { return each.accuracy < best - as_well; });
-  return tried[tried.size() / 2];
-}
 
 std::vector<double> during(std::span<const Sung> notes, std::span<const float> activity,
                            double lead_ms) {
@@ -61,6 +32,9 @@ class Calibrator {
   Calibrator(const Signal& recording, const SettingList& given, const CalibrationPlan& plan)
       : recording_(recording), given_(given), crossover_hz_(plan.crossover_hz) {
     result_.settings = given;
+    // A muscle that is alone sings every note.
+    if (!recording.layout.has(Channel::emg_right)) crossover_hz_ = INFINITY;
+    if (!recording.layout.has(Channel::emg_left)) crossover_hz_ = 0;
     if (has_emg() && !sensing().emg_is_envelope) keep("hum_hz", likelier_hum_hz(recording));
     result_.flaws = check_wiring(recording, sensing());
     const std::vector<float> sound =
@@ -69,6 +43,10 @@ class Calibrator {
     song_ = analyse(tape);
     choose_segments(plan.segments);
     fit_tract(tape);
+    keep("sound_min_db", std::clamp<double>(std::round(power_db(song_.loud)) - 45, -120,
+                                            VoiceSettings().sound_min_db));
+    if (song_.highest_hz() > highest_reachable_hz(sensing().voicing.gamma))
+      flaw("the song rises to {:.0f} Hz, which this gamma cannot reach", song_.highest_hz());
   }
 
   Calibration run() && {
@@ -87,6 +65,9 @@ class Calibrator {
     const Analysis of_copy = analyse_noiseless(copy);
     result_.fitted = compare(song_, of_copy, [this](std::int64_t ms) { return is_fitted(ms); });
     result_.held_out = compare(song_, of_copy, [this](std::int64_t ms) { return !is_fitted(ms); });
+    constexpr double poor = 0.3;
+    if (has_emg() && result_.held_out.pitch.mean > poor)
+      flaw("the voice follows this bird poorly: look at the picture before you use it");
     return std::move(result_);
   }
 
@@ -100,8 +81,12 @@ class Calibrator {
         result_.segments, [ms](Span span) { return ms >= span.first_ms && ms < span.last_ms; });
   }
 
+  [[nodiscard]] bool is_given(const std::string& key) const {
+    return std::ranges::count(given_, key, &request::Set::key) > 0;
+  }
+
   void keep(const std::string& key, const SettingValue& value) {
-    if (std::ranges::count(given_, key, &request::Set::key) > 0) return;
+    if (is_given(key)) return;
     const auto* number = std::get_if<double>(&value);
     result_.settings.push_back(
         {key, number != nullptr ? check_setting(key, *number).value : value});
@@ -175,16 +160,15 @@ class Calibrator {
     for (std::vector<double>* values : {&notes, &pauses}) {
       for (double& value : *values) value *= sign;
     }
-    const Threshold threshold = threshold_between(pauses, notes);
-    if (threshold.accuracy < 0.75) {
+    const Gate gate = gate_between(pauses, notes);
+    if (gate.accuracy < 0.75) {
       flaw(
           "pressure tells song from silence only {:.0f}% of the time: is its cannula blocked, or "
           "is it of another recording?",
-          100 * threshold.accuracy);
+          100 * gate.accuracy);
     }
-    const double hysteresis = 0.1 * std::abs(quantile(notes, 0.5) - quantile(pauses, 0.5));
-    keep("pressure_threshold", threshold.value + hysteresis / 2);
-    keep("pressure_hysteresis", hysteresis);
+    keep("pressure_threshold", gate.opens);
+    keep("pressure_hysteresis", gate.hysteresis);
     keep("pressure_full", quantile(notes, 0.95));
   }
 
@@ -200,6 +184,11 @@ class Calibrator {
     }
   }
 
+  [[nodiscard]] std::optional<double> held_lead_ms(std::size_t side) const {
+    if (!is_given(std::string(name_of(emg_channels[side])) + "_lead_ms")) return std::nullopt;
+    return 1000 * sensing().muscles[side].lead_s;
+  }
+
   void fit_side(std::size_t side) {
     Calibration::Side& own = result_.sides[side];
     const std::string name(name_of(emg_channels[side]));
@@ -210,9 +199,9 @@ class Calibrator {
       return;
     }
     if (!sensing().emg_is_envelope) check_contracts(emg_channels[side], own.activity);
-    const MuscleFit& fit =
-        own.fit.emplace(fit_muscle(own.activity, own.fitted, sensing().voicing.gamma,
-                                   side == right_side ? handover_cost() : LeadCost()));
+    const MuscleFit& fit = own.fit.emplace(
+        fit_muscle(own.activity, own.fitted, sensing().voicing.gamma,
+                   side == right_side ? handover_cost() : LeadCost(), held_lead_ms(side)));
     const MuscleMap& map = fit.map;
     for (const auto& [key, value] : {std::pair{"_a0", map.a0},
                                      {"_a1", map.a1},
@@ -231,6 +220,8 @@ class Calibrator {
           "{} tells little of its notes' pitch: they may hardly vary, or the electrode may be in "
           "another muscle",
           name);
+    if (map.lead_s >= longest_lead_s)
+      flaw("{} leads the sound by 50 ms or more: are the channels in step?", name);
     if (fit.lags)
       flaw(
           "the activity of {} lags the sound, which a live voice cannot make up; a shorter "
@@ -239,10 +230,10 @@ class Calibrator {
   }
 
   /// The right muscle's activity in each side's notes decides which of them sings.
-  [[nodiscard]] Threshold handover_at(double lead_ms) const {
+  [[nodiscard]] Gate handover_at(double lead_ms) const {
     const auto& [left, right] = result_.sides;
-    return threshold_between(during(left.fitted, right.activity, lead_ms),
-                             during(right.fitted, right.activity, lead_ms));
+    return gate_between(during(left.fitted, right.activity, lead_ms),
+                        during(right.fitted, right.activity, lead_ms));
   }
 
   /// So its lead also decides how many notes come from the wrong side, and are some kilohertz out.
@@ -257,17 +248,17 @@ class Calibrator {
     const Calibration::Side& left = result_.sides[left_side];
     const Calibration::Side& right = result_.sides[right_side];
     if (!left.fit || !right.fit) {
-      keep("emg_right_threshold", right.fit ? 0.0 : 2.0 * std::ranges::max(right.activity));
+      keep("emg_right_threshold", right.fit ? -1e18 : 1e18);
       return;
     }
-    const Threshold threshold = handover_at(1000 * right.fit->map.lead_s);
-    keep("emg_right_threshold", std::max(threshold.value, 0.0));
-    if (threshold.accuracy < 0.7) {
+    const Gate gate = handover_at(1000 * right.fit->map.lead_s);
+    keep("emg_right_threshold", gate.opens);
+    keep("emg_right_hysteresis", gate.hysteresis);
+    if (gate.accuracy < 0.7) {
       flaw(
           "emg_right tells high notes from low ones only {:.0f}% of the time, so the wrong side "
-          "will "
-          "often sing",
-          100 * threshold.accuracy);
+          "will often sing",
+          100 * gate.accuracy);
     }
   }
 
@@ -298,9 +289,10 @@ class Calibrator {
     double crossed_over_own = 1;
     for (std::size_t side = 0; side < source_count; ++side) {
       const Calibration::Side& own = result_.sides[side];
-      if (!own.fit) continue;
+      if (!own.fit || crossover_hz_ < lowest_pitch_hz) continue;
       const auto rise_of = [&](const std::vector<float>& activity) {
-        return quantile(during(own.fitted, activity, 0), 0.5) / quantile(activity, 0.05);
+        return quantile(during(own.fitted, activity, 0), 0.5) /
+               std::max(quantile(activity, 0.05), 0.0);
       };
       crossed_over_own *= rise_of(result_.sides[1 - side].activity) / rise_of(own.activity);
     }
@@ -334,6 +326,11 @@ Calibration calibrate(const Signal& recording, const SettingList& given,
   const auto has = [&](Channel channel) { return layout.has(channel); };
   if (!has(Channel::sound) || std::ranges::count_if(raw_channels, has) < 2)
     throw BadInput("layout '{}': expected sound, and pressure or EMG or both", layout.text());
+  for (const request::Set& set : given) {
+    if (set.key.ends_with("_a0") || set.key.ends_with("_a1") || set.key.ends_with("_a2"))
+      throw BadInput("{} cannot be held: a muscle's three coefficients are fitted together",
+                     set.key);
+  }
   constexpr double slowest_rate = 8000;
   if (recording.rate < slowest_rate || recording.seconds() < 0.1)
     throw BadInput(

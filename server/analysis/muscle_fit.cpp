@@ -203,7 +203,7 @@ bool turns_back(std::vector<Point> points, double Point::* x, double Point::* y)
 }  // namespace
 
 MuscleFit fit_muscle(std::span<const float> activity, std::span<const Sung> notes, double gamma,
-                     const LeadCost& other_error_hz) {
+                     const LeadCost& other_error_hz, std::optional<double> held_lead_ms) {
   std::vector<Point> points;
   for (std::size_t i = 0; i < notes.size(); i += notes.size() / most_points + 1)
     points.push_back(point_at(static_cast<double>(notes[i].ms), notes[i].hz, gamma));
@@ -212,7 +212,7 @@ MuscleFit fit_muscle(std::span<const float> activity, std::span<const Sung> note
   Candidate best = best_between(0, 1000 * longest_lead_s, activity, points, gamma, other_error_hz);
   const bool lags =
       lagging.error_hz * std::pow(price_of_a_number(points.size()), 4) < 0.75 * best.error_hz;
-  best = candidate_at(1000 * best.map.lead_s, activity, points, gamma);
+  best = candidate_at(held_lead_ms.value_or(1000 * best.map.lead_s), activity, points, gamma);
   bound(best.map, points, gamma);
   const double explained = 1 - best.error_hz / (scatter_of(all_of(points, &Point::hz)) + 1e-9);
   return {best.map, std::max(explained, 0.0),

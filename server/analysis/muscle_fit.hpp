@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -31,6 +32,6 @@ struct MuscleFit {
 /// wrong pitches count for little. There must be some notes. `other_error_hz` is what else a lead
 /// costs, if anything does.
 MuscleFit fit_muscle(std::span<const float> activity, std::span<const Sung> notes, double gamma,
-                     const LeadCost& other_error_hz = {});
+                     const LeadCost& other_error_hz = {}, std::optional<double> held_lead_ms = {});
 
 }  // namespace syrinx

@@ -19,7 +19,9 @@ namespace {
 constexpr double longest_look_s = 30;
 
 struct Character {
-  bool slow;       ///< As pressure is.
+  bool slow;  ///< As pressure is.
+  double
+      smooth;  ///< The share of its power that means over 2 ms keep: nearly all of an envelope's.
   double pitched;  ///< The share of its power that has a pitch.
 };
 
@@ -35,12 +37,16 @@ Character character_of(std::vector<float> samples, double rate) {
     sample -= static_cast<float>(mean);
     variance += double{sample} * sample;
   }
-  double slow = 0;
-  const auto span = static_cast<std::size_t>(std::ceil(0.02 * rate));
-  for (std::size_t first = 0; first + span <= samples.size(); first += span)
-    slow +=
-        static_cast<double>(span) * std::pow(mean_of(std::span(samples).subspan(first, span)), 2);
-  if (slow > 0.4 * variance) return {true, 0};
+  const auto kept_by_means = [&](double seconds) {
+    double kept = 0;
+    const auto span = static_cast<std::size_t>(std::ceil(seconds * rate));
+    for (std::size_t first = 0; first + span <= samples.size(); first += span)
+      kept +=
+          static_cast<double>(span) * std::pow(mean_of(std::span(samples).subspan(first, span)), 2);
+    return kept / variance;
+  };
+  const double smooth = kept_by_means(0.002);
+  if (kept_by_means(0.02) > 0.4) return {true, smooth, 0};
 
   // Around its loudest moment, since a long recording may start with no song.
   const auto reach = static_cast<std::ptrdiff_t>(longest_look_s / 2 * rate);
@@ -57,7 +63,7 @@ Character character_of(std::vector<float> samples, double rate) {
     all += analysis.envelope[ms];
     if (analysis.at(ms).voiced) pitched += analysis.envelope[ms];
   }
-  return {false, pitched / all};
+  return {false, smooth, pitched / all};
 }
 
 [[noreturn]] void refuse_as_dead(Channel channel, std::string_view why) {
@@ -80,7 +86,12 @@ void check_kinds(const Layout& layout, const std::map<Channel, Character>& chara
       refuse_as_swapped(layout, sound, channel);
   }
   for (const Channel emg : emg_channels) {
-    if (!layout.has(emg) || !characters.at(emg).slow || envelopes) continue;
+    if (!layout.has(emg)) continue;
+    const Character character = characters.at(emg);
+    if (envelopes && !character.slow && character.smooth < 0.7)
+      throw BadInput("{} is too fast for an envelope: if it is raw EMG, --set emg_input=raw",
+                     name_of(emg));
+    if (envelopes || !character.slow || character.smooth < 0.98) continue;
     if (fast_pressure) refuse_as_swapped(layout, pressure, emg);
     throw BadInput("{} is too slow for raw EMG: if it is an envelope, --set emg_input=envelope",
                    name_of(emg));
@@ -109,6 +120,11 @@ std::vector<std::string> check_wiring(const Signal& recording, const Sensing& se
     characters[channel] = character_of(std::move(samples), recording.rate);
   }
   check_kinds(recording.layout, characters, sensing.emg_is_envelope);
+  if (recording.layout.has(Channel::emg_left) &&
+      recording.channel(Channel::emg_left) == recording.channel(Channel::emg_right))
+    throw BadInput(
+        "emg_left and emg_right are the same channel twice; for one muscle, call the other _ in "
+        "--layout");
   if (normalised == characters.size()) {
     flaws.emplace_back(
         "every channel peaks at full scale, as if it was normalised. The voice then suits these "

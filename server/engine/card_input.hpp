@@ -1,5 +1,5 @@
-// The sound card's own inputs as one voice's gestures. They are converted in the period that brings
-// them, so no block of delay is added.
+// The sound card's own inputs as one voice's gestures. They are converted in the callback that
+// brings them, so the engine adds no block of delay.
 #pragma once
 
 #include <array>

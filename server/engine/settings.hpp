@@ -61,7 +61,7 @@ struct VoiceSettings {
   double emg_left_min{}, emg_left_max{}, emg_left_lead_ms{}, emg_left_gain{};
   double emg_right_a0{}, emg_right_a1{}, emg_right_a2{};
   double emg_right_min{}, emg_right_max{}, emg_right_lead_ms{}, emg_right_gain{};
-  double emg_right_threshold{}, sides{};
+  double emg_right_threshold{}, emg_right_hysteresis{}, sides{};
   double pressure_polarity{}, pressure_threshold{}, pressure_hysteresis{};
   double pressure_map{}, pressure_full{}, pressure_alpha_soft{}, pressure_alpha_full{};
   double sound_gate_db{}, sound_min_db{}, sound_floor_s{};

@@ -9,6 +9,7 @@
 
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
+#include "server/analysis/resampler.hpp"
 #include "server/files/sound_file.hpp"
 #include "server/files/table.hpp"
 #include "server/files/time_column.hpp"
@@ -149,28 +150,37 @@ Signal signal_of(Sound sound, const InputHints& hints) {
                   std::move(sound.samples)});
 }
 
-/// Recorders that write a file for each channel do not always end them on the same frame.
+/// Each channel is brought to the highest of the rates. Recorders that write a file for each do not
+/// always end them on the same frame.
 Sound side_by_side(std::span<const std::string> paths) {
   constexpr double greatest_difference_s = 0.1;
   std::vector<Sound> parts;
-  std::size_t frames = SIZE_MAX;
-  Sound all{0, 0, {}};
+  double rate = 0;
   for (const std::string& path : paths) {
     const Sound& part = parts.emplace_back(read_sound(path));
-    if (part.rate != parts[0].rate ||
-        std::abs(part.seconds() - parts[0].seconds()) > greatest_difference_s) {
-      throw BadInput("{}: expected {:.3f} s at {} Hz, as {} has, got {:.3f} s at {} Hz", path,
-                     parts[0].seconds(), parts[0].rate, paths[0], part.seconds(), part.rate);
+    if (std::abs(part.seconds() - parts[0].seconds()) > greatest_difference_s)
+      throw BadInput("{}: expected {:.3f} s, as {} has, got {:.3f} s", path, parts[0].seconds(),
+                     paths[0], part.seconds());
+    rate = std::max(rate, part.rate);
+  }
+  std::vector<std::vector<float>> channels;
+  for (const Sound& part : parts) {
+    for (std::size_t channel = 0; channel < part.channels; ++channel) {
+      std::vector<float> samples;
+      for (std::size_t i = channel; i < part.samples.size(); i += part.channels)
+        samples.push_back(part.samples[i]);
+      // Without its offset, which would be a step at each end.
+      const float offset = part.rate == rate || samples.empty() ? 0 : samples.front();
+      for (float& sample : samples) sample -= offset;
+      for (float& sample : channels.emplace_back(resampled(samples, part.rate, rate)))
+        sample += offset;
     }
-    all = {part.rate, all.channels + part.channels, {}};
-    frames = std::min(frames, part.samples.size() / part.channels);
   }
-  all.samples.reserve(frames * all.channels);
-  for (std::size_t frame = 0; frame < frames; ++frame) {
-    for (const Sound& part : parts)
-      std::copy_n(&part.samples[frame * part.channels], part.channels,
-                  std::back_inserter(all.samples));
-  }
+  const std::size_t frames =
+      std::ranges::min_element(channels, {}, &std::vector<float>::size)->size();
+  Sound all{rate, channels.size(), std::vector<float>(frames * channels.size())};
+  for (std::size_t i = 0; i < all.samples.size(); ++i)
+    all.samples[i] = channels[i % channels.size()][i / channels.size()];
   return all;
 }
 

@@ -7,9 +7,6 @@
 namespace syrinx {
 namespace {
 
-/// Smoothed EMG is about this rough, so the sides do not change places for less.
-constexpr double side_hysteresis = 0.1;
-
 struct Breath {
   double alpha = singing_alpha;
   double gain = 1;
@@ -59,7 +56,7 @@ std::array<bool, source_count> Physiology::open_sides(const Reading& reading,
   const std::optional<float> right = reading.emg[right_side];
   if (!right) return {true, false};
   if (!reading.emg[left_side]) return {false, true};
-  high_ = *right >= sensing.right_threshold * (high_ ? 1 - side_hysteresis : 1 + side_hysteresis);
+  high_ = *right >= sensing.right_threshold - (high_ ? sensing.right_hysteresis : 0);
   return {sensing.both_sides || !high_, high_};
 }
 

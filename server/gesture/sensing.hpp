@@ -60,7 +60,7 @@ struct Sensing {
   double hum_hz;  ///< 0 for none.
   double smoothing_s;
   std::array<MuscleMap, source_count> muscles;
-  double right_threshold;
+  double right_threshold, right_hysteresis;
   bool both_sides;
 
   double pressure_sign;

@@ -10,7 +10,8 @@ namespace {
 
 constexpr double rumble_hz = 300;
 constexpr double envelope_tau_s = 0.0002;
-constexpr double level_tau_s = 0.005;
+/// The floor is made of the envelope's peaks over this long, since hum and rumble come in pulses.
+constexpr double peak_window_s = 0.04;
 constexpr double rms_over_mean = std::numbers::pi / (2 * std::numbers::sqrt2);
 /// Longer than a period of the lowest pitch, between whose pulses the envelope falls.
 constexpr double hang_s = 0.004;
@@ -22,7 +23,6 @@ constexpr double presumed_floor = 0.003;
 
 SoundGate::SoundGate(double rate, double hop_s) : hop_s_(hop_s), rumble_(rumble_hz, rate) {
   envelope_.fill({smoothing_step(envelope_tau_s, rate)});
-  level_ = {smoothing_step(level_tau_s, 1 / hop_s), presumed_floor};
   minima_.fill(presumed_floor);
 }
 
@@ -45,13 +45,17 @@ bool SoundGate::update(const Sensing& sensing) {
 /// The least that the level has been of late: a bird must breathe, and a fan need
 /// not.
 double SoundGate::floor(double memory_s) {
-  const double level = level_(envelope());
-  minima_[0] = std::min(minima_[0], level);
+  peak_ = std::max(peak_, envelope());
+  window_s_ += hop_s_;
+  if (window_s_ >= peak_window_s) {
+    minima_[0] = std::min(minima_[0], std::exchange(peak_, 0));
+    window_s_ = 0;
+  }
   part_s_ += hop_s_;
   if (part_s_ * static_cast<double>(minima_.size() - 1) >= memory_s) {
     part_s_ = 0;
     std::shift_right(minima_.begin(), minima_.end(), 1);
-    minima_[0] = level;
+    minima_[0] = INFINITY;
   }
   return std::ranges::min(minima_);
 }

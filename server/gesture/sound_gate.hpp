@@ -28,7 +28,7 @@ class SoundGate {
   double hop_s_;
   Highpass rumble_;
   std::array<Smoother, 2> envelope_;
-  Smoother level_;
+  double peak_ = 0, window_s_ = 0;
   bool started_ = false;
   /// The least level in each part of the floor's memory, the present part first.
   std::array<double, 8> minima_{};

@@ -107,6 +107,11 @@ GesturePatch Transducer::hold(std::span<const request::ChannelValue> values) {
 std::string_view Transducer::advice() const { return advice_on(last_reading_, sensing_); }
 
 std::string_view advice_on(const Reading& reading, const Sensing& sensing) {
+  if (reading.sound && !reading.has_physiology() && sensing.voicing.gain > 2) {
+    return "its gain_db makes the copy far louder than the microphone's sound, which invites "
+           "feedback; "
+           "a voice from `syrinx fit` needs gain_db=0";
+  }
   if (!reading.emg[left_side] && !reading.emg[right_side]) return {};
   if (!sensing.calibrated()) {
     return "it gets EMG but has no calibration, so the EMG moves no pitch; `syrinx calibrate` "

@@ -54,7 +54,8 @@ TEST(Calibration, RecoversKnownCoefficientsAndLeads) {
                              {"emg_right_a1", 6.0},
                              {"emg_right_a2", -600.0},
                              {"emg_right_lead_ms", 14.0},
-                             {"emg_right_threshold", 0.017},
+                             {"emg_right_threshold", 0.0187},
+                             {"emg_right_hysteresis", 0.0034},
                              {"pressure_threshold", 0.2}});
   Signal rig = twice({.rate = 48000});
   rig.layout = Layout::parse("_:pressure:emg_left:emg_right");
@@ -130,6 +131,35 @@ TEST(Calibration, HoldsWhatIsGivenAndTakesCountsAndInvertedPressure) {
   EXPECT_LT(found.held_out.pitch.mean, 0.1);
 }
 
+TEST(Calibration, GateClosesWellOverACleanRestingPressure) {
+  const Signal song = scales() + scales();
+  const Signal rig = with(pressure, [&](float, std::size_t frame) {
+    return song.samples[2 * std::min(frame / 24 + 6, song.frames() - 1)] +
+                       song.samples[2 * (frame / 24)] >
+                   0
+               ? 0.5
+               : -0.1;
+  });
+  const VoiceSettings voice(calibrate(rig, {}).settings);
+  EXPECT_THAT(voice.pressure_threshold - voice.pressure_hysteresis,
+              AllOf(testing::Gt(0), testing::Lt(0.4)));
+}
+
+TEST(Calibration, TakesAFaintMicrophoneAWanderingBaselineAndAHeldLead) {
+  Signal rig = with(sound, [](float sample, std::size_t) { return 0.002 * sample; });
+  rig = with(
+      left,
+      [](float v, std::size_t frame) {
+        return v + 0.1 * std::sin(0.0005 * static_cast<double>(frame));
+      },
+      rig);
+  const Calibration found = calibrate(rig, {{"emg_left_lead_ms", 3.0}});
+  EXPECT_LT(found.held_out.pitch.mean, 0.15);
+  EXPECT_EQ(found.sides[0].fit.value_or(MuscleFit{}).map.lead_s, 0.003);
+  EXPECT_THAT(complaint([&] { calibrate(rig, {{"emg_left_a2", 0.0}}); }),
+              HasSubstr("cannot be held"));
+}
+
 TEST(Calibration, NamesADeadChannel) {
   std::mt19937 random(1);
   std::normal_distribution<double> hiss(0, 0.001);
@@ -176,9 +206,11 @@ TEST(Calibration, TakesEnvelopesOnceItIsTold) {
   for (const std::size_t side : {left, right}) {
     const std::vector<float> v =
         activity_of(rig, emg_channels[side - left], VoiceSettings().sensing());
-    rig = with(side, [&](float, std::size_t frame) { return v[frame / 24]; }, rig);
+    rig = with(side, [&](float, std::size_t frame) { return v[frame / 24] - 2; }, rig);
   }
   EXPECT_THAT(refusal(rig), HasSubstr("--set emg_input=envelope"));
+  EXPECT_THAT(complaint([] { calibrate(twice(), {{"emg_input", "envelope"}}); }),
+              HasSubstr("too fast"));
   EXPECT_LT(calibrate(rig, {{"emg_input", "envelope"}}).held_out.pitch.mean, 0.1);
 }
 

@@ -1,6 +1,7 @@
 // The manual's walk-through: a surrogate recording, its calibration, and a live voice.
 #include <nlohmann/json.hpp>
 
+#include "server/analysis/resampler.hpp"
 #include "server/files/gesture_file.hpp"
 #include "server/files/sound_file.hpp"
 #include "tests/support/expect.hpp"
@@ -62,8 +63,14 @@ TEST_F(Rig, OneFileAChannelGivesTheSameVoice) {
   ASSERT_EQ(run({"syrinx", "calibrate", rig, "--layout", layout, "-o", voice}).code, 0);
   EXPECT_THAT(read_text(voice), testing::EndsWith(read_text(folder / "parts.toml")));
 
+  write_sound(folder / "pressure.wav", resampled(all.channel(Channel::pressure), 44150, 2000),
+              2000);
+  words.insert(words.end(), {"--json", "--voice", voice});
+  const json again = json::parse(run(words).out);
+  EXPECT_LT(again["d_pitch"], 0.15);
+  words.resize(words.size() - 3);
   words.back() = song;
-  EXPECT_THAT(run(words).err, AllOf(HasSubstr("song.wav: expected"), HasSubstr("at 44150 Hz")));
+  EXPECT_THAT(run(words).err, HasSubstr("song.wav: expected 3.000 s"));
 }
 
 TEST_F(Rig, RenderCopiesASongAndWarnsOfUncalibratedEmg) {

@@ -107,6 +107,25 @@ TEST(Mimic, GateFollowsTheNoiseFloorUpAndDown) {
   EXPECT_NEAR(pitch_hz(between(copy, 3.22, 3.3)), 4000, 40);
 }
 
+TEST(Mimic, RumbleAndHumAreShutOut) {
+  std::mt19937 random(1);
+  std::normal_distribution<double> hiss;
+  std::array<Smoother, 4> lowpass{};
+  lowpass.fill({smoothing_step(0.0002, 16000)});
+  const Contour rumble = [&](double /*t*/) {
+    return 0.05 * lowpass[0](lowpass[1](lowpass[2](lowpass[3](hiss(random)))));
+  };
+  const Contour hum = [](double t) { return std::sin(two_pi * 60 * t) > 0 ? 0.02 : -0.02; };
+  for (const Contour& room : {rumble, hum}) {
+    const GestureRun run =
+        Transducer(VoiceSettings().sensing()).convert(sampled("sound", {room}, 10, 16000));
+    const auto later = std::span(run.gestures).last(run.gestures.size() / 2);
+    EXPECT_LT(
+        std::ranges::count_if(later, [](const Gesture& gesture) { return sings(gesture, 0); }),
+        later.size() / 100);
+  }
+}
+
 /// Zysman et al. 2005, with the volts of their circuit as 2000 /s of B and 4·10⁸ /s² of ε. With
 /// half that B, the oscillator starts and stops too slowly to follow 5 Hz.
 class RoundTrip : public testing::TestWithParam<bool> {

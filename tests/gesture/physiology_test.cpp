@@ -137,8 +137,9 @@ TEST(Physiology, RightMuscleHandsTheSongToTheHighSource) {
                       1000,
                       {1, 0, 0.5, 1, 0, 1.05F, 1, 0, 1.2F, 1, 0, 0.95F, 1, 0, 0.8F}};
   std::vector<int> sides;
-  for (const Gesture& gesture :
-       gestures_of(signal, {{"emg_input", "envelope"}, {"emg_right_threshold", 1.0}}))
+  for (const Gesture& gesture : gestures_of(signal, {{"emg_input", "envelope"},
+                                                     {"emg_right_threshold", 1.1},
+                                                     {"emg_right_hysteresis", 0.2}}))
     sides.push_back((sings(gesture, 0) ? 1 : 0) + (sings(gesture, 1) ? 2 : 0));
   EXPECT_THAT(sides, ElementsAre(1, 1, 2, 2, 1));
 }

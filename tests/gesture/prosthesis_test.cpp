@@ -17,7 +17,9 @@ class MutedBird : public testing::Test {
   MutedBird() {
     write_gestures(folder / "motif.csv", scales());
     write_gestures(folder / "pressure.csv", {Layout::parse("pressure"), 1000, own});
-    config = read_config(folder.write("rig.toml", R"([voice.a.prosthesis]
+    config = read_config(folder.write("rig.toml", R"([voice.a]
+        pressure_threshold = 0.4
+        [voice.a.prosthesis]
         gestures = "motif.csv"
         pressure = "pressure.csv"
         opening_ms = 150)"));

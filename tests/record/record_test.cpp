@@ -102,8 +102,9 @@ TEST_F(Record, LogSaysWhatWasAppliedAsMeasuredInItsAudio) {
         << trial;
     EXPECT_NEAR(decibels(rms(steady_part) / rms(reference)), added.value("gain_db", 0.0), 0.5)
         << trial;
-    const auto end_ms = static_cast<double>(offset(between(sound, 0, 0.095))) / 48;
-    EXPECT_EQ(end_ms > 66, added.value("delay_ms", 0.0) > 3) << end_ms << trial;
+    // Once the crossfade into a delay is over, there is silence until the note's start comes round.
+    const double resumes_ms = 6 + static_cast<double>(onset(between(sound, 0.006, 0.03))) / 48;
+    EXPECT_NEAR(resumes_ms, std::max(added.value("delay_ms", 0.0), 6.0), 0.4) << trial;
     EXPECT_EQ(added.empty(), trial["catch"].get<bool>());
   }
   EXPECT_EQ(trials[0]["time"],
