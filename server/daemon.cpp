@@ -52,8 +52,7 @@ EngineFormat engine_format(const AudioFormat& audio, const DaemonOptions& option
           audio.inputs};
 }
 
-std::vector<std::pair<std::string, SettingValue>> about(const AudioFormat& audio,
-                                                        const DaemonOptions& options) {
+Details about(const AudioFormat& audio, const DaemonOptions& options) {
   return {{"driver", audio.driver},
           {"device", audio.device},
           {"rate", static_cast<double>(audio.rate)},

@@ -4,13 +4,13 @@ pkg_check_modules(jack REQUIRED IMPORTED_TARGET jack)
 include(GoogleTest)
 
 syrinx_library(test_support
-  SOURCES support/measure.cpp support/simulated_daemon.cpp support/songs.cpp
-  PUBLIC syrinx_analysis syrinx_audio syrinx_net GTest::gmock nlohmann_json::nlohmann_json
+  SOURCES support/measure.cpp support/simulated_daemon.cpp
+  PUBLIC syrinx_audio syrinx_net GTest::gmock nlohmann_json::nlohmann_json
   PRIVATE PkgConfig::kissfft spdlog::spdlog)
 
 syrinx_library(test_processes
-  SOURCES support/jack.cpp support/process.cpp
-  PUBLIC syrinx_client syrinx_files PkgConfig::jack)
+  SOURCES support/jack.cpp support/process.cpp support/songs.cpp
+  PUBLIC syrinx_analysis syrinx_client syrinx_files PkgConfig::jack)
 target_compile_definitions(test_processes PUBLIC
   PROGRAM_FOLDER="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}" SOURCE_FOLDER="${PROJECT_SOURCE_DIR}")
 
@@ -19,6 +19,12 @@ add_custom_target(checks)
 function(syrinx_tests name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES;PROPERTIES")
   add_executable(${name} ${arg_SOURCES})
+  # What they test is optimised. Optimising GoogleTest's macros too would double the build.
+  target_compile_options(${name} PRIVATE -O0)
+  list(LENGTH arg_SOURCES count)
+  if(count GREATER 2 AND SYRINX_SANITIZE)
+    target_precompile_headers(${name} PRIVATE <gmock/gmock.h> <fmt/format.h> <nlohmann/json.hpp>)
+  endif()
   target_link_libraries(${name} test_support GTest::gtest_main ${arg_LIBRARIES})
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 600 ${arg_PROPERTIES})
   add_dependencies(checks ${name})
@@ -50,6 +56,8 @@ if(NOT SYRINX_SANITIZE)
   find_package(benchmark REQUIRED)
   add_executable(engine_bench bench/engine_bench.cpp)
   target_link_libraries(engine_bench syrinx_engine benchmark::benchmark)
+  add_executable(day_bench bench/day_bench.cpp)
+  target_link_libraries(day_bench syrinx_net test_processes spdlog::spdlog)
   add_executable(latency_bench bench/latency_bench.cpp)
   target_link_libraries(latency_bench syrinx_timing test_processes)
   add_dependencies(latency_bench syrinxd)

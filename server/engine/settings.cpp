@@ -143,8 +143,9 @@ constexpr std::array settings{
            "The continuous α where the gate closes."),
     number("pressure_alpha_full", &S::pressure_alpha_full, -0.18, -0.4, -0.1, "",
            "The continuous α from `pressure_full` up."),
-    number("sound_gate_db", &S::sound_gate_db, 10, 0, 60, "dB",
-           "The sound gate opens this far over the noise floor, and closes at half of that."),
+    number(
+        "sound_gate_db", &S::sound_gate_db, 6, 0, 60, "dB",
+        "The sound gate opens this far over the noise floor's peaks, and closes at half of that."),
     number("sound_min_db", &S::sound_min_db, -66, -120, 120, "dBFS",
            "No quieter sound opens it, however low the floor."),
     number("sound_floor_s", &S::sound_floor_s, 4, 0.1, 3600, "s",

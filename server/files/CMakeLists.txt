@@ -1,5 +1,11 @@
+# The daemon's record needs only these.
+syrinx_library(syrinx_disk
+  SOURCES disk.cpp evtaf.cpp sound_file.cpp
+  PUBLIC syrinx_protocol
+  PRIVATE PkgConfig::sndfile)
+
 syrinx_library(syrinx_files
-  SOURCES design_table.cpp disk.cpp evtaf.cpp gesture_file.cpp recording.cpp settings_file.cpp
-          sound_file.cpp table.cpp time_column.cpp toml_table.cpp
-  PUBLIC syrinx_engine
-  PRIVATE syrinx_analysis PkgConfig::sndfile tomlplusplus::tomlplusplus)
+  SOURCES design_table.cpp gesture_file.cpp recording.cpp settings_file.cpp table.cpp
+          time_column.cpp toml_table.cpp
+  PUBLIC syrinx_disk syrinx_engine
+  PRIVATE syrinx_analysis tomlplusplus::tomlplusplus)

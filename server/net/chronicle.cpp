@@ -13,7 +13,8 @@ std::unique_ptr<Run> Chronicle::begin(entry::Begin begin, Integrator& integrator
 
 void Chronicle::remark(entry::Remark remark, Integrator& integrator) const {
   if (!records) return;
-  const WallTime wall = wall_at(integrator.clock().time_of(remark.at));
+  const WallTime wall =
+      wall_at(integrator.clock().time_of(remark.at.value_or(integrator.frames_rendered())));
   journal->add({0, wall, std::move(remark)});
 }
 

@@ -9,10 +9,8 @@ namespace syrinx {
 
 namespace {
 
-/// At a frame of the run's clock, or at its latest.
-void remark(Run* run, const char* event, std::optional<Frame> at,
-            std::vector<std::pair<std::string, SettingValue>> details = {}) {
-  if (run != nullptr) run->remark({event, at.value_or(run->now()), std::move(details)});
+void remark(Run* run, const char* event, std::optional<Frame> at, Details details = {}) {
+  if (run != nullptr) run->remark({event, at, std::move(details)});
 }
 
 }  // namespace

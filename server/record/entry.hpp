@@ -19,6 +19,8 @@ inline constexpr int record_format = 1;
 /// Numbers the runs of a record from 1. A run is one life of a voice in an engine. 0 is the daemon.
 using RunId = std::uint64_t;
 
+using Details = std::vector<std::pair<std::string, SettingValue>>;
+
 namespace entry {
 
 /// Comes first for each run.
@@ -42,8 +44,8 @@ struct Input {
 /// Something that befell a voice or the daemon.
 struct Remark {
   std::string event;
-  Frame at;
-  std::vector<std::pair<std::string, SettingValue>> details{};
+  std::optional<Frame> at;  ///< Empty for a run's latest frame, or for none.
+  Details details{};
 };
 struct End {};
 /// A file to be replaced, outside the record.

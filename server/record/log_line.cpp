@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include <charconv>
+#include <cmath>
 #include <nlohmann/json.hpp>
 
 #include "protocol/overloaded.hpp"
@@ -128,6 +129,20 @@ LogLine describe(const Alteration& added) {
   LogLine line = LogLine::object();
   for (const AlterationField& each : alteration_fields()) {
     if (added.*each.field != 0) line[std::string(each.name)] = added.*each.field;
+  }
+  return line;
+}
+
+LogLine describe(const Details& details) {
+  LogLine line = LogLine::object();
+  for (const auto& [key, value] : details) {
+    const auto* number = std::get_if<double>(&value);
+    if (number == nullptr)
+      line[key] = std::get<std::string>(value);
+    else if (*number == std::floor(*number) && std::abs(*number) < 0x1p53)
+      line[key] = static_cast<std::int64_t>(*number);
+    else
+      line[key] = *number;
   }
   return line;
 }

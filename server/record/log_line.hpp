@@ -20,6 +20,7 @@ std::string utc_text(WallTime time);
 LogLine describe(const Event& event, const Design* design);
 LogLine describe(const Design& design);
 LogLine describe(const Alteration& added);
+LogLine describe(const Details& details);
 Alteration alteration_in(const LogLine& added);
 
 std::string gesture_header();

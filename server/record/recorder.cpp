@@ -54,7 +54,7 @@ void Recorder::work(const std::stop_token& stop) {
     if (const std::uint64_t lost = std::exchange(unlogged_losses_, 0); lost > 0) {
       entries.push_back({0, std::chrono::system_clock::now(),
                          entry::Remark{"lost",
-                                       -1,
+                                       std::nullopt,
                                        {{"what", "entries, to a slow disk"},
                                         {"entries", static_cast<double>(lost)}}}});
     }

@@ -70,7 +70,8 @@ void Run::hear_card(Frame first, std::span<const float> frames) {
 }
 
 void Run::remark(entry::Remark remark) {
-  const WallTime wall = clock_(remark.at);
+  remark.at = remark.at.value_or(now());
+  const WallTime wall = clock_(*remark.at);
   journal_.add({id_, wall, std::move(remark)});
 }
 

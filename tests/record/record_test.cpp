@@ -23,8 +23,7 @@ class Record : public testing::Test {
   /// Runs a daemon through the script, and then lets everything close.
   void record(const std::function<void(SimulatedDaemon&)>& script, Simulation simulation = {}) {
     options.folder = folder / "record";
-    archive.emplace(options, WallTime(std::chrono::seconds(1800000000)),
-                    std::vector<std::pair<std::string, SettingValue>>{});
+    archive.emplace(options, WallTime(std::chrono::seconds(1800000000)), Details{});
     path = archive->folder();
     simulation.journal = &*archive;
     simulation.records = true;

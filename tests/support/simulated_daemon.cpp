@@ -23,15 +23,6 @@ Message block(const std::string& address, const Signal& signal, std::int64_t ind
   return message;
 }
 
-Simulation configured(const Config& config) {
-  Simulation simulation;
-  simulation.policy.max_voices = 4;
-  for (const auto& [name, own] : config.voices)
-    simulation.policy.named[name] = config.settings_of(name);
-  simulation.policy.designs = config.designs;
-  return simulation;
-}
-
 CapturedLog::CapturedLog() {
   spdlog::default_logger()->sinks() = {std::make_shared<spdlog::sinks::ostream_sink_st>(*this)};
 }

@@ -8,7 +8,6 @@
 #include <vector>
 
 #include "protocol/replies.hpp"
-#include "server/files/settings_file.hpp"
 #include "server/net/switchboard.hpp"
 
 namespace syrinx::test {
@@ -33,9 +32,6 @@ struct CapturedLog : std::ostringstream {
   CapturedLog();
   ~CapturedLog() override;
 };
-
-/// With the voices of a configuration, which must outlive the daemon.
-Simulation configured(const Config& config);
 
 class SimulatedDaemon final : private Outbox {
  public:

@@ -12,12 +12,23 @@
 #include "server/files/settings_file.hpp"
 #include "tests/support/measure.hpp"
 #include "tests/support/process.hpp"
+#include "tests/support/simulated_daemon.hpp"
 
 namespace syrinx::test {
 
 /// `text` follows the heading [voice.a.experiment].
 inline Config experiment_config(const Folder& folder, const std::string& text) {
   return read_config(folder.write("rig.toml", "[voice.a.experiment]\n" + text));
+}
+
+/// With the voices of a configuration, which must outlive the daemon.
+inline Simulation configured(const Config& config) {
+  Simulation simulation;
+  simulation.policy.max_voices = 4;
+  for (const auto& [name, own] : config.voices)
+    simulation.policy.named[name] = config.settings_of(name);
+  simulation.policy.designs = config.designs;
+  return simulation;
 }
 
 /// Notes of 60 ms, each after 40 ms of silence, as `pitch`. A pitch of 0 is a pause of 600 ms.

@@ -1,0 +1,52 @@
+// Which stretches of a run a recording by bouts keeps. Times are seconds on the run's own clock.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+namespace syrinx {
+
+class Bouts {
+ public:
+  explicit Bouts(double pre_roll_s) : pre_roll_s_(pre_roll_s) {}
+
+  void set_singing(bool singing, double time_s, double post_roll_s) {
+    if (singing || singing_) mark(time_s, singing ? INFINITY : post_roll_s);
+    singing_ = singing;
+  }
+  /// A trial is kept even if it falls in silence.
+  void note_trial(double time_s, double post_roll_s) {
+    if (!singing_) mark(time_s, post_roll_s);
+  }
+
+  [[nodiscard]] bool keep(double time_s) const {
+    return std::ranges::any_of(stretches_, [time_s](Stretch each) {
+      return time_s >= each.from_s && time_s <= each.to_s;
+    });
+  }
+  /// Whether a bout that has yet to begin could still reach back to this time.
+  [[nodiscard]] bool may_keep(double time_s, double now_s) const {
+    return time_s + pre_roll_s_ >= now_s;
+  }
+  void forget_before(double now_s) {
+    std::erase_if(stretches_, [&](Stretch each) { return !may_keep(each.to_s + 1, now_s); });
+  }
+
+ private:
+  struct Stretch {
+    double from_s, to_s;
+  };
+
+  void mark(double time_s, double lasting_s) {
+    if (stretches_.empty() || time_s - pre_roll_s_ > stretches_.back().to_s)
+      stretches_.push_back({time_s - pre_roll_s_, 0});
+    stretches_.back().to_s = time_s + lasting_s;
+  }
+
+  double pre_roll_s_;
+  bool singing_ = false;
+  std::vector<Stretch> stretches_;
+};
+
+}  // namespace syrinx

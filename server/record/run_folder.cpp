@@ -1,0 +1,168 @@
+#include "server/record/run_folder.hpp"
+
+#include <fmt/core.h>
+
+#include "server/engine/settings_json.hpp"
+
+namespace syrinx {
+namespace {
+
+/// A streamed block may be overtaken by later ones for this long, and still be put in its place.
+constexpr double reordering_s = 0.25;
+/// After a failure the sound is dropped for this long, or a full disk would fill with stubs.
+constexpr double respite_s = 10;
+
+}  // namespace
+
+RunFolder::RunFolder(RunId id, entry::Begin begin, const Path& record, const RecordOptions& options,
+                     Logbook& log, Fault& fault)
+    : id_(id),
+      begin_(std::move(begin)),
+      settings_(*begin_.settings),
+      path_(record / fmt::format("{:04}-{}", id, begin_.voice)),
+      options_(options),
+      log_(log),
+      fault_(fault),
+      bouts_(options.pre_roll_s),
+      audio_({path_ / "audio", 1, static_cast<double>(begin_.rate), options.rotate_s}) {}
+
+void RunFolder::take(const Event& event, WallTime wall) {
+  if (const auto* steered = std::get_if<event::Steered>(&event.what))
+    steer(event.at, steered->ramp);
+  if (const auto* changed = std::get_if<event::Changed>(&event.what))
+    settings_.apply(changed->assignment);
+  if (std::holds_alternative<event::TrialBegan>(event.what))
+    bouts_.note_trial(seconds_at(event.at), post_roll_s());
+  if (std::holds_alternative<event::Opened>(event.what)) {
+    opened_ = true;
+    now_ = event.at;
+    wall_ = wall;
+    log_settings("open");
+  }
+  if (const LogLine line = describe(event, begin_.design.get()); !line.is_null())
+    log(wall, event.at, line);
+}
+
+void RunFolder::steer(Frame frame, const Ramp& ramp) {
+  const Gesture gesture = ramp.after(1);
+  bouts_.set_singing(ramp.audible && (sings(gesture, 0) || sings(gesture, 1)), seconds_at(frame),
+                     post_roll_s());
+  const bool due = seconds_at(frame - gestures_began_) >= options_.rotate_s;
+  if (!gestures_ || (due && fault_.attempt([this] {
+        std::filesystem::create_directory(path_);
+        gestures_->flush();
+      }))) {
+    gestures_ = std::make_unique<TextFile>(numbered(path_ / "gestures", frame, ".csv"));
+    gestures_->add(gesture_header());
+    gestures_began_ = frame;
+  }
+  if (!gestures_->add(gesture_row(frame, ramp))) ++lost_gestures_;
+}
+
+void RunFolder::take(entry::Audio audio, WallTime wall) {
+  now_ = audio.first + std::ssize(audio.samples);
+  wall_ = wall;
+  audio_.add(audio.first, std::move(audio.samples), seconds_at(audio.first));
+}
+
+void RunFolder::take(entry::Input input) {
+  const Signal& signal = input.signal;
+  if (input_ && (input_->take != input.take || input_->layout != signal.layout ||
+                 input_->rate != signal.rate)) {
+    input_->wait_s = 0;
+    flush();
+    input_.reset();
+  }
+  if (!input_) {
+    input_ = {input.take, signal.layout, signal.rate, input.in_order ? 0 : reordering_s,
+              Track({path_ / fmt::format("input{:04}", ++inputs_), signal.layout.size(),
+                     signal.rate, options_.rotate_s})};
+  }
+  input_->track.add(input.first, std::move(input.signal.samples), seconds_at(now_));
+}
+
+void RunFolder::log(WallTime wall, Frame frame, const LogLine& line) {
+  LogLine whole{{"voice", begin_.voice}, {"run", id_}};
+  whole.update(line);
+  log_.write(wall, frame, whole);
+}
+
+void RunFolder::restate_settings() {
+  if (opened_) log_settings("settings");
+}
+
+void RunFolder::log_settings(const char* event) {
+  const Design* design = begin_.design.get();
+  LogLine line{{"event", event},
+               {"folder", path_.filename().string()},
+               {"clock", begin_.clock},
+               {"rate", begin_.rate},
+               {"prosthesis", settings_.motif != nullptr},
+               {"keeps_past", design != nullptr && design->delays()},
+               {"settings", settings_json(settings_)}};
+  if (design != nullptr) line["experiment"] = describe(*design);
+  log(wall_, now_, line);
+}
+
+void RunFolder::end(WallTime wall) {
+  flush(true);
+  log(wall, now_, {{"event", "end"}});
+}
+
+/// The log and the gestures go first, so that no sound is on the disk before what made it.
+void RunFolder::flush(bool ending) {
+  fault_.attempt([this] {
+    std::filesystem::create_directory(path_);
+    log_.flush();
+    if (gestures_) gestures_->flush();
+    if (lost_gestures_ > 0)
+      log(wall_, now_,
+          {{"event", "lost"}, {"what", "gestures"}, {"rows", std::exchange(lost_gestures_, 0)}});
+  });
+  const auto wait = [ending](double seconds) {
+    return ending ? std::nullopt : std::optional(seconds);
+  };
+  bool written = write(audio_, wait(0), {{"holds", "audio"}, {"rate", begin_.rate}});
+  if (input_) {
+    const LogLine about{{"holds", "input"},
+                        {"rate", input_->rate},
+                        {"layout", input_->layout.text()},
+                        {"take", input_->take}};
+    written = write(input_->track, wait(input_->wait_s), about) && written;
+  }
+  const double now_s = seconds_at(now_);
+  if (!written) {
+    resumes_s_ = now_s + respite_s;
+    log(wall_, now_,
+        {{"event", "lost"},
+         {"what", "sound files"},
+         {"seconds", respite_s},
+         {"reason", fault_.reason}});
+  }
+  if (now_s < resumes_s_ && fault_.reason.empty())
+    fault_.reason = "the disk refused to take sound, and is tried again every 10 s";
+  bouts_.forget_before(now_s);
+}
+
+/// With no `wait_s`, nothing more is to come.
+bool RunFolder::write(Track& track, std::optional<double> wait_s, const LogLine& about) {
+  const double now_s = seconds_at(now_);
+  const auto fate = [&](double time_s) {
+    if (time_s < resumes_s_) return Track::Fate::drop;
+    if (wait_s && time_s + *wait_s > now_s) return Track::Fate::wait;
+    if (!options_.bouts() || bouts_.keep(time_s)) return Track::Fate::write;
+    return wait_s && bouts_.may_keep(time_s + *wait_s, now_s) ? Track::Fate::wait
+                                                              : Track::Fate::drop;
+  };
+  return fault_.attempt([&] {
+    track.flush(fate, [&](const Path& file, Position first) {
+      LogLine line{{"event", "file"},
+                   {"path", (path_.filename() / file.filename()).string()},
+                   {"first", first}};
+      line.update(about);
+      log(wall_, now_, line);
+    });
+  });
+}
+
+}  // namespace syrinx

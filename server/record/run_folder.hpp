@@ -1,0 +1,70 @@
+// One run's part of a record: its audio, inputs and gestures, and its lines in the log.
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "server/record/bouts.hpp"
+#include "server/record/logbook.hpp"
+#include "server/record/track.hpp"
+
+namespace syrinx {
+
+class RunFolder {
+ public:
+  RunFolder(RunId id, entry::Begin begin, const Path& record, const RecordOptions& options,
+            Logbook& log, Fault& fault);
+
+  void take(const Event& event, WallTime wall);
+  void take(entry::Audio audio, WallTime wall);
+  void take(entry::Input input);
+  void log(WallTime wall, Frame frame, const LogLine& line);
+  /// For the head of a new log, which can then be read without those before it.
+  void restate_settings();
+
+  void flush() { flush(false); }
+  void end(WallTime wall);
+
+ private:
+  struct InputTrack {
+    std::uint64_t take;
+    Layout layout;
+    float rate;
+    double wait_s;
+    Track track;
+  };
+
+  void steer(Frame frame, const Ramp& ramp);
+  void log_settings(const char* event);
+  void flush(bool ending);
+  bool write(Track& track, std::optional<double> wait_s, const LogLine& about);
+  [[nodiscard]] double seconds_at(Frame frame) const {
+    return static_cast<double>(frame) / begin_.rate;
+  }
+  [[nodiscard]] double post_roll_s() const {
+    return options_.post_roll_s + settings_.delay_ms / 1000;
+  }
+
+  RunId id_;
+  entry::Begin begin_;
+  VoiceSettings settings_;  ///< Those in force.
+  Path path_;
+  const RecordOptions& options_;
+  Logbook& log_;
+  Fault& fault_;
+
+  bool opened_ = false;
+  Frame now_ = 0;
+  WallTime wall_;  ///< At that frame.
+  Bouts bouts_;
+  double resumes_s_ = 0;
+
+  Track audio_;
+  std::optional<InputTrack> input_;
+  int inputs_ = 0;
+  std::unique_ptr<TextFile> gestures_;
+  Frame gestures_began_ = 0;
+  std::uint64_t lost_gestures_ = 0;
+};
+
+}  // namespace syrinx
