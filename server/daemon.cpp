@@ -60,6 +60,13 @@ Details about(const AudioFormat& audio, const DaemonOptions& options) {
           {"ceiling_db", options.ceiling_db}};
 }
 
+/// 0 if that cannot be told.
+std::uint64_t free_bytes_in(const Path& folder) {
+  std::error_code error;
+  const std::filesystem::space_info space = std::filesystem::space(folder, error);
+  return error ? 0 : space.available;
+}
+
 class Daemon {
  public:
   explicit Daemon(const DaemonOptions& options)
@@ -78,6 +85,7 @@ class Daemon {
                                wall_offset_);
              },
              steady_seconds}) {
+    free_bytes_ = free_bytes_in(archive_.folder());
     if (!archive_.folder().empty())
       spdlog::info("recording into {}", archive_.folder().string());
     else if (!options.voices.designs.empty())
@@ -110,9 +118,7 @@ class Daemon {
   /// On the recorder's thread.
   std::string write(std::vector<Entry>& entries) {
     for (Entry& entry : entries) archive_.add(std::move(entry));
-    std::error_code error;
-    const std::filesystem::space_info space = std::filesystem::space(archive_.folder(), error);
-    free_bytes_ = error ? 0 : space.available;
+    free_bytes_ = free_bytes_in(archive_.folder());
     return archive_.flush();
   }
 

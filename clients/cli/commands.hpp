@@ -63,7 +63,7 @@ struct Options {
   std::string heard;
 
   std::string config, record;
-  std::size_t phase = 0;
+  std::size_t phase = 1;
   LoopbackOptions loopback;
 
   std::string server = "127.0.0.1:6713";

@@ -119,7 +119,8 @@ Report play(const Signal& signal, const Options& options) {
   if (!options.output.empty()) write_sound(options.output, performance.sound, performance.rate);
 
   Report report;
-  report.describe_sound(performance.sound, performance.rate, options.output, signal.layout);
+  report.describe_sound(performance.sound, performance.rate, options.output);
+  report.describe_silence(signal.layout);
   describe_delivery(signal, performance, report);
   if (picture)
     write_picture(*picture, performance.sound, performance.rate, signal, VoiceSettings(settings),

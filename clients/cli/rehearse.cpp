@@ -34,7 +34,11 @@ std::string chosen_voice(const Config& config, const Options& options) {
 void describe_trials(const Json& events, Report& report) {
   std::size_t trials = 0;
   std::size_t catches = 0;
+  std::size_t pitches = 0;
+  double limited_db = 0;
   for (const Json& event : events) {
+    pitches += event["event"] == "pitch" ? 1 : 0;
+    limited_db = std::max(limited_db, event.value("limited_db", 0.0));
     if (event["event"] != "trial") continue;
     catches += event["catch"] == true ? 1 : 0;
     if (trials == 0)
@@ -54,8 +58,15 @@ void describe_trials(const Json& events, Report& report) {
   report.json["trials"] = trials;
   report.line("{} trials, of which {} are catch trials{}", trials, catches,
               trials > most_trials_shown ? "; --json lists them all" : "");
-  if (trials == 0)
-    report.warnings.emplace_back("the trigger never fired: see its conditions, and its level_db");
+  if (limited_db > 0)
+    report.warnings.push_back(
+        fmt::format("the ceiling took up to {} dB off a trial; lower gain_db", limited_db));
+  if (trials > 0) return;
+  report.warnings.push_back(pitches > 0
+                                ? fmt::format("no trial: {} pitches were measured, and none met "
+                                              "the rule. A percentile needs 20 first",
+                                              pitches)
+                                : "no trial: see the trigger's conditions, and its level_db");
 }
 
 }  // namespace
@@ -72,12 +83,8 @@ Report rehearse(const Options& options) {
   const std::optional<Path> picture =
       picture_path(options, options.output.empty() ? options.config : options.output);
   const Signal signal = read_channels(options.inputs, options.hints);
-  if (design && options.phase > 0) {
-    if (options.phase > design->phases.size())
-      throw BadInput("expected a --phase from 1 to {}", design->phases.size());
-    design->phases.erase(design->phases.begin(),
-                         design->phases.begin() + static_cast<std::ptrdiff_t>(options.phase - 1));
-  }
+  if (design && options.phase > design->phases.size())
+    throw BadInput("expected a --phase from 1 to {}", design->phases.size());
 
   const WallTime began = std::chrono::system_clock::now();
   Archive archive({options.record}, began, {{"driver", "rehearsal"}});
@@ -85,7 +92,9 @@ Report rehearse(const Options& options) {
   std::optional<Experiment> experiment;
   Json events = Json::array();
   Attendance attendance{
-      design ? &experiment.emplace(*design, options.rate) : nullptr, [&](const Event& event) {
+      design ? &experiment.emplace(*design, options.rate, Standing{.phase = options.phase - 1})
+             : nullptr,
+      [&](const Event& event) {
         if (run) run->tell(event);
         Json line = describe(event, design.get());
         if (line.is_null() || line["event"] == "close") return;
@@ -123,7 +132,8 @@ Report rehearse(const Options& options) {
   if (design) describe_trials(events, report);
   report.json["events"] = std::move(events);
   if (!options.output.empty()) write_sound(options.output, sound, options.rate);
-  report.describe_sound(sound, options.rate, options.output, signal.layout);
+  report.describe_sound(sound, options.rate, options.output);
+  if (voice.alteration().mute_left == 0) report.describe_silence(signal.layout);
   if (!options.record.empty()) {
     report.json["record"] = archive.folder().string();
     report.line("recorded into {}", archive.folder().string());

@@ -15,7 +15,8 @@ Report rendered(const Signal& signal, const Options& options) {
   const Rendering rendering = render_offline(signal, voice, options.rate);
   write_sound(options.output, rendering.sound, options.rate);
   Report report{.json = {{"layout", signal.layout.text()}, {"input_rate", signal.rate}}};
-  report.describe_sound(rendering.sound, options.rate, options.output, signal.layout);
+  report.describe_sound(rendering.sound, options.rate, options.output);
+  report.describe_silence(signal.layout);
   report.describe_advice(rendering.advice);
   report.describe_clamps(rendering.clamps);
   if (picture)

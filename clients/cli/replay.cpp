@@ -11,16 +11,20 @@ Report replay(const Options& options) {
   Report report{.json = {{"identical", false}, {"runs", Json::array()}}, .warnings = result.doubts};
   std::int64_t frames = 0;
   std::size_t differing = 0;
+  std::string damage;
   for (const ReplayedRun& run : result.runs) {
     frames += run.frames;
     Json& json = report.json["runs"].emplace_back(Json{{"folder", run.folder.string()},
                                                        {"voice", run.voice},
                                                        {"frames", run.frames},
                                                        {"differing_frames", run.differing}});
+    json["damage"] = run.damage;
+    for (const std::string& each : run.damage) damage += each + '\n';
     const std::string length = fmt::format("{}: {:.3f} s", run.folder.string(),
                                            static_cast<double>(run.frames) / run.rate);
     if (!run.first_difference) {
-      report.line("{}, {}", length, run.frames > 0 ? "bit-identical" : "no audio was kept");
+      const char* intact = run.frames > 0 ? "bit-identical" : "no audio was kept";
+      report.line("{}, {}", length, !run.damage.empty() ? "NOT WHOLE" : intact);
       continue;
     }
     ++differing;
@@ -33,6 +37,9 @@ Report replay(const Options& options) {
   if (differing > 0)
     report.failure =
         fmt::format("{} of {} runs are not bit-identical", differing, result.runs.size());
+  if (!damage.empty())
+    report.failure =
+        damage + "the record is not whole" + (differing > 0 ? ", and " + report.failure : "");
   report.json["identical"] = report.failure.empty();
   return report;
 }

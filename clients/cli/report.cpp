@@ -5,8 +5,7 @@
 
 namespace syrinx {
 
-void Report::describe_sound(std::span<const float> sound, int rate, const std::string& file,
-                            const Layout& layout) {
+void Report::describe_sound(std::span<const float> sound, int rate, const std::string& file) {
   float peak = 0;
   for (const float sample : sound) peak = std::max(peak, std::abs(sample));
   const double seconds = static_cast<double>(sound.size()) / rate;
@@ -18,11 +17,15 @@ void Report::describe_sound(std::span<const float> sound, int rate, const std::s
                {"peak_db", peak_db}});
   line("{} {:.3f} s at {} Hz, peak {:.1f} dBFS", file.empty() ? "heard" : "wrote " + file + ":",
        seconds, rate, peak_db);
-  if (peak_db < -100 && layout.is_raw()) {
+}
+
+void Report::describe_silence(const Layout& layout) {
+  if (json.at("peak_db").get<double>() >= -100) return;
+  if (layout.is_raw()) {
     warnings.emplace_back(
         "the sound is silent: no gate opened. See pressure_threshold, sound_gate_db and "
         "sound_min_db");
-  } else if (peak_db < -100) {
+  } else {
     warnings.emplace_back(
         "the sound is silent. A source sings at negative alpha, such as -0.15; some programs flip "
         "the signs of alpha and beta");

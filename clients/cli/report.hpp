@@ -22,9 +22,10 @@ struct Report {
     text += fmt::format(format, std::forward<Args>(args)...) + '\n';
   }
 
-  /// Its length and level, and the file that holds it, if any. The layout is what it was made from.
-  void describe_sound(std::span<const float> sound, int rate, const std::string& file,
-                      const Layout& layout);
+  /// Its length and level, and the file that holds it, if any.
+  void describe_sound(std::span<const float> sound, int rate, const std::string& file);
+  /// If that sound is silent, says what the cause may be for an input of this layout.
+  void describe_silence(const Layout& layout);
   void describe_picture(const std::string& file);
   void describe_advice(std::string_view advice);
   void describe_clamps(std::uint64_t clamps);

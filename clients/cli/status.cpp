@@ -69,6 +69,8 @@ Report status(const Options& options) {
     if (!record.at("fault").get<std::string>().empty())
       report.warnings.push_back("THE RECORD IS FAILING: " + record["fault"].get<std::string>());
   }
+  for (const Json& name : report.json.value("stopped_experiments", Json::array()))
+    report.warnings.push_back(fmt::format("the experiment of voice {} is stopped", shown(name)));
   report.line("voices   {} of {}", at("/voice_count"), at("/max_voices"));
   if (!report.json["voices"].empty()) tabulate(report.json["voices"], report);
   for (const Json& voice : report.json["voices"]) {

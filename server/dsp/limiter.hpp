@@ -20,6 +20,8 @@ class Limiter {
 
   void set_ceiling(double ceiling) { ceiling_ = static_cast<float>(ceiling); }
 
+  [[nodiscard]] float peak() const { return peak_; }
+
   float operator()(float sound) {
     peak_ = std::max(std::abs(sound), peak_ * release_);
     if (peak_ <= ceiling_) return sound;

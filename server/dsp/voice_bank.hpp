@@ -48,6 +48,10 @@ class VoiceBank {
     }
   }
 
+  /// What its limiter is holding down to the ceiling, if it is over that.
+  [[nodiscard]] float peak(std::size_t voice) const {
+    return groups_[voice / group_lanes].peak[voice % group_lanes];
+  }
   /// The labium's x after the last frame integrated.
   [[nodiscard]] float displacement(std::size_t voice, std::size_t source) const {
     return groups_[voice / group_lanes].x[source][voice % group_lanes];

@@ -32,7 +32,9 @@ void CardInput::tune(const VoiceSettings& settings) {
 
 GestureBlock* CardInput::listen(std::span<const float> frames, Frame first) {
   GestureBlock& block = blocks_[spare_];
-  GestureRun run{first, transducer_.hop(), {}};
+  std::array<Gesture, tile_frames> gestures;
+  std::size_t count = 0;
+  Frame first_hop = 0;
   Reading reading;
   heard_size_ = 0;
   for (Frame frame = first; !frames.empty(); ++frame, frames = frames.subspan(channels_)) {
@@ -44,14 +46,12 @@ GestureBlock* CardInput::listen(std::span<const float> frames, Frame first) {
     }
     const std::optional<Gesture> gesture = transducer_(reading, frame, clamp_);
     if (!gesture) continue;
-    if (run.gestures.empty()) {
-      run = {frame, run.stride, std::move(block.gestures)};
-      run.gestures.clear();
-    }
-    run.gestures.push_back(*gesture);
+    if (count == 0) first_hop = frame;
+    gestures[count++] = *gesture;
   }
-  if (run.gestures.empty()) return nullptr;
-  block = {std::move(run), {}, card_take};
+  if (count == 0) return nullptr;
+  block.gestures.assign(gestures.begin(), gestures.begin() + count);  // Within its capacity.
+  block = {{first_hop, transducer_.hop(), std::move(block.gestures)}, {}, card_take};
   block.lent = false;
   spare_ = 1 - spare_;
   return &block;

@@ -26,6 +26,7 @@ class Effects {
   void fade_out(Frame now, Frame frames) { closing_ = {now, frames}; }
 
   [[nodiscard]] bool in_use() const { return in_use_; }
+  [[nodiscard]] float peak() const { return limiter_.peak(); }
   void process(std::span<float> sound, Frame first);
 
  private:

@@ -11,8 +11,8 @@
 namespace syrinx {
 
 Engine::Engine(const EngineFormat& format, Listener& listener, const Kernels& kernels)
-    : listener_(listener),
-      bank_(format.voices, format.rate, kernels),
+    : bank_(format.voices, format.rate, kernels),
+      listener_(listener),
       turns_at_(format.voices, never),
       ticks_at_(format.voices, never),
       input_channels_(format.inputs),

@@ -58,11 +58,10 @@ class Engine {
   void pulse(const Experiment& experiment, std::size_t frames);
   void mix_down(std::size_t frames, std::span<float> speakers);
 
-  Listener& listener_;
   VoiceBank bank_;
+  Listener& listener_;
   std::vector<Singer> voices_;
   std::vector<Frame> turns_at_, ticks_at_;  ///< Each voice's next, packed for a fast scan.
-  std::array<Tile, group_lanes> sounds_{};  ///< Of the group in progress.
   std::vector<Command> agenda_;  ///< The soonest last. It never outgrows its first capacity.
   std::size_t input_channels_;
   std::vector<CardInput> inputs_;  ///< One a slot, if the card has any.
@@ -70,6 +69,7 @@ class Engine {
   std::vector<Tile> buses_;
   std::vector<Limiter> limiters_;
   Frame now_;
+  std::array<Tile, group_lanes> sounds_{};  ///< Of the group in progress.
 };
 
 }  // namespace syrinx

@@ -42,6 +42,7 @@ struct TrialBegan : Sighting {
 };
 struct TrialEnded {
   std::int64_t trial;
+  double limited_db = 0;  ///< The most that the voice's ceiling took off during it.
 };
 struct PhaseBegan {
   std::size_t phase;

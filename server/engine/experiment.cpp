@@ -91,9 +91,10 @@ double Experiment::strength() const {
 }
 
 void Experiment::end_trial(Frame now) {
+  const double limited_db = 20 * std::log10(trial_ ? trial_->excess : 1);
   trial_.reset();
   ready_at_ = now + frames_in(design_.refractory_ms);
-  tell({now, event::TrialEnded{standing_.trials}});
+  tell({now, event::TrialEnded{standing_.trials, limited_db}});
 }
 
 Frame Experiment::frames_in(double ms) const { return std::llround(ms / 1000 * rate_); }

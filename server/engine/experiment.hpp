@@ -31,6 +31,11 @@ class Experiment {
   /// Starts a trial now, unless one is running or the refractory period is.
   void fire(Frame now);
 
+  /// The voice's peak over its ceiling, as a ratio.
+  void note_excess(double excess) {
+    if (trial_) trial_->excess = std::max(trial_->excess, excess);
+  }
+
   /// When the present trial's time is up.
   [[nodiscard]] Frame trial_ends() const;
   /// What the present trial adds to the voice's alteration.
@@ -43,6 +48,7 @@ class Experiment {
   struct Trial {
     Frame began;
     Alteration added;
+    double excess = 1;
   };
 
   void keep_time(Frame now);

@@ -329,12 +329,12 @@ request::Set describe(Assignment assignment) {
   return {std::string(setting.name), setting.show(values)};
 }
 
-void check_routing(const VoiceSettings& settings, std::size_t outputs, std::size_t inputs) {
-  if (settings.output > static_cast<double>(outputs)) {
+void check_routing(const VoiceSettings& voice, std::size_t channels, std::size_t inputs) {
+  if (voice.output > static_cast<double>(channels)) {
     throw BadInput("output: expected a channel from 1 to {}, got {}; --channels opens more",
-                   outputs, settings.output);
+                   channels, voice.output);
   }
-  const int input = std::max(settings.last_input(), static_cast<int>(settings.monitor_input));
+  const int input = std::max(voice.last_input(), static_cast<int>(voice.monitor_input));
   if (std::cmp_greater(input, inputs)) {
     throw BadInput("input {}: expected one of the {} that are open; --inputs opens more", input,
                    inputs);

@@ -114,7 +114,7 @@ Assignment check_setting(std::string_view key, const SettingValue& value);
 request::Set describe(Assignment assignment);
 
 /// Throws BadInput if the settings name an output or an input that is not open.
-void check_routing(const VoiceSettings& settings, std::size_t outputs, std::size_t inputs);
+void check_routing(const VoiceSettings& voice, std::size_t channels, std::size_t inputs);
 
 std::string to_string(const SettingValue& value);
 

@@ -121,9 +121,13 @@ void Singer::watch(Frame now) {
     added_ = {};
     return;
   }
-  if (now >= watches_at_)
+  if (now >= watches_at_) {
+    const double ceiling = from_decibels(settings_.ceiling_db);
+    experiment_->note_excess(std::max(bank_->peak(slot_) / ceiling, 1.0) *
+                             std::max(effects_.peak() / ceiling, 1.0));
     experiment_->watch(
         ramp_.audible ? loudest_tone(gesture_at(now), settings_.voicing(), rate_) : Tone{}, now);
+  }
   watches_at_ = std::min(next_tick(now), experiment_->trial_ends());
   added_ = experiment_->added();
 }

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
+#include <utility>
 
 #include "server/files/gesture_file.hpp"
 #include "server/files/sound_file.hpp"
@@ -108,6 +110,35 @@ void read_outlets(Keys& keys, const VoiceSettings& voice, Design& design) {
   if (design.ttl_line && design.send_to.empty()) keys.refuse("ttl_line needs send_to");
 }
 
+/// Refuses what the bird would not hear as the log tells it.
+void check_truthful(const Keys& keys, const Design& design, const VoiceSettings& voice) {
+  constexpr double ringing_ms = 5;
+  double delay_ms = 0;
+  bool alters_sound = false;
+  for (Alteration added : design.alterations) {
+    const double own_delay_ms = std::exchange(added.delay_ms, 0);
+    const double mask_rms = std::exchange(added.mask_rms, 0) + voice.alteration().mask_rms;
+    if (std::numbers::sqrt3 * mask_rms > from_decibels(voice.ceiling_db))
+      keys.refuse(
+          "the noise would be cut down by ceiling_db: expected mask_db to be 4.8 dB or more under "
+          "it");
+    if (added != Alteration{} && design.until == Design::Until::duration &&
+        design.duration_ms <= own_delay_ms)
+      keys.refuse(
+          "a trial that is no longer than its delay ends before its other alterations are heard");
+    delay_ms = std::max(delay_ms, own_delay_ms);
+    alters_sound = alters_sound || added != Alteration{};
+  }
+  const double least_ms = delay_ms + voice.ramp_ms + ringing_ms;
+  if (delay_ms > 0 && alters_sound && design.refractory_ms < least_ms)
+    keys.refuse(
+        fmt::format("a delay would play back the altered sound of the trial before: expected a "
+                    "refractory_ms of {} or more",
+                    least_ms));
+  if (design.trigger.by_osc && design.until != Design::Until::duration)
+    keys.refuse("a message can come in silence, so its trials need duration_ms");
+}
+
 /// The mean of each millisecond.
 std::vector<float> by_ms(std::span<const float> samples, double rate, double from_s,
                          std::size_t count) {
@@ -143,6 +174,7 @@ Design design_in(const toml::node& node, const std::string& name, const VoiceSet
   design.state_file =
       config.parent_path() /
       keys.text("state_file").value_or(config.stem().string() + "." + name + ".state.json");
+  if (!Path(design.state_file).has_filename()) keys.refuse("state_file: expected a file's name");
   read_outlets(keys, voice, design);
   keys.finish();
 
@@ -154,6 +186,7 @@ Design design_in(const toml::node& node, const std::string& name, const VoiceSet
   if (alterations.empty()) keys.refuse("expected an alteration table");
   for (const toml::node* each : alterations)
     design.alterations.push_back(alteration_in(*each, voice));
+  check_truthful(keys, design, voice);
   if (!phases.empty()) design.phases.clear();
   for (const toml::node* each : phases)
     design.phases.push_back(phase_in(*each, design.phases.empty() ? 0 : design.phases.back().to,
@@ -177,6 +210,7 @@ Motif motif_in(const toml::node& node, const VoiceSettings& voice, const Path& c
   if (gestures.empty() || pressure.empty())
     keys.refuse("expected the files `gestures` and `pressure` of one motif");
 
+  motif.origin = fmt::format("{}, with the pressure of {} from {} s", gestures, pressure, from_s);
   at(node, [&] {
     const Signal song = read_gestures(config.parent_path() / gestures);
     const auto ms = static_cast<std::size_t>(std::lround(1000 * song.seconds()));

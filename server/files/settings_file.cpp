@@ -1,5 +1,7 @@
 #include "server/files/settings_file.hpp"
 
+#include <set>
+
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
 #include "server/files/design_table.hpp"
@@ -104,6 +106,12 @@ Config read_config(const Path& path) {
       config.designs[name] = std::make_shared<Design>(design_in(*experiment, name, voice, path));
     if (const toml::node* prosthesis = own.get("prosthesis"))
       config.motifs[name] = std::make_shared<Motif>(motif_in(*prosthesis, voice, path));
+  }
+  std::set<Path> states;
+  for (const auto& [name, design] : config.designs) {
+    if (!states.insert(std::filesystem::weakly_canonical(design->state_file)).second)
+      throw BadInput("{}: expected each experiment to have a state_file of its own; {} has two",
+                     path.string(), design->state_file);
   }
   return config;
 }

@@ -30,7 +30,7 @@ void Mimic::tune(const Voicing& voicing) {
 }
 
 Gesture Mimic::update(bool open, double envelope, Clamp& clamp) {
-  std::shift_right(envelopes_.begin(), envelopes_.end(), 1);
+  std::ranges::rotate(envelopes_, envelopes_.end() - 1);
   envelopes_[0] = static_cast<float>(envelope);
   const PitchMap& map = PitchMap::instance();
   if (!open) {
@@ -44,8 +44,8 @@ Gesture Mimic::update(bool open, double envelope, Clamp& clamp) {
   gesture[control::beta(0)] = beta_;
   if (hz_ == 0) return gesture;
   gesture[control::alpha(0)] = singing_alpha;
-  ringing_ = std::max(std::max(loudness_.rms(hz_), faintest_source),
-                      ringing_ * (1 - smoothing_step(ringing_s, 1 / hop_s_)));
+  ringing_ = std::max({loudness_.rms(hz_), faintest_source,
+                       ringing_ * (1 - smoothing_step(ringing_s, 1 / hop_s_))});
   gesture[control::gain(0)] = clamp(over_a_period() / ringing_, 0, highest_gain);
   return gesture;
 }

@@ -6,6 +6,7 @@
 #include <array>
 #include <cstddef>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "server/dsp/gesture.hpp"
@@ -22,6 +23,7 @@ struct Motif {
   std::size_t opening_ms = 100;
   double start_r = 0.9;
   double tolerance = 0.6;  ///< For the RMS error, as a share of the opening's deviation.
+  std::string origin{};    ///< Its files, for the record.
 };
 
 /// Real-time safe.

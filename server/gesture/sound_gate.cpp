@@ -54,7 +54,7 @@ double SoundGate::floor(double memory_s) {
   part_s_ += hop_s_;
   if (part_s_ * static_cast<double>(minima_.size() - 1) >= memory_s) {
     part_s_ = 0;
-    std::shift_right(minima_.begin(), minima_.end(), 1);
+    std::ranges::rotate(minima_, minima_.end() - 1);
     minima_[0] = INFINITY;
   }
   return std::ranges::min(minima_);

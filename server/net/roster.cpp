@@ -13,11 +13,23 @@ std::size_t VoicePolicy::inputs() const {
   return last;
 }
 
+void VoicePolicy::check_output(double output) const {
+  for (const auto& [name, design] : designs) {
+    if (design->pulse_output == 0 || (output != design->pulse_output && output != every_output))
+      continue;
+    throw BadInput(
+        "output: channel {} carries the pulses of voice {}'s experiment, so expected no "
+        "loudspeaker on it",
+        design->pulse_output, name);
+  }
+}
+
 Roster::Roster(Integrator& integrator, VoicePolicy policy, Outbox& outbox, Chronicle chronicle)
     : integrator_(integrator),
       policy_(std::move(policy)),
       chronicle_(std::move(chronicle)),
       slots_(integrator.format().voices) {
+  for (const auto& [name, settings] : policy_.named) policy_.check_output(settings.output);
   for (const auto& [name, design] : policy_.designs)
     studies_.try_emplace(name, name, design, integrator, outbox, chronicle_.journal);
 }

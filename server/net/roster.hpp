@@ -65,6 +65,9 @@ struct VoicePolicy {
   [[nodiscard]] std::size_t slots() const { return 2 * max_voices + group_lanes; }
   /// How many of the sound card's inputs the settings need.
   [[nodiscard]] std::size_t inputs() const;
+  /// Throws BadInput if a voice with that `output` would share a channel with an experiment's
+  /// pulses.
+  void check_output(double output) const;
 };
 
 class Roster {

@@ -98,6 +98,9 @@ std::string status_json(const StatusSources& sources, std::string_view voice,
               {"voice_count", sources.roster.voices().size()},
               {"first_voice", first_voice},
               {"voices", voices}};
+  for (const auto& [name, design] : sources.roster.policy().designs) {
+    if (sources.roster.find(name) == nullptr) status["stopped_experiments"].push_back(name);
+  }
   if (!host.record_folder.empty() || !host.record.fault.empty()) {
     status["record"] = {{"folder", host.record_folder},
                         {"fault", host.record.fault},

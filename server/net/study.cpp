@@ -4,6 +4,7 @@
 
 #include "protocol/bad_input.hpp"
 #include "protocol/overloaded.hpp"
+#include "protocol/text.hpp"
 #include "server/net/access_list.hpp"
 #include "server/record/log_line.hpp"
 
@@ -18,6 +19,15 @@ Study::Study(std::string voice, std::shared_ptr<const Design> design, Integrator
       state_(journal_ != nullptr ? read_state(design_->state_file) : SavedState{}),
       experiment_(&integrator.adopt(std::make_unique<Experiment>(
           *design_, integrator.format().rate, state_.standing, state_.pitches))) {
+  std::string schedule = voice_ + ":";
+  for (const Phase& phase : design_->phases) schedule += " " + phase.kind;
+  if (!state_.schedule.empty() && state_.schedule != schedule) {
+    throw BadInput(
+        "{} is a place in '{}', but the schedule is now '{}': remove it to start from the first "
+        "trial",
+        design_->state_file, printable(state_.schedule), schedule);
+  }
+  state_.schedule = schedule;
   if (journal_ != nullptr) check_writable(design_->state_file);
   if (!design_->send_to.empty()) destination_ = parse_destination(design_->send_to);
   if (std::cmp_greater(design_->pulse_output, integrator.format().channels)) {
@@ -46,8 +56,10 @@ void Study::tell(const Event& event) {
                  },
                  [&](const event::PhaseBegan& began) {
                    const std::string kind = phase_name(*design_, began.phase);
-                   spdlog::info("voice {}: its experiment is in phase {}, {}", voice_,
-                                began.phase + 1, kind);
+                   spdlog::log(began.phase < design_->phases.size() ? spdlog::level::info
+                                                                    : spdlog::level::warn,
+                               "voice {}: its experiment is in phase {}, {}", voice_,
+                               began.phase + 1, kind);
                    announce("phase", {count(began.phase + 1), index, kind}, std::nullopt);
                  },
                  [&](const event::Measured& measured) {

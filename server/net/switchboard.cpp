@@ -206,6 +206,7 @@ void Switchboard::handle(const request::Set& set, const Call& call) {
   VoiceSettings alone;
   alone.apply(assignment);
   check_routing(alone, integrator_.format().channels, integrator_.format().inputs);
+  if (assignment.field == &VoiceSettings::output) roster_.policy().check_output(assignment.value);
   Voice& voice = roster_.summon(call.voice);
   if (voice.slot || call.timetagged) {
     const Slot slot = roster_.slot_of(voice);
@@ -232,6 +233,13 @@ void Switchboard::handle(const request::Unsubscribe& unsubscribe, const Call& ca
 
 /// A stop for now also cancels what is waiting, or the voice would soon start again by itself.
 void Switchboard::handle(const request::Stop& /*stop*/, const Call& call) {
+  for (const auto& [name, voice] : roster_.voices()) {
+    if (voice->study != nullptr && (call.voice.empty() || call.voice == name))
+      complaints_.warn(fmt::format("voice {}: its experiment is stopped, until a `set` or another "
+                                   "message wakes the voice",
+                                   name),
+                       now_s_);
+  }
   roster_.stop(call.voice, frame_of(call));
   if (call.timetagged) return;
   std::erase_if(waiting_, [&](const auto& entry) {

@@ -11,13 +11,9 @@ class Bouts {
  public:
   explicit Bouts(double pre_roll_s) : pre_roll_s_(pre_roll_s) {}
 
-  void set_singing(bool singing, double time_s, double post_roll_s) {
-    if (singing || singing_) mark(time_s, singing ? INFINITY : post_roll_s);
-    singing_ = singing;
-  }
-  /// A trial is kept even if it falls in silence.
-  void note_trial(double time_s, double post_roll_s) {
-    if (!singing_) mark(time_s, post_roll_s);
+  void set_active(bool active, double time_s, double post_roll_s) {
+    if (active != active_) mark(time_s, active ? INFINITY : post_roll_s);
+    active_ = active;
   }
 
   [[nodiscard]] bool keep(double time_s) const {
@@ -45,7 +41,7 @@ class Bouts {
   }
 
   double pre_roll_s_;
-  bool singing_ = false;
+  bool active_ = false;
   std::vector<Stretch> stretches_;
 };
 

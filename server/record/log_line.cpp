@@ -78,7 +78,9 @@ LogLine describe(const Event& event, const Design* design) {
                    return line;
                  },
                  [](const event::TrialEnded& ended) {
-                   return LogLine{{"event", "trial_end"}, {"trial", ended.trial}};
+                   return LogLine{{"event", "trial_end"},
+                                  {"trial", ended.trial},
+                                  {"limited_db", std::round(100 * ended.limited_db) / 100}};
                  },
                  [&](const event::PhaseBegan& began) {
                    return LogLine{{"event", "phase"},

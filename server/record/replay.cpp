@@ -39,13 +39,21 @@ struct Script {
   command::Open open;
   Frame first = 0;
   std::deque<Command> commands{};
+  std::vector<std::pair<Frame, Path>> audio{};
+  std::optional<Frame> end{};
+  bool continuous = false;
 };
 
 class Reader {
  public:
   Reader(Path folder, std::vector<std::string>& doubts)
       : folder_(std::move(folder)), doubts_(doubts) {
+    int count = 0;
     for (const Path& log : files_in(folder_, "log-", ".jsonl")) {
+      if (const std::string expected = fmt::format("log-{:06}.jsonl", ++count);
+          log.filename() != expected)
+        throw BadInput("{} is missing: a run is replayed from its start",
+                       (folder_ / expected).string());
       std::ifstream file(log);
       std::size_t number = 0;
       // A last line with no end is one that a killed daemon did not finish.
@@ -58,8 +66,11 @@ class Reader {
         }
       }
     }
+    if (!stopped)
+      doubt("its log has no end: the daemon runs or was killed, or the last logs are missing");
   }
 
+  bool stopped = false;
   std::map<RunId, Script> scripts;
   Kernels kernels = supported_kernels().front();
 
@@ -71,13 +82,10 @@ class Reader {
     if (event == "lost")
       doubt(fmt::format("the record says that it lost {}",
                         printable(line.at("what").get<std::string>())));
+    stopped = event == "stop";
     if (event == "open") open(line);
     const auto script = scripts.find(line.value("run", RunId{0}));
-    if (script == scripts.end()) {
-      if (event == "settings")
-        throw BadInput("expected the earlier logs too: a run is replayed from its start");
-      return;
-    }
+    if (script == scripts.end()) return;
     const auto add = [&](decltype(Command::action) action) {
       script->second.commands.push_back({0, action, line.at("frame")});
     };
@@ -90,6 +98,17 @@ class Reader {
     if (event == "trial") add(command::Add{alteration_in(line.at("added"))});
     if (event == "trial_end") add(command::Add{});
     if (event == "close") add(command::Close{});
+    if (event == "end") script->second.end = line.at("frame");
+    if (event == "file") add_file(script->second, line);
+    script->second.continuous = continuous_;
+  }
+
+  static void add_file(Script& script, const LogLine& line) {
+    const Path path = script.about.folder / Path(line.at("path").get<std::string>()).filename();
+    if (!std::filesystem::exists(path))
+      script.about.damage.push_back(path.string() + " is missing");
+    else if (line.at("holds") == "audio")
+      script.audio.emplace_back(line.at("first"), path);
   }
 
   void open(const LogLine& line) {
@@ -112,6 +131,7 @@ class Reader {
     if (line.at("version") != SYRINX_VERSION)
       doubt(fmt::format("it was recorded by version {}, and this is {}",
                         printable(line["version"].get<std::string>()), SYRINX_VERSION));
+    continuous_ = line.at("mode") == "continuous";
     const std::string simd = line.at("simd");
     const auto same = std::ranges::find(
         supported_kernels(), simd, [](const Kernels& each) { return std::string(each.target); });
@@ -126,6 +146,7 @@ class Reader {
     if (std::ranges::count(doubts_, whole) == 0) doubts_.push_back(whole);
   }
 
+  bool continuous_ = false;
   Path folder_;
   std::vector<std::string>& doubts_;
 };
@@ -143,22 +164,31 @@ class Performance final : private Listener {
   }
 
   ReplayedRun run() && {
-    for (const Path& path : files_in(script_.about.folder, "audio-", ".wav")) {
-      // A daemon that was killed or had no room may have left a file with nothing in it.
-      if (std::filesystem::file_size(path) < 100) continue;
-      const std::optional<double> first = parse_number(path.stem().string().substr(6));
-      if (!first || !(*first >= static_cast<double>(engine_.now()) && *first < 1e15))
-        throw BadInput("{}: expected a name with a frame that follows the file before",
-                       path.string());
-      while (engine_.now() < static_cast<Frame>(*first))
-        sing(std::min(stride, static_cast<Frame>(*first) - engine_.now()));
-      SoundReader file(path);
-      for (auto part = file.read(stride); !part.empty(); part = file.read(stride)) compare(part);
+    for (const auto& [first, path] : script_.audio) {
+      expect_no_hole_before(first);
+      while (engine_.now() < first) sing(std::min(stride, first - engine_.now()));
+      std::optional<SoundReader> file;
+      try {
+        file.emplace(path);
+      } catch (const BadInput& error) {
+        script_.about.damage.emplace_back(error.what());
+        continue;
+      }
+      for (auto part = file->read(stride); !part.empty(); part = file->read(stride)) compare(part);
+      if (file->truncated()) script_.about.damage.push_back(path.string() + " is truncated");
     }
+    if (script_.end) expect_no_hole_before(*script_.end);
     return std::move(script_.about);
   }
 
  private:
+  void expect_no_hole_before(Frame frame) {
+    if (!script_.continuous || engine_.now() >= frame) return;
+    script_.about.damage.push_back(fmt::format("{} has no audio from frame {} to {}",
+                                               script_.about.folder.string(), engine_.now(),
+                                               frame));
+  }
+
   void compare(std::span<const float> recorded) {
     ReplayedRun& result = script_.about;
     const Frame first = engine_.now();

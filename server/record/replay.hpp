@@ -18,6 +18,7 @@ struct ReplayedRun {
   std::int64_t differing = 0;
   std::optional<Frame> first_difference{};
   double largest_difference = 0;
+  std::vector<std::string> damage{};  ///< What the log names, but the files lack.
 };
 
 struct Replay {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "server/engine/settings_json.hpp"
+#include "server/gesture/prosthesis.hpp"
 
 namespace syrinx {
 namespace {
@@ -31,22 +32,25 @@ void RunFolder::take(const Event& event, WallTime wall) {
     steer(event.at, steered->ramp);
   if (const auto* changed = std::get_if<event::Changed>(&event.what))
     settings_.apply(changed->assignment);
-  if (std::holds_alternative<event::TrialBegan>(event.what))
-    bouts_.note_trial(seconds_at(event.at), post_roll_s());
+  const auto* trial = std::get_if<event::TrialBegan>(&event.what);
+  if (trial != nullptr) in_trial_ = true;
+  if (std::holds_alternative<event::TrialEnded>(event.what)) in_trial_ = false;
+  bouts_.set_active(singing_ || in_trial_, seconds_at(event.at), post_roll_s());
   if (std::holds_alternative<event::Opened>(event.what)) {
     opened_ = true;
     now_ = event.at;
     wall_ = wall;
     log_settings("open");
   }
-  if (const LogLine line = describe(event, begin_.design.get()); !line.is_null())
-    log(wall, event.at, line);
+  LogLine line = describe(event, begin_.design.get());
+  if (trial != nullptr)
+    line["applied"] = describe(within_range(settings_.alteration() + trial->added));
+  if (!line.is_null()) log(wall, event.at, line);
 }
 
 void RunFolder::steer(Frame frame, const Ramp& ramp) {
   const Gesture gesture = ramp.after(1);
-  bouts_.set_singing(ramp.audible && (sings(gesture, 0) || sings(gesture, 1)), seconds_at(frame),
-                     post_roll_s());
+  singing_ = ramp.audible && (sings(gesture, 0) || sings(gesture, 1));
   const bool due = seconds_at(frame - gestures_began_) >= options_.rotate_s;
   if (!gestures_ || (due && fault_.attempt([this] {
         std::filesystem::create_directory(path_);
@@ -97,9 +101,14 @@ void RunFolder::log_settings(const char* event) {
                {"folder", path_.filename().string()},
                {"clock", begin_.clock},
                {"rate", begin_.rate},
-               {"prosthesis", settings_.motif != nullptr},
                {"keeps_past", design != nullptr && design->delays()},
                {"settings", settings_json(settings_)}};
+  if (const Motif* motif = settings_.motif) {
+    line["prosthesis"] = {{"motif", motif->origin},
+                          {"opening_ms", motif->opening_ms},
+                          {"start_r", motif->start_r},
+                          {"tolerance", motif->tolerance}};
+  }
   if (design != nullptr) line["experiment"] = describe(*design);
   log(wall_, now_, line);
 }

@@ -53,7 +53,7 @@ class RunFolder {
   Logbook& log_;
   Fault& fault_;
 
-  bool opened_ = false;
+  bool opened_ = false, singing_ = false, in_trial_ = false;
   Frame now_ = 0;
   WallTime wall_;  ///< At that frame.
   Bouts bouts_;

@@ -16,9 +16,13 @@ constexpr int state_format = 1;
 
 std::string state_text(const SavedState& state) {
   const Standing& standing = state.standing;
-  return Json{{"format", state_format},      {"trials", standing.trials},
-              {"phase", standing.phase + 1}, {"phase_trials", standing.phase_trials},
-              {"phase_s", standing.phase_s}, {"pitches_hz", state.pitches}}
+  return Json{{"format", state_format},
+              {"schedule", state.schedule},
+              {"trials", standing.trials},
+              {"phase", standing.phase + 1},
+              {"phase_trials", standing.phase_trials},
+              {"phase_s", standing.phase_s},
+              {"pitches_hz", state.pitches}}
              .dump() +
          '\n';
 }
@@ -33,7 +37,8 @@ SavedState read_state(const Path& path) {
       if (json.at(key) < 0 || json.at(key) > 1e15 || json.at("phase") < 1)
         throw BadInput("'{}' is out of range", key);
     }
-    return {{json["trials"], json["phase"].get<std::size_t>() - 1, json["phase_trials"],
+    return {json.at("schedule"),
+            {json["trials"], json["phase"].get<std::size_t>() - 1, json["phase_trials"],
              json["phase_s"]},
             json.at("pitches_hz").get<std::vector<float>>()};
   } catch (const std::exception& error) {

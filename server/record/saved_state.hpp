@@ -10,6 +10,8 @@
 namespace syrinx {
 
 struct SavedState {
+  std::string
+      schedule;  ///< The voice and the kinds of its phases, which the standing is a place in.
   Standing standing;
   std::vector<float> pitches;  ///< For a running percentile, the oldest first.
 };

@@ -103,6 +103,7 @@ void raw_voice(benchmark::State& state, const Signal& second) {
                              {"sides", "both"},
                              {"sound_floor_s", 3600.0}});
   std::vector<Signal> blocks;
+  blocks.reserve(1000);
   for (std::size_t ms = 0; ms < 1000; ++ms)
     blocks.push_back(second.slice(ms * second.frames() / 1000, second.frames() / 1000));
   Renderer renderer(voice, second.rate, rate);

@@ -39,7 +39,9 @@ struct Rehearsal {
   std::vector<float> sound;
 };
 
-const std::string noise = "duration_ms = 10\nalteration.mask_db = -20\n";
+std::string noise_with(const char* more) {
+  return std::string("duration_ms = 10\nalteration.mask_db = -20\n") + more;
+}
 
 auto soon_after(std::vector<double> times_ms) {
   for (double& ms : times_ms) ms += 0.5;
@@ -48,26 +50,26 @@ auto soon_after(std::vector<double> times_ms) {
 
 TEST(Trigger, ActsWithinAMillisecondOfATimeAfterAnOnset) {
   const Signal song = syllables({3000, 700, 2000});
-  const Rehearsal run(noise + "trigger.after_onset_ms = 25", song);
+  const Rehearsal run(noise_with("trigger.after_onset_ms = 25"), song);
   EXPECT_THAT(run.times_ms, soon_after({65, 165, 265}));
   const auto first = std::ranges::mismatch(run.sound, sung(song)).in1 - run.sound.begin();
   EXPECT_THAT(first, AllOf(testing::Ge(65 * 48), testing::Le(66 * 48)));
-  EXPECT_THAT(Rehearsal(noise + "trigger.after_onset_ms = 70", song).trials, IsEmpty());
+  EXPECT_THAT(Rehearsal(noise_with("trigger.after_onset_ms = 70"), song).trials, IsEmpty());
 }
 
 TEST(Trigger, ActsWithinAMillisecondOfAPitchCrossingItsThreshold) {
   const auto rising = [](double t) { return t < 0.05 ? 0 : 2000 + 10000 * (t - 0.05); };
   const Signal sweep = sampled("pitch", {rising}, 0.2, 48000);
-  EXPECT_THAT(Rehearsal(noise + "trigger.pitch_above_hz = 2703", sweep).times_ms,
+  EXPECT_THAT(Rehearsal(noise_with("trigger.pitch_above_hz = 2703"), sweep).times_ms,
               soon_after({120.3}));
-  EXPECT_THAT(Rehearsal(noise + "trigger = {pitch_below_hz = 2500, min_hz = 1000}",
+  EXPECT_THAT(Rehearsal(noise_with("trigger = {pitch_below_hz = 2500, min_hz = 1000}"),
                         syllables({3000, 700, 2000}))
                   .times_ms,
               soon_after({240}));
 }
 
 TEST(Trigger, CountsSyllablesAfreshInEachBout) {
-  const Rehearsal run(noise + "trigger.syllable = 2",
+  const Rehearsal run(noise_with("trigger.syllable = 2"),
                       syllables({900, 900, 900, 0, 900, 0, 900, 900}));
   EXPECT_THAT(run.times_ms, soon_after({140, 1740}));
   EXPECT_THAT(run.each(&event::TrialBegan::bout), ElementsAre(1, 3));
@@ -88,20 +90,21 @@ TEST(Trigger, RunningPercentileFollowsTheBird) {
   }
   ASSERT_GT(expected.size(), 20);
   const Rehearsal run(
-      noise + "trigger = {after_onset_ms = 20, pitch_below_percentile = 70, window = 31}",
+      noise_with("trigger = {after_onset_ms = 20, pitch_below_percentile = 70, window = 31}"),
       syllables(pitches));
   EXPECT_EQ(run.each(&event::TrialBegan::syllable), expected);
 }
 
 TEST(Trial, WaitsOutItsRefractoryPeriod) {
   EXPECT_THAT(
-      Rehearsal(noise + "refractory_ms = 150", syllables({900, 900, 900, 900, 900})).times_ms,
+      Rehearsal(noise_with("refractory_ms = 150"), syllables({900, 900, 900, 900, 900})).times_ms,
       soon_after({40, 240, 440}));
 }
 
 TEST(Trial, LeavesNothingBehindForTheNext) {
   const Signal song = syllables({3000, 800, 0, 3000, 800});
   const Rehearsal run(R"(duration_ms = 130
+      refractory_ms = 50
       alteration = {shift_cents = 200, delay_ms = 40, gain_db = 3, beta_offset = -0.1, alpha_offset = -0.02, trachea_cm = 3, mask_db = -30}
       trigger.syllable = 1
       phase = [{kind = "hold", trials = 1}, {kind = "washout"}])",
@@ -209,6 +212,10 @@ TEST_F(LiveExperiment, CarriesOnAfterARestartAsIfThereHadBeenNone) {
   std::ranges::copy(session({800, 970, 980, 990, 995}), std::back_inserter(parts));
   EXPECT_EQ(parts, whole);
 
+  std::string state = read_text(folder / "rig.a.state.json");
+  std::ignore = folder.write("rig.a.state.json", state.replace(state.find("ramp"), 4, "hold"));
+  EXPECT_THAT(complaint([&] { session({}); }),
+              HasSubstr("the schedule is now 'a: baseline ramp hold'"));
   std::ignore = folder.write("rig.a.state.json", "{\"format\":1,");
   EXPECT_THAT(complaint([&] { session({}); }),
               HasSubstr("rig.a.state.json: expected the state of an experiment"));
@@ -216,7 +223,7 @@ TEST_F(LiveExperiment, CarriesOnAfterARestartAsIfThereHadBeenNone) {
 
 TEST_F(LiveExperiment, ClockCarriesOnAfterARestart) {
   const Config config = experiment_config(
-      folder, noise + R"(phase = [{kind = "baseline", seconds = 1.5}, {kind = "hold"}])");
+      folder, noise_with(R"(phase = [{kind = "baseline", seconds = 1.5}, {kind = "hold"}])"));
   for (const char* expected : {"baseline", "hold"}) {
     Archive archive({}, {}, {});
     Simulation simulation = configured(config);
@@ -230,7 +237,7 @@ TEST_F(LiveExperiment, ClockCarriesOnAfterARestart) {
 TEST_F(LiveExperiment, MessageStartsATrialAtItsTimetagWithAPulseAndAnAnnouncement) {
   const Config config = experiment_config(
       folder,
-      noise + "trigger.on = 'osc'\npulse_output = 2\nsend_to = '[::1]:27020'\nttl_line = 3");
+      noise_with("trigger.on = 'osc'\npulse_output = 2\nsend_to = '[::1]:27020'\nttl_line = 3"));
   SimulatedDaemon daemon(configured(config));
   daemon.send_for(4807 / 48000.0, {{"/voice/a/trigger", {}}});
   daemon.run_until(0.2);
@@ -243,16 +250,21 @@ TEST_F(LiveExperiment, MessageStartsATrialAtItsTimetagWithAPulseAndAnAnnouncemen
   EXPECT_EQ(peak(Wave(daemon.left).first(4807)), 0);
   EXPECT_LT(onset(daemon.left), 4807 + 48);
   std::vector<std::string> heard;
+  heard.reserve(daemon.announcements.size());
   for (const Message& message : daemon.announcements)
     heard.push_back(fmt::format("{} {} {}", message.address, std::get<0>(message.arguments[0]),
                                 std::get<0>(message.arguments[1])));
   EXPECT_THAT(heard, ElementsAre("/voice/a/phase 1 0", "/ttl 3 1", "/voice/a/trial 1 4807",
                                  "/ttl 3 0", "/voice/a/trial_end 1 5287"));
   EXPECT_THAT(daemon.errors(), HasSubstr("expected a voice whose experiment"));
+  daemon.send({"/voice/b/set", {"output", "all"}});
+  EXPECT_THAT(daemon.errors(), HasSubstr("channel 2 carries the pulses"));
+  daemon.send({"/server/stop", {}});
+  EXPECT_EQ(daemon.status()["stopped_experiments"][0], "a");
 }
 
 TEST_F(LiveExperiment, RunsOnRenderedBlocksIfItIsAskedTo) {
-  const std::string text = noise + "clock = 'render'";
+  const std::string text = noise_with("clock = 'render'");
   const Config config = experiment_config(folder, text);
   SimulatedDaemon daemon(configured(config));
   const Signal song = syllables({900, 3000});
@@ -264,17 +276,23 @@ TEST_F(LiveExperiment, RunsOnRenderedBlocksIfItIsAskedTo) {
 
 TEST_F(LiveExperiment, MistakesInADesignNameTheirLine) {
   for (const auto& [text, expected] : std::vector<std::pair<std::string, const char*>>{
-           {noise + "refactory_ms = 3",
+           {noise_with("refactory_ms = 3"),
             "rig.toml:4: unknown key 'refactory_ms'; did you mean 'refractory_ms'"},
-           {noise + "catch_share = 10", "rig.toml:4: catch_share: expected a number from 0 to 1"},
-           {noise + "catch_share = nan", "catch_share: expected a number"},
-           {noise + "trigger.pitch_below_percentile = 50", "needs after_onset_ms"},
-           {noise + "phase = [{kind = 'baseline'}, {kind = 'hold'}]", "expected a length"},
-           {noise + "pulse_output = 1", "the voice's own loudspeaker"},
-           {noise + "until = 'bout'", "either duration_ms, or until"},
+           {noise_with("catch_share = 10"),
+            "rig.toml:4: catch_share: expected a number from 0 to 1"},
+           {noise_with("catch_share = nan"), "catch_share: expected a number"},
+           {noise_with("trigger.pitch_below_percentile = 50"), "needs after_onset_ms"},
+           {noise_with("phase = [{kind = 'baseline'}, {kind = 'hold'}]"), "expected a length"},
+           {noise_with("pulse_output = 1"), "the voice's own loudspeaker"},
+           {noise_with("until = 'bout'"), "either duration_ms, or until"},
            {"duration_ms = 5\nalteration.gamma = 3", "rig.toml:3: unknown key 'gamma'"},
            {"duration_ms = 5\nalteration.delay_ms = 900",
             "rig.toml:3: delay_ms: expected 0 to 500 ms"},
+           {"duration_ms = 5\nalteration = [{delay_ms = 90}, {shift_cents = 1}]",
+            "refractory_ms of 100 or more"},
+           {"duration_ms = 5\nalteration = {delay_ms = 90, shift_cents = 1}",
+            "no longer than its delay"},
+           {"duration_ms = 5\nalteration.mask_db = -7", "cut down by ceiling_db"},
            {"duration_ms = 5", "expected an alteration"}}) {
     const std::string& own = text;
     EXPECT_THAT(complaint([&] { experiment_config(folder, own); }), HasSubstr(expected));

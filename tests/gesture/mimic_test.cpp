@@ -13,7 +13,7 @@ namespace {
 constexpr double two_pi = 2 * std::numbers::pi;
 
 /// Like a zebra finch's: next to nothing at the fundamental, and a formant at the sixth harmonic.
-const std::vector<double> stack{0.02, 0.1, 0.2, 0.4, 0.7, 1, 0.7, 0.4, 0.2, 0.1};
+std::vector<double> stack() { return {0.02, 0.1, 0.2, 0.4, 0.7, 1, 0.7, 0.4, 0.2, 0.1}; }
 
 /// It starts abruptly, at 0.1 s.
 Signal note(double hz, const std::vector<double>& harmonics, float rate = 48000,
@@ -57,7 +57,8 @@ TEST(Mimic, ToneIsCopiedAtItsPitchWithinThreeMilliseconds) {
 
 TEST(Mimic, StackIsCopiedAtItsPitchWithinEightMilliseconds) {
   for (const float rate : {22050.0F, 30000.0F, 48000.0F, 96000.0F}) {
-    for (const auto& harmonics : {stack, std::vector<double>(12, 0.4), {1, 0.5, 0.33, 0.25, 0.2}}) {
+    for (const auto& harmonics :
+         {stack(), std::vector<double>(12, 0.4), {1, 0.5, 0.33, 0.25, 0.2}}) {
       EXPECT_THAT(right_from(sung(note(600, harmonics, rate, 0.2)), 80),
                   AllOf(testing::Gt(4800), testing::Le(4800 + 8 * 48)))
           << rate;
@@ -84,7 +85,7 @@ TEST(Mimic, CopyHasThePitchAndTheLevelOfTheSound) {
   EXPECT_NEAR(cents(pitch_hz(between(high, 0.2, 0.4)), 7900), 0, 5);
   EXPECT_NEAR(decibels(rms(between(high, 0.2, 0.4)) / (0.05 / std::numbers::sqrt2)), -3, 3);
   for (const double hz : {380.0, 550.0, 830.0, 1150.0})
-    EXPECT_NEAR(cents(pitch_hz(between(sung(note(hz, stack)), 0.15, 0.3)), hz), 0, 5) << hz;
+    EXPECT_NEAR(cents(pitch_hz(between(sung(note(hz, stack())), 0.15, 0.3)), hz), 0, 5) << hz;
 }
 
 TEST(Mimic, GateFollowsTheNoiseFloorUpAndDown) {

@@ -96,10 +96,10 @@ TEST_P(AtAnyRate, WildSamplesGiveFiniteSoundUnderTheCeiling) {
   const auto wild = [&](double /*t*/) {
     return std::array{0.0, 3e38, -3e38, 1e-40, 1.0}[random() % 5];
   };
-  SettingList extreme{{"emg_left_a2", 1e18},
-                      {"emg_right_a1", -1e18},
-                      {"pressure_map", "continuous"},
-                      {"pressure_full", -1e18}};
+  const SettingList extreme{{"emg_left_a2", 1e18},
+                            {"emg_right_a1", -1e18},
+                            {"pressure_map", "continuous"},
+                            {"pressure_full", -1e18}};
   for (const Signal& signal : {sampled("sound", {wild}, 0.1, static_cast<float>(rate)),
                                sampled("pressure:emg_left:emg_right:sound",
                                        {wild, wild, wild, wild}, 0.1, static_cast<float>(rate))}) {

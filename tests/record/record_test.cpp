@@ -23,9 +23,10 @@ class Record : public testing::Test {
   /// Runs a daemon through the script, and then lets everything close.
   void record(const std::function<void(SimulatedDaemon&)>& script, Simulation simulation = {}) {
     options.folder = folder / "record";
-    archive.emplace(options, WallTime(std::chrono::seconds(1800000000)), Details{});
+    archive =
+        std::make_unique<Archive>(options, WallTime(std::chrono::seconds(1800000000)), Details{});
     path = archive->folder();
-    simulation.journal = &*archive;
+    simulation.journal = archive.get();
     simulation.records = true;
     {
       SimulatedDaemon daemon(simulation);
@@ -66,6 +67,7 @@ class Record : public testing::Test {
     EXPECT_THAT(again.doubts, IsEmpty());
     ASSERT_EQ(again.runs.size(), runs);
     for (const ReplayedRun& run : again.runs) {
+      EXPECT_THAT(run.damage, IsEmpty());
       EXPECT_GT(run.frames, 4800);
       EXPECT_EQ(run.differing, 0) << run.folder << " from " << run.first_difference.value_or(0);
     }
@@ -73,7 +75,7 @@ class Record : public testing::Test {
 
   Folder folder;
   RecordOptions options;
-  std::optional<Archive> archive;
+  std::unique_ptr<Archive> archive;
   Path path;
   std::vector<float> played;
 };
@@ -81,6 +83,7 @@ class Record : public testing::Test {
 TEST_F(Record, LogSaysWhatWasAppliedAsMeasuredInItsAudio) {
   const Config config = experiment_config(folder, R"(until = "syllable"
       catch_share = 0.2
+      refractory_ms = 25
       alteration = [{shift_cents = 100}, {shift_cents = -100}, {gain_db = -9}, {delay_ms = 12.5}]
       phase = [{kind = "ramp", trials = 10}, {kind = "hold"}])");
   const Signal song = syllables(std::vector<float>(24, 2500));
@@ -114,10 +117,10 @@ TEST_F(Record, LogSaysWhatWasAppliedAsMeasuredInItsAudio) {
 TEST_F(Record, ReplayIsBitIdenticalAfterLossesXrunsAndChangesOfSetting) {
   options.rotate_s = 0.4;
   const Signal rig = rig_recording({.rate = 8000});
-  const Config config =
-      experiment_config(folder,
-                        "duration_ms = 33.3\nalteration = {shift_cents = -70, delay_ms = 9, "
-                        "trachea_cm = 2.4}\ntrigger.after_onset_ms = 31");
+  const Config config = experiment_config(
+      folder,
+      "duration_ms = 33.3\nrefractory_ms = 20\nalteration = {shift_cents = -70, delay_ms = 9, "
+      "trachea_cm = 2.4}\ntrigger.after_onset_ms = 31");
   const SettingList changes{{"shift_cents", 37.0},  {"delay_ms", 21.0},
                             {"preset", "sitt2010"}, {"mask_db", -41.0},
                             {"gain_db", -3.3},      {"trachea_cm", 3.0},
@@ -211,6 +214,40 @@ TEST_F(Record, ByBoutsKeepsTheSongWithItsPreRollAndNoMore) {
   const std::vector<float> audio = joined("audio");
   EXPECT_NEAR(rms(audio) * std::sqrt(audio.size()), rms(played) * std::sqrt(played.size()), 1e-6);
   expect_identical_replay();
+}
+
+TEST_F(Record, KeepsALongTrialWholeAndSaysWhatTheLimitsLeftOfIt) {
+  options = {"", 600, "bouts", 0.1, 0.1};
+  const Config config = experiment_config(
+      folder,
+      "duration_ms = 900\ntrigger.on = 'osc'\nalteration = {gain_db = 20, shift_cents = 300}");
+  record(
+      [&](SimulatedDaemon& daemon) {
+        daemon.send({"/voice/a/set", {"shift_cents", 1000}});
+        daemon.send({"/voice/a/trigger", {}});
+        stream(daemon, syllables({2000, 0, 0}));
+      },
+      configured(config));
+  EXPECT_NEAR(static_cast<double>(joined("audio").size()) / 48000, 1, 0.03);
+  EXPECT_EQ(logged(path, "trial").at(0)["applied"]["shift_cents"], 1200);
+  const double unlimited = peak(sung(syllables({2000}), VoiceSettings({{"shift_cents", 1200.0}})));
+  EXPECT_NEAR(logged(path, "trial_end").at(0)["limited_db"], decibels(unlimited) + 20 + 3, 1);
+}
+
+TEST_F(Record, ReplayNamesMissingAndShortFiles) {
+  options.rotate_s = 0.2;
+  record([&](SimulatedDaemon& daemon) { stream(daemon, syllables({900, 0})); });
+  std::vector<Path> audio;
+  for (const json& file : logged(path, "file")) {
+    if (file["holds"] == "audio") audio.push_back(path / file["path"].get<std::string>());
+  }
+  std::filesystem::remove(audio.at(1));
+  std::filesystem::resize_file(audio.at(2), 2000);
+  EXPECT_THAT(replay(path).runs.at(0).damage,
+              testing::IsSupersetOf({HasSubstr("is missing"), HasSubstr("is truncated"),
+                                     HasSubstr("has no audio from")}));
+  std::filesystem::remove(path / "log-000002.jsonl");
+  EXPECT_THAT(complaint([&] { replay(path); }), HasSubstr("log-000002.jsonl is missing"));
 }
 
 TEST_F(Record, OverwritesNothing) {

@@ -24,7 +24,7 @@ Message block(const std::string& address, const Signal& signal, std::int64_t ind
 }
 
 CapturedLog::CapturedLog() {
-  spdlog::default_logger()->sinks() = {std::make_shared<spdlog::sinks::ostream_sink_st>(*this)};
+  spdlog::default_logger()->sinks() = {std::make_shared<spdlog::sinks::ostream_sink_st>(text)};
 }
 
 CapturedLog::~CapturedLog() { spdlog::default_logger()->sinks().clear(); }

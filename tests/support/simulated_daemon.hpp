@@ -28,9 +28,11 @@ struct Simulation {
 };
 
 /// Takes the log's lines for as long as it lasts.
-struct CapturedLog : std::ostringstream {
+struct CapturedLog {
   CapturedLog();
-  ~CapturedLog() override;
+  ~CapturedLog();
+
+  std::ostringstream text;
 };
 
 class SimulatedDaemon final : private Outbox {
@@ -70,7 +72,7 @@ class SimulatedDaemon final : private Outbox {
   nlohmann::json status();
   /// One of the first voice's counts.
   int count(const std::string& key);
-  [[nodiscard]] std::string log() const { return log_.str(); }
+  [[nodiscard]] std::string log() const { return log_.text.str(); }
 
   std::vector<float> left, right;      ///< What the loudspeakers have played.
   std::vector<Message> announcements;  ///< What has gone to an experiment's destination.
