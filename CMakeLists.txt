@@ -12,6 +12,13 @@ add_subdirectory(protocol)
 add_subdirectory(server)
 add_subdirectory(clients)
 
+# Under a sanitizer, optimising what does no signal processing takes far longer than it saves.
+if(SYRINX_SANITIZE)
+  foreach(target syrinx syrinxd syrinx_client syrinx_files syrinx_net syrinx_plot syrinx_record)
+    target_compile_options(${target} PRIVATE -O0)
+  endforeach()
+endif()
+
 if(SYRINX_TESTS)
   enable_testing()
   add_subdirectory(tests)

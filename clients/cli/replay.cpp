@@ -28,10 +28,10 @@ Report replay(const Options& options) {
       continue;
     }
     ++differing;
-    json.update({{"first_difference", *run.first_difference},
-                 {"largest_difference", run.largest_difference}});
+    const Frame first = run.first_difference.value_or(0);
+    json.update({{"first_difference", first}, {"largest_difference", run.largest_difference}});
     report.line("{}, of which {} samples DIFFER, from frame {} on and by up to {:.3g}", length,
-                run.differing, *run.first_difference, run.largest_difference);
+                run.differing, first, run.largest_difference);
   }
   if (frames == 0) report.failure = "the record holds no audio to compare";
   if (differing > 0)
