@@ -213,7 +213,7 @@ void Engine::deliver(Slot slot, const Tile& sound, std::size_t frames,
                      std::span<const float> inputs) {
   Singer& voice = voices_[slot];
   if (!voice.awake()) return;
-  const auto output = static_cast<int>(voice.settings().output);
+  const int output = voice.output();
   const auto add_to = [&](Tile& bus) {
     for (std::size_t i = 0; i < tile_frames; ++i) bus[i] += sound[i];
   };

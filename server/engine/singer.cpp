@@ -24,6 +24,7 @@ Singer::Singer(Slot slot, double rate, VoiceBank& bank, Listener& listener)
 void Singer::open(const command::Open& open, Frame now) {
   *this = Singer(slot_, rate_, *bank_, *listener_);
   settings_ = open.settings;
+  output_ = static_cast<int>(settings_.output);
   recorded_ = open.recorded;
   steered_ = open.steered;
   experiment_ = open.experiment;
@@ -43,6 +44,7 @@ void Singer::wake() {
 
 void Singer::change(Assignment assignment, Frame now) {
   settings_.apply(assignment);
+  output_ = static_cast<int>(settings_.output);
   changed_ = true;
   tell({now, event::Changed{assignment}});
   if (closes_at_ == never && settings_.sounds_unbidden()) wake();

@@ -45,6 +45,7 @@ class Singer {
   [[nodiscard]] Timeline& timeline() { return timeline_; }
   /// Null if it has none.
   [[nodiscard]] const Experiment* experiment() const { return experiment_; }
+  [[nodiscard]] int output() const { return output_; }
   [[nodiscard]] bool awake() const { return awake_; }
   [[nodiscard]] bool recorded() const { return recorded_; }
   [[nodiscard]] Frame closes_at() const { return closes_at_; }
@@ -72,7 +73,9 @@ class Singer {
   [[nodiscard]] Frame next_tick(Frame now) const { return (now / tick_frames_ + 1) * tick_frames_; }
   void tell(const Event& event) const;
 
+  // What each tile reads comes first, so that a large choir stays in the cache.
   Slot slot_;
+  int output_ = no_output;
   bool awake_ = false, recorded_ = false, steered_ = false;
   bool has_sung_ =
       false;  ///< Until it has, there is nothing to click, and changes are made at once.

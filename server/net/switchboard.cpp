@@ -139,8 +139,8 @@ std::optional<double> Switchboard::next_due_s() const {
 }
 
 void Switchboard::shut_down() {
-  handle(request::Stop{}, {"", {}, now_s_});
   shutting_down_ = true;
+  handle(request::Stop{}, {"", {}, now_s_});
 }
 
 void Switchboard::handle(const request::Hold& hold, const Call& call) {
@@ -234,7 +234,7 @@ void Switchboard::handle(const request::Unsubscribe& unsubscribe, const Call& ca
 /// A stop for now also cancels what is waiting, or the voice would soon start again by itself.
 void Switchboard::handle(const request::Stop& /*stop*/, const Call& call) {
   for (const auto& [name, voice] : roster_.voices()) {
-    if (voice->study != nullptr && (call.voice.empty() || call.voice == name))
+    if (voice->study != nullptr && !shutting_down_ && (call.voice.empty() || call.voice == name))
       complaints_.warn(fmt::format("voice {}: its experiment is stopped, until a `set` or another "
                                    "message wakes the voice",
                                    name),

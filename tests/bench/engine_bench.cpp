@@ -11,6 +11,7 @@
 #include <numbers>
 #include <random>
 
+#include "server/dsp/denormals.hpp"
 #include "server/engine/renderer.hpp"
 #include "tests/bench/paper_loop.hpp"
 
@@ -204,6 +205,7 @@ void run(int argc, char** argv) {
   for (const int khz : {48, 96})
     benchmark::RegisterBenchmark(fmt::format("microphone voice, {} kHz", khz).c_str(), raw_voice,
                                  raw_input("sound", 1000 * khz));
+  const DenormalsOff denormals_off;  // For the baseline too, as in the engine.
   Ratios ratios;
   benchmark::RunSpecifiedBenchmarks(&ratios);
   fmt::print(
