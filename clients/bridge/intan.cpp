@@ -157,6 +157,7 @@ class Intan final : public Rig {
 }  // namespace
 
 std::unique_ptr<Rig> intan_rig(const std::string& address, Patching patching) {
+  check_auxiliary_inputs(patching);
   return std::make_unique<Intan>(Address::parse(address, rhx_command_port).resolved(),
                                  std::move(patching));
 }

@@ -52,6 +52,20 @@ std::vector<std::string> intan_order(const std::vector<std::string>& sources) {
   return names;
 }
 
+void check_auxiliary_inputs(const Patching& patching) {
+  for (std::size_t column = 0; column < patching.sources.size(); ++column) {
+    const Channel channel = patching.layout.channels()[column];
+    const IntanChannel source = intan_channel(patching.sources[column]);
+    if (source.kind != IntanChannel::Kind::auxiliary || channel == Channel::pressure ||
+        channel == Channel::skipped)
+      continue;
+    throw BadInput(
+        "{}={}: RHX garbles its auxiliary inputs on their way out, which only slow pressure "
+        "survives; expected an amplifier channel or an ANALOG-IN",
+        name_of(channel), source.name);
+  }
+}
+
 IntanReader::IntanReader(const Patching& patching, float rate, bool usb2_board)
     : layout_(patching.layout), rate_(rate) {
   const std::vector<std::string> sent = intan_order(patching.sources);

@@ -12,6 +12,10 @@ namespace syrinx {
 /// for one that is no amplifier, auxiliary or analog input.
 std::vector<std::string> intan_order(const std::vector<std::string>& sources);
 
+/// Throws BadInput if an auxiliary input is to carry anything faster than pressure. RHX sends only
+/// the first quarter of each write's samples of those, stretched.
+void check_auxiliary_inputs(const Patching& patching);
+
 class IntanReader {
  public:
   static constexpr std::size_t frames_per_block = 128;

@@ -51,6 +51,7 @@ std::optional<RigBlock> OpenEphysReader::read(std::string_view header,
 }
 
 std::optional<RigBlock> OpenEphysReader::place(const Part& part, std::span<const char> samples) {
+  has_names_ = !part.name.empty();
   if (names_.size() < most_names)
     names_.insert(printable(part.name.empty() ? part.number : part.name));
   const std::size_t width = filled_.size();
@@ -58,7 +59,9 @@ std::optional<RigBlock> OpenEphysReader::place(const Part& part, std::span<const
   Signal& signal = block_.signal;
   for (std::size_t column = 0; column < width; ++column) {
     const std::string& source = patching_.sources[column];
-    if (source != part.name && source != part.number) continue;
+    // The GUI calls a headstage's channels CH1 and on, and those come first.
+    const bool by_usual_name = part.name.empty() && source == "CH" + part.number;
+    if (source != part.name && source != part.number && !by_usual_name) continue;
     if (part.position != block_.position || part.rate != signal.rate || frames != signal.frames()) {
       block_.position = part.position;
       signal.rate = part.rate;
@@ -83,9 +86,10 @@ std::optional<RigBlock> OpenEphysReader::place(const Part& part, std::span<const
 std::string OpenEphysReader::diagnosis() const {
   if (!heard_) return "";
   if (names_.empty()) return "its messages are not those of the ZMQ Interface";
-  return fmt::format("expected the channels {}, but those that it sends are {}{}",
+  return fmt::format("expected the channels {}, but those that it sends are {}{}{}",
                      printable(fmt::format("{}", fmt::join(patching_.sources, ", "))),
-                     fmt::join(names_, ", "), names_.size() == most_names ? " and so on" : "");
+                     fmt::join(names_, ", "), names_.size() == most_names ? " and so on" : "",
+                     has_names_ ? "" : "; this plugin sends no names, so give numbers");
 }
 
 }  // namespace syrinx

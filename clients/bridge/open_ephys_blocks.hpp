@@ -37,6 +37,7 @@ class OpenEphysReader {
   std::vector<bool> filled_;
   std::set<std::string> names_;  ///< The first few that were seen since the last block.
   bool heard_ = false;           ///< Likewise, of any message.
+  bool has_names_ = true;
   std::uint64_t damaged_ = 0;
 };
 

@@ -13,6 +13,7 @@
 #define CLOCK_AND_SYNC_ARE_OUTPUTS (1U << 11 | 1U << 9)
 #define BAUD_DIVISOR 122U /* 112.5 MHz / 122 is 921600 baud and 0.06%. */
 #define START_DELAY 512
+#define CODEC_WORD_US 100
 
 /* Bits of the CPLD's registers. */
 #define MCBSP0_TO_HEADER 0x01
@@ -44,6 +45,7 @@ static void start_line(void) {
   port.xcr = WORD_OF_20_BITS | DATA_DELAY_1_BIT;
   port.srgr = CLOCK_FROM_CPU | (BAUD_DIVISOR - 1);
   port.pcr = CLOCK_AND_SYNC_ARE_OUTPUTS;
+  DSK6713_waitusec(CODEC_WORD_US); /* The library returns before its last word has left. */
   DSK6713_rset(DSK6713_MISC, DSK6713_rget(DSK6713_MISC) | MCBSP0_TO_HEADER);
   MCBSP_config(DSK6713_AIC23_CONTROLHANDLE, &port);
   MCBSP_start(DSK6713_AIC23_CONTROLHANDLE, MCBSP_XMIT_START | MCBSP_SRGR_START, START_DELAY);

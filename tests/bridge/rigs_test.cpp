@@ -1,6 +1,7 @@
 // The readers of Intan's and Open Ephys's bytes, and what a bridge says.
 #include <nlohmann/json.hpp>
 
+#include "clients/bridge/intan.hpp"
 #include "clients/bridge/intan_blocks.hpp"
 #include "clients/bridge/open_ephys_blocks.hpp"
 #include "tests/support/expect.hpp"
@@ -67,6 +68,14 @@ TEST(Intan, ANameCannotCarryACommand) {
   EXPECT_THAT(complaint([] { Patching::parse({"A-000"}); }), HasSubstr("CHANNEL=SOURCE"));
 }
 
+TEST(Intan, AnAuxiliaryInputCarriesPressureAlone) {
+  for (const char* pair : {"sound=A-AUX1", "emg_left=b-aux3", "pitch=A-AUX2"}) {
+    EXPECT_THAT(complaint([&] { intan_rig("127.0.0.1:1", Patching::parse({pair})); }),
+                HasSubstr("only slow pressure"));
+  }
+  EXPECT_NO_THROW(intan_rig("127.0.0.1:1", Patching::parse({"pressure=A-AUX1", "emg_left=A-000"})));
+}
+
 nlohmann::json header(int channel, int first) {
   return {{"content",
            {{"channel_num", channel},
@@ -87,6 +96,20 @@ TEST(OpenEphys, ChannelsOfDifferentBlocksAreNeverJoined) {
   EXPECT_EQ(block.position, 4);
   EXPECT_THAT(block.signal.samples, ElementsAre(4, 3, -4, -3));
   EXPECT_FALSE(send(2, 4, 5));
+}
+
+TEST(OpenEphys, APluginThatSendsNoNamesIsTakenByTheUsualOnes) {
+  const std::string samples = bytes_of(1.0F) + bytes_of(2.0F);
+  OpenEphysReader reader(Patching::parse({"emg_left=CH2"}));
+  EXPECT_FALSE(reader.read(header(0, 0).dump(), samples));
+  EXPECT_TRUE(reader.read(header(1, 0).dump(), samples));
+  nlohmann::json named = header(1, 2);
+  named["content"]["channel_name"] = "CH7";
+  EXPECT_FALSE(reader.read(named.dump(), samples));
+
+  OpenEphysReader by_other_name(Patching::parse({"pressure=ADC1"}));
+  EXPECT_FALSE(by_other_name.read(header(0, 0).dump(), samples));
+  EXPECT_THAT(by_other_name.diagnosis(), HasSubstr("sends no names, so give numbers"));
 }
 
 TEST(OpenEphys, NonsenseIsCountedAndNamed) {

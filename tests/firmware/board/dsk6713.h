@@ -16,6 +16,7 @@ typedef struct {
 } DSK6713_AIC23_Config;
 
 void DSK6713_init(void);
+void DSK6713_waitusec(Uint32 microseconds);
 unsigned char DSK6713_rget(short index);
 void DSK6713_rset(short index, unsigned char value);
 

@@ -14,12 +14,13 @@ static const double poll_s = 2e-6;
 static const double port_clock_hz = 112.5e6;
 static const double uart_baud = 921600;
 static const double tone_hz = 1130;
+static const double codec_word_s = 20e-6;
 static const int idle_bits_between_words = 2;
 
 static struct {
   double left, right, pressed_from_s, seconds, pace, hurry;
   struct timespec began;
-  double now_s, line_free_s, rate, samples;
+  double now_s, line_free_s, codec_told_s, rate, samples;
   MCBSP_Config ports[2];
   Uint32 started[2];
   unsigned char misc;
@@ -63,8 +64,12 @@ unsigned char DSK6713_rget(short index) {
 }
 
 void DSK6713_rset(short index, unsigned char value) {
-  if (index == DSK6713_MISC) dsk.misc = value;
+  if (index != DSK6713_MISC) return;
+  require(dsk.now_s >= dsk.codec_told_s, "McBSP0 was rerouted while the codec's word was in it");
+  dsk.misc = value;
 }
+
+void DSK6713_waitusec(Uint32 microseconds) { dsk.now_s += 1e-6 * microseconds; }
 
 void DSK6713_DIP_init(void) {}
 
@@ -80,6 +85,7 @@ DSK6713_AIC23_CodecHandle DSK6713_AIC23_openCodec(int id, DSK6713_AIC23_Config* 
 void DSK6713_AIC23_setFreq(DSK6713_AIC23_CodecHandle codec, Uint32 frequency) {
   (void)codec;
   require((dsk.misc & 1) == 0, "McBSP0 no longer reaches the codec");
+  dsk.codec_told_s = dsk.now_s + codec_word_s;
   dsk.rate = frequency == DSK6713_AIC23_FREQ_16KHZ ? 16000 : 48000;
 }
 
