@@ -14,6 +14,9 @@ pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
 pkg_check_modules(kissfft REQUIRED IMPORTED_TARGET kissfft-float)
 pkg_check_modules(soxr REQUIRED IMPORTED_TARGET soxr)
 pkg_check_modules(rtaudio REQUIRED IMPORTED_TARGET rtaudio)
+pkg_check_modules(alsa REQUIRED IMPORTED_TARGET alsa)
+pkg_check_modules(jack REQUIRED IMPORTED_TARGET jack)
+pkg_check_modules(pulse REQUIRED IMPORTED_TARGET libpulse)
 pkg_check_modules(sndfile REQUIRED IMPORTED_TARGET sndfile)
 
 # For the header-only libraries that ship neither a CMake package nor a pkg-config file.

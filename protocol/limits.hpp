@@ -6,6 +6,8 @@
 
 namespace syrinx {
 
+inline constexpr int max_card_channels = 256;
+
 inline constexpr std::uint16_t default_port = 6713;
 inline constexpr int default_output_rate = 48000;
 inline constexpr int min_output_rate = 8000;

@@ -10,7 +10,8 @@
 #include <thread>
 
 #include "protocol/bad_input.hpp"
-#include "server/audio/device_keeper.hpp"
+#include "server/audio/device_watchdog.hpp"
+#include "server/audio/sound_systems.hpp"
 #include "server/net/sentry.hpp"
 #include "server/net/switchboard.hpp"
 #include "server/record/archive.hpp"
@@ -94,7 +95,10 @@ class Daemon {
   Daemon(const DaemonOptions& options, std::unique_ptr<Driver> running)
       : server_(io_, options.network),
         web_(open_web(options, server_.port())),
-        device_(options.audio, std::move(running)),
+        device_(running ? std::move(running) : open_driver(options.audio), options.audio,
+                [](const Wiring& wiring, const AudioOptions& audio) {
+                  return open_driver(wiring, audio);
+                }),
         integrator_(engine_format(device_.format(), options), device_.format().block),
         thread_(integrator_, doorbell_.native_handle()),
         archive_(options.record, std::chrono::system_clock::now(),
@@ -161,6 +165,10 @@ class Daemon {
 
   void start_audio() {
     const AudioFormat& format = device_.format();
+    // That stalls the device's thread, which must catch up before its clock can be read.
+    const std::error_code memory = lock_memory();
+    std::this_thread::sleep_for(
+        Seconds(static_cast<double>(device_.driver().latency_frames()) / format.rate));
     device_.start(thread_);
     const double deadline_s = steady_seconds() + first_period_patience_s;
     while (!thread_.has_run()) {
@@ -171,9 +179,16 @@ class Daemon {
     spdlog::info("syrinxd {}: audio {} '{}', {} Hz, {} frames a period, {} channels, {} inputs, {}",
                  SYRINX_VERSION, format.driver, format.device, format.rate, format.block,
                  format.channels, format.inputs, supported_kernels().front().target);
+    if (format.inputs > 0) spdlog::info("the inputs are those of '{}'", format.input_device);
+    if (format.driver != "none")
+      spdlog::info(
+          "through {}, expect a delay of up to {:.1f} ms from a gesture to the device, and its "
+          "converters' on top",
+          format.library,
+          1000.0 * static_cast<double>(format.block + device_.driver().output_latency_frames()) /
+              format.rate);
 
     const std::error_code priority = thread_.make_realtime();
-    const std::error_code memory = lock_memory();
     realtime_ = !priority;
     memory_locked_ = !memory;
     if (priority) {
@@ -227,7 +242,7 @@ class Daemon {
       // The end of the fade has yet to pass through the device's buffers.
       const AudioFormat& format = device_.format();
       const double drain_s =
-          static_cast<double>(2 * format.block + device_.latency_frames()) / format.rate;
+          static_cast<double>(2 * format.block + device_.driver().latency_frames()) / format.rate;
       if (switchboard_.silent()) stop_by_s_ = std::min(*stop_by_s_, now_s + drain_s);
       if (now_s >= *stop_by_s_) io_.stop();
     }
@@ -246,13 +261,21 @@ class Daemon {
   }
 
   void watch_device(double now_s) {
-    using enum DeviceKeeper::News;
-    const DeviceKeeper::News news = device_.watch(now_s, integrator_.frames_rendered());
+    using enum DeviceWatchdog::News;
+    const DeviceWatchdog::News news = device_.watch(now_s, integrator_.frames_rendered());
     if (news == lost) {
       spdlog::error(
-          "THE AUDIO DEVICE HAS GONE, and nothing is heard; the network is served from a timer "
-          "until it returns");
-      switchboard_.remark("device_lost");
+          "THE AUDIO DEVICE HAS GONE ({}), and nothing is heard; the network is served from a "
+          "timer "
+          "until it returns",
+          device_.fault());
+      switchboard_.remark("device_lost", {{"cause", device_.fault()}});
+    } else if (news == rewired) {
+      spdlog::warn(
+          "another program has changed the daemon's connections in JACK, so its outputs may no "
+          "longer reach the cages that they are meant for");
+      switchboard_.remark("device_rewired");
+      return;
     } else if (news == back) {
       spdlog::info("the audio device is back");
       switchboard_.remark("device_back");
@@ -274,10 +297,10 @@ class Daemon {
     const UdpServer::Traffic& traffic = server_.traffic();
     return {.driver = device_.format().driver,
             .device = device_.format().device,
-            .running = device_.present(),
+            .running = device_.fault() == nullptr,
             .realtime = realtime_,
             .memory_locked = memory_locked_,
-            .device_latency_frames = device_.latency_frames(),
+            .device_latency_frames = device_.driver().latency_frames(),
             .xruns = thread_.xruns(),
             .load = thread_.load(),
             .uptime_s = steady_seconds() - started_s_,
@@ -288,7 +311,11 @@ class Daemon {
             .record = recorder_.health(),
             .free_bytes = free_bytes_,
             .late_periods = thread_.late_periods(),
-            .dropped_datagrams = traffic.dropped};
+            .dropped_datagrams = traffic.dropped,
+            .library = device_.format().library,
+            .input_device = device_.format().input_device,
+            .device_fault = device_.fault() != nullptr ? device_.fault() : "",
+            .dropout_remedy = remedy_for_dropouts(device_.driver())};
   }
 
   asio::io_context io_{1};
@@ -297,7 +324,7 @@ class Daemon {
   asio::posix::stream_descriptor doorbell_{io_, eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC)};
   UdpServer server_;
   std::unique_ptr<WebServer> web_;  ///< Null if it is off.
-  DeviceKeeper device_;
+  DeviceWatchdog device_;
   Integrator integrator_;
   IntegratorThread thread_;
   std::chrono::nanoseconds wall_offset_ = wall_offset();

@@ -1,7 +1,7 @@
 // Joins the sockets, the switchboard, the integrator and the sound card, and runs them.
 #pragma once
 
-#include "server/audio/driver.hpp"
+#include "server/audio/device.hpp"
 #include "server/net/roster.hpp"
 #include "server/net/udp_server.hpp"
 #include "server/web/web_server.hpp"

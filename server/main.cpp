@@ -1,8 +1,7 @@
 // syrinxd's command line.
 #include <spdlog/async.h>
-#include <spdlog/sinks/ansicolor_sink.h>
+#include <spdlog/sinks/stdout_color_sinks.h>
 #include <spdlog/spdlog.h>
-#include <unistd.h>
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
@@ -10,6 +9,7 @@
 
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
+#include "server/audio/sound_systems.hpp"
 #include "server/daemon.hpp"
 #include "server/files/settings_file.hpp"
 #include "server/files/song_file.hpp"
@@ -42,7 +42,7 @@ void declare_flags(CLI::App& app, DaemonOptions& options) {
   flag("--web-token", options.web.token,
        "The secret that they then ask for; best kept in the configuration")
       ->type_name("TOKEN");
-  flag("--audio", options.audio.api, "The sound system")
+  flag("--audio", options.audio.system, "The sound system")
       ->check(CLI::IsMember({"auto", "jack", "alsa", "pulse", "none"}));
   flag("--device", options.audio.device, "The output device's name, or a part of it")
       ->type_name("NAME");
@@ -50,6 +50,11 @@ void declare_flags(CLI::App& app, DaemonOptions& options) {
       ->transform(within(min_output_rate, max_output_rate));
   flag("--block", options.audio.block, "Frames a period; JACK's server decides its own")
       ->transform(within(1, 8192));
+  flag(
+      "--periods", options.audio.periods,
+      "Periods in the output's buffer: by default 2 under ALSA, and 10 ms of them under PulseAudio")
+      ->transform(within(2, 1024))
+      ->default_str("");
   flag("--channels", options.audio.channels, "Output channels to open")
       ->transform(within(1, max_card_channels))
       ->default_str("2");
@@ -114,12 +119,8 @@ void apply_config(CLI::App& app, const Config& config, VoicePolicy& policy) {
 
 /// Written by a thread of its own, so that a slow terminal cannot hold up the network thread.
 void start_log() {
-  // Standard error itself is silenced while devices are looked for.
-  const int copy = dup(STDERR_FILENO);
-  static std::FILE* const own = copy >= 0 ? fdopen(copy, "w") : nullptr;
   spdlog::set_default_logger(
-      spdlog::create_async_nb<spdlog::sinks::ansicolor_sink<spdlog::details::console_mutex>>(
-          "syrinxd", own != nullptr ? own : stderr, spdlog::color_mode::automatic));
+      spdlog::create_async_nb<spdlog::sinks::stderr_color_sink_mt>("syrinxd"));
   spdlog::set_pattern("%Y-%m-%dT%H:%M:%S.%e%z %^%l%$: %v");
 }
 
@@ -145,8 +146,9 @@ int run(int argc, char** argv) {
   options.web.port_is_given = app.count("--web-port") > 0;
   if (!options.web.port_is_given && options.network.port == 0) options.web.port = 0;
   options.audio.inputs = std::max(options.audio.inputs, options.voices.inputs());
+  prepare_sound_libraries(options.audio);
   if (list_devices) {
-    fmt::print("{}", describe_devices(options.audio.api));
+    fmt::print("{}", describe_devices(options.audio));
     return 0;
   }
   std::ignore = std::signal(SIGPIPE, SIG_IGN);  // The log's reader may go away.

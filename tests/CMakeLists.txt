@@ -1,6 +1,5 @@
 find_package(GTest REQUIRED)
 find_package(rapidcheck REQUIRED)
-pkg_check_modules(jack REQUIRED IMPORTED_TARGET jack)
 include(GoogleTest)
 
 syrinx_library(test_support
@@ -38,7 +37,7 @@ if(SYRINX_SANITIZE STREQUAL "thread")
 endif()
 
 file(GLOB unit_sources CONFIGURE_DEPENDS
-  analysis/*.cpp bridge/*.cpp dsp/*.cpp engine/*.cpp files/*.cpp gesture/*.cpp net/*.cpp protocol/*.cpp
+  analysis/*.cpp audio/device*.cpp bridge/*.cpp dsp/*.cpp engine/*.cpp files/*.cpp gesture/*.cpp net/*.cpp protocol/*.cpp
   record/*.cpp)
 syrinx_tests(unit_tests SOURCES ${unit_sources} LIBRARIES test_processes syrinx_bridge rapidcheck
              PkgConfig::sndfile)

@@ -97,6 +97,18 @@ void add_live_commands(CLI::App& app, Flags& flags) {
   flags.add_server(
       flags.command(app, "status", "Show the daemon's device, voices and counts", status));
 
+  CLI::App& wiring = flags.command(
+      app, "identify", "Sound one output at a time, quietly, to check the wiring", identify);
+  flags.add_server(wiring);
+  wiring
+      .add_option("--output", flags.options.identify.outputs,
+                  "An output to sound; by default each in turn")
+      ->transform(within(1, max_card_channels));
+  wiring.add_option("--level-db", flags.options.identify.level_db, "The beeps' peak, in dBFS")
+      ->capture_default_str()
+      ->transform(within(-100, -12));
+  wiring.footer("Output 1 beeps once, output 2 twice, and so on. Take the birds out first.");
+
   CLI::App& probe =
       flags.command(app, "latency", "Measure the daemon's delays, or the whole loop", latency);
   flags.add_server(probe);

@@ -53,6 +53,11 @@ struct LoopbackOptions {
   std::size_t count = 40;
 };
 
+struct IdentifyOptions {
+  std::vector<int> outputs;
+  double level_db = -40;
+};
+
 struct BridgeOptions {
   std::string rig;  ///< Its address, or its serial port.
   std::string voice = "bird";
@@ -90,6 +95,7 @@ struct Options {
   std::string config, record;
   std::size_t phase = 1;
   LoopbackOptions loopback;
+  IdentifyOptions identify;
   BridgeOptions bridge;
   RtpOptions rtp;
   MapOptions map;
@@ -133,6 +139,7 @@ Report bridge_c6713(const Options& options);
 Report bridge_intan(const Options& options);
 Report bridge_open_ephys(const Options& options);
 Report rtp(const Options& options);
+Report identify(const Options& options);
 Report status(const Options& options);
 Report latency(const Options& options);
 Report settings(const Options& options);

@@ -84,11 +84,12 @@ Frame voice_frames(int rate) {
 
 void describe_stages(Frame round_trip, const Json& audio, Report& report) {
   const int rate = audio.at("rate");
-  const Frame period = std::min(audio.at("block").get<Frame>(), round_trip);
-  const Frame outside = round_trip - period;
-  const Frame buffers =
-      std::min(std::max(audio.at("device_latency_frames").get<Frame>(), period), outside);
-  report.json["device_round_trip_frames"] = outside;
+  const Frame buffers = std::min(
+      std::max(audio.at("device_latency_frames").get<Frame>(), audio.at("block").get<Frame>()),
+      round_trip);
+  report.json["device_round_trip_frames"] = round_trip;
+  report.json["stages"]["period"] = {
+      {"frames", 0}, {"ms", 0.0}, {"known", "the daemon holds no input back"}};
   const Frame voice = voice_frames(rate);
   const auto row = [&](const char* key, const char* stage, Frame frames, const char* how) {
     const double ms = 1000 * static_cast<double>(frames) / rate;
@@ -96,9 +97,8 @@ void describe_stages(Frame round_trip, const Json& audio, Report& report) {
     report.line("{:<46}{:>8}{:>10.3f}  {}", stage, frames, ms, how);
   };
   report.line("\n{:<46}{:>8}{:>10}", "stage", "samples", "ms");
-  row("period", "a period, for which RtAudio holds the input", period, "as set");
   row("buffers", "the device's buffers", buffers, "as it reports them");
-  row("outside", "converters, hidden buffers, cable and air", outside - buffers,
+  row("outside", "converters, hidden buffers, cable and air", round_trip - buffers,
       "the rest of the round trip");
   row("voice", "a voice, from pressure to sound", voice, "rendered");
   row("loop", "the loop, for a voice on the card's inputs", round_trip + voice, "their sum");

@@ -37,6 +37,9 @@ struct Report {
   std::string failure{};  ///< Why the command failed, although it has something to report.
 };
 
+/// With all voices, which may need several datagrams.
+Json whole_status(Client& client);
+
 /// Each in one line.
 std::string describe_organ(const VoiceSettings& voice);
 std::string describe_distances(const Comparison& comparison);

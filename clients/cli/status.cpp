@@ -12,18 +12,6 @@ std::string shown(const Json& value) {
   return value.is_number_float() ? fmt::format("{:g}", value.get<double>()) : value.dump();
 }
 
-/// The voices may need several datagrams.
-Json whole_status(Client& client) {
-  Json status = Json::parse(client.status());
-  Json& voices = status.at("voices");
-  while (voices.size() < status.at("voice_count")) {
-    const Json more = Json::parse(client.status(voices.size())).at("voices");
-    if (more.empty()) break;
-    voices.insert(voices.end(), more.begin(), more.end());
-  }
-  return status;
-}
-
 void tabulate_voices(const Json& voices, Report& report) {
   constexpr std::array<std::pair<const char*, const char*>, 10> columns{
       {{"source", "/source"},
@@ -49,6 +37,17 @@ void tabulate_voices(const Json& voices, Report& report) {
 
 }  // namespace
 
+Json whole_status(Client& client) {
+  Json status = Json::parse(client.status());
+  Json& voices = status.at("voices");
+  while (voices.size() < status.at("voice_count")) {
+    const Json more = Json::parse(client.status(voices.size())).at("voices");
+    if (more.empty()) break;
+    voices.insert(voices.end(), more.begin(), more.end());
+  }
+  return status;
+}
+
 Report status(const Options& options) {
   Client client(options.server);
   Report report{.json = whole_status(client)};
@@ -71,6 +70,10 @@ Report status(const Options& options) {
     if (!record.at("fault").get<std::string>().empty())
       report.warnings.push_back("THE RECORD IS FAILING: " + record["fault"].get<std::string>());
   }
+  if (const std::string fault = report.json["audio"].value("fault", ""); !fault.empty())
+    report.warnings.push_back("THE AUDIO DEVICE HAS GONE: " + fault);
+  for (const Json& conflict : report.json.value("conflicts", Json::array()))
+    report.warnings.push_back(conflict);
   for (const Json& name : report.json.value("stopped_experiments", Json::array()))
     report.warnings.push_back(fmt::format("the experiment of voice {} is stopped", shown(name)));
   report.line("voices   {} of {}", at("/voice_count"), at("/max_voices"));

@@ -1,75 +1,55 @@
 #include "server/audio/driver.hpp"
 
-#include <spdlog/spdlog.h>
-
 #include <algorithm>
 
 #include "protocol/bad_input.hpp"
-#include "protocol/text.hpp"
-#include "server/audio/sound_card.hpp"
-#include "server/audio/timer.hpp"
 
 namespace syrinx {
 namespace {
 
-std::vector<Device> present(const std::string& api, Direction direction = Direction::output) {
-  if (api == "none") return {};
-  if (api != "auto") return devices_of(api, direction);
-  std::vector<Device> all;
-  for (const char* each : {"jack", "alsa", "pulse"}) {  // From the shortest delay to the longest.
-    std::ranges::move(devices_of(each, direction), std::back_inserter(all));
+/// Between two runs of so many interleaved frames: the channels that both have.
+void copy_channels(std::span<const float> from, std::span<float> to, std::size_t frames) {
+  const std::size_t from_width = from.size() / frames;
+  const std::size_t to_width = to.size() / frames;
+  for (std::size_t frame = 0; frame < frames; ++frame) {
+    std::ranges::copy(from.subspan(frame * from_width, std::min(from_width, to_width)),
+                      to.subspan(frame * to_width).begin());
   }
-  return all;
-}
-
-std::string describe(const std::vector<Device>& devices) {
-  std::string text;
-  for (const Device& device : devices) {
-    text +=
-        fmt::format("  {:<6}'{}', {} channels, {} Hz{}\n", device.api, device.name, device.channels,
-                    device.preferred_rate, device.is_default ? " (default)" : "");
-  }
-  return devices.empty() ? "  none\n" : text;
-}
-
-/// A name is never guessed at: the wrong loudspeaker is in another bird's cage.
-Device named(const std::vector<Device>& devices, const std::string& name,
-             const char* kind = "output") {
-  const auto exact = std::ranges::find(devices, name, &Device::name);
-  if (exact != devices.end()) return *exact;
-  std::vector<Device> matches = devices;
-  std::erase_if(matches,
-                [&](const Device& device) { return device.name.find(name) == std::string::npos; });
-  if (matches.size() == 1) return matches.front();
-  throw BadInput("{} {} device is called '{}'; the devices present are:\n{}",
-                 matches.empty() ? "no" : "more than one", kind, printable(name),
-                 "  " + std::string(trimmed(describe(devices))));
-}
-
-std::optional<Device> input_beside(const Device& output, const AudioOptions& options) {
-  if (options.inputs == 0) return std::nullopt;
-  const std::vector<Device> inputs = present(output.api, Direction::input);
-  if (!options.input_device.empty()) return named(inputs, options.input_device, "input");
-  if (inputs.empty()) throw BadInput("inputs are needed, but {} has no input device", output.api);
-  const auto same = std::ranges::find(inputs, output.name, &Device::name);
-  return same != inputs.end() ? *same : *std::ranges::find_if(inputs, &Device::is_default);
-}
-
-std::unique_ptr<Driver> open_with_inputs(const Device& device, const AudioOptions& options) {
-  return open_sound_card(device, input_beside(device, options), options);
-}
-
-std::unique_ptr<Driver> open_no_card(const AudioOptions& options) {
-  if (options.inputs > 0)
-    throw BadInput("inputs are needed, but there is no sound card to give them");
-  return open_timer(options);
 }
 
 }  // namespace
 
+Driver::Driver(Wiring wiring, const AudioOptions& options, std::string library)
+    : wiring_(std::move(wiring)),
+      format_{wiring_.output.system,
+              std::move(library),
+              wiring_.output.name,
+              wiring_.input ? wiring_.input->name : "",
+              options.rate,
+              options.block,
+              options.channels.value_or(std::min<std::size_t>(2, wiring_.output.channels)),
+              options.inputs} {
+  if (format_.channels > wiring_.output.channels) {
+    throw BadInput("expected at most {} channels, got --channels {}", wiring_.output.channels,
+                   format_.channels);
+  }
+  if (wiring_.input && format_.inputs > wiring_.input->channels) {
+    throw BadInput("'{}' has {} inputs, and {} are needed", wiring_.input->name,
+                   wiring_.input->channels, format_.inputs);
+  }
+}
+
+void Driver::set_period(int rate, std::size_t block) {
+  format_.rate = rate;
+  format_.block = block;
+  speakers_.resize(block * format_.channels);
+  inputs_.resize(block * format_.inputs);
+}
+
 void Driver::admit(IntegratorThread& thread) {
   thread.expect_new_thread();
   thread_ = &thread;
+  dropped_out_ = false;
   state_ = State::admitted;
 }
 
@@ -78,46 +58,42 @@ bool Driver::retire() {
   return state_.compare_exchange_strong(seen, State::apart) || seen == State::apart;
 }
 
-void Driver::play(std::size_t frames, std::span<float> speakers, double time, bool xrun,
-                  std::span<const float> inputs) {
-  if (State seen = State::admitted; !state_.compare_exchange_strong(seen, State::playing)) {
-    std::ranges::fill(speakers, 0.0F);
-    return;
+void Driver::play(std::span<float> output, std::span<const float> input, double time) {
+  std::ranges::fill(output, 0.0F);
+  State seen = State::admitted;
+  if (fault() != nullptr || !state_.compare_exchange_strong(seen, State::playing)) return;
+  if (wiring_.output.transport == Transport::timer || keeps_pace(time)) {
+    const bool xrun = dropped_out_.exchange(false) && time >= next_dropout_s_;
+    if (xrun)
+      next_dropout_s_ =
+          time + static_cast<double>(output_latency_ + 2 * format_.block) / format_.rate;
+    copy_channels(input, inputs_, format_.block);
+    thread_->run_period(format_.block, speakers_, time, xrun, inputs_);
+    copy_channels(speakers_, output, format_.block);
   }
-  thread_->run_period(frames, speakers, time, xrun, inputs);
   state_ = State::admitted;
 }
 
-std::unique_ptr<Driver> open_driver(const AudioOptions& options) {
-  std::vector<Device> devices = present(options.api);
-  if (!options.device.empty()) return open_with_inputs(named(devices, options.device), options);
-  if (options.api == "none") return open_no_card(options);
-
-  std::erase_if(devices, [](const Device& device) { return !device.is_default; });
-  if (options.api != "auto") {
-    if (devices.empty()) {
-      throw BadInput(
-          "--audio {} has no output device: expected a running server or a sound card; --audio "
-          "none runs without",
-          options.api);
-    }
-    return open_with_inputs(devices.front(), options);
-  }
-  for (const Device& device : devices) {
-    try {
-      return open_with_inputs(device, options);
-    } catch (const BadInput& error) {
-      spdlog::warn("{}", error.what());
-    }
-  }
-  std::unique_ptr<Driver> timer = open_no_card(options);
-  spdlog::warn("no sound card was found: running on a timer, so only subscribers hear the voices");
-  return timer;
+bool Driver::keeps_pace(double time) {
+  using enum PaceMonitor::Pace;
+  const auto seconds = [this](std::size_t frames) {
+    return static_cast<double>(frames) / format_.rate;
+  };
+  const PaceMonitor::Pace pace = pace_.on_period(
+      time, seconds(format_.block), seconds(std::max(output_latency_frames(), 2 * format_.block)));
+  if (pace != steady) report_dropout();
+  if (pace == runaway) fail("it asks for sound far faster than it could play it");
+  return pace == steady || pace == dropout;
 }
 
-std::string describe_devices(const std::string& api) {
-  return fmt::format("Output devices:\n{}Input devices:\n{}", describe(present(api)),
-                     describe(present(api, Direction::input)));
+void Driver::set_latency(std::size_t output_frames, std::size_t input_frames) {
+  output_latency_ = output_frames;
+  input_latency_ = input_frames;
+}
+
+void Driver::fail(const char* reason) {
+  const char* none = nullptr;
+  fault_.compare_exchange_strong(none, reason);
 }
 
 }  // namespace syrinx

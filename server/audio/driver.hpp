@@ -1,46 +1,34 @@
-// What keeps the integrator's time: a sound card, or a timer where there is none.
+// What keeps the engine's time: a sound card, or a timer where there is none.
 #pragma once
 
+#include <atomic>
 #include <cstddef>
-#include <memory>
-#include <optional>
-#include <string>
+#include <span>
+#include <vector>
 
-#include "protocol/limits.hpp"
+#include "server/audio/device.hpp"
 #include "server/audio/integrator_thread.hpp"
+#include "server/audio/pace_monitor.hpp"
 
 namespace syrinx {
 
-struct AudioOptions {
-  std::string api = "auto";  ///< Or jack, alsa, pulse or none.
-  std::string device;        ///< Its name, or a part that only it has. Empty for the default.
-  int rate = default_output_rate;
-  std::size_t block = 64;
-  std::optional<std::size_t> channels;  ///< Empty for two, or one if the device has no more.
-  std::size_t inputs = 0;
-  std::string input_device;  ///< Empty for the output's, if that has inputs, or else the default.
-};
-
-/// What was granted, which need not be what was asked for.
-struct AudioFormat {
-  std::string driver;
-  std::string device;
-  int rate;
-  std::size_t block;
-  std::size_t channels;
-  std::size_t inputs = 0;
-};
-
+/// It runs from its construction on, and plays silence until it is admitted and after a fault.
 class Driver {
  public:
+  Driver(const Driver&) = delete;
+  Driver& operator=(const Driver&) = delete;
   /// Stops the thread.
   virtual ~Driver() = default;
 
-  [[nodiscard]] virtual const AudioFormat& format() const = 0;
-  /// The buffering that the device owns up to, in frames.
-  [[nodiscard]] virtual std::size_t latency_frames() = 0;
-  /// It plays silence until it is admitted. Throws std::runtime_error.
-  virtual void start() = 0;
+  [[nodiscard]] const Wiring& wiring() const { return wiring_; }
+  [[nodiscard]] const AudioFormat& format() const { return format_; }
+  /// The buffering that the device owns up to.
+  [[nodiscard]] std::size_t output_latency_frames() const { return output_latency_; }
+  [[nodiscard]] std::size_t latency_frames() const { return output_latency_ + input_latency_; }
+  /// Why it has stopped for good; or null.
+  [[nodiscard]] const char* fault() const { return fault_; }
+  /// How often someone else has cut or added a connection to it.
+  [[nodiscard]] std::uint64_t rewirings() const { return rewirings_; }
 
   /// From now on it runs that integrator, which no other driver may be running.
   void admit(IntegratorThread& thread);
@@ -49,21 +37,42 @@ class Driver {
   [[nodiscard]] bool retire();
 
  protected:
-  /// As IntegratorThread::run_period.
-  void play(std::size_t frames, std::span<float> speakers, double time, bool xrun,
-            std::span<const float> inputs);
+  /// Throws BadInput if the devices have too few channels.
+  Driver(Wiring wiring, const AudioOptions& options, std::string library);
+
+  /// Before the first period.
+  void set_period(int rate, std::size_t block);
+
+  // All that follows is real-time safe.
+
+  /// Renders a period that was asked for at `time`, from and into a device's interleaved frames.
+  /// The device may have more channels than are open: the others get silence.
+  void play(std::span<float> output, std::span<const float> input, double time);
+  void set_latency(std::size_t output_frames, std::size_t input_frames = 0);
+  void report_dropout() { dropped_out_ = true; }
+  void report_rewiring() { ++rewirings_; }
+  /// The reason must be a literal. The first one counts.
+  void fail(const char* reason);
 
  private:
   enum class State : std::uint8_t { apart, admitted, playing };
 
+  /// False if the device is not to be obeyed.
+  bool keeps_pace(double time);
+
+  Wiring wiring_;
+  AudioFormat format_;
+  std::atomic<std::size_t> output_latency_ = 0, input_latency_ = 0;
+  std::atomic<const char*> fault_ = nullptr;
+  std::atomic<std::uint64_t> rewirings_ = 0;
+  std::atomic<bool> dropped_out_ = false;
   std::atomic<State> state_ = State::apart;
   IntegratorThread* thread_ = nullptr;
+
+  // The device's thread's.
+  std::vector<float> speakers_, inputs_;
+  PaceMonitor pace_;
+  double next_dropout_s_ = 0;  ///< One that is found sooner is the last one, found another way.
 };
-
-/// Throws BadInput if what was named cannot be had.
-std::unique_ptr<Driver> open_driver(const AudioOptions& options);
-
-/// The output and input devices of one API, or of all for "auto", a line each.
-std::string describe_devices(const std::string& api);
 
 }  // namespace syrinx

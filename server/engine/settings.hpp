@@ -10,6 +10,7 @@
 #include <string_view>
 #include <vector>
 
+#include "protocol/limits.hpp"
 #include "protocol/requests.hpp"
 #include "server/dsp/decibels.hpp"
 #include "server/engine/alteration.hpp"
@@ -21,7 +22,6 @@ namespace syrinx {
 inline constexpr int no_output = 0;
 inline constexpr int every_output = -1;
 inline constexpr double no_mask_db = -1000;
-inline constexpr int max_card_channels = 256;
 
 struct Assignment;
 

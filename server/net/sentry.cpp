@@ -13,8 +13,7 @@ void Sentry::look(const HostStatus& host, const Integrator::Overflows& lost, dou
   if (now_s >= record_due_s_ && warn_of_record(host))
     record_due_s_ = now_s + record_warning_interval_s;
   if (host.xruns != std::exchange(xruns_, host.xruns))
-    spdlog::warn("the audio has dropped out {} times so far; a longer --block would help",
-                 host.xruns);
+    spdlog::warn("the audio has dropped out {} times so far; {}", host.xruns, host.dropout_remedy);
   const std::uint64_t overflows = lost.audio_frames + lost.notices;
   if (overflows != std::exchange(overflows_, overflows))
     spdlog::warn(

@@ -19,7 +19,9 @@ double rounded(double value) { return std::round(value * 1000) / 1000; }
 Json describe_audio(const Snapshot& snapshot) {
   const HostStatus& host = snapshot.host;
   return {{"driver", host.driver},
+          {"library", host.library},
           {"device", host.device},
+          {"input_device", host.input_device},
           {"rate", snapshot.format.rate},
           {"block", snapshot.period},
           {"channels", snapshot.format.channels},
@@ -27,6 +29,7 @@ Json describe_audio(const Snapshot& snapshot) {
           {"ceiling_db", snapshot.format.ceiling_db},
           {"device_latency_frames", host.device_latency_frames},
           {"running", host.running},
+          {"fault", host.device_fault},
           {"realtime", host.realtime},
           {"memory_locked", host.memory_locked},
           {"load", rounded(host.load)},
@@ -122,6 +125,7 @@ Json daemon_json(const Snapshot& snapshot) {
               {"voice_count", snapshot.voice_count}};
   if (!snapshot.stopped_experiments.empty())
     status["stopped_experiments"] = snapshot.stopped_experiments;
+  if (!snapshot.warnings.empty()) status["conflicts"] = snapshot.warnings;
   if (!snapshot.stopped_senders.empty()) status["stopped_senders"] = snapshot.stopped_senders;
   if (!host.record_folder.empty() || !host.record.fault.empty()) {
     status["record"] = {{"folder", host.record_folder},

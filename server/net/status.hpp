@@ -27,6 +27,8 @@ struct HostStatus {
   Recorder::Health record{};
   std::uint64_t free_bytes = 0;
   std::uint64_t late_periods = 0, dropped_datagrams = 0;
+  std::string library{}, input_device{};
+  std::string_view device_fault{}, dropout_remedy{};
 };
 
 struct VoiceStatus {
@@ -62,7 +64,7 @@ struct Snapshot {
   std::size_t max_voices, voice_count;
   Latencies latencies;
   std::vector<VoiceStatus> voices{};
-  std::vector<std::string> stopped_experiments{}, stopped_senders{};
+  std::vector<std::string> stopped_experiments{}, stopped_senders{}, warnings{};
 };
 
 VoiceStatus status_of(const Voice& voice, const CardClock& card, double now_s);

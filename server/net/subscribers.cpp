@@ -8,20 +8,31 @@
 
 namespace syrinx {
 
-void Subscribers::subscribe(const Peer& peer, const request::Subscribe& wish, double now_s) {
+std::shared_ptr<RtpStream> RtpStreams::resume(const std::string& voice, const Peer& player,
+                                              RtpEncoding encoding, double now_s) {
+  constexpr std::size_t most_streams = 4096;
+  const auto last_use = [](const auto& entry) { return entry.second.used_s; };
+  if (streams_.size() > most_streams)
+    streams_.erase(std::ranges::min_element(streams_, {}, last_use));
+  Kept& kept = streams_[{voice, player, encoding}];
+  if (!kept.stream)
+    kept.stream = std::make_shared<RtpStream>(
+        encoding, static_cast<std::uint32_t>(std::hash<double>()(now_s)));
+  kept.used_s = now_s;
+  return kept.stream;
+}
+
+void Subscribers::subscribe(const Peer& peer, SampleForm form, std::shared_ptr<RtpStream> rtp,
+                            double now_s) {
   auto lease = std::ranges::find(leases_, peer, &Lease::peer);
   if (lease == leases_.end()) {
     if (leases_.size() == max_subscribers)
       throw BadInput("expected at most {} subscribers to a voice", max_subscribers);
     lease = leases_.insert(lease, {peer});
   }
-  lease->form = wish.form;
+  lease->form = form;
   lease->ends_s = now_s + subscription_lease_s;
-  // A renewal must not disturb the numbering of RTP's packets.
-  if (!wish.rtp)
-    lease->rtp.reset();
-  else if (!lease->rtp || lease->rtp->encoding() != *wish.rtp)
-    lease->rtp.emplace(*wish.rtp, static_cast<std::uint32_t>(std::hash<double>()(now_s)));
+  lease->rtp = std::move(rtp);
 }
 
 /// Tools such as oscsend use a new port for each message. So from a port that holds no lease, a

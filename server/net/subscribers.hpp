@@ -1,6 +1,8 @@
 // Those who receive one voice's audio, and the audio on its way to them.
 #pragma once
 
+#include <map>
+#include <memory>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -11,10 +13,26 @@
 
 namespace syrinx {
 
+/// A player drops packets whose numbers lie behind those that it has had. So each one's numbering
+/// outlasts its lease, and the voice.
+class RtpStreams {
+ public:
+  std::shared_ptr<RtpStream> resume(const std::string& voice, const Peer& player,
+                                    RtpEncoding encoding, double now_s);
+
+ private:
+  struct Kept {
+    std::shared_ptr<RtpStream> stream;
+    double used_s = 0;
+  };
+
+  std::map<std::tuple<std::string, Peer, RtpEncoding>, Kept> streams_;
+};
+
 class Subscribers {
  public:
   /// Starts or renews a lease. Throws BadInput if the voice has too many.
-  void subscribe(const Peer& peer, const request::Subscribe& wish, double now_s);
+  void subscribe(const Peer& peer, SampleForm form, std::shared_ptr<RtpStream> rtp, double now_s);
   void unsubscribe(const Peer& sender, std::uint16_t named_port);
   /// Returns whether it had a lease.
   bool end(const Peer& peer);
@@ -34,7 +52,7 @@ class Subscribers {
   struct Lease {
     Peer peer;
     SampleForm form = SampleForm::list;
-    std::optional<RtpStream> rtp{};
+    std::shared_ptr<RtpStream> rtp{};  ///< Null for OSC.
     double ends_s = 0;
   };
 

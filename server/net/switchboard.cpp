@@ -5,6 +5,7 @@
 #include "protocol/bad_input.hpp"
 #include "protocol/pattern.hpp"
 #include "server/net/access_list.hpp"
+#include "server/net/experiment_conflicts.hpp"
 
 namespace syrinx {
 namespace {
@@ -35,6 +36,18 @@ Switchboard::Switchboard(Integrator& integrator, VoicePolicy policy, Outbox& out
   }
   for (const auto& [name, memory] : roster_.memories()) {
     if (memory.exists && roster_.policy().takes_over) attend(roster_.summon(name));
+  }
+  check_conflicts();
+}
+
+void Switchboard::check_conflicts() {
+  const std::vector<std::string> known = std::exchange(
+      conflicts_, experiment_conflicts(roster_.policy().designs,
+                                       [this](const std::string& name) -> const VoiceSettings& {
+                                         return roster_.settings_of(name);
+                                       }));
+  for (const std::string& conflict : conflicts_) {
+    if (std::ranges::count(known, conflict) == 0) complaints_.warn(conflict, now_s_);
   }
 }
 
@@ -268,6 +281,7 @@ Snapshot Switchboard::snapshot(std::string_view only) {
     if (roster_.find(name) == nullptr) taken.stopped_experiments.push_back(name);
   }
   taken.stopped_senders = interruptions_.hushed(now_s_);
+  taken.warnings = conflicts_;
   return taken;
 }
 

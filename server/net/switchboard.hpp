@@ -70,6 +70,7 @@ class Switchboard final : private Integrator::Audience {
   void handle(const request::Status& status, const Call& call);
 
   void restore(const Memory& memory, const Call& call);
+  void check_conflicts();
   void meter();
   void free_idle_voices();
   void note_feeder(Voice& voice, std::string_view kind, const Call& call,
@@ -101,6 +102,8 @@ class Switchboard final : private Integrator::Audience {
   std::map<std::string, const Score*> scores_;  ///< Of the policy's songs.
   Interruptions interruptions_;
   Latencies latencies_;
+  std::vector<std::string> conflicts_;
+  RtpStreams rtp_streams_;
   double now_s_ = 0, meters_at_s_ = 0;
   std::uint64_t lost_notices_ = 0;
   bool shutting_down_ = false;

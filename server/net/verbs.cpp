@@ -117,6 +117,7 @@ void Switchboard::handle(const request::Set& set, const Call& call) {
   voice.transducer.tune(voice.settings.sensing());
   voice.render_clock.change(assignment);
   attend(voice);
+  if (voice.study != nullptr) check_conflicts();
 }
 
 void Switchboard::handle(const request::Subscribe& subscribe, const Call& call) {
@@ -128,7 +129,12 @@ void Switchboard::handle(const request::Subscribe& subscribe, const Call& call) 
   Voice& voice = roster_.summon(call.voice);
   if (!voice.listened_to) submit({roster_.slot_of(voice), command::Listen{true}});
   voice.listened_to = true;
-  voice.subscribers.subscribe(call.sender.at(subscribe.port), subscribe, call.time_s);
+  const Peer listener = call.sender.at(subscribe.port);
+  voice.subscribers.subscribe(
+      listener, subscribe.form,
+      subscribe.rtp ? rtp_streams_.resume(voice.name, listener, *subscribe.rtp, call.time_s)
+                    : nullptr,
+      call.time_s);
 }
 
 void Switchboard::handle(const request::Unsubscribe& unsubscribe, const Call& call) {

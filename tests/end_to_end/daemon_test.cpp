@@ -6,6 +6,7 @@
 
 #include "clients/cpp/client.hpp"
 #include "tests/support/expect.hpp"
+#include "tests/support/jack.hpp"
 #include "tests/support/process.hpp"
 
 namespace syrinx::test::daemon_test {
@@ -134,8 +135,7 @@ TEST(Syrinxd, SaysWhyItCannotStart) {
 }
 
 TEST(Syrinxd, WithNoCardSaysSoAndRunsOnItsTimer) {
-  if (!run({"syrinxd", "--list-devices"}).out.starts_with("Output devices:\n  none\n"))
-    GTEST_SKIP() << "this machine has a sound card";
+  hide_sound_systems();
   const Daemon daemon(Words{});
   EXPECT_THAT(daemon.err(), HasSubstr("no sound card"));
   Client client(daemon.address());

@@ -1,4 +1,4 @@
-// The real RtAudio path, into a real JACK server. Periods are long, and no time is asserted.
+// The real daemon, into a real JACK server. Periods are long, and no time is asserted.
 #include "tests/support/jack.hpp"
 
 #include <algorithm>
@@ -109,10 +109,9 @@ TEST(JackLoopback, AgreesWithJackIodelayAndGivesNoNumberWithoutACable) {
   const Outcome wired = run(words);
   ASSERT_EQ(wired.code, 0) << wired.err;
   const auto report = nlohmann::json::parse(wired.out);
-  // RtAudio hands the daemon each period's input in the period after.
   EXPECT_NEAR(report["device_round_trip_frames"], reference, 0.5);
-  EXPECT_NEAR(report["round_trip_frames"], reference + period, 0.5);
-  EXPECT_EQ(report["stages"]["period"]["frames"], period);
+  EXPECT_NEAR(report["round_trip_frames"], reference, 0.5);
+  EXPECT_EQ(report["stages"]["period"]["frames"], 0);
   EXPECT_GT(std::filesystem::file_size(folder / "loop.png"), 10000);
 
   words.back() = "1";

@@ -4,12 +4,17 @@
 find_program(SYRINX_PYTHON python3 HINTS /usr/bin REQUIRED)
 set(peers c6713 faults intan open_ephys web)
 if(NOT SYRINX_SANITIZE)
-  list(APPEND peers cmake_package matlab max package page pd python rtp)
+  list(APPEND peers cmake_package matlab max package page pd python rtp sound_systems)
+  add_executable(jack_sink jack_sink.cpp)
+  target_link_libraries(jack_sink PkgConfig::jack)
+  add_library(mock_cards MODULE mock_cards.cpp)
+  set_target_properties(mock_cards PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
+  target_include_directories(mock_cards PRIVATE ${alsa_INCLUDE_DIRS})
 endif()
 foreach(peer ${peers})
   add_test(NAME Peers.${peer} COMMAND ${SYRINX_PYTHON} -B -m pytest -q -p no:cacheprovider
                                       ${CMAKE_CURRENT_SOURCE_DIR}/test_${peer}.py)
-  set_tests_properties(Peers.${peer} PROPERTIES TIMEOUT 300 ENVIRONMENT
+  set_tests_properties(Peers.${peer} PROPERTIES TIMEOUT 600 ENVIRONMENT
                        "SYRINX_BUILD=${PROJECT_BINARY_DIR};OPENBLAS_NUM_THREADS=1")
 endforeach()
 add_dependencies(checks simulated_board syrinx syrinxd)

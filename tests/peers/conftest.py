@@ -1,6 +1,11 @@
+import shutil
+import tempfile
+from pathlib import Path
+
 import pytest
 
 from programs import Daemon, Started
+from sound_servers import Alsa, Jack, PipeWire, Pulse, isolate
 
 
 @pytest.fixture
@@ -16,3 +21,24 @@ def start(tmp_path):
 @pytest.fixture
 def daemon(start):
     return Daemon(start)
+
+
+@pytest.fixture
+def serve(start, monkeypatch):
+    """Starts a sound server of the test's own."""
+    home = Path(tempfile.mkdtemp())  # A socket's path must be short.
+    isolate(monkeypatch, home)
+    servers = []
+
+    def run(kind, *options):
+        servers.append({"jack": Jack, "pulse": Pulse, "pipewire": PipeWire}[kind](start, *options))
+        return servers[-1]
+    yield run
+    for server in servers:
+        server.stop()
+    shutil.rmtree(home, ignore_errors=True)
+
+
+@pytest.fixture
+def alsa(serve, monkeypatch):
+    return Alsa(monkeypatch)

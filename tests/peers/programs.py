@@ -38,7 +38,7 @@ class Program(subprocess.Popen):
         self.log = log
         with open(log, "w") as file:
             super().__init__([own if own.exists() else words[0], *map(str, words[1:])],
-                             stdout=subprocess.PIPE, stderr=file, **options)
+                             stderr=file, **{"stdout": subprocess.PIPE, **options})
 
     def said(self):
         return self.log.read_text()
@@ -78,12 +78,14 @@ class Started:
 class Daemon:
     """Its streams wait long, since these machines stall."""
 
-    def __init__(self, start, *flags, bird="", port=0, audio="none", config=None):
+    PROGRAMS = BUILD / "bin"
+
+    def __init__(self, start, *flags, bird="", port=0, audio="none", config=None, launcher=()):
         if config is None:
             config = start.folder / "daemon.toml"
             config.write_text(f"[defaults]\nstream_delay_ms = 200\n[voice.bird]\n{bird}")
-        self.program = start("syrinxd", "--audio", audio, "--port", port, "--config", config,
-                             *flags)
+        self.program = start(*launcher, self.PROGRAMS / "syrinxd", "--audio", audio, "--port", port,
+                             "--config", config, *flags)
         self.port = int(self.program.says(r"listening on 127.0.0.1:(\d+)\s"))
         self.address = f"127.0.0.1:{self.port}"
         self.client = syrinx.Client(self.address, timeout=20)

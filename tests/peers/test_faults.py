@@ -18,22 +18,8 @@ from test_web import ask
 
 
 @pytest.fixture
-def jack(start, monkeypatch):
-    """Starts a JACK server of the test's own."""
-    monkeypatch.setenv("JACK_DEFAULT_SERVER", "syrinx-faults")
-    monkeypatch.setenv("JACK_NO_START_SERVER", "1")
-    servers = []
-
-    def run(rate=48000, period=2048):
-        servers.append(start("jackd", "-n", "syrinx-faults", "-d", "dummy", "-r", rate,
-                             "-p", period))
-        start("jack_wait", "--wait", "--timeout", 20).output()
-        return servers[-1]
-    yield run
-    for server in servers:  # One that is killed keeps its place among JACK's eight.
-        server.send_signal(signal.SIGCONT)
-        server.terminate()
-        server.wait(20)
+def jack(serve):
+    return lambda rate=48000, period=2048: serve("jack", rate, period).program
 
 
 def kill(server):
@@ -185,3 +171,21 @@ def test_a_flac_whose_last_block_finds_no_room_replaces_nothing(start, tmp_path)
                  preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, room))
     assert full.wait(30) == 1 and "File too large" in full.said()
     assert song.read_bytes() == before
+
+
+def test_experiments_that_share_an_output_or_a_seed_are_warned_of(start, tmp_path):
+    def daemon_with(second_voice, second_experiment):
+        (tmp_path / "rig.toml").write_text("".join(
+            f"[voice.{name}]\n{voice}\n[voice.{name}.experiment]\n{experiment}\n"
+            "duration_ms = 50\nalteration.mask_db = -30\n"
+            for name, voice, experiment in [("a", "", ""), ("b", second_voice, second_experiment)]))
+        return Daemon(start, config=tmp_path / "rig.toml")
+
+    careless = daemon_with("", "")
+    assert "a and b share output 1" in careless.program.said()
+    assert "a and b share seed 1" in careless.program.said()
+    careless.stop()
+    careful = daemon_with("output = 2", "seed = 2")
+    assert "conflicts" not in careful.client.status()
+    careful.client.set("b", output="all")
+    assert "share output 1" in careful.client.status()["conflicts"][0]

@@ -30,3 +30,18 @@ def test_ffmpeg_gets_the_samples_that_a_subscriber_gets(start, daemon, tmp_path,
     assert any(np.abs(wanted[at:at + len(played)] - played).max() <= step / 2 for at in starts)
     assert keeper.report()["rate"] == 48000
     wait_until(lambda: daemon.voice("bird")["subscribers"] == 0, "the lease to end")
+
+
+def test_ffmpeg_goes_on_after_the_voice_is_stopped(start, daemon, tmp_path):
+    sdp, heard = tmp_path / "bird.sdp", tmp_path / "heard.raw"
+    start("syrinx", "rtp", "bird", "-o", sdp, "--port", free_port(socket.SOCK_DGRAM),
+          "--server", daemon.address)
+    wait_until(sdp.exists, "the SDP")
+    start("ffmpeg", "-nostdin", "-v", "warning", "-protocol_whitelist", "file,udp,rtp",
+          "-localaddr", "127.0.0.1", "-i", sdp, "-flush_packets", 1, "-f", "f32le", heard)
+    wait_until(lambda: heard.exists() and heard.stat().st_size > 4 * 3 * 48000, "three seconds")
+    daemon.client.stop("bird")
+    wait_until(lambda: (daemon.voice("bird") or {}).get("subscribers"), "the lease to be renewed")
+    daemon.client.set("bird", hold_s=1)
+    daemon.client.hold("bird", pitch=2000)
+    wait_until(lambda: np.fromfile(heard, "<f4").any(), "ffmpeg to get the note")

@@ -14,21 +14,23 @@ jack_client_t* connect() {
   return jack_client_open("recorder", JackNoStartServer, nullptr);
 }
 
+}  // namespace
+
 /// JACK's registry has room for eight names, and a server that is killed keeps its place. So there
 /// is one name for each build.
-std::string chosen_name() {
+std::string hide_sound_systems() {
   std::string name = "syrinx-" + std::to_string(std::hash<std::string>()(PROGRAM_FOLDER) % 100000);
   // NOLINTBEGIN(concurrency-mt-unsafe): no other thread has started
   setenv("JACK_DEFAULT_SERVER", name.c_str(), 1);
   setenv("JACK_NO_AUDIO_RESERVATION", "1", 1);
+  setenv("PULSE_SERVER", "unix:/dev/null", 1);
+  setenv("ALSA_CONFIG_PATH", "/dev/null", 1);
   // NOLINTEND(concurrency-mt-unsafe)
   return name;
 }
 
-}  // namespace
-
 JackServer::JackServer(int rate, int period)
-    : name_(chosen_name()),
+    : name_(hide_sound_systems()),
       process_({"jackd", "-n", name_, "-d", "dummy", "-r", std::to_string(rate), "-p",
                 std::to_string(period)}) {
   wait_until(

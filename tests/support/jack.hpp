@@ -13,6 +13,10 @@
 
 namespace syrinx::test {
 
+/// Programs that start from now on find none of the user's sound servers or cards. Returns the name
+/// of the only JACK server that they look for.
+std::string hide_sound_systems();
+
 /// Has a name of its own, which programs started after it will use. A user's server is left alone.
 class JackServer {
  public:

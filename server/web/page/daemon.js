@@ -28,6 +28,7 @@ export function showDaemon(state, readOnly, resume) {
   notify(byId('alarm'), [
     !state.audio.running && 'The audio device has stopped: nothing is played.',
     state.record && state.record.fault && `The record is failing: ${state.record.fault}.`,
+    state.conflicts && `Check the configuration: ${state.conflicts.join('. ')}.`,
     stopped && `These experiments are stopped: ${stopped.join(', ')}.`,
   ].filter(Boolean).join(' '));
 }

@@ -7,6 +7,7 @@
 
 namespace syrinx {
 
+/// Its inputs read zero.
 std::unique_ptr<Driver> open_timer(const AudioOptions& options);
 
 }  // namespace syrinx
