@@ -50,6 +50,11 @@ syrinx_tests(end_to_end_tests SOURCES ${end_to_end_sources} LIBRARIES test_proce
              "LSAN_OPTIONS=print_suppressions=0:suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.supp")
 add_dependencies(end_to_end_tests syrinx syrinxd)
 
+# Debian's packages serve its own interpreter, which may not be the first on the path.
+find_program(SYRINX_PYTHON python3 HINTS /usr/bin REQUIRED)
+add_test(NAME Releases COMMAND ${SYRINX_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/releases/test_releases.py)
+set_tests_properties(Releases PROPERTIES TIMEOUT 300 ENVIRONMENT SYRINX_BUILD=${PROJECT_BINARY_DIR})
+
 add_subdirectory(firmware)
 add_subdirectory(fuzz)
 add_subdirectory(peers)

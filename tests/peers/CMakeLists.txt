@@ -1,7 +1,5 @@
 # The real programs against other people's, or against stand-ins for them. Under a sanitizer, only
 # those tests run in which our C++ reads a stranger's bytes.
-# Debian's packages serve its own interpreter, which may not be the first on the path.
-find_program(SYRINX_PYTHON python3 HINTS /usr/bin REQUIRED)
 set(peers c6713 faults intan open_ephys web)
 if(NOT SYRINX_SANITIZE)
   list(APPEND peers cmake_package matlab max package page pd python rtp sound_systems)

@@ -1,0 +1,79 @@
+"""What each release offered and wrote still holds. Each folder here was written by that release."""
+
+import array
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import time
+import unittest
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from public_names import output_of, public_names
+
+HERE = Path(__file__).parent
+BUILD = Path(os.environ["SYRINX_BUILD"])
+RELEASES = sorted(path.parent for path in HERE.glob("*/public_names.txt"))
+
+
+def samples_in(wav):
+    return array.array("f", wav.read_bytes().partition(b"data")[2][4:])
+
+
+class Releases(unittest.TestCase):
+    def setUp(self):
+        self.assertTrue(RELEASES)
+        folder = TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        self.folder = Path(folder.name)
+
+    def test_every_public_name_is_still_there(self):
+        present = public_names(BUILD, HERE.parents[1])
+        for release in RELEASES:
+            offered = set((release / "public_names.txt").read_text().splitlines())
+            self.assertEqual(sorted(offered - present), [])
+
+    def test_a_record_replays_to_the_bit(self):
+        for release in RELEASES:
+            done = subprocess.run([BUILD / "bin/syrinx", "replay", release / "record", "--json"],
+                                  capture_output=True, timeout=60)
+            report = json.loads(done.stdout)
+            if any("this machine lacks" in each for each in report.get("warnings", [])):
+                self.skipTest("it was recorded with instructions that this processor lacks")
+            self.assertTrue(report["identical"], report)
+            self.assertEqual([run["frames"] > 400 for run in report["runs"]], [True, True])
+
+    def test_a_fitted_voice_sounds_as_it_did(self):
+        for release in RELEASES:
+            output_of(BUILD / "bin/syrinx", "render", release / "fitted.csv", "--voice",
+                      release / "fitted.toml", "-o", self.folder / "now.wav")
+            then, now = samples_in(release / "fitted.wav"), samples_in(self.folder / "now.wav")
+            self.assertEqual(len(now), len(then))
+            # Processors with and without fused multiply-adds differ in the last bits.
+            self.assertLess(max(abs(a - b) for a, b in zip(then, now)), max(then) / 1000)
+
+    def test_an_experiment_carries_on_from_its_state(self):
+        for release in RELEASES:
+            for name in ["rig.toml", "state.json"]:
+                shutil.copy(release / name, self.folder)
+            with open(self.folder / "log", "w") as log:
+                daemon = subprocess.Popen([BUILD / "bin/syrinxd", "--audio", "none", "--port", "0",
+                                           "--config", self.folder / "rig.toml"], stderr=log)
+            for _ in range(3000):
+                if re.search("listening on", (self.folder / "log").read_text()):
+                    break
+                time.sleep(0.01)
+            daemon.terminate()
+            self.assertEqual(daemon.wait(30), 0)
+            then, now = (json.loads((folder / "state.json").read_text())
+                         for folder in [release, self.folder])
+            self.assertGreater(now["phase_s"], then["phase_s"])
+            for key in ["trials", "phase", "phase_trials", "pitches_hz"]:
+                self.assertEqual(now[key], then[key])
+
+
+if __name__ == "__main__":
+    unittest.main(argv=sys.argv[:1])
