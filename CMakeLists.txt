@@ -11,14 +11,15 @@ include(cmake/embed.cmake)
 
 add_subdirectory(protocol)
 add_subdirectory(server)
+add_subdirectory(analysis)
 add_subdirectory(clients)
 add_subdirectory(firmware-bridge)
 include(cmake/install.cmake)
 
 # Under a sanitizer, optimising what does no signal processing takes far longer than it saves.
 if(SYRINX_SANITIZE)
-  foreach(target syrinx syrinxd syrinx_bridge syrinx_c6713 syrinx_client syrinx_files syrinx_net
-                 syrinx_plot syrinx_record syrinx_web)
+  foreach(target syrinx syrinxd syrinx_bridge syrinx_c6713 syrinx_client syrinx_control
+                 syrinx_files syrinx_net syrinx_plot syrinx_record syrinx_status syrinx_web)
     target_compile_options(${target} PRIVATE -O0)
   endforeach()
 endif()

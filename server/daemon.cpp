@@ -12,9 +12,9 @@
 #include "protocol/bad_input.hpp"
 #include "server/audio/device_watchdog.hpp"
 #include "server/audio/sound_systems.hpp"
-#include "server/net/sentry.hpp"
-#include "server/net/switchboard.hpp"
-#include "server/record/archive.hpp"
+#include "server/control/controller.hpp"
+#include "server/record/record_writer.hpp"
+#include "server/status/health_logger.hpp"
 
 namespace syrinx {
 namespace {
@@ -27,7 +27,7 @@ constexpr double first_period_patience_s = 5;
 constexpr double smallest_clock_step_s = 0.1;
 constexpr double longest_fade_s = 1;
 
-constexpr std::size_t agenda_room = 4096;
+constexpr std::size_t scheduled_room = 4096;
 
 /// What to add to the steady clock to get the wall clock. The thread may be preempted between two
 /// readings, so the quickest of a few tries counts.
@@ -53,7 +53,7 @@ EngineFormat engine_format(const AudioFormat& audio, const DaemonOptions& option
     } catch (const BadInput& error) {
       throw BadInput("voice {}: {}", name, error.what());
     }
-    if (options.voices.designs.contains(name) && settings.output != no_output &&
+    if (options.voices.experiments.contains(name) && settings.output != no_output &&
         settings.ceiling_db > options.ceiling_db)
       spdlog::warn(
           "voice {}: the daemon's ceiling of {} dBFS may cut its trials, which the record would "
@@ -62,8 +62,8 @@ EngineFormat engine_format(const AudioFormat& audio, const DaemonOptions& option
   }
   if (audio.rate != options.audio.rate)
     spdlog::warn("the device runs at {} Hz, not {}", audio.rate, options.audio.rate);
-  return {audio.rate,  options.voices.slots(), audio.channels, options.ceiling_db, agenda_room,
-          audio.inputs};
+  return {audio.rate,         options.voices.slots(), audio.channels,
+          options.ceiling_db, scheduled_room,         audio.inputs};
 }
 
 Details about(const AudioFormat& audio, const DaemonOptions& options) {
@@ -99,18 +99,17 @@ class Daemon {
                 [](const Wiring& wiring, const AudioOptions& audio) {
                   return open_driver(wiring, audio);
                 }),
-        integrator_(engine_format(device_.format(), options), device_.format().block),
-        thread_(integrator_, doorbell_.native_handle()),
-        archive_(options.record, std::chrono::system_clock::now(),
-                 about(device_.format(), options)),
+        engine_(engine_format(device_.format(), options), device_.format().block),
+        thread_(engine_, wakeup_.native_handle()),
+        writer_(options.record, std::chrono::system_clock::now(), about(device_.format(), options)),
         recorder_([this](std::vector<Entry>& entries) { return write(entries); }),
-        switchboard_(integrator_, options.voices, server_, [this] { return status(); },
-                     {&recorder_, !options.record.folder.empty(),
-                      [this](double steady_s) { return wall_at(steady_s); }, steady_seconds}) {
-    free_bytes_ = free_bytes_in(archive_.folder());
-    if (!archive_.folder().empty())
-      spdlog::info("recording into {}", archive_.folder().string());
-    else if (!options.voices.designs.empty())
+        controller_(engine_, options.voices, server_, [this] { return status(); },
+                    {&recorder_, !options.record.folder.empty(),
+                     [this](double steady_s) { return wall_at(steady_s); }, steady_seconds}) {
+    free_bytes_ = free_bytes_in(writer_.folder());
+    if (!writer_.folder().empty())
+      spdlog::info("recording into {}", writer_.folder().string());
+    else if (!options.voices.experiments.empty())
       spdlog::warn("there is an experiment but no --record, so its trials are not kept");
   }
 
@@ -125,13 +124,13 @@ class Daemon {
     server_.start({[this](const Element& element, const Peer& sender, double arrival_s) {
                      receive(element, sender, arrival_s);
                    },
-                   [this](const Peer& sender) { switchboard_.refuse_flood(sender); },
-                   [this](const Peer& peer) { switchboard_.give_up_on(peer); }});
-    await_doorbell();
+                   [this](const Peer& sender) { controller_.refuse_flood(sender); },
+                   [this](const Peer& peer) { controller_.give_up_on(peer); }});
+    await_wakeup();
     tend();
     signals_.async_wait([this](std::error_code /*error*/, int /*signal*/) {
       spdlog::info("fading out");
-      memories_.reset();
+      saved_voices_.reset();
       fade_out();
     });
     if (web_) {
@@ -141,9 +140,9 @@ class Daemon {
     spdlog::info("listening on {}", fmt::join(server_.addresses(), " and "));
     io_.run();
     device_.stop();
-    switchboard_.collect(steady_seconds());
-    if (!memories_) return nullptr;
-    options.voices.memories = std::move(*memories_);
+    controller_.collect(steady_seconds());
+    if (!saved_voices_) return nullptr;
+    options.voices.saved_voices = std::move(*saved_voices_);
     options.voices.takes_over = true;
     options.network.port = server_.port();
     if (web_) options.web.port = web_->port();
@@ -152,15 +151,15 @@ class Daemon {
 
  private:
   void fade_out() {
-    switchboard_.shut_down();
+    controller_.shut_down();
     stop_by_s_ = steady_seconds() + longest_fade_s;
   }
 
   /// On the recorder's thread.
   std::string write(std::vector<Entry>& entries) {
-    for (Entry& entry : entries) archive_.add(std::move(entry));
-    free_bytes_ = free_bytes_in(archive_.folder());
-    return archive_.flush();
+    for (Entry& entry : entries) writer_.add(std::move(entry));
+    free_bytes_ = free_bytes_in(writer_.folder());
+    return writer_.flush();
   }
 
   void start_audio() {
@@ -209,18 +208,18 @@ class Daemon {
   }
 
   void receive(const Element& element, const Peer& sender, double arrival_s) {
-    switchboard_.receive(element, sender, {arrival_s, wall_at(arrival_s)});
-    const std::optional<double> due_s = switchboard_.next_due_s();
+    controller_.receive(element, sender, {arrival_s, wall_at(arrival_s)});
+    const std::optional<double> due_s = controller_.next_due_s();
     if (due_s && *due_s < tend_at_s_) tend_at(*due_s);
   }
 
-  void await_doorbell() {
-    doorbell_.async_read_some(asio::buffer(&rings_, sizeof rings_),
-                              [this](std::error_code error, std::size_t /*size*/) {
-                                if (error) return;
-                                switchboard_.collect(steady_seconds());
-                                await_doorbell();
-                              });
+  void await_wakeup() {
+    wakeup_.async_read_some(asio::buffer(&rings_, sizeof rings_),
+                            [this](std::error_code error, std::size_t /*size*/) {
+                              if (error) return;
+                              controller_.collect(steady_seconds());
+                              await_wakeup();
+                            });
   }
 
   void tend_at(double time_s) {
@@ -234,20 +233,20 @@ class Daemon {
   void tend() {
     const double now_s = steady_seconds();
     watch_wall_clock();
-    switchboard_.tend(now_s);
+    controller_.tend(now_s);
     if (!stop_by_s_) watch_device(now_s);
-    if (web_) web_->noticeboard().exchange(switchboard_, now_s);
-    if (sentry_.is_due(now_s)) sentry_.look(status(), integrator_.overflows(), now_s);
+    if (web_) web_->mailbox().exchange(controller_, now_s);
+    if (health_logger_.is_due(now_s)) health_logger_.look(status(), engine_.overflows(), now_s);
     if (stop_by_s_) {
       // The end of the fade has yet to pass through the device's buffers.
       const AudioFormat& format = device_.format();
       const double drain_s =
           static_cast<double>(2 * format.block + device_.driver().latency_frames()) / format.rate;
-      if (switchboard_.silent()) stop_by_s_ = std::min(*stop_by_s_, now_s + drain_s);
+      if (controller_.silent()) stop_by_s_ = std::min(*stop_by_s_, now_s + drain_s);
       if (now_s >= *stop_by_s_) io_.stop();
     }
     const double routine_s = now_s + tend_interval_s;
-    tend_at(std::min(routine_s, switchboard_.next_due_s().value_or(routine_s)));
+    tend_at(std::min(routine_s, controller_.next_due_s().value_or(routine_s)));
   }
 
   /// Everything is timed by the steady clock, so only the record's dates and later timetags feel
@@ -257,33 +256,33 @@ class Daemon {
     const double step_s = Seconds(wall_offset_ - before).count();
     if (std::abs(step_s) < smallest_clock_step_s) return;
     spdlog::warn("the wall clock has stepped by {:+.3f} s; the audio has not moved", step_s);
-    switchboard_.remark("clock_step", {{"seconds", step_s}});
+    controller_.remark("clock_step", {{"seconds", step_s}});
   }
 
   void watch_device(double now_s) {
     using enum DeviceWatchdog::News;
-    const DeviceWatchdog::News news = device_.watch(now_s, integrator_.frames_rendered());
+    const DeviceWatchdog::News news = device_.watch(now_s, engine_.frames_rendered());
     if (news == lost) {
       spdlog::error(
           "THE AUDIO DEVICE HAS GONE ({}), and nothing is heard; the network is served from a "
           "timer "
           "until it returns",
           device_.fault());
-      switchboard_.remark("device_lost", {{"cause", device_.fault()}});
+      controller_.remark("device_lost", {{"cause", device_.fault()}});
     } else if (news == rewired) {
       spdlog::warn(
           "another program has changed the daemon's connections in JACK, so its outputs may no "
           "longer reach the cages that they are meant for");
-      switchboard_.remark("device_rewired");
+      controller_.remark("device_rewired");
       return;
     } else if (news == back) {
       spdlog::info("the audio device is back");
-      switchboard_.remark("device_back");
+      controller_.remark("device_back");
     } else if (news == changed) {
       spdlog::warn(
           "the audio device is back with another rate or period, so the daemon starts afresh; "
           "voices keep their settings");
-      memories_ = switchboard_.memories();
+      saved_voices_ = controller_.saved_voices();
       fade_out();
     }
     has_new_thread_ = has_new_thread_ || news != none;
@@ -307,7 +306,7 @@ class Daemon {
             .datagrams = traffic.received,
             .ignored_datagrams = traffic.ignored,
             .unsent_datagrams = traffic.unsent,
-            .record_folder = archive_.folder(),
+            .record_folder = writer_.folder(),
             .record = recorder_.health(),
             .free_bytes = free_bytes_,
             .late_periods = thread_.late_periods(),
@@ -321,17 +320,17 @@ class Daemon {
   asio::io_context io_{1};
   asio::signal_set signals_{io_, SIGINT, SIGTERM};
   asio::steady_timer timer_{io_};
-  asio::posix::stream_descriptor doorbell_{io_, eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC)};
+  asio::posix::stream_descriptor wakeup_{io_, eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC)};
   UdpServer server_;
   std::unique_ptr<WebServer> web_;  ///< Null if it is off.
   DeviceWatchdog device_;
-  Integrator integrator_;
-  IntegratorThread thread_;
+  LiveEngine engine_;
+  AudioCallback thread_;
   std::chrono::nanoseconds wall_offset_ = wall_offset();
   std::atomic<std::uint64_t> free_bytes_ = 0;
-  Archive archive_;  ///< The recorder's thread's, but for its folder.
+  RecordWriter writer_;  ///< The recorder's thread's, but for its folder.
   Recorder recorder_;
-  Switchboard switchboard_;
+  Controller controller_;
 
   eventfd_t rings_ = 0;
   double started_s_ = steady_seconds();
@@ -341,9 +340,9 @@ class Daemon {
   bool memory_locked_ = false;
   bool has_new_thread_ = false;
 
-  std::optional<Memories> memories_;  ///< Once it is to make way for another daemon.
+  std::optional<SavedVoices> saved_voices_;  ///< Once it is to make way for another daemon.
 
-  Sentry sentry_;
+  HealthLogger health_logger_;
 };
 
 }  // namespace

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "server/audio/device.hpp"
-#include "server/net/roster.hpp"
+#include "server/control/voice_registry.hpp"
 #include "server/net/udp_server.hpp"
 #include "server/web/web_server.hpp"
 

@@ -111,7 +111,7 @@ void apply_config(CLI::App& app, const Config& config, VoicePolicy& policy) {
   policy.defaults = VoiceSettings(config.defaults);
   for (const auto& [name, own] : config.voices)
     policy.named.emplace(name, config.settings_of(name));
-  policy.designs = config.designs;
+  policy.experiments = config.experiments;
   policy.routes = config.routes;
   policy.songs = config.songs;
   policy.songs.insert(built_in_songs().begin(), built_in_songs().end());

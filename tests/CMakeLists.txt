@@ -9,7 +9,7 @@ syrinx_library(test_support
 
 syrinx_library(test_processes
   SOURCES support/jack.cpp support/process.cpp support/songs.cpp
-  PUBLIC syrinx_analysis syrinx_client syrinx_files PkgConfig::jack)
+  PUBLIC syrinx_calibrate syrinx_client PkgConfig::jack)
 target_compile_definitions(test_processes PUBLIC
   PROGRAM_FOLDER="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}" SOURCE_FOLDER="${PROJECT_SOURCE_DIR}")
 
@@ -27,18 +27,18 @@ function(syrinx_tests name)
 endfunction()
 
 if(SYRINX_SANITIZE STREQUAL "realtime")
-  syrinx_tests(realtime_tests SOURCES audio/realtime_test.cpp audio/threads_test.cpp)
+  syrinx_tests(realtime_tests SOURCES server/audio/realtime_test.cpp server/audio/threads_test.cpp)
   return()
 endif()
 
-syrinx_tests(thread_tests SOURCES audio/threads_test.cpp)
+syrinx_tests(thread_tests SOURCES server/audio/threads_test.cpp)
 if(SYRINX_SANITIZE STREQUAL "thread")
   return()
 endif()
 
-file(GLOB unit_sources CONFIGURE_DEPENDS
-  analysis/*.cpp audio/device*.cpp bridge/*.cpp dsp/*.cpp engine/*.cpp files/*.cpp gesture/*.cpp net/*.cpp protocol/*.cpp
-  record/*.cpp)
+file(GLOB_RECURSE unit_sources CONFIGURE_DEPENDS
+  analysis/*_test.cpp clients/*_test.cpp firmware-bridge/*_test.cpp protocol/*_test.cpp server/*_test.cpp)
+list(FILTER unit_sources EXCLUDE REGEX "/(realtime|threads)_test.cpp$")
 syrinx_tests(unit_tests SOURCES ${unit_sources} LIBRARIES test_processes syrinx_bridge rapidcheck
              PkgConfig::sndfile)
 add_dependencies(unit_tests simulated_board)
@@ -55,7 +55,7 @@ find_program(SYRINX_PYTHON python3 HINTS /usr/bin REQUIRED)
 add_test(NAME Releases COMMAND ${SYRINX_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/releases/test_releases.py)
 set_tests_properties(Releases PROPERTIES TIMEOUT 300 ENVIRONMENT SYRINX_BUILD=${PROJECT_BINARY_DIR})
 
-add_subdirectory(firmware)
+add_subdirectory(firmware-bridge)
 add_subdirectory(fuzz)
 add_subdirectory(peers)
 

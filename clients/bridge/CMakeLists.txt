@@ -1,5 +1,5 @@
 syrinx_library(syrinx_bridge
-  SOURCES bulletin.cpp intan.cpp intan_blocks.cpp open_ephys.cpp open_ephys_blocks.cpp relay.cpp
-          rig.cpp tcp.cpp
+  SOURCES intan.cpp intan_blocks.cpp open_ephys.cpp open_ephys_blocks.cpp peer_status_log.cpp
+          relay.cpp rig.cpp tcp.cpp
   PUBLIC syrinx_client
   PRIVATE asio cppzmq nlohmann_json::nlohmann_json)

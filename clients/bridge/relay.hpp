@@ -4,7 +4,7 @@
 #include <atomic>
 #include <optional>
 
-#include "clients/bridge/bulletin.hpp"
+#include "clients/bridge/peer_status_log.hpp"
 #include "clients/cpp/client.hpp"
 
 namespace syrinx {
@@ -54,7 +54,7 @@ class Relay {
   Client client_;
   std::string voice_;
   const std::atomic<bool>& stopped_;
-  Bulletin rig_, daemon_;
+  PeerStatusLog rig_, daemon_;
   Counts counts_;
   Clock::time_point began_ = Clock::now();
 

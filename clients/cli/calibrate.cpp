@@ -1,13 +1,13 @@
 // `calibrate`: a rig's recording to the voice that follows that bird.
 #include <fmt/format.h>
 
+#include "analysis/plot/calibration_figure.hpp"
 #include "clients/cli/pictures.hpp"
 #include "clients/cli/report.hpp"
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
 #include "server/files/settings_file.hpp"
 #include "server/files/sound_file.hpp"
-#include "server/plot/calibration_figure.hpp"
 
 namespace syrinx {
 namespace {
@@ -85,7 +85,7 @@ Report calibrate(const Options& options) {
   const Path picture = picture_path(drawn, options.output, ".calibration.png").value_or("");
   const Signal recording = read_channels(options.inputs, options.hints);
   const bool surrogate = is_sound_file(options.inputs[0]) &&
-                         SoundReader(options.inputs[0]).comment() == surrogate_mark;
+                         SoundFileReader(options.inputs[0]).comment() == surrogate_mark;
 
   CalibrationPlan plan{{}, options.crossover_hz};
   for (const std::string& segment : options.segments) plan.segments.push_back(parse_span(segment));

@@ -5,14 +5,14 @@
 #include <string>
 #include <vector>
 
+#include "analysis/calibrate/calibration.hpp"
+#include "analysis/calibrate/surrogate.hpp"
+#include "analysis/fit/gamma_fit.hpp"
+#include "analysis/measure/recording.hpp"
 #include "firmware-bridge/host/c6713.hpp"
 #include "protocol/limits.hpp"
-#include "server/analysis/calibration.hpp"
-#include "server/analysis/gamma_fit.hpp"
-#include "server/analysis/surrogate.hpp"
 #include "server/engine/settings.hpp"
 #include "server/files/gesture_file.hpp"
-#include "server/files/recording.hpp"
 
 namespace syrinx {
 

@@ -1,5 +1,5 @@
 // `fit`: recordings to gestures and voices, on all cores.
-#include "server/analysis/fit.hpp"
+#include "analysis/fit/fit.hpp"
 
 #include <atomic>
 #include <fstream>
@@ -102,7 +102,7 @@ void fit_one(const Path& input, const Path& table, const Options& options, const
   report.line("wrote {} and {}", table.string(), voice_file.string());
   if (!picture) return;
 
-  RenderedTape sung(copy.gestures, copy.voice);
+  RenderedSound sung(copy.gestures, copy.voice);
   const Analysis of_copy = analyse(sung);
   write_picture(*picture,
                 {{{"Song", input.filename(), &song, &analysis},

@@ -9,7 +9,7 @@
 #include "clients/cli/interruption.hpp"
 #include "clients/cli/report.hpp"
 #include "protocol/bad_input.hpp"
-#include "server/engine/renderer.hpp"
+#include "server/engine/offline_voice.hpp"
 
 namespace syrinx {
 namespace {

@@ -4,13 +4,13 @@
 #include <algorithm>
 #include <map>
 
+#include "analysis/measure/echo.hpp"
+#include "analysis/measure/statistics.hpp"
+#include "analysis/plot/histogram.hpp"
 #include "clients/cli/borrowed_voice.hpp"
 #include "clients/cli/pictures.hpp"
 #include "clients/cli/report.hpp"
 #include "protocol/bad_input.hpp"
-#include "server/analysis/echo.hpp"
-#include "server/analysis/statistics.hpp"
-#include "server/plot/histogram.hpp"
 
 namespace syrinx {
 namespace {

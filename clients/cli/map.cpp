@@ -3,13 +3,13 @@
 
 #include <fstream>
 
+#include "analysis/plot/canvas.hpp"
+#include "analysis/plot/map_figure.hpp"
 #include "clients/cli/commands.hpp"
 #include "clients/cli/report.hpp"
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
 #include "server/gesture/transducer.hpp"
-#include "server/plot/canvas.hpp"
-#include "server/plot/map_figure.hpp"
 
 namespace syrinx {
 namespace {

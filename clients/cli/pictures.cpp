@@ -1,8 +1,8 @@
 #include "clients/cli/pictures.hpp"
 
+#include "analysis/plot/canvas.hpp"
 #include "clients/cli/report.hpp"
-#include "server/analysis/resampler.hpp"
-#include "server/plot/canvas.hpp"
+#include "server/files/resampler.hpp"
 
 namespace syrinx {
 
@@ -21,10 +21,10 @@ void write_picture(const Path& path, const SongFigure& figure, Report& report) {
 void write_picture(const Path& path, std::span<const float> sound, int rate, const Signal& gestures,
                    const VoiceSettings& voice, const Options& options, Report& report) {
   const std::vector<float> samples = resampled(sound, rate, analysis_rate);
-  MemoryTape tape(samples);
-  const Analysis analysis = analyse(tape);
+  MemorySound reader(samples);
+  const Analysis analysis = analyse(reader);
   write_picture(path,
-                {{{"Synthetic", Path(options.inputs.front()).filename(), &tape, &analysis}},
+                {{{"Synthetic", Path(options.inputs.front()).filename(), &reader, &analysis}},
                  &gestures,
                  voice,
                  describe_organ(voice)},

@@ -3,8 +3,8 @@
 
 #include <optional>
 
+#include "analysis/plot/song_figure.hpp"
 #include "clients/cli/commands.hpp"
-#include "server/plot/song_figure.hpp"
 
 namespace syrinx {
 

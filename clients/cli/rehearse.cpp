@@ -8,8 +8,8 @@
 #include "server/dsp/decibels.hpp"
 #include "server/files/settings_file.hpp"
 #include "server/files/sound_file.hpp"
-#include "server/record/archive.hpp"
-#include "server/record/run.hpp"
+#include "server/record/record_writer.hpp"
+#include "server/record/run_recorder.hpp"
 
 namespace syrinx {
 namespace {
@@ -20,7 +20,7 @@ std::string chosen_voice(const Config& config, const Options& options) {
   if (config.voices.contains(options.voice_name)) return options.voice_name;
   std::vector<std::string_view> names;
   for (const auto& [name, settings] : config.voices) {
-    if (!options.voice_name.empty() || config.designs.contains(name) ||
+    if (!options.voice_name.empty() || config.experiments.contains(name) ||
         config.motifs.contains(name))
       names.push_back(name);
   }
@@ -90,9 +90,9 @@ Report rehearse(const Options& options) {
   const Config config = read_config(options.config);
   const std::string name = chosen_voice(config, options);
   const VoiceSettings voice = config.settings_of(name);
-  std::shared_ptr<Design> design;
-  if (const auto found = config.designs.find(name); found != config.designs.end())
-    design = std::make_shared<Design>(*found->second);
+  std::shared_ptr<ExperimentConfig> design;
+  if (const auto found = config.experiments.find(name); found != config.experiments.end())
+    design = std::make_shared<ExperimentConfig>(*found->second);
   const std::optional<Path> picture =
       picture_path(options, options.output.empty() ? options.config : options.output);
   const Signal signal = read_channels(options.inputs, options.hints);
@@ -100,12 +100,13 @@ Report rehearse(const Options& options) {
     throw BadInput("expected a --phase from 1 to {}", design->phases.size());
 
   const WallTime began = std::chrono::system_clock::now();
-  Archive archive({options.record}, began, {{"driver", "rehearsal"}});
-  std::optional<Run> run;
+  RecordWriter writer({options.record}, began, {{"driver", "rehearsal"}});
+  std::optional<RunRecorder> run;
   std::optional<Experiment> experiment;
   Json events = Json::array();
-  Attendance attendance{
-      design ? &experiment.emplace(*design, options.rate, Standing{.phase = options.phase - 1})
+  OfflineSetup attendance{
+      design ? &experiment.emplace(*design, options.rate,
+                                   ExperimentProgress{.phase = options.phase - 1})
              : nullptr,
       [&](const Event& event) {
         if (run) run->tell(event);
@@ -117,7 +118,7 @@ Report rehearse(const Options& options) {
       }};
   if (!options.record.empty()) {
     run.emplace(
-        archive, 1,
+        writer, 1,
         entry::Begin{name, "render", options.rate, std::make_shared<VoiceSettings>(voice), design},
         [&](Frame frame) {
           return began + std::chrono::microseconds(frame * 1000000 / options.rate);
@@ -128,19 +129,19 @@ Report rehearse(const Options& options) {
   Report report{.json = {{"voice", name}}};
   std::vector<float> sound;
   {
-    Renderer renderer(voice, signal.rate, options.rate, supported_kernels().front(), attendance);
+    OfflineVoice offline(voice, signal.rate, options.rate, supported_kernels().front(), attendance);
     const auto stride = static_cast<std::size_t>(signal.rate);
     for (std::size_t first = 0; first < signal.frames(); first += stride) {
       const Signal block = signal.slice(first, stride);
-      std::ranges::copy(renderer.render(block), std::back_inserter(sound));
+      std::ranges::copy(offline.render(block), std::back_inserter(sound));
       if (run) run->hear({1, static_cast<Position>(first), block, true});
-      if (const std::string fault = archive.flush(); !fault.empty()) throw BadInput("{}", fault);
+      if (const std::string fault = writer.flush(); !fault.empty()) throw BadInput("{}", fault);
     }
-    report.describe_clamps(renderer.take_clamps());
-    report.describe_advice(renderer.advice());
+    report.describe_clamps(offline.take_clamps());
+    report.describe_advice(offline.advice());
   }
   run.reset();
-  if (const std::string fault = archive.flush(); !fault.empty()) throw BadInput("{}", fault);
+  if (const std::string fault = writer.flush(); !fault.empty()) throw BadInput("{}", fault);
 
   if (design) describe_trials(events, report);
   check_daemons_ceiling(config, sound, report);
@@ -149,8 +150,8 @@ Report rehearse(const Options& options) {
   report.describe_sound(sound, options.rate, options.output);
   if (voice.alteration().mute_left == 0) report.describe_silence(signal);
   if (!options.record.empty()) {
-    report.json["record"] = archive.folder().string();
-    report.line("recorded into {}", archive.folder().string());
+    report.json["record"] = writer.folder().string();
+    report.line("recorded into {}", writer.folder().string());
   }
   if (picture) write_picture(*picture, sound, options.rate, signal, voice, options, report);
   return report;

@@ -2,7 +2,7 @@
 #include "clients/cli/pictures.hpp"
 #include "clients/cli/report.hpp"
 #include "protocol/bad_input.hpp"
-#include "server/engine/renderer.hpp"
+#include "server/engine/offline_voice.hpp"
 #include "server/files/song_file.hpp"
 #include "server/files/sound_file.hpp"
 

@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
+#include "analysis/measure/comparison.hpp"
 #include "clients/cli/timing.hpp"
-#include "server/analysis/comparison.hpp"
 #include "server/engine/settings_json.hpp"
 
 namespace syrinx {

@@ -1,7 +1,7 @@
 // `rtp`: keeps a voice's audio flowing to a player on this host, and writes the player's SDP.
 #include <thread>
 
-#include "clients/bridge/bulletin.hpp"
+#include "clients/bridge/peer_status_log.hpp"
 #include "clients/cli/commands.hpp"
 #include "clients/cli/interruption.hpp"
 #include "clients/cli/report.hpp"
@@ -18,7 +18,7 @@ Report rtp(const Options& options) {
   check_writable(options.output);
   Client client(options.server, 1s);
   const std::atomic<bool>& interrupted = catch_interruption();
-  Bulletin bulletin(announce);
+  PeerStatusLog status_log(announce);
   Report report{.json = {{"sdp", options.output}, {"rate", nullptr}}};
 
   for (double now_s = 0; !interrupted; now_s += 1) {
@@ -31,13 +31,13 @@ Report rtp(const Options& options) {
                                parse_rtp_encoding(options.rtp.encoding), rate);
         });
       }
-      bulletin.state(fmt::format("voice {} goes to port {} at {} Hz, as {} says", voice, port, rate,
-                                 options.output),
-                     now_s);
+      status_log.state(fmt::format("voice {} goes to port {} at {} Hz, as {} says", voice, port,
+                                   rate, options.output),
+                       now_s);
     } catch (const NoAnswer& error) {
-      bulletin.state(fmt::format("{} Trying again", error.what()), now_s);
+      status_log.state(fmt::format("{} Trying again", error.what()), now_s);
     } catch (const Refused& error) {
-      bulletin.state(fmt::format("{}. Trying again", error.what()), now_s);
+      status_log.state(fmt::format("{}. Trying again", error.what()), now_s);
     }
     for (int i = 0; i < 10 && !interrupted; ++i) std::this_thread::sleep_for(100ms);
   }

@@ -26,7 +26,7 @@ DeviceWatchdog::DeviceWatchdog(std::unique_ptr<Driver> driver, AudioOptions opti
   options_.channels = format_.channels;
 }
 
-void DeviceWatchdog::start(IntegratorThread& thread) {
+void DeviceWatchdog::start(AudioCallback& thread) {
   thread_ = &thread;
   driver_->admit(thread);
 }

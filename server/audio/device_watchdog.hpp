@@ -28,7 +28,7 @@ class DeviceWatchdog {
   ~DeviceWatchdog() { stop(); }
 
   /// `thread` must last until `stop`.
-  void start(IntegratorThread& thread);
+  void start(AudioCallback& thread);
   void stop();
   /// To be called every 10 ms, with the engine's count.
   News watch(double now_s, Frame frames);
@@ -52,7 +52,7 @@ class DeviceWatchdog {
   AudioFormat format_;
   AudioOptions options_;
   Opener reopen_;
-  IntegratorThread* thread_ = nullptr;
+  AudioCallback* thread_ = nullptr;
   const char* fault_ = nullptr;
   std::future<std::unique_ptr<Driver>> search_;
   double searches_at_s_ = 0;

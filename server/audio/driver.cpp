@@ -46,7 +46,7 @@ void Driver::set_period(int rate, std::size_t block) {
   inputs_.resize(block * format_.inputs);
 }
 
-void Driver::admit(IntegratorThread& thread) {
+void Driver::admit(AudioCallback& thread) {
   thread.expect_new_thread();
   thread_ = &thread;
   dropped_out_ = false;

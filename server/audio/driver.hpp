@@ -6,8 +6,8 @@
 #include <span>
 #include <vector>
 
+#include "server/audio/audio_callback.hpp"
 #include "server/audio/device.hpp"
-#include "server/audio/integrator_thread.hpp"
 #include "server/audio/pace_monitor.hpp"
 
 namespace syrinx {
@@ -31,7 +31,7 @@ class Driver {
   [[nodiscard]] std::uint64_t rewirings() const { return rewirings_; }
 
   /// From now on it runs that integrator, which no other driver may be running.
-  void admit(IntegratorThread& thread);
+  void admit(AudioCallback& thread);
   /// Once this is true it never touches the integrator again, even if its device wakes up. False
   /// while it is within a period.
   [[nodiscard]] bool retire();
@@ -67,7 +67,7 @@ class Driver {
   std::atomic<std::uint64_t> rewirings_ = 0;
   std::atomic<bool> dropped_out_ = false;
   std::atomic<State> state_ = State::apart;
-  IntegratorThread* thread_ = nullptr;
+  AudioCallback* thread_ = nullptr;
 
   // The device's thread's.
   std::vector<float> speakers_, inputs_;

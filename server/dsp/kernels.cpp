@@ -30,9 +30,11 @@ HWY_INLINE void one_by_one(const VoiceGroup& group, const Work& work) {
 
 void integrate(VoiceGroup& group, Workspace& work, std::size_t first, std::size_t last) {
   if (group.is_mixed)
-    one_by_one(group, [&](auto voices) HWY_ATTR { sing_mixed(group, work, voices, first, last); });
+    one_by_one(group,
+               [&](auto voices) HWY_ATTR { integrate_mixed(group, work, voices, first, last); });
   else
-    in_pairs(group, [&](auto voices) HWY_ATTR { sing_alike(group, work, voices, first, last); });
+    in_pairs(group,
+             [&](auto voices) HWY_ATTR { integrate_alike(group, work, voices, first, last); });
 }
 
 void filter(VoiceGroup& group, Workspace& work, std::size_t frames) {

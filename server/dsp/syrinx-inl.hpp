@@ -32,9 +32,9 @@ HWY_INLINE Pair<Vector> draw(Seeds& seeds, Window<Pair<Vector>> voices, Pair<Vec
 
 /// The controls of some voices, frame by frame, along whichever of its two ramps each has reached.
 template <class V>
-class Course {
+class RampCursor {
  public:
-  HWY_INLINE Course(const VoiceGroup& group, Window<V> voices)
+  HWY_INLINE RampCursor(const VoiceGroup& group, Window<V> voices)
       : group_(group),
         voices_(voices),
         elapsed_{voices.load(group.ramps[0].elapsed), voices.load(group.ramps[1].elapsed)},
@@ -106,7 +106,7 @@ HWY_INLINE void sing(VoiceGroup& group, Workspace& work, Window<V> voices, const
   const std::size_t factor = Factor > 0 ? Factor : work.decimator.factor;
   Row* out = &work.oversampled[work.decimator.taps.size() + first * factor];
 
-  Course course(group, voices);
+  RampCursor course(group, voices);
   const auto gesture = [&](std::size_t (*control)(std::size_t))
                            HWY_ATTR { return Sides{course[control(0)], course[control(1)]}; };
   const bool noisy = course.may_use(control::noise(0)) || course.may_use(control::noise(1));
@@ -176,17 +176,17 @@ HWY_INLINE void sing(VoiceGroup& group, Workspace& work, Window<V> voices, const
 
 /// The voices of one kind, if there are any.
 template <class Equations, class Stepper>
-HWY_NOINLINE void sing_any(std::size_t kind, VoiceGroup& group, Workspace& work,
-                           Window<Vector> voices, const Stepper& advance, std::size_t first,
-                           std::size_t last) {
+HWY_NOINLINE void integrate_any(std::size_t kind, VoiceGroup& group, Workspace& work,
+                                Window<Vector> voices, const Stepper& advance, std::size_t first,
+                                std::size_t last) {
   const Vector mine = voices.load(group.kinds[kind]);
   if (any(mine)) sing<Equations, true>(group, work, voices, advance, mine, first, last);
 }
 
 /// Voices that are all the normal form by Runge–Kutta.
 template <class V>
-HWY_NOINLINE void sing_alike(VoiceGroup& group, Workspace& work, Window<V> voices,
-                             std::size_t first, std::size_t last) {
+HWY_NOINLINE void integrate_alike(VoiceGroup& group, Workspace& work, Window<V> voices,
+                                  std::size_t first, std::size_t last) {
   const Pair<V> step{voices.load(group.step), voices.load(group.step)};
   using Equations = NormalForm<Pair<V>>;
   if (work.decimator.factor == 2)  // As at 44.1 and 48 kHz.
@@ -195,19 +195,20 @@ HWY_NOINLINE void sing_alike(VoiceGroup& group, Workspace& work, Window<V> voice
     sing<Equations, false>(group, work, voices, RungeKutta(step), step.a, first, last);
 }
 
-HWY_INLINE void sing_mixed(VoiceGroup& group, Workspace& work, Window<Vector> voices,
-                           std::size_t first, std::size_t last) {
+HWY_INLINE void integrate_mixed(VoiceGroup& group, Workspace& work, Window<Vector> voices,
+                                std::size_t first, std::size_t last) {
   using Sides = Pair<Vector>;
   const Sides step{voices.load(group.step), voices.load(group.step)};
   const RungeKutta usual(step);
   const Euler papers(step, work.euler_substeps);
-  sing_any<NormalForm<Sides>>(euler_kind, group, work, voices, papers, first, last);
-  sing_any<NormalForm<Sides>>(kind_of(Model::normal_form), group, work, voices, usual, first, last);
-  sing_any<Tonal<Sides>>(kind_of(Model::tonal), group, work, voices, usual, first, last);
-  sing_any<Flapping<Sides>>(kind_of(Model::flapping), group, work, voices, Halved(step), first,
-                            last);
-  sing_any<Physical<Sides>>(kind_of(Model::physical), group, work, voices, Halved(step), first,
-                            last);
+  integrate_any<NormalForm<Sides>>(euler_kind, group, work, voices, papers, first, last);
+  integrate_any<NormalForm<Sides>>(kind_of(Model::normal_form), group, work, voices, usual, first,
+                                   last);
+  integrate_any<Tonal<Sides>>(kind_of(Model::tonal), group, work, voices, usual, first, last);
+  integrate_any<Flapping<Sides>>(kind_of(Model::flapping), group, work, voices, Halved(step), first,
+                                 last);
+  integrate_any<Physical<Sides>>(kind_of(Model::physical), group, work, voices, Halved(step), first,
+                                 last);
 }
 
 }  // namespace syrinx::HWY_NAMESPACE

@@ -1,6 +1,5 @@
 syrinx_library(syrinx_engine
-  SOURCES alteration.cpp card_input.cpp clock_fit.cpp effects.cpp engine.cpp experiment.cpp
-          integrator.cpp render_clock.cpp renderer.cpp resequencer.cpp setting_table.cpp
-          settings.cpp singer.cpp spotter.cpp stream_clock.cpp timeline.cpp
-  PUBLIC syrinx_gesture readerwriterqueue)
+  SOURCES card_input.cpp clock_fit.cpp engine.cpp engine_voice.cpp live_engine.cpp offline_voice.cpp
+          output_chain.cpp setting_table.cpp settings.cpp timeline.cpp
+  PUBLIC syrinx_experiment readerwriterqueue)
 target_compile_options(syrinx_engine PRIVATE -O3)

@@ -4,8 +4,8 @@
 #include <span>
 #include <variant>
 
+#include "server/engine/engine_sink.hpp"
 #include "server/engine/gesture_block.hpp"
-#include "server/engine/listener.hpp"
 #include "server/engine/settings.hpp"
 #include "server/gesture/transducer.hpp"
 
@@ -36,8 +36,8 @@ struct Hold {
 struct Play {
   GestureBlock* block;
 };
-/// Starts or stops Listener::on_audio for the voice.
-struct Listen {
+/// Starts or stops EngineSink::on_audio for the voice.
+struct Subscribe {
   bool on;
 };
 /// Likewise for the feeds of a voice that is watched.
@@ -71,7 +71,7 @@ struct Close {};
 struct Command {
   Slot voice = 0;
   std::variant<command::Close, command::Open, command::Change, command::Hold, command::Play,
-               command::Listen, command::Watch, command::Lend, command::Trigger, command::Sing,
+               command::Subscribe, command::Watch, command::Lend, command::Trigger, command::Sing,
                command::Steer, command::Add>
       action;
   Frame at = 0;  ///< The frame at which it takes effect; one in the past means now.

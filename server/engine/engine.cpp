@@ -19,9 +19,9 @@ void add_to(Tile& bus, const Tile& sound) {
 
 }  // namespace
 
-Engine::Engine(const EngineFormat& format, Listener& listener, const Kernels& kernels)
+Engine::Engine(const EngineFormat& format, EngineSink& sink, const Kernels& kernels)
     : bank_(format.voices, format.rate, kernels),
-      listener_(listener),
+      sink_(sink),
       turns_at_(format.voices, never),
       ticks_at_(format.voices, never),
       plain_buses_(format.voices),
@@ -31,7 +31,7 @@ Engine::Engine(const EngineFormat& format, Listener& listener, const Kernels& ke
       now_(format.first_frame) {
   voices_.reserve(format.voices);
   for (Slot slot = 0; slot < format.voices; ++slot) {
-    voices_.emplace_back(slot, format.rate, bank_, listener);
+    voices_.emplace_back(slot, format.rate, bank_, sink);
     if (format.inputs > 0) inputs_.emplace_back(format.rate, format.inputs);
   }
   connected_.reserve(inputs_.size());
@@ -45,7 +45,7 @@ void Engine::submit(const Command& command) {
                      command);
       return;
     }
-    listener_.on_notice({Notice::Kind::early_command, command.voice, now_, command.at - now_});
+    sink_.on_notice({Notice::Kind::early_command, command.voice, now_, command.at - now_});
   }
   obey(command);
 }
@@ -87,12 +87,12 @@ void Engine::render(std::size_t frames, std::span<float> speakers, std::span<con
 }
 
 void Engine::give_back_blocks() {
-  for (Singer& voice : voices_) voice.timeline().silence(now_);
+  for (EngineVoice& voice : voices_) voice.timeline().silence(now_);
 }
 
 void Engine::obey(const Command& command) {
   const Slot slot = command.voice;
-  Singer& voice = voices_[slot];
+  EngineVoice& voice = voices_[slot];
   std::visit(Overloaded{
                  [&](const command::Open& open) {
                    voice.open(open, now_);
@@ -110,8 +110,8 @@ void Engine::obey(const Command& command) {
                    wake(slot, play.block->start);
                    voice.timeline().insert(play.block, now_);
                  },
-                 [&](const command::Listen& listen) {
-                   voice.listened_to = listen.on;
+                 [&](const command::Subscribe& listen) {
+                   voice.subscribed = listen.on;
                    wake(slot, never);
                  },
                  [&](const command::Watch& watch) {
@@ -145,19 +145,19 @@ void Engine::wake(Slot slot, Frame turn) {
 
 void Engine::close(Slot slot) {
   std::erase_if(agenda_, [slot](const Command& waiting) { return waiting.voice == slot; });
-  Singer& voice = voices_[slot];
+  EngineVoice& voice = voices_[slot];
   if (voice.closes_at() != never) return;
   voice.close(now_);
   route_inputs(slot);
   if (voice.awake())
     turns_at_[slot] = now_;
   else
-    listener_.on_closed(slot);
+    sink_.on_closed(slot);
 }
 
 void Engine::route_inputs(Slot slot) {
   if (inputs_.empty()) return;
-  Singer& voice = voices_[slot];
+  EngineVoice& voice = voices_[slot];
   CardInput& input = inputs_[slot];
   const bool was_connected = input.connected();
   if (voice.closes_at() == never)
@@ -181,9 +181,9 @@ void Engine::listen(std::span<const float> inputs) {
       voices_[slot].timeline().insert(block, now_);
     }
     if (voices_[slot].recorded() || voices_[slot].watched)
-      listener_.on_audio(slot, Feed::card_input, now_, input.heard());
+      sink_.on_audio(slot, Feed::card_input, now_, input.heard());
     if (const auto clamps = static_cast<std::int64_t>(input.take_clamps()); clamps > 0)
-      listener_.on_notice({Notice::Kind::clamped, slot, now_, clamps});
+      sink_.on_notice({Notice::Kind::clamped, slot, now_, clamps});
   }
 }
 
@@ -221,7 +221,7 @@ Frame Engine::tick(std::size_t group, Frame now, Frame end) {
   for (std::size_t slot = group * group_lanes; slot < group * group_lanes + bank_.width(group);
        ++slot) {
     if (ticks_at_[slot] <= now) {
-      Singer& voice = voices_[slot];
+      EngineVoice& voice = voices_[slot];
       ticks_at_[slot] = voice.tick(now);
       const bool plain = voice.is_plain() && std::cmp_less_equal(voice.output(), buses_.size());
       plain_buses_[slot] = plain ? &buses_[voice.output() - 1] : nullptr;
@@ -238,7 +238,7 @@ void Engine::integrate(std::size_t group, Frame first, Frame end) {
   for (Frame frame = first; frame < end;) {
     Frame next = end;
     for (std::size_t lane = 0; lane < width; ++lane) {
-      Singer& voice = voices_[group * group_lanes + lane];
+      EngineVoice& voice = voices_[group * group_lanes + lane];
       Frame& turn = turns_at_[group * group_lanes + lane];
       if (turn <= frame) turn = voice.turn(frame, 0);
       if (turn < end && first + booked[lane] <= frame) {
@@ -254,7 +254,7 @@ void Engine::integrate(std::size_t group, Frame first, Frame end) {
 
 void Engine::deliver(Slot slot, const Tile& sound, std::size_t frames,
                      std::span<const float> inputs) {
-  Singer& voice = voices_[slot];
+  EngineVoice& voice = voices_[slot];
   if (!voice.awake()) return;
   const int output = voice.output();
   if (output == every_output) {
@@ -263,30 +263,29 @@ void Engine::deliver(Slot slot, const Tile& sound, std::size_t frames,
   if (output > 0 && std::cmp_less_equal(output, buses_.size())) add_to(buses_[output - 1], sound);
   if (const Experiment* experiment = voice.experiment()) pulse(*experiment, frames);
 
-  if (voice.recorded())
-    listener_.on_audio(slot, Feed::record, now_, std::span(sound).first(frames));
+  if (voice.recorded()) sink_.on_audio(slot, Feed::record, now_, std::span(sound).first(frames));
   if (voice.watched) {
-    listener_.on_audio(slot, Feed::watched_sound, now_, std::span(sound).first(frames));
-    listener_.on_audio(slot, Feed::watched_gesture, now_,
-                       voice.gesture_at(now_ + static_cast<Frame>(frames)));
+    sink_.on_audio(slot, Feed::watched_sound, now_, std::span(sound).first(frames));
+    sink_.on_audio(slot, Feed::watched_gesture, now_,
+                   voice.gesture_at(now_ + static_cast<Frame>(frames)));
   }
-  if (voice.listened_to) {
+  if (voice.subscribed) {
     Tile heard = sound;
     const auto monitored = static_cast<std::size_t>(voice.settings().monitor_input);
     for (std::size_t i = 0; monitored > 0 && monitored <= input_channels_ && i < frames; ++i)
       heard[i] = inputs[i * input_channels_ + monitored - 1];
-    listener_.on_audio(slot, Feed::subscribers, now_, std::span(heard).first(frames));
+    sink_.on_audio(slot, Feed::subscribers, now_, std::span(heard).first(frames));
   }
 
   if (now_ >= voice.closes_at()) {
     voice.sleep();
     turns_at_[slot] = never;
-    listener_.on_closed(slot);
+    sink_.on_closed(slot);
   }
 }
 
 void Engine::pulse(const Experiment& experiment, std::size_t frames) {
-  const int output = experiment.design().pulse_output;
+  const int output = experiment.config().pulse_output;
   if (output == 0 || std::cmp_greater(output, buses_.size())) return;
   const Experiment::Pulse& pulse = experiment.pulse();
   const Frame last = std::min(pulse.last, now_ + static_cast<Frame>(frames));

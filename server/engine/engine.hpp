@@ -10,7 +10,7 @@
 #include "server/dsp/voice_bank.hpp"
 #include "server/engine/card_input.hpp"
 #include "server/engine/command.hpp"
-#include "server/engine/singer.hpp"
+#include "server/engine/engine_voice.hpp"
 
 namespace syrinx {
 
@@ -27,7 +27,7 @@ struct EngineFormat {
 /// All but the constructor is real-time safe. One thread at a time may use it.
 class Engine {
  public:
-  Engine(const EngineFormat& format, Listener& listener,
+  Engine(const EngineFormat& format, EngineSink& sink,
          const Kernels& kernels = supported_kernels().front());
 
   Engine(const Engine&) = delete;
@@ -61,10 +61,10 @@ class Engine {
   void mix_down(std::size_t frames, std::span<float> speakers);
 
   VoiceBank bank_;
-  Listener& listener_;
-  std::vector<Singer> voices_;
+  EngineSink& sink_;
+  std::vector<EngineVoice> voices_;
   std::vector<Frame> turns_at_, ticks_at_;  ///< Each voice's next, packed for a fast scan.
-  /// For a plain voice its bus, and else null. A large choir's Singers do not fit the cache.
+  /// For a plain voice its bus, and else null. A great many voices do not fit the cache.
   std::vector<Tile*> plain_buses_;
   std::vector<Command> agenda_;  ///< The soonest last. It never outgrows its first capacity.
   std::size_t input_channels_;

@@ -4,8 +4,8 @@
 #include <cstdint>
 #include <variant>
 
-#include "server/engine/design.hpp"
 #include "server/engine/settings.hpp"
+#include "server/experiment/experiment_config.hpp"
 
 namespace syrinx {
 namespace event {
@@ -24,16 +24,16 @@ struct Closing {};
 // Of a voice with an experiment.
 
 /// What the trigger saw when it decided.
-struct Sighting {
+struct Detection {
   std::int64_t bout = 0, syllable = 0;
   double hz = 0;            ///< 0 in silence.
   double threshold_hz = 0;  ///< 0 where there is none.
 };
 /// A pitch that was held against its rule.
-struct Measured : Sighting {
+struct Measured : Detection {
   bool met = false;
 };
-struct TrialBegan : Sighting {
+struct TrialBegan : Detection {
   std::int64_t trial = 0;  ///< Counting from 1.
   std::size_t phase = 0;
   double strength = 0;
@@ -51,7 +51,7 @@ struct PhaseBegan {
 };
 /// After each trial's start, and twice a second.
 struct Advanced {
-  Standing standing;
+  ExperimentProgress progress;
 };
 
 }  // namespace event

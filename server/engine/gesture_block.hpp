@@ -10,7 +10,7 @@ namespace syrinx {
 
 /// Where a sender's frames fall among the output's: `output_frames` pass for every `input_frames`.
 /// The ratio stays a fraction so that whole-number rates meet without rounding.
-struct Cadence {
+struct FrameMapping {
   [[nodiscard]] Frame start_of(Position position) const {
     const auto since = static_cast<double>(position - origin);
     const double exact = origin_frame + since * output_frames / input_frames;
@@ -27,21 +27,21 @@ struct Cadence {
 struct Placement {
   std::uint64_t take = 0;  ///< Goes up when the sender starts again, and positions with it.
   Position first = 0;
-  Cadence cadence;
+  FrameMapping mapping;
 };
 
 /// Made and freed off the integrator thread, which only borrows it.
 struct GestureBlock : GestureRun {
-  GestureBlock(GestureRun run, const Cadence& its_cadence, std::uint64_t its_take = 0)
+  GestureBlock(GestureRun run, const FrameMapping& its_mapping, std::uint64_t its_take = 0)
       : GestureRun(std::move(run)),
         take(its_take),
-        cadence(its_cadence),
+        mapping(its_mapping),
         last(first + stride * std::ssize(gestures)),
-        start(cadence.start_of(first)),
-        end(cadence.start_of(last)) {}
+        start(mapping.start_of(first)),
+        end(mapping.start_of(last)) {}
 
   std::uint64_t take;
-  Cadence cadence;
+  FrameMapping mapping;
   Position last;  ///< Where the gesture after the final one would be.
   Frame start;
   Frame end;

@@ -13,7 +13,7 @@
 #include "protocol/limits.hpp"
 #include "protocol/requests.hpp"
 #include "server/dsp/decibels.hpp"
-#include "server/engine/alteration.hpp"
+#include "server/experiment/alteration.hpp"
 #include "server/gesture/generator.hpp"
 #include "server/gesture/sensing.hpp"
 
@@ -52,7 +52,7 @@ struct VoiceSettings {
   [[nodiscard]] Motor motor() const;
   [[nodiscard]] Pattern pattern() const { return static_cast<Pattern>(generator); }
   /// Whether it has something to give although nothing drives it.
-  [[nodiscard]] bool sounds_unbidden() const { return mask_db > no_mask_db; }
+  [[nodiscard]] bool has_own_sound() const { return mask_db > no_mask_db; }
   /// The sound card's input for each of `raw_channels`, counting from 1; or 0. Real-time safe.
   [[nodiscard]] std::array<int, raw_channels.size()> inputs() const;
   /// The highest of those.

@@ -19,9 +19,9 @@ bool supersedes(const GestureBlock& later, const GestureBlock& earlier, Frame no
 
 }  // namespace
 
-Timeline::Timeline(Slot voice, double rate, Listener& listener, const Gesture& held)
+Timeline::Timeline(Slot voice, double rate, EngineSink& sink, const Gesture& held)
     : voice_(voice),
-      listener_(&listener),
+      sink_(&sink),
       bridge_frames_(std::lround(bridge_s * rate)),
       fade_frames_(std::lround(fade_out_s * rate) + 1),
       held_(held) {}
@@ -30,17 +30,17 @@ void Timeline::insert(GestureBlock* block, Frame now) {
   block->playing = block->first;
   if (block->start < now) {
     while (block->playing < block->last &&
-           block->cadence.start_of(block->playing + block->stride) <= now) {
+           block->mapping.start_of(block->playing + block->stride) <= now) {
       block->playing += block->stride;
     }
     // A block that repeats what others have brought is not late for that part.
     const Position expected =
         take_ == block->take ? std::max(covered_, block->first) : block->first;
     if (block->playing > expected || block->playing == block->last) {
-      listener_->on_notice({Notice::Kind::late_block, voice_, now, now - block->start});
+      sink_->on_notice({Notice::Kind::late_block, voice_, now, now - block->start});
     }
     if (block->playing == block->last) {
-      listener_->on_retired(voice_, block);
+      sink_->on_retired(voice_, block);
       return;
     }
   }
@@ -104,7 +104,7 @@ void Timeline::retire_first() {
   GestureBlock* block = first_;
   first_ = block->next;
   if (first_ == nullptr) final_ = nullptr;
-  if (block->lent) listener_->on_retired(voice_, block);
+  if (block->lent) sink_->on_retired(voice_, block);
 }
 
 /// When a stream's clock jumps back, blocks that were placed by the old one would hold it up.
@@ -114,7 +114,7 @@ void Timeline::retire_overtaken(const GestureBlock& by) {
     GestureBlock* block = *link;
     if (block->take == by.take && block->start > by.start) {
       *link = block->next;
-      if (block->lent) listener_->on_retired(voice_, block);
+      if (block->lent) sink_->on_retired(voice_, block);
     } else {
       final_ = block;
       link = &block->next;
@@ -136,7 +136,7 @@ void Timeline::account_for(const GestureBlock& block, Frame now) {
     covered_ = block.first;
   }
   if (block.playing > covered_) {
-    listener_->on_notice({Notice::Kind::gap, voice_, now, block.playing - covered_});
+    sink_->on_notice({Notice::Kind::gap, voice_, now, block.playing - covered_});
   }
   covered_ = std::max(covered_, block.last);
 }
@@ -144,10 +144,10 @@ void Timeline::account_for(const GestureBlock& block, Frame now) {
 /// Each gesture is reached by a ramp across its own period, which needs no look at the next one.
 void Timeline::follow(GestureBlock& block, Frame now) {
   account_for(block, now);
-  Frame arrival = block.cadence.start_of(block.playing + block.stride);
+  Frame arrival = block.mapping.start_of(block.playing + block.stride);
   while (arrival <= now) {
     block.playing += block.stride;
-    arrival = block.cadence.start_of(block.playing + block.stride);
+    arrival = block.mapping.start_of(block.playing + block.stride);
   }
   glide(block.gestures[(block.playing - block.first) / block.stride], now, arrival);
   ramp_.audible = true;
@@ -160,7 +160,7 @@ void Timeline::follow(GestureBlock& block, Frame now) {
 void Timeline::coast(Frame now) {
   if (holding_ && now >= fades_at_) {
     holding_ = false;
-    listener_->on_notice({Notice::Kind::hold_expired, voice_, now, 0});
+    sink_->on_notice({Notice::Kind::hold_expired, voice_, now, 0});
   }
   ramp_.audible = now < fades_at_;
   if (performed_) {

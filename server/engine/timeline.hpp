@@ -6,8 +6,8 @@
 #include <limits>
 #include <optional>
 
+#include "server/engine/engine_sink.hpp"
 #include "server/engine/gesture_block.hpp"
-#include "server/engine/listener.hpp"
 #include "server/gesture/transducer.hpp"
 
 namespace syrinx {
@@ -18,9 +18,9 @@ inline constexpr double bridge_s = 0.010;
 /// Blocks take precedence over a held gesture, and end it. Real-time safe.
 class Timeline {
  public:
-  Timeline(Slot voice, double rate, Listener& listener, const Gesture& held = first_held);
+  Timeline(Slot voice, double rate, EngineSink& sink, const Gesture& held = first_held);
 
-  /// Borrows the block until it tells the listener otherwise. Blocks may come in any order.
+  /// Borrows the block until it tells the sink otherwise. Blocks may come in any order.
   void insert(GestureBlock* block, Frame now);
   /// `duration` may be `never`.
   void hold(const GesturePatch& patch, Frame now, Frame glide, Frame duration);
@@ -48,7 +48,7 @@ class Timeline {
   [[nodiscard]] Gesture gesture_at(Frame now) const;
 
   Slot voice_;
-  Listener* listener_;
+  EngineSink* sink_;
   Frame bridge_frames_;
   Frame fade_frames_;
 

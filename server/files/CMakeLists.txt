@@ -5,9 +5,9 @@ syrinx_library(syrinx_disk
   PRIVATE PkgConfig::sndfile)
 
 syrinx_library(syrinx_files
-  SOURCES design_table.cpp gesture_file.cpp recording.cpp route_table.cpp settings_file.cpp
+  SOURCES experiment_table.cpp gesture_file.cpp resampler.cpp route_table.cpp settings_file.cpp
           song_file.cpp table.cpp time_column.cpp toml_table.cpp
   PUBLIC syrinx_disk syrinx_engine
-  PRIVATE syrinx_analysis tomlplusplus::tomlplusplus)
+  PRIVATE PkgConfig::soxr tomlplusplus::tomlplusplus)
 file(GLOB songs CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/songs/*.toml)
 syrinx_embed(syrinx_files song_files ${songs})

@@ -9,7 +9,7 @@
 
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
-#include "server/analysis/resampler.hpp"
+#include "server/files/resampler.hpp"
 #include "server/files/sound_file.hpp"
 #include "server/files/table.hpp"
 #include "server/files/time_column.hpp"

@@ -4,7 +4,7 @@
 
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
-#include "server/files/design_table.hpp"
+#include "server/files/experiment_table.hpp"
 #include "server/files/route_table.hpp"
 #include "server/files/song_file.hpp"
 
@@ -98,17 +98,18 @@ Config read_config(const Path& path) {
     config.voices[name] = voice_in(own, path, true);
     const VoiceSettings voice = config.settings_of(name);
     if (const toml::node* experiment = own.get("experiment"))
-      config.designs[name] = std::make_shared<Design>(design_in(*experiment, name, voice, path));
+      config.experiments[name] =
+          std::make_shared<ExperimentConfig>(experiment_in(*experiment, name, voice, path));
     if (const toml::node* prosthesis = own.get("prosthesis"))
       config.motifs[name] = std::make_shared<Motif>(motif_in(*prosthesis, voice, path));
     if (const toml::node* map = own.get("map"))
       std::ranges::move(routes_in(*map, name), std::back_inserter(config.routes));
   }
   std::set<Path> states;
-  for (const auto& [name, design] : config.designs) {
-    if (!states.insert(std::filesystem::weakly_canonical(design->state_file)).second)
+  for (const auto& [name, experiment] : config.experiments) {
+    if (!states.insert(std::filesystem::weakly_canonical(experiment->state_file)).second)
       throw BadInput("{}: expected each experiment to have a state_file of its own; {} has two",
-                     path.string(), design->state_file);
+                     path.string(), experiment->state_file);
   }
   return config;
 }

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "protocol/address_map.hpp"
-#include "server/engine/design.hpp"
 #include "server/engine/settings.hpp"
+#include "server/experiment/experiment_config.hpp"
 #include "server/files/disk.hpp"
 #include "server/gesture/song.hpp"
 
@@ -30,7 +30,7 @@ struct Config {
   std::vector<Flag> flags;
   SettingList defaults;                       ///< From [defaults].
   std::map<std::string, SettingList> voices;  ///< From each [voice.NAME].
-  std::map<std::string, std::shared_ptr<const Design>> designs;
+  std::map<std::string, std::shared_ptr<const ExperimentConfig>> experiments;
   std::map<std::string, std::shared_ptr<const Motif>> motifs;
   std::vector<Route> routes;
   std::map<std::string, Song> songs;

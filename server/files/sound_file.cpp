@@ -89,7 +89,7 @@ bool is_sound_file(const Path& path) {
                              [&](const char* extension) { return has_extension(path, extension); });
 }
 
-SoundReader::SoundReader(const Path& path) : file_(nullptr, sf_close) {
+SoundFileReader::SoundFileReader(const Path& path) : file_(nullptr, sf_close) {
   check_readable(path);
   SF_INFO info{};
   std::optional<EvtafHeader> evtaf;
@@ -118,12 +118,12 @@ SoundReader::SoundReader(const Path& path) : file_(nullptr, sf_close) {
   truncated_ = evtaf ? frames_ < evtaf->frames : data_is_short(file_.get());
 }
 
-std::string SoundReader::comment() const {
+std::string SoundFileReader::comment() const {
   const char* text = sf_get_string(file_.get(), SF_STR_COMMENT);
   return text != nullptr ? text : "";
 }
 
-std::span<const float> SoundReader::read(std::size_t frames) {
+std::span<const float> SoundFileReader::read(std::size_t frames) {
   samples_.resize(frames * channels_);
   const sf_count_t count =
       sf_readf_float(file_.get(), samples_.data(), static_cast<sf_count_t>(frames));
@@ -134,7 +134,7 @@ std::span<const float> SoundReader::read(std::size_t frames) {
   return std::span(samples_).first(count * channels_);
 }
 
-void SoundReader::skip_to(std::int64_t frame) {
+void SoundFileReader::skip_to(std::int64_t frame) {
   if (frame > 0 && length_is_exact_ && sf_seek(file_.get(), frame, SEEK_SET) == frame)
     position_ = frame;
   while (position_ < frame &&
@@ -142,7 +142,7 @@ void SoundReader::skip_to(std::int64_t frame) {
   }
 }
 
-SoundWriter::SoundWriter(Path path, long rate, std::size_t channels)
+SoundFileWriter::SoundFileWriter(Path path, long rate, std::size_t channels)
     : path_(std::move(path)), file_(nullptr, sf_close) {
   SF_INFO info{};
   info.samplerate = static_cast<int>(rate);
@@ -153,11 +153,11 @@ SoundWriter::SoundWriter(Path path, long rate, std::size_t channels)
       path_, info, [&](SF_INFO* its) { return sf_open_fd(descriptor, SFM_WRITE, its, SF_TRUE); });
 }
 
-void SoundWriter::write(std::span<const float> samples) {
+void SoundFileWriter::write(std::span<const float> samples) {
   waiting_.insert(waiting_.end(), samples.begin(), samples.end());
 }
 
-void SoundWriter::flush() {
+void SoundFileWriter::flush() {
   if (waiting_.empty()) return;
   const std::vector<float> samples = std::exchange(waiting_, {});
   if (sf_write_float(file_.get(), samples.data(), std::ssize(samples)) != std::ssize(samples))
@@ -167,7 +167,7 @@ void SoundWriter::flush() {
 
 /// Reads until the data ends, since a header can claim any length.
 Sound read_sound(const Path& path) {
-  SoundReader file(path);
+  SoundFileReader file(path);
   Sound sound{file.rate(), file.channels(), {}};
   const auto check_size = [&](double samples) {
     if (samples > max_sound_samples)

@@ -15,10 +15,10 @@ struct sf_private_tag;
 namespace syrinx {
 
 /// A sound file, or EvTAF's .cbin, a part at a time.
-class SoundReader {
+class SoundFileReader {
  public:
   /// Throws BadInput.
-  explicit SoundReader(const Path& path);
+  explicit SoundFileReader(const Path& path);
 
   [[nodiscard]] double rate() const { return rate_; }
   [[nodiscard]] std::size_t channels() const { return channels_; }
@@ -46,10 +46,10 @@ class SoundReader {
 };
 
 /// A new float32 WAV that grows. Every call can throw BadInput.
-class SoundWriter {
+class SoundFileWriter {
  public:
   /// It replaces no file.
-  SoundWriter(Path path, long rate, std::size_t channels);
+  SoundFileWriter(Path path, long rate, std::size_t channels);
 
   void write(std::span<const float> samples);
   /// Makes the file whole as it stands, so that it opens even if this process is killed.

@@ -1,6 +1,6 @@
 syrinx_library(syrinx_gesture
-  SOURCES cycle_atlas.cpp cycle_chart.cpp generator.cpp loudness.cpp mimic.cpp muscle.cpp
+  SOURCES generator.cpp loudness.cpp model_table.cpp muscle.cpp normal_form_table.cpp phase_map.cpp
           physiology.cpp pitch_follower.cpp pitch_map.cpp prosthesis.cpp raw_transducer.cpp song.cpp
-          sound_gate.cpp transducer.cpp translation.cpp
+          sound_gate.cpp sound_transducer.cpp tract_response.cpp transducer.cpp translation.cpp
   PUBLIC syrinx_dsp syrinx_protocol)
 target_compile_options(syrinx_gesture PRIVATE -O3 -fno-math-errno -fno-trapping-math)

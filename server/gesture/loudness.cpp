@@ -5,7 +5,7 @@
 #include <numbers>
 
 #include "server/dsp/decibels.hpp"
-#include "server/gesture/cycle_chart.hpp"
+#include "server/gesture/model_table.hpp"
 #include "server/gesture/pitch_map.hpp"
 #include "server/gesture/translation.hpp"
 
@@ -17,15 +17,15 @@ Loudness::Loudness(const Voicing& voicing, double rate)
 double Loudness::rms(double hz) const {
   if (voicing_.model == Model::normal_form) return of_normal_form(hz, singing_alpha, 1);
   const Pose pose = PitchMap::instance(voicing_.model).pose(hz, voicing_.gamma);
-  return through_tract(CycleChart::instance(voicing_.model).harmonics_db(pose), hz, 1);
+  return through_tract(ModelTable::instance(voicing_.model).harmonics_db(pose), hz, 1);
 }
 
 double Loudness::rms(Pose pose, double shift) const {
   const double per_hz = scaled_frequency(1, voicing_.gamma);
   if (voicing_.model == Model::normal_form)
-    return of_normal_form(CycleAtlas::instance().frequency(pose.alpha, pose.beta) / per_hz,
+    return of_normal_form(NormalFormTable::instance().frequency(pose.alpha, pose.beta) / per_hz,
                           pose.alpha, shift);
-  const CycleChart& chart = CycleChart::instance(voicing_.model);
+  const ModelTable& chart = ModelTable::instance(voicing_.model);
   const double hz = chart.frequency(pose) / per_hz;
   return hz > 0 ? through_tract(chart.harmonics_db(pose), hz, shift) : 0;
 }
@@ -33,8 +33,8 @@ double Loudness::rms(Pose pose, double shift) const {
 double Loudness::of_normal_form(double hz, double alpha, double shift) const {
   const auto* row = std::ranges::min_element(atlas_alphas, {},
                                              [alpha](double own) { return std::abs(own - alpha); });
-  return through_tract(CycleAtlas::instance().harmonics_db(row - atlas_alphas.begin(),
-                                                           scaled_frequency(hz, voicing_.gamma)),
+  return through_tract(NormalFormTable::instance().harmonics_db(
+                           row - atlas_alphas.begin(), scaled_frequency(hz, voicing_.gamma)),
                        hz, shift);
 }
 

@@ -4,7 +4,7 @@
 
 #include "server/dsp/gesture.hpp"
 #include "server/dsp/tract.hpp"
-#include "server/gesture/cycle_atlas.hpp"
+#include "server/gesture/normal_form_table.hpp"
 
 namespace syrinx {
 

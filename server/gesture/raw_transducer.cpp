@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "server/gesture/cycle_chart.hpp"
+#include "server/gesture/model_table.hpp"
 #include "server/gesture/pitch_map.hpp"
 
 namespace syrinx {
@@ -18,10 +18,10 @@ constexpr double strongest_emg = 1e12;
 
 void measure_tables() {
   PitchMap::instance();
-  CycleAtlas::instance();
+  NormalFormTable::instance();
   for (const Model model : {Model::tonal, Model::flapping, Model::physical}) {
     PitchMap::instance(model);
-    CycleChart::instance(model);
+    ModelTable::instance(model);
   }
 }
 
@@ -35,7 +35,7 @@ RawTransducer::RawTransducer(const Sensing& sensing, double rate)
       hop_(hop_at(rate)),
       hop_s_(static_cast<double>(hop_) / rate),
       gate_(rate, hop_s_),
-      mimic_(sensing.voicing, rate, hop_s_),
+      sound_(sensing.voicing, rate, hop_s_),
       prosthesis_(hop_s_) {
   static_assert(most_lead_hops > longest_lead_s * 2 * slowest_hop_rate);
   tune(sensing);
@@ -44,7 +44,7 @@ RawTransducer::RawTransducer(const Sensing& sensing, double rate)
 void RawTransducer::tune(const Sensing& sensing) {
   sensing_ = sensing;
   for (Muscle& muscle : muscles_) muscle.tune(sensing, rate_);
-  mimic_.tune(sensing.voicing);
+  sound_.tune(sensing.voicing);
 }
 
 std::optional<Gesture> RawTransducer::operator()(const Reading& reading, Position position,
@@ -59,7 +59,7 @@ std::optional<Gesture> RawTransducer::operator()(const Reading& reading, Positio
   }
   if (reading.sound) {
     const double sound = gate_.hear(clamp(*reading.sound, -loudest_sample, loudest_sample));
-    if (!reading.has_physiology()) mimic_.hear(sound);
+    if (!reading.has_physiology()) sound_.hear(sound);
   }
   if (position % hop_ != 0) return std::nullopt;
   return gesture_of(heard, clamp);
@@ -68,7 +68,7 @@ std::optional<Gesture> RawTransducer::operator()(const Reading& reading, Positio
 Gesture RawTransducer::gesture_of(Reading reading, Clamp& clamp) {
   const std::optional<bool> open =
       reading.sound ? std::optional(gate_.update(sensing_)) : std::nullopt;
-  if (!reading.has_physiology()) return mimic_.update(open == true, gate_.envelope(), clamp);
+  if (!reading.has_physiology()) return sound_.update(open == true, gate_.envelope(), clamp);
   if (sensing_.motif != nullptr && reading.pressure)
     return prosthesis_(*sensing_.motif, sensing_.pressure_sign * *reading.pressure,
                        sensing_.pressure_threshold);

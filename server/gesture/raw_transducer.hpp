@@ -5,11 +5,11 @@
 #include <array>
 #include <optional>
 
-#include "server/gesture/mimic.hpp"
 #include "server/gesture/muscle.hpp"
 #include "server/gesture/physiology.hpp"
 #include "server/gesture/prosthesis.hpp"
 #include "server/gesture/sound_gate.hpp"
+#include "server/gesture/sound_transducer.hpp"
 
 namespace syrinx {
 
@@ -46,7 +46,7 @@ class RawTransducer {
   std::size_t hops_ = 0;
   SoundGate gate_;
   Physiology physiology_;
-  Mimic mimic_;
+  SoundTransducer sound_;
   Prosthesis prosthesis_;
 };
 

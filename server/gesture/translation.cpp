@@ -3,16 +3,16 @@
 #include <algorithm>
 
 #include "server/dsp/two_pi.hpp"
-#include "server/gesture/cycle_chart.hpp"
+#include "server/gesture/model_table.hpp"
 #include "server/gesture/pitch_map.hpp"
 
 namespace syrinx {
 
 double frequency_at(Model model, Pose pose) {
-  if (model != Model::normal_form) return CycleChart::instance(model).frequency(pose);
+  if (model != Model::normal_form) return ModelTable::instance(model).frequency(pose);
   if (pose.alpha >= 0 || pose.beta >= saddle_node_beta(std::min(pose.alpha, atlas_alphas.front())))
     return 0;
-  return CycleAtlas::instance().frequency(pose.alpha, pose.beta);
+  return NormalFormTable::instance().frequency(pose.alpha, pose.beta);
 }
 
 Pose translated(Pose pose, Model from, Model to) {

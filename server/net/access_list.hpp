@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "server/net/peer.hpp"
+#include "server/control/peer.hpp"
 
 namespace syrinx {
 

@@ -97,7 +97,7 @@ std::error_code UdpServer::open(asio::io_context& io, const Host& host, std::uin
     socket.bind(endpoint);
     port = socket.local_endpoint().port();
     sockets_.push_back(
-        {std::move(socket), {}, Datagram(std::size_t{1} << 16U), Intake(steady_seconds)});
+        {std::move(socket), {}, Datagram(std::size_t{1} << 16U), FairQueue(steady_seconds)});
     return {};
   } catch (const std::system_error& error) {
     return error.code();
@@ -128,7 +128,7 @@ void UdpServer::take(std::uint16_t index, std::size_t size) {
   const Peer sender = peer_of(own.sender, index);
   const bool allowed = access_.allows(sender.host);
   ++(allowed ? traffic_.received : traffic_.ignored);
-  if (!allowed || own.intake.add(std::span(own.buffer).first(size), sender, steady_seconds()))
+  if (!allowed || own.queue.add(std::span(own.buffer).first(size), sender, steady_seconds()))
     return;
   ++traffic_.dropped;
   handlers_.overflowed(sender);
@@ -138,12 +138,12 @@ void UdpServer::take(std::uint16_t index, std::size_t size) {
 /// whose they are. A long backlog is served in rounds, between which the timers run.
 void UdpServer::serve(std::uint16_t index) {
   Socket& own = sockets_[index];
-  for (const double ends_s = steady_seconds() + longest_round_s; !own.intake.empty();) {
+  for (const double ends_s = steady_seconds() + longest_round_s; !own.queue.empty();) {
     if (steady_seconds() > ends_s) {
       asio::post(own.socket.get_executor(), [this, index] { serve(index); });
       return;
     }
-    own.intake.serve(handlers_.receive);
+    own.queue.serve(handlers_.receive);
     std::error_code error;
     for (int i = 0; i < most_at_once && error != asio::error::would_block; ++i) {
       const std::size_t size =

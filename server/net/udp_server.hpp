@@ -11,7 +11,7 @@
 
 #include "protocol/limits.hpp"
 #include "server/net/access_list.hpp"
-#include "server/net/intake.hpp"
+#include "server/net/fair_queue.hpp"
 
 namespace syrinx {
 
@@ -24,7 +24,7 @@ struct NetworkOptions {
 class UdpServer final : public Outbox {
  public:
   struct Handlers {
-    Intake::Receiver receive;
+    FairQueue::Receiver receive;
     std::function<void(const Peer& sender)> overflowed;  ///< Its datagram was dropped.
     std::function<void(const Peer& peer)> unreachable;   ///< Its host has said so.
   };
@@ -50,7 +50,7 @@ class UdpServer final : public Outbox {
     asio::ip::udp::socket socket;
     asio::ip::udp::endpoint sender;
     Datagram buffer;
-    Intake intake;
+    FairQueue queue;
   };
 
   std::error_code open(asio::io_context& io, const Host& host, std::uint16_t& port);

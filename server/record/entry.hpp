@@ -29,7 +29,7 @@ struct Begin {
   std::string clock;  ///< "card" or "render"
   int rate;
   std::shared_ptr<const VoiceSettings> settings;
-  std::shared_ptr<const Design> design;  ///< Null if it has no experiment.
+  std::shared_ptr<const ExperimentConfig> experiment;  ///< Null if it has no experiment.
 };
 struct Audio {
   Frame first;
@@ -64,9 +64,9 @@ struct Entry {
       what;
 };
 
-class Journal {
+class RecordSink {
  public:
-  virtual ~Journal() = default;
+  virtual ~RecordSink() = default;
   virtual void add(Entry entry) = 0;
 };
 

@@ -19,7 +19,7 @@ constexpr std::array control_channels{
     Channel::gain2, Channel::noise, Channel::noise2, Channel::cavity_hz, Channel::cavity_q};
 static_assert(control_channels.size() == control::count);
 
-LogLine line_of(const char* name, const event::Sighting& sighting) {
+LogLine line_of(const char* name, const event::Detection& sighting) {
   LogLine line{{"event", name},
                {"bout", sighting.bout},
                {"syllable", sighting.syllable},
@@ -48,11 +48,11 @@ std::string utc_text(WallTime time) {
                      std::chrono::floor<std::chrono::microseconds>(time - whole).count());
 }
 
-std::string phase_name(const Design& design, std::size_t phase) {
-  return phase < design.phases.size() ? design.phases[phase].kind : "finished";
+std::string phase_name(const ExperimentConfig& experiment, std::size_t phase) {
+  return phase < experiment.phases.size() ? experiment.phases[phase].kind : "finished";
 }
 
-LogLine describe(const Event& event, const Design* design) {
+LogLine describe(const Event& event, const ExperimentConfig* experiment) {
   return std::visit(
       Overloaded{[](const event::Changed& changed) {
                    const request::Set set = describe(changed.assignment);
@@ -69,7 +69,7 @@ LogLine describe(const Event& event, const Design* design) {
                    LogLine line = line_of("trial", trial);
                    line.update({{"trial", trial.trial},
                                 {"phase", trial.phase + 1},
-                                {"kind", phase_name(*design, trial.phase)},
+                                {"kind", phase_name(*experiment, trial.phase)},
                                 {"strength", trial.strength},
                                 {"catch", trial.is_catch},
                                 {"added", describe(trial.added)}});
@@ -84,14 +84,14 @@ LogLine describe(const Event& event, const Design* design) {
                  [&](const event::PhaseBegan& began) {
                    return LogLine{{"event", "phase"},
                                   {"phase", began.phase + 1},
-                                  {"kind", phase_name(*design, began.phase)}};
+                                  {"kind", phase_name(*experiment, began.phase)}};
                  },
                  [](const auto&) { return LogLine(); }},
       event.what);
 }
 
-LogLine describe(const Design& design) {
-  const Trigger& trigger = design.trigger;
+LogLine describe(const ExperimentConfig& experiment) {
+  const Trigger& trigger = experiment.trigger;
   LogLine when{{"on", trigger.by_osc ? "osc" : "song"},
                {"after_onset_ms", or_null(trigger.after_onset_ms)},
                {"syllable", or_null(trigger.syllable)},
@@ -105,19 +105,19 @@ LogLine describe(const Design& design) {
     when[fmt::format("pitch_{}_{}", rule->above ? "above" : "below",
                      rule->is_percentile ? "percentile" : "hz")] = rule->value;
   LogLine all{{"trigger", when},
-              {"refractory_ms", design.refractory_ms},
-              {"catch_share", design.catch_share},
-              {"seed", design.seed},
-              {"pulse_output", design.pulse_output},
-              {"send_to", design.send_to}};
-  if (!design.sings.empty()) all["start_voice"] = design.sings;
-  if (design.until == Design::Until::duration)
-    all["duration_ms"] = design.duration_ms;
+              {"refractory_ms", experiment.refractory_ms},
+              {"catch_share", experiment.catch_share},
+              {"seed", experiment.seed},
+              {"pulse_output", experiment.pulse_output},
+              {"send_to", experiment.send_to}};
+  if (!experiment.sings.empty()) all["start_voice"] = experiment.sings;
+  if (experiment.until == ExperimentConfig::Until::duration)
+    all["duration_ms"] = experiment.duration_ms;
   else
-    all["until"] = design.until == Design::Until::bout ? "bout" : "syllable";
-  for (const Alteration& alteration : design.alterations)
+    all["until"] = experiment.until == ExperimentConfig::Until::bout ? "bout" : "syllable";
+  for (const Alteration& alteration : experiment.alterations)
     all["alterations"].push_back(describe(alteration));
-  for (const Phase& phase : design.phases) {
+  for (const Phase& phase : experiment.phases) {
     all["phases"].push_back({{"kind", phase.kind},
                              {"from", phase.from},
                              {"to", phase.to},

@@ -15,10 +15,10 @@ using LogLine = nlohmann::ordered_json;
 /// As in 2026-03-01T07:30:00.000125Z.
 std::string utc_text(WallTime time);
 
-/// Its name under "event", and its own fields; or null, for an event that is not logged. The design
-/// is that of the voice's experiment, if it has one.
-LogLine describe(const Event& event, const Design* design);
-LogLine describe(const Design& design);
+/// Its name under "event", and its own fields; or null, for an event that is not logged. The
+/// experiment is that of the voice's experiment, if it has one.
+LogLine describe(const Event& event, const ExperimentConfig* experiment);
+LogLine describe(const ExperimentConfig& experiment);
 LogLine describe(const Alteration& added);
 LogLine describe(const Details& details);
 Alteration alteration_in(const LogLine& added);
@@ -29,6 +29,6 @@ std::string gesture_row(Frame frame, const Ramp& ramp);
 std::optional<std::pair<Frame, Ramp>> parse_gesture_row(std::string_view row);
 
 /// A phase's kind, or "finished".
-std::string phase_name(const Design& design, std::size_t phase);
+std::string phase_name(const ExperimentConfig& experiment, std::size_t phase);
 
 }  // namespace syrinx

@@ -13,7 +13,7 @@
 
 namespace syrinx {
 
-class Recorder final : public Journal {
+class Recorder final : public RecordSink {
  public:
   struct Health {
     std::string fault;               ///< Empty while the disk takes what it is given.

@@ -153,7 +153,7 @@ class Reader {
   std::vector<std::string>& doubts_;
 };
 
-class Performance final : private Listener {
+class Performance final : private EngineSink {
  public:
   Performance(Script script, const Kernels& kernels)
       : script_(std::move(script)),
@@ -169,7 +169,7 @@ class Performance final : private Listener {
     for (const auto& [first, path] : script_.audio) {
       expect_no_hole_before(first);
       while (engine_.now() < first) sing(std::min(stride, first - engine_.now()));
-      std::optional<SoundReader> file;
+      std::optional<SoundFileReader> file;
       try {
         file.emplace(path);
       } catch (const BadInput& error) {

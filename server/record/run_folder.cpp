@@ -16,7 +16,7 @@ constexpr double respite_s = 10;
 }  // namespace
 
 RunFolder::RunFolder(RunId id, entry::Begin begin, const Path& record, const RecordOptions& options,
-                     Logbook& log, Fault& fault)
+                     EventLog& log, Fault& fault)
     : id_(id),
       begin_(std::move(begin)),
       settings_(*begin_.settings),
@@ -42,7 +42,7 @@ void RunFolder::take(const Event& event, WallTime wall) {
     wall_ = wall;
     log_settings("open");
   }
-  LogLine line = describe(event, begin_.design.get());
+  LogLine line = describe(event, begin_.experiment.get());
   if (trial != nullptr)
     line["applied"] = describe(within_range(settings_.alteration() + trial->added));
   if (!line.is_null()) log(wall, event.at, line);
@@ -96,12 +96,12 @@ void RunFolder::restate_settings() {
 }
 
 void RunFolder::log_settings(const char* event) {
-  const Design* design = begin_.design.get();
+  const ExperimentConfig* experiment = begin_.experiment.get();
   LogLine line{{"event", event},
                {"folder", path_.filename().string()},
                {"clock", begin_.clock},
                {"rate", begin_.rate},
-               {"keeps_past", design != nullptr && design->delays()},
+               {"keeps_past", experiment != nullptr && experiment->delays()},
                {"settings", settings_json(settings_)}};
   if (const Motif* motif = settings_.motif) {
     line["prosthesis"] = {{"motif", motif->origin},
@@ -109,7 +109,7 @@ void RunFolder::log_settings(const char* event) {
                           {"start_r", motif->start_r},
                           {"tolerance", motif->tolerance}};
   }
-  if (design != nullptr) line["experiment"] = describe(*design);
+  if (experiment != nullptr) line["experiment"] = describe(*experiment);
   log(wall_, now_, line);
 }
 

@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "server/record/bouts.hpp"
-#include "server/record/logbook.hpp"
+#include "server/record/event_log.hpp"
 #include "server/record/track.hpp"
 
 namespace syrinx {
@@ -13,7 +13,7 @@ namespace syrinx {
 class RunFolder {
  public:
   RunFolder(RunId id, entry::Begin begin, const Path& record, const RecordOptions& options,
-            Logbook& log, Fault& fault);
+            EventLog& log, Fault& fault);
 
   void take(const Event& event, WallTime wall);
   void take(entry::Audio audio, WallTime wall);
@@ -50,7 +50,7 @@ class RunFolder {
   VoiceSettings settings_;  ///< Those in force.
   Path path_;
   const RecordOptions& options_;
-  Logbook& log_;
+  EventLog& log_;
   Fault& fault_;
 
   bool opened_ = false, singing_ = false, in_trial_ = false;

@@ -15,13 +15,13 @@ constexpr int state_format = 1;
 }  // namespace
 
 std::string state_text(const SavedState& state) {
-  const Standing& standing = state.standing;
+  const ExperimentProgress& progress = state.progress;
   return Json{{"format", state_format},
               {"schedule", state.schedule},
-              {"trials", standing.trials},
-              {"phase", standing.phase + 1},
-              {"phase_trials", standing.phase_trials},
-              {"phase_s", standing.phase_s},
+              {"trials", progress.trials},
+              {"phase", progress.phase + 1},
+              {"phase_trials", progress.phase_trials},
+              {"phase_s", progress.phase_s},
               {"pitches_hz", state.pitches}}
              .dump() +
          '\n';

@@ -4,15 +4,15 @@
 #include <string>
 #include <vector>
 
-#include "server/engine/design.hpp"
+#include "server/experiment/experiment_config.hpp"
 #include "server/files/disk.hpp"
 
 namespace syrinx {
 
 struct SavedState {
   std::string
-      schedule;  ///< The voice and the kinds of its phases, which the standing is a place in.
-  Standing standing;
+      schedule;  ///< The voice and the kinds of its phases, which the progress is a place in.
+  ExperimentProgress progress;
   std::vector<float> pitches;  ///< For a running percentile, the oldest first.
 };
 

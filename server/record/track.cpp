@@ -62,7 +62,7 @@ void Track::write(Position first, std::span<const float> samples, const Announce
       static_cast<double>(first - file_first_) >= most_frames) {
     close();
     const Path path = numbered(format_.stem, first, ".wav");
-    file_ = std::make_unique<SoundWriter>(path, std::lround(format_.rate), format_.channels);
+    file_ = std::make_unique<SoundFileWriter>(path, std::lround(format_.rate), format_.channels);
     file_first_ = first;
     announce(path, first);
   } else if (first > expected) {

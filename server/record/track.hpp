@@ -44,7 +44,7 @@ class Track {
 
   Format format_;
   std::multimap<Position, Piece> waiting_;
-  std::unique_ptr<SoundWriter> file_;
+  std::unique_ptr<SoundFileWriter> file_;
   Position file_first_ = 0;
   std::optional<Position> next_;
 };

@@ -56,7 +56,8 @@ void add_voices(Exposition& out, const std::vector<VoiceStatus>& voices) {
          return voice.stream ? std::optional(voice.stream->drift_ppm / 1e6) : std::nullopt;
        });
   each("voice_trials_total", "Trials of its experiment.", [](const VoiceStatus& voice) {
-    return voice.design ? std::optional(static_cast<double>(voice.standing.trials)) : std::nullopt;
+    return voice.experiment ? std::optional(static_cast<double>(voice.progress.trials))
+                            : std::nullopt;
   });
 }
 

@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "server/net/status.hpp"
+#include "server/status/status.hpp"
 
 namespace syrinx {
 

@@ -4,9 +4,9 @@
 
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
-#include "server/analysis/phase_map.hpp"
 #include "server/engine/settings_json.hpp"
 #include "server/gesture/per_model.hpp"
+#include "server/gesture/phase_map.hpp"
 
 namespace syrinx {
 namespace {
@@ -127,7 +127,7 @@ std::string state_json(const Snapshot& snapshot, std::string_view chosen) {
   return json_text(state);
 }
 
-std::string scope_bytes(const Noticeboard::Slices& found) {
+std::string scope_bytes(const WebMailbox::Slices& found) {
   Json json{{"next", found.next}, {"slices", Json::array()}};
   for (const auto& slice : found.slices) json["slices"].push_back(describe_slice(*slice));
   std::string text = json_text(json);

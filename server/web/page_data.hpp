@@ -14,7 +14,7 @@ std::string plane_json(std::string_view name);
 /// With the settings of the chosen voice alone.
 std::string state_json(const Snapshot& snapshot, std::string_view chosen);
 /// A little-endian u32, that many bytes of JSON, and the slices' sound as float32.
-std::string scope_bytes(const Noticeboard::Slices& found);
+std::string scope_bytes(const WebMailbox::Slices& found);
 
 /// From `[[address, argument, …], …]`. Throws BadInput.
 std::vector<Message> messages_in(std::string_view json);

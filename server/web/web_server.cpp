@@ -14,9 +14,9 @@
 #include "server/engine/steady_seconds.hpp"
 #include "server/files/embedded.hpp"
 #include "server/net/access_list.hpp"
-#include "server/web/doorkeeper.hpp"
 #include "server/web/metrics.hpp"
 #include "server/web/page_data.hpp"
+#include "server/web/web_auth.hpp"
 
 namespace syrinx {
 
@@ -70,9 +70,9 @@ const char* type_of(std::string_view name) {
 
 }  // namespace
 
-class WebServer::Site {
+class WebServer::Routes {
  public:
-  Site(WebOptions options, PageFacts facts)
+  Routes(WebOptions options, PageFacts facts)
       : options_(std::move(options)), facts_(std::move(facts)) {
     server.new_task_queue = [] { return new BoundedPool; };  // The library owns it.
     // An idle connection would keep a thread.
@@ -84,7 +84,7 @@ class WebServer::Site {
     // Its own choice is SO_REUSEPORT, with which two daemons would share a port unawares.
     server.set_socket_options([this](int socket) {
       const int yes = 1;
-      setsockopt(listener_ = socket, SOL_SOCKET, SO_REUSEADDR, &yes, sizeof yes);
+      setsockopt(sink_ = socket, SOL_SOCKET, SO_REUSEADDR, &yes, sizeof yes);
     });
     server.set_default_headers(
         {{"Content-Security-Policy", "default-src 'self'; frame-ancestors 'none'; base-uri 'none'"},
@@ -110,12 +110,12 @@ class WebServer::Site {
   int bind(const std::string& host, int port) {
     int bound = port == 0 ? server.bind_to_any_port(host) : port;
     if (port != 0 && !server.bind_to_port(host, port)) bound = -1;
-    if (bound > 0) listen(listener_, most_connections);  // The library's own backlog is 5.
+    if (bound > 0) listen(sink_, most_connections);  // The library's own backlog is 5.
     return bound;
   }
 
   httplib::Server server;
-  Noticeboard board;
+  WebMailbox board;
 
  private:
   /// False for an order whose body is worth reading.
@@ -191,11 +191,11 @@ class WebServer::Site {
 
   WebOptions options_;
   PageFacts facts_;
-  int listener_ = -1;
+  int sink_ = -1;
 };
 
 WebServer::WebServer(const WebOptions& options, PageFacts facts)
-    : site_(std::make_shared<Site>(options, std::move(facts))) {
+    : routes_(std::make_shared<Routes>(options, std::move(facts))) {
   const Host host = parse_host(options.listen == "localhost" ? "127.0.0.1" : options.listen);
   const bool visible =
       std::ranges::all_of(options.token, [](char c) { return c > ' ' && c <= '~'; });
@@ -206,10 +206,10 @@ WebServer::WebServer(const WebOptions& options, PageFacts facts)
         "loopback needs "
         "one, since it drives the loudspeakers",
         shortest_token);
-  int port = site_->bind(to_string(host), options.port);
+  int port = routes_->bind(to_string(host), options.port);
   if (port < 0 && !options.port_is_given) {
     spdlog::warn("port {} is in use, so the page is on another", options.port);
-    port = site_->bind(to_string(host), 0);
+    port = routes_->bind(to_string(host), 0);
   }
   if (port < 0)
     throw BadInput(
@@ -225,13 +225,13 @@ WebServer::~WebServer() {
   if (!ended_.valid()) return;
   // A stop that comes before the thread listens is not heard, so it is repeated.
   for (int i = 0; i < 30 && ended_.wait_for(i == 0 ? 0ms : 10ms) != std::future_status::ready; ++i)
-    site_->server.stop();
+    routes_->server.stop();
 }
 
 void WebServer::start() {
   std::promise<void> ending;
   ended_ = ending.get_future();
-  std::thread([site = site_, ended = std::move(ending)]() mutable {
+  std::thread([site = routes_, ended = std::move(ending)]() mutable {
     // Not SCHED_IDLE, under which a busy machine could keep a stop waiting for many seconds.
     const sched_param none{};
     sched_setscheduler(0, SCHED_BATCH, &none);
@@ -242,6 +242,6 @@ void WebServer::start() {
   }).detach();
 }
 
-Noticeboard& WebServer::noticeboard() { return site_->board; }
+WebMailbox& WebServer::mailbox() { return routes_->board; }
 
 }  // namespace syrinx

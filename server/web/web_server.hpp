@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "server/web/noticeboard.hpp"
+#include "server/web/web_mailbox.hpp"
 
 namespace syrinx {
 
@@ -34,14 +34,14 @@ class WebServer {
 
   /// Its threads run at a low priority.
   void start();
-  [[nodiscard]] Noticeboard& noticeboard();
+  [[nodiscard]] WebMailbox& mailbox();
   [[nodiscard]] std::string url() const;
   [[nodiscard]] std::uint16_t port() const { return address_.port; }
 
  private:
-  class Site;
+  class Routes;
 
-  std::shared_ptr<Site> site_;  ///< Shared with its threads, which may outlast this.
+  std::shared_ptr<Routes> routes_;  ///< Shared with its threads, which may outlast this.
   std::future<void> ended_;
   Peer address_;
 };

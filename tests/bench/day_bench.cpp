@@ -3,8 +3,8 @@
 #include <malloc.h>
 #include <spdlog/spdlog.h>
 
-#include "server/net/switchboard.hpp"
-#include "server/record/archive.hpp"
+#include "server/control/controller.hpp"
+#include "server/record/record_writer.hpp"
 #include "tests/support/process.hpp"
 
 namespace syrinx {
@@ -28,27 +28,27 @@ WallTime wall_at(double seconds) {
 int run() {
   spdlog::set_level(spdlog::level::off);
   const test::Folder folder;
-  Archive archive({folder / "record", 600, "bouts"}, {}, {});
+  RecordWriter writer({folder / "record", 600, "bouts"}, {}, {});
   VoicePolicy policy;
   policy.named["a"] = {};
-  policy.designs["a"] = std::make_shared<Design>(
-      Design{.trigger = {}, .alterations = {{100, 20}}, .duration_ms = 50});
-  Integrator integrator({.voices = policy.slots()}, period);
+  policy.experiments["a"] = std::make_shared<ExperimentConfig>(
+      ExperimentConfig{.trigger = {}, .alterations = {{100, 20}}, .duration_ms = 50});
+  LiveEngine engine({.voices = policy.slots()}, period);
   NoOne no_one;
   double now_s = 0;
-  Switchboard switchboard(integrator, policy, no_one, [] { return HostStatus{}; },
-                          {&archive, true, wall_at, [&] { return now_s; }});
+  Controller controller(engine, policy, no_one, [] { return HostStatus{}; },
+                        {&writer, true, wall_at, [&] { return now_s; }});
 
   for (std::int64_t count = 0; count <= 24 * periods_an_hour; ++count) {
     now_s = static_cast<double>(count * period) / rate;
     const float hz = count % 30000 < 100 && count % 10 < 6 ? 2000 : 0;
     const request::Block block{{Layout::parse("pitch"), 1000, std::vector(10, hz)},
                                wrap_index(10 * count)};
-    switchboard.receive(encode(block_message("/voice/a/stream", block)), {},
-                        {now_s, wall_at(now_s)});
-    integrator.process(period, {}, now_s);
-    switchboard.tend(now_s);
-    if (count % 20 == 0 && !archive.flush().empty()) return 1;
+    controller.receive(encode(block_message("/voice/a/stream", block)), {},
+                       {now_s, wall_at(now_s)});
+    engine.process(period, {}, now_s);
+    controller.tend(now_s);
+    if (count % 20 == 0 && !writer.flush().empty()) return 1;
     if (count % (4 * periods_an_hour) == 0 && count > 0)
       fmt::print("after {:2} hours of recording: {} KiB in use\n", count / periods_an_hour,
                  (mallinfo2().uordblks + mallinfo2().hblkhd) / 1024);

@@ -12,7 +12,7 @@
 #include <random>
 
 #include "server/dsp/denormals.hpp"
-#include "server/engine/renderer.hpp"
+#include "server/engine/offline_voice.hpp"
 #include "server/gesture/translation.hpp"
 #include "tests/bench/paper_loop.hpp"
 
@@ -24,9 +24,9 @@ constexpr int rate = 48000;
 
 /// Voices that sing on both sides, each following a stream of its own at 1 kHz. No two in a group
 /// turn on the same frame, which is the dearest case. Blocks go round again as they are retired.
-class Choir final : private Listener {
+class Voices final : private EngineSink {
  public:
-  Choir(std::size_t voices, const Kernels& kernels, Model model = Model::normal_form)
+  Voices(std::size_t voices, const Kernels& kernels, Model model = Model::normal_form)
       : engine_({.rate = rate, .voices = voices, .channels = 1}, *this, kernels) {
     spent_.reserve(voices * blocks_each);
     for (Slot slot = 0; slot < voices; ++slot) {
@@ -42,17 +42,17 @@ class Choir final : private Listener {
               translated({singing_alpha, -0.03F + sway, 1, singing_alpha, -1.5F + sway, 1},
                          Model::normal_form, model));
         }
-        const Cadence cadence{0, static_cast<double>(slot * 5 % 48), rate, 1000};
-        blocks_.push_back(std::make_unique<GestureBlock>(GestureRun{first, 1, gestures}, cadence));
+        const FrameMapping mapping{0, static_cast<double>(slot * 5 % 48), rate, 1000};
+        blocks_.push_back(std::make_unique<GestureBlock>(GestureRun{first, 1, gestures}, mapping));
         engine_.submit({slot, command::Play{blocks_.back().get()}});
       }
     }
   }
 
-  float sing() {
+  float render() {
     for (const auto& [slot, block] : spent_) {
       const Position later = block->first + blocks_each * block_frames;
-      *block = GestureBlock({later, 1, std::move(block->gestures)}, block->cadence);
+      *block = GestureBlock({later, 1, std::move(block->gestures)}, block->mapping);
       engine_.submit({slot, command::Play{block}});
     }
     spent_.clear();
@@ -95,11 +95,11 @@ void paper_loop(benchmark::State& state) {
 
 void whole_voices(benchmark::State& state, std::size_t voices, const Kernels& kernels,
                   Model model) {
-  Choir choir(voices, kernels, model);
+  Voices all(voices, kernels, model);
   while (state.KeepRunningBatch(static_cast<std::int64_t>(period * voices))) {
-    benchmark::DoNotOptimize(choir.sing());
+    benchmark::DoNotOptimize(all.render());
   }
-  if (choir.stumbled() || choir.sing() == 0) state.SkipWithError("the voices did not sing");
+  if (all.stumbled() || all.render() == 0) state.SkipWithError("the voices did not sing");
 }
 
 /// A whole voice of its own, from blocks of 1 ms of raw input to sound. It never stops singing.
@@ -112,10 +112,10 @@ void raw_voice(benchmark::State& state, const Signal& second) {
   blocks.reserve(1000);
   for (std::size_t ms = 0; ms < 1000; ++ms)
     blocks.push_back(second.slice(ms * second.frames() / 1000, second.frames() / 1000));
-  Renderer renderer(voice, second.rate, rate);
+  OfflineVoice offline(voice, second.rate, rate);
   float last = 0;
   for (std::size_t ms = 0; state.KeepRunningBatch(rate / 1000); ++ms)
-    last = renderer.render(blocks[ms % 1000]).back();
+    last = offline.render(blocks[ms % 1000]).back();
   if (state.iterations() > rate / 100 && last == 0) state.SkipWithError("the voice did not sing");
 }
 
@@ -180,7 +180,7 @@ class Ratios final : public benchmark::BenchmarkReporter {
 double kib_a_voice(std::size_t voices) {
   const auto in_use = [] { return mallinfo2().uordblks + mallinfo2().hblkhd; };
   const std::size_t before = in_use();
-  const auto choir = std::make_unique<Choir>(voices, supported_kernels().front());
+  const auto all = std::make_unique<Voices>(voices, supported_kernels().front());
   return static_cast<double>(in_use() - before) / 1024 / static_cast<double>(voices);
 }
 

@@ -1,8 +1,8 @@
 // The manual's walk-through: a surrogate recording, its calibration, and a live voice.
 #include <nlohmann/json.hpp>
 
-#include "server/analysis/resampler.hpp"
 #include "server/files/gesture_file.hpp"
+#include "server/files/resampler.hpp"
 #include "server/files/sound_file.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/process.hpp"

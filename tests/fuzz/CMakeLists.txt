@@ -6,7 +6,7 @@ if(NOT SYRINX_SANITIZE MATCHES address)
   return()
 endif()
 
-foreach(target syrinx_protocol syrinx_bridge syrinx_files syrinx_net syrinx_engine)
+foreach(target syrinx_protocol syrinx_bridge syrinx_files syrinx_control syrinx_status syrinx_engine)
   target_compile_options(${target} PRIVATE -fsanitize=fuzzer-no-link)
 endforeach()
 # Counting the engine's comparisons would slow every test, and guide nothing.

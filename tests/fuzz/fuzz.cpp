@@ -53,8 +53,8 @@ void osc(std::string_view input) {
   static double now_s = 0;
   if (!daemon || now_s > 2) {
     VoicePolicy policy{.max_voices = 4, .songs = built_in_songs()};
-    policy.designs["e"] = std::make_shared<Design>(
-        Design{.trigger = {.by_osc = true}, .alterations = {{100, 3, -3}}, .duration_ms = 2});
+    policy.experiments["e"] = std::make_shared<ExperimentConfig>(ExperimentConfig{
+        .trigger = {.by_osc = true}, .alterations = {{100, 3, -3}}, .duration_ms = 2});
     policy.named["e"] = {};
     daemon.emplace(Simulation{.policy = policy, .inputs = 1});
     spdlog::set_level(spdlog::level::off);

@@ -32,28 +32,29 @@ CapturedLog::~CapturedLog() { spdlog::default_logger()->sinks().clear(); }
 SimulatedDaemon::SimulatedDaemon(const Simulation& simulation)
     : card_rate_(rate * (1 + simulation.card_ppm * 1e-6)),
       heard_(simulation.heard),
-      integrator_({.rate = rate,
-                   .voices = simulation.policy.slots(),
-                   .channels = 2,
-                   .agenda = 64,
-                   .inputs = simulation.inputs},
-                  period),
-      switchboard_(integrator_, simulation.policy, *this, [] { return HostStatus{}; },
-                   {simulation.journal, simulation.records, wall_at, [this] { return now_s_; }}) {
+      engine_({.rate = rate,
+               .voices = simulation.policy.slots(),
+               .channels = 2,
+               .agenda = 64,
+               .inputs = simulation.inputs},
+              period),
+      controller_(
+          engine_, simulation.policy, *this, [] { return HostStatus{}; },
+          {simulation.record_sink, simulation.records, wall_at, [this] { return now_s_; }}) {
   run_until(0);
 }
 
 void SimulatedDaemon::send_for(double time_s, const std::vector<Message>& messages) {
   send_bytes(encode_bundle(messages, wall_at(time_s)));
-  switchboard_.tend(now_s_);
+  controller_.tend(now_s_);
 }
 
 void SimulatedDaemon::send_bytes(std::span<const char> packet, const Peer& from) {
-  switchboard_.receive(packet, from, {now_s_, wall_at(now_s_ + wall_step_s_)});
+  controller_.receive(packet, from, {now_s_, wall_at(now_s_ + wall_step_s_)});
 }
 
 void SimulatedDaemon::send_element(const Element& element) {
-  switchboard_.receive(element, rig, {now_s_, wall_at(now_s_ + wall_step_s_)});
+  controller_.receive(element, rig, {now_s_, wall_at(now_s_ + wall_step_s_)});
 }
 
 void SimulatedDaemon::drop_out(double time_s, double seconds) {
@@ -65,11 +66,11 @@ void SimulatedDaemon::run_until(double time_s) {
   std::array<float, 2 * period> speakers{};
   for (; time_of(static_cast<double>(frames_)) <= time_s; frames_ += period) {
     now_s_ = time_of(static_cast<double>(frames_));
-    const std::size_t width = integrator_.format().inputs;
+    const std::size_t width = engine_.format().inputs;
     heard_.resize(std::max(heard_.size(), (frames_ + period) * width));
-    integrator_.process(period, speakers, now_s_, frames_ == xrun_frame_,
-                        std::span(heard_).subspan(frames_ * width, period * width));
-    switchboard_.tend(now_s_);
+    engine_.process(period, speakers, now_s_, frames_ == xrun_frame_,
+                    std::span(heard_).subspan(frames_ * width, period * width));
+    controller_.tend(now_s_);
     for (std::size_t i = 0; i < period; ++i) {
       left.push_back(speakers[2 * i]);
       right.push_back(speakers[2 * i + 1]);

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "protocol/replies.hpp"
-#include "server/net/switchboard.hpp"
+#include "server/control/controller.hpp"
 
 namespace syrinx::test {
 
@@ -23,7 +23,7 @@ struct Simulation {
   VoicePolicy policy{};
   std::size_t inputs = 0;
   std::vector<float> heard{};  ///< By those inputs, interleaved, from the first frame on.
-  Journal* journal = nullptr;
+  RecordSink* record_sink = nullptr;
   bool records = false;
 };
 
@@ -54,10 +54,10 @@ class SimulatedDaemon final : private Outbox {
   void drop_out(double time_s, double seconds);
   /// The wall clock jumps, and the steady one does not.
   void step_wall_clock(double seconds) { wall_step_s_ += seconds; }
-  void give_up_on(const Peer& peer) { switchboard_.give_up_on(peer); }
+  void give_up_on(const Peer& peer) { controller_.give_up_on(peer); }
   /// As from the page.
-  void order(const Message& message) { switchboard_.obey(message, now_s_); }
-  void shut_down() { switchboard_.shut_down(); }
+  void order(const Message& message) { controller_.obey(message, now_s_); }
+  void shut_down() { controller_.shut_down(); }
 
   /// When the card asks for this frame.
   [[nodiscard]] double time_of(double frame) const {
@@ -96,8 +96,8 @@ class SimulatedDaemon final : private Outbox {
   Frame xrun_frame_ = never;
   double xrun_s_ = 0;
   CapturedLog log_;
-  Integrator integrator_;
-  Switchboard switchboard_;
+  LiveEngine engine_;
+  Controller controller_;
   std::map<Peer, std::vector<Reply>> inboxes_;
 };
 

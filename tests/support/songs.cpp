@@ -71,7 +71,7 @@ std::vector<float> sung(const Signal& gestures, const VoiceSettings& voice) {
 }
 
 Analysis analysis_of(std::span<const float> sound) {
-  MemoryTape tape(sound);
+  MemorySound tape(sound);
   return analyse(tape);
 }
 

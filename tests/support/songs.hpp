@@ -4,7 +4,7 @@
 #include <functional>
 #include <vector>
 
-#include "server/analysis/surrogate.hpp"
+#include "analysis/calibrate/surrogate.hpp"
 #include "server/engine/settings.hpp"
 
 namespace syrinx::test {

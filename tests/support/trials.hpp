@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "server/engine/renderer.hpp"
+#include "server/engine/offline_voice.hpp"
 #include "server/files/settings_file.hpp"
 #include "tests/support/measure.hpp"
 #include "tests/support/process.hpp"
@@ -27,7 +27,7 @@ inline Simulation configured(const Config& config) {
   simulation.policy.max_voices = 4;
   for (const auto& [name, own] : config.voices)
     simulation.policy.named[name] = config.settings_of(name);
-  simulation.policy.designs = config.designs;
+  simulation.policy.experiments = config.experiments;
   return simulation;
 }
 

@@ -1,0 +1,342 @@
+#include "analysis/calibrate/calibration.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/calibrate/threshold.hpp"
+#include "analysis/calibrate/wiring_check.hpp"
+#include "analysis/fit/organ_fit.hpp"
+#include "analysis/measure/statistics.hpp"
+#include "protocol/bad_input.hpp"
+#include "server/files/resampler.hpp"
+#include "server/gesture/loudness.hpp"
+#include "server/gesture/pitch_map.hpp"
+
+namespace syrinx {
+namespace {
+
+constexpr std::size_t fewest_notes = 5;  // Of 2 ms each.
+constexpr std::size_t fewest_pauses = 50;
+
+std::vector<double> during(std::span<const Sung> notes, std::span<const float> activity,
+                           double lead_ms) {
+  std::vector<double> activities(notes.size());
+  std::ranges::transform(notes, activities.begin(), [&](Sung note) {
+    return value_at(activity, static_cast<double>(note.ms) - lead_ms);
+  });
+  return activities;
+}
+
+class Calibrator {
+ public:
+  Calibrator(const Signal& recording, const SettingList& given, const CalibrationPlan& plan)
+      : recording_(recording), given_(given), crossover_hz_(plan.crossover_hz) {
+    result_.settings = given;
+    // A muscle that is alone sings every note.
+    if (!recording.layout.has(Channel::emg_right)) crossover_hz_ = INFINITY;
+    if (!recording.layout.has(Channel::emg_left)) crossover_hz_ = 0;
+    if (has_emg() && !sensing().emg_is_envelope) keep("hum_hz", likelier_hum_hz(recording));
+    result_.flaws = check_wiring(recording, sensing());
+    const std::vector<float> sound =
+        resampled(recording.channel(Channel::sound), recording.rate, analysis_rate);
+    MemorySound reader(sound);
+    song_ = analyse(reader);
+    choose_segments(plan.segments);
+    fit_tract(reader);
+    keep("sound_min_db", std::clamp<double>(std::round(power_db(song_.loud)) - 45, -120,
+                                            VoiceSettings().sound_min_db));
+    if (song_.highest_hz() > highest_reachable_hz(sensing().voicing.gamma))
+      flaw("the song rises to {:.0f} Hz, which this gamma cannot reach", song_.highest_hz());
+  }
+
+  Calibration run() && {
+    if (recording_.layout.has(Channel::pressure)) fit_pressure();
+    for (std::size_t side = 0; side < source_count; ++side) gather(side);
+    for (std::size_t side = 0; side < source_count; ++side) fit_side(side);
+    if (has_emg() && !result_.sides[left_side].fit && !result_.sides[right_side].fit)
+      throw BadInput("the segments hold no notes for the muscles that were recorded");
+    if (std::ranges::all_of(emg_channels,
+                            [this](Channel emg) { return recording_.layout.has(emg); })) {
+      fit_handover();
+      check_sides();
+    }
+    fit_gains();
+    RenderedSound copy(recording_, VoiceSettings(result_.settings));
+    const Analysis of_copy = analyse_noiseless(copy);
+    result_.fitted = compare(song_, of_copy, [this](std::int64_t ms) { return is_fitted(ms); });
+    result_.held_out = compare(song_, of_copy, [this](std::int64_t ms) { return !is_fitted(ms); });
+    constexpr double poor = 0.3;
+    if (has_emg() && result_.held_out.pitch.mean > poor)
+      flaw("the voice follows this bird poorly: look at the picture before you use it");
+    return std::move(result_);
+  }
+
+ private:
+  [[nodiscard]] bool has_emg() const {
+    return recording_.layout.has(Channel::emg_left) || recording_.layout.has(Channel::emg_right);
+  }
+  [[nodiscard]] Sensing sensing() const { return VoiceSettings(result_.settings).sensing(); }
+  [[nodiscard]] bool is_fitted(std::int64_t ms) const {
+    return std::ranges::any_of(
+        result_.segments, [ms](Span span) { return ms >= span.first_ms && ms < span.last_ms; });
+  }
+
+  [[nodiscard]] bool is_given(const std::string& key) const {
+    return std::ranges::count(given_, key, &request::Set::key) > 0;
+  }
+
+  void keep(const std::string& key, const SettingValue& value) {
+    if (is_given(key)) return;
+    const auto* number = std::get_if<double>(&value);
+    result_.settings.push_back(
+        {key, number != nullptr ? check_setting(key, *number).value : value});
+  }
+
+  template <class... Args>
+  void flaw(fmt::format_string<Args...> format, Args&&... args) {
+    result_.flaws.push_back(fmt::format(format, std::forward<Args>(args)...));
+  }
+
+  void choose_segments(const std::vector<Span>& marked) {
+    for (std::int64_t ms = 0; ms < song_.ms(); ms += pitch_hop_ms) {
+      if (song_.is_sung(ms)) sung_.push_back(ms);
+    }
+    if (sung_.size() < 2 * fewest_notes)
+      throw BadInput("sound holds no song: expected notes with a pitch, clear of the background");
+    for (const Span segment : marked) {
+      if (std::ranges::lower_bound(sung_, segment.first_ms) ==
+          std::ranges::lower_bound(sung_, segment.last_ms)) {
+        throw BadInput(
+            "the segment from {} to {} s holds no pitched song; the recording lasts {:.3f} s",
+            static_cast<double>(segment.first_ms) / 1000,
+            static_cast<double>(segment.last_ms) / 1000, recording_.seconds());
+      }
+    }
+    result_.segments = marked.empty() ? std::vector<Span>{{0, sung_[sung_.size() / 2]}} : marked;
+  }
+
+  /// γ is left alone, so that coefficients can be compared between birds and days.
+  void fit_tract(SoundReader& reader) {
+    const VoiceSettings before(result_.settings);
+    if (before.voicing().source != Source::velocity) return;
+    Analysis fitted = song_;
+    for (std::size_t hop = 0; hop < fitted.instants.size(); ++hop) {
+      if (!is_fitted(static_cast<std::int64_t>(hop) * pitch_hop_ms)) fitted.instants[hop] = {};
+    }
+    SettingList held = given_;
+    held.push_back({"gamma", before.gamma});
+    const VoiceSettings after = fit_organ(reader, fitted, held).value_or(before);
+    for (const Setting& setting : organ_settings()) {
+      if (after.*setting.field != before.*setting.field)
+        keep(std::string(setting.name), after.*setting.field);
+    }
+  }
+
+  /// Marked notes have no pause in them, so then the pauses of the whole recording serve.
+  void fit_pressure() {
+    const std::vector<float> pressures = recording_.channel(Channel::pressure);
+    const auto at = [&](std::int64_t ms) -> double {
+      return pressures[std::min(
+          static_cast<std::size_t>(static_cast<double>(ms) * recording_.rate / 1000),
+          pressures.size() - 1)];
+    };
+    std::vector<bool> sounding(song_.ms());
+    for (const Span syllable : song_.syllables)
+      std::fill(sounding.begin() + syllable.first_ms, sounding.begin() + syllable.last_ms, true);
+    std::vector<double> notes;
+    std::vector<double> pauses;
+    std::vector<double> all_pauses;
+    for (std::int64_t ms = 0; ms < song_.ms(); ++ms) {
+      if (is_fitted(ms)) (sounding[ms] ? notes : pauses).push_back(at(ms));
+      if (!sounding[ms]) all_pauses.push_back(at(ms));
+    }
+    if (pauses.size() < fewest_pauses) pauses = all_pauses;
+    if (pauses.empty() || notes.empty())
+      throw BadInput(
+          "expected syllables and pauses, between which to find the pressure's threshold");
+
+    if (quantile(notes, 0.5) < quantile(pauses, 0.5)) keep("pressure_polarity", "inverted");
+    const double sign = sensing().pressure_sign;
+    for (std::vector<double>* values : {&notes, &pauses}) {
+      for (double& value : *values) value *= sign;
+    }
+    const Gate gate = gate_between(pauses, notes);
+    if (gate.accuracy < 0.75) {
+      flaw(
+          "pressure tells song from silence only {:.0f}% of the time: is its cannula blocked, or "
+          "is it of another recording?",
+          100 * gate.accuracy);
+    }
+    keep("pressure_threshold", gate.opens);
+    keep("pressure_hysteresis", gate.hysteresis);
+    keep("pressure_full", quantile(notes, 0.95));
+  }
+
+  void gather(std::size_t side) {
+    Calibration::Side& own = result_.sides[side];
+    own.activity = activity_of(recording_, emg_channels[side], sensing());
+    for (std::int64_t ms = 0; ms < song_.ms(); ms += pitch_hop_ms) {
+      const bool soft_but_clear = song_.at(ms).voiced && song_.at(ms).periodicity > 0.85 &&
+                                  song_.envelope[ms] > 3e-4 * song_.loud;
+      if (!song_.is_sung(ms) && !soft_but_clear) continue;
+      if (const std::optional<float> hz = pitch_of_side(song_.at(ms), side, crossover_hz_))
+        (is_fitted(ms) ? own.fitted : own.held_out).push_back({ms, *hz});
+    }
+  }
+
+  [[nodiscard]] std::optional<double> held_lead_ms(std::size_t side) const {
+    if (!is_given(std::string(name_of(emg_channels[side])) + "_lead_ms")) return std::nullopt;
+    return 1000 * sensing().muscles[side].lead_s;
+  }
+
+  void fit_side(std::size_t side) {
+    Calibration::Side& own = result_.sides[side];
+    const std::string name(name_of(emg_channels[side]));
+    if (own.activity.empty()) return;
+    if (own.fitted.size() < fewest_notes) {
+      flaw("{} is not calibrated: the fitted song has too few notes {} {} Hz", name,
+           side == left_side ? "under" : "over", crossover_hz_);
+      return;
+    }
+    if (!sensing().emg_is_envelope) check_contracts(emg_channels[side], own.activity);
+    const MuscleFit& fit = own.fit.emplace(
+        fit_muscle(own.activity, own.fitted, sensing().voicing.gamma,
+                   side == right_side ? handover_cost() : LeadCost(), held_lead_ms(side)));
+    const MuscleMap& map = fit.map;
+    for (const auto& [key, value] : {std::pair{"_a0", map.a0},
+                                     {"_a1", map.a1},
+                                     {"_a2", map.a2},
+                                     {"_min", map.least},
+                                     {"_max", map.most},
+                                     {"_lead_ms", 1000 * map.lead_s}})
+      keep(name + key, value);
+    if (!fit.monotonic)
+      flaw(
+          "the relation of {} to pitch is not monotonic, so its activity cannot stand for one "
+          "pitch",
+          name);
+    else if (fit.explained < 0.1)
+      flaw(
+          "{} tells little of its notes' pitch: they may hardly vary, or the electrode may be in "
+          "another muscle",
+          name);
+    if (map.lead_s >= longest_lead_s)
+      flaw("{} leads the sound by 50 ms or more: are the channels in step?", name);
+    if (fit.lags)
+      flaw(
+          "the activity of {} lags the sound, which a live voice cannot make up; a shorter "
+          "emg_smoothing_ms lags less",
+          name);
+  }
+
+  /// The right muscle's activity in each side's notes decides which of them sings.
+  [[nodiscard]] Gate handover_at(double lead_ms) const {
+    const auto& [left, right] = result_.sides;
+    return gate_between(during(left.fitted, right.activity, lead_ms),
+                        during(right.fitted, right.activity, lead_ms));
+  }
+
+  /// So its lead also decides how many notes come from the wrong side, and are some kilohertz out.
+  [[nodiscard]] LeadCost handover_cost() const {
+    const Calibration::Side& left = result_.sides[left_side];
+    if (left.activity.empty() || left.fitted.size() < fewest_notes) return {};
+    return
+        [this](double lead_ms) { return 2 * crossover_hz_ * (1 - handover_at(lead_ms).accuracy); };
+  }
+
+  void fit_handover() {
+    const Calibration::Side& left = result_.sides[left_side];
+    const Calibration::Side& right = result_.sides[right_side];
+    if (!left.fit || !right.fit) {
+      keep("emg_right_threshold", right.fit ? -1e18 : 1e18);
+      return;
+    }
+    const Gate gate = handover_at(1000 * right.fit->map.lead_s);
+    keep("emg_right_threshold", gate.opens);
+    keep("emg_right_hysteresis", gate.hysteresis);
+    if (gate.accuracy < 0.7) {
+      flaw(
+          "emg_right tells high notes from low ones only {:.0f}% of the time, so the wrong side "
+          "will often sing",
+          100 * gate.accuracy);
+    }
+  }
+
+  /// The model's whistles are far louder than its stacks. This gives the sides the balance that
+  /// they have in the song, and the louder one an RMS of −20 dBFS.
+  void fit_gains() {
+    const Loudness loudness(sensing().voicing, analysis_rate);
+    std::array<double, source_count> heard{};
+    std::array<double, source_count> made{};
+    for (std::size_t side = 0; side < source_count; ++side) {
+      for (const Sung note : result_.sides[side].fitted) {
+        const auto count = static_cast<double>(result_.sides[side].fitted.size());
+        heard[side] += song_.envelope[note.ms] / count;
+        made[side] += std::pow(loudness.rms(note.hz), 2) / count;
+      }
+    }
+    for (std::size_t side = 0; side < source_count; ++side) {
+      if (!result_.sides[side].fit) continue;
+      const double share = std::max(heard[side] / std::ranges::max(heard), 0.03);
+      keep(std::string(name_of(emg_channels[side])) + "_gain",
+           std::min(0.1 * std::sqrt(share / made[side]), 30.0));
+    }
+  }
+
+  /// A muscle rises further over its own resting level in its own side's notes than the other does.
+  void check_sides() {
+    constexpr double clearly = 2;
+    double crossed_over_own = 1;
+    for (std::size_t side = 0; side < source_count; ++side) {
+      const Calibration::Side& own = result_.sides[side];
+      if (!own.fit || crossover_hz_ < lowest_pitch_hz) continue;
+      const auto rise_of = [&](const std::vector<float>& activity) {
+        return quantile(during(own.fitted, activity, 0), 0.5) /
+               std::max(quantile(activity, 0.05), 0.0);
+      };
+      crossed_over_own *= rise_of(result_.sides[1 - side].activity) / rise_of(own.activity);
+    }
+    const bool swapped = std::isfinite(crossed_over_own) && crossed_over_own > clearly;
+    if (!swapped) return;
+    flaw(
+        "emg_left and emg_right seem swapped: each works harder in the other's notes; try --layout "
+        "{}",
+        exchanged(recording_.layout, Channel::emg_left, Channel::emg_right));
+  }
+
+  const Signal& recording_;
+  const SettingList& given_;
+  double crossover_hz_;
+  Analysis song_;
+  std::vector<std::int64_t> sung_;  ///< The pitch hops that are voiced and loud.
+  Calibration result_{};
+};
+
+}  // namespace
+
+std::optional<float> pitch_of_side(const Instant& instant, std::size_t side, double crossover_hz) {
+  if (instant.second_hz > 0) return side == left_side ? instant.hz : instant.second_hz;
+  if ((instant.hz >= crossover_hz) == (side == right_side)) return instant.hz;
+  return std::nullopt;
+}
+
+Calibration calibrate(const Signal& recording, const SettingList& given,
+                      const CalibrationPlan& plan) {
+  const Layout& layout = recording.layout;
+  const auto has = [&](Channel channel) { return layout.has(channel); };
+  if (!has(Channel::sound) || std::ranges::count_if(raw_channels, has) < 2)
+    throw BadInput("layout '{}': expected sound, and pressure or EMG or both", layout.text());
+  for (const request::Set& set : given) {
+    if (set.key.ends_with("_a0") || set.key.ends_with("_a1") || set.key.ends_with("_a2"))
+      throw BadInput("{} cannot be held: a muscle's three coefficients are fitted together",
+                     set.key);
+  }
+  constexpr double slowest_rate = 8000;
+  if (recording.rate < slowest_rate || recording.seconds() < 0.1)
+    throw BadInput(
+        "expected 0.1 s or more at {} Hz or more, to hold the song; got {:.3f} s at {} Hz",
+        slowest_rate, recording.seconds(), recording.rate);
+  return Calibrator(recording, given, plan).run();
+}
+
+}  // namespace syrinx

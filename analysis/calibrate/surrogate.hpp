@@ -1,0 +1,26 @@
+// A surrogate for a bird on a rig: pressure and raw EMG that are made up from a song's pitch and
+// loudness. They stand in for real physiology in trials of the software, and prove nothing about
+// it.
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "analysis/measure/analysis.hpp"
+
+namespace syrinx {
+
+struct SurrogateRig {
+  int rate = 30000;
+  double lead_ms = 20;  ///< Of the muscles' drive, over the sound.
+  double hum_hz = 50;
+  double crosstalk = 0.1;  ///< The share of each muscle that the other's electrode picks up.
+  std::uint32_t seed = 1;
+  std::size_t repeats = 1;  ///< Of the song, with fresh noise each time.
+};
+
+/// `sound:pressure:emg_left:emg_right`. The song is at the analysis rate, and the analysis is its
+/// own.
+Signal surrogate_of(std::span<const float> song, const Analysis& analysis, const SurrogateRig& rig);
+
+}  // namespace syrinx

@@ -1,0 +1,22 @@
+// From a recorded song to the gestures and the voice that copy it.
+#pragma once
+
+#include "analysis/measure/analysis.hpp"
+
+namespace syrinx {
+
+struct Copy {
+  Signal gestures;  ///< At 1 kHz, and as long as the song.
+  VoiceSettings voice;
+  bool organ_is_default;  ///< The song had too few steady moments to fit one to.
+};
+
+/// Throws BadInput for settings under which no fit can be made.
+void check_fit_settings(const SettingList& given);
+
+/// The analysis must be that of the sound, and have a syllable. What `given` names is held as it
+/// is.
+Copy fit(SoundReader& reader, const Analysis& analysis, const SettingList& given = {},
+         const Progress& progress = {});
+
+}  // namespace syrinx

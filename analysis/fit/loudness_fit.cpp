@@ -1,0 +1,71 @@
+#include "analysis/fit/loudness_fit.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace syrinx {
+namespace {
+
+constexpr int rounds = 2;
+/// Low enough that no limiter acts while the copy is listened to.
+constexpr double listening_db = -60;
+constexpr double highest_peak_db = -6;
+/// A larger error is a note that has not yet built up, which no gain should make up for.
+constexpr float largest_correction = 3;
+
+/// Multiplies each frame's gains by a factor, and returns the largest gain.
+template <class Factor>
+float scale_gains(Signal& gestures, Factor factor) {
+  const std::vector<Channel>& channels = gestures.layout.channels();
+  float largest = 0;
+  for (std::size_t i = 0; i < channels.size(); ++i) {
+    if (channels[i] != Channel::gain && channels[i] != Channel::gain2) continue;
+    for (std::size_t frame = 0; frame < gestures.frames(); ++frame) {
+      float& gain = gestures.samples[frame * channels.size() + i];
+      if (gain > 0) gain *= factor(static_cast<std::int64_t>(frame));
+      largest = std::max(largest, gain);
+    }
+  }
+  return largest;
+}
+
+/// Returns what the largest gain was.
+float normalise(Signal& gestures) {
+  const float largest = scale_gains(gestures, [](std::int64_t /*frame*/) { return 1.0F; });
+  scale_gains(gestures, [largest](std::int64_t /*frame*/) { return 1 / largest; });
+  return largest;
+}
+
+}  // namespace
+
+float song_power(const Analysis& analysis, std::int64_t ms) {
+  const float power = analysis.envelope[std::min(ms, analysis.ms() - 1)];
+  return std::max(power - std::reduce(analysis.background.begin(), analysis.background.end()),
+                  power / 4);
+}
+
+double fit_loudness(const Analysis& analysis, VoiceSettings voice, Signal& gestures) {
+  voice.gain_db = listening_db;
+  voice.ceiling_db = 0;
+  const auto listening = static_cast<float>(from_decibels(listening_db));
+  RenderedSound copy(gestures, voice);
+  float level = normalise(gestures);
+  for (int round = 0; round < rounds; ++round) {
+    const std::vector<float> heard = smoothed(powers_of(copy));
+    scale_gains(gestures, [&](std::int64_t frame) {
+      // A frame's gain is reached at its end, and takes half a millisecond more to be heard.
+      const std::int64_t ms = std::min(frame + 1, analysis.ms() - 1);
+      const float lack =
+          std::sqrt(song_power(analysis, ms) / (heard[ms] + 1e-36F)) * listening / level;
+      return std::clamp(lack, 1 / largest_correction, largest_correction);
+    });
+    level *= normalise(gestures);
+  }
+  for (copy.rewind(); !copy.read().empty();) {
+  }
+  const double room_db = highest_peak_db - 20 * std::log10(copy.peak() / listening);
+  return std::min(20 * std::log10(double{level}), room_db);
+}
+
+}  // namespace syrinx

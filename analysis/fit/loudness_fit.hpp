@@ -1,0 +1,16 @@
+// The gains, corrected by singing the copy and listening to it.
+#pragma once
+
+#include "analysis/measure/analysis.hpp"
+
+namespace syrinx {
+
+/// The power that the song has at this millisecond, less its background's.
+float song_power(const Analysis& analysis, std::int64_t ms);
+
+/// Scales the gain channels of gestures at 1 kHz until the copy's envelope is the song's, and
+/// leaves the largest at 1. Returns the `gain_db` that gives the song's level, or a peak of −6 dBFS
+/// if that is less.
+double fit_loudness(const Analysis& analysis, VoiceSettings voice, Signal& gestures);
+
+}  // namespace syrinx

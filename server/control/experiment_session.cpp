@@ -1,0 +1,93 @@
+#include "server/control/experiment_session.hpp"
+
+#include <spdlog/spdlog.h>
+
+#include "protocol/bad_input.hpp"
+#include "protocol/overloaded.hpp"
+#include "protocol/text.hpp"
+#include "server/net/access_list.hpp"
+#include "server/record/log_line.hpp"
+
+namespace syrinx {
+
+ExperimentSession::ExperimentSession(std::string voice,
+                                     std::shared_ptr<const ExperimentConfig> config,
+                                     LiveEngine& engine, Outbox& outbox, RecordSink* record_sink)
+    : voice_(std::move(voice)),
+      config_(std::move(config)),
+      outbox_(outbox),
+      record_sink_(config_->state_file.empty() ? nullptr : record_sink),
+      state_(record_sink_ != nullptr ? read_state(config_->state_file) : SavedState{}),
+      experiment_(&engine.adopt(std::make_unique<Experiment>(*config_, engine.format().rate,
+                                                             state_.progress, state_.pitches))) {
+  std::string schedule = voice_ + ":";
+  for (const Phase& phase : config_->phases) schedule += " " + phase.kind;
+  if (!state_.schedule.empty() && state_.schedule != schedule) {
+    throw BadInput(
+        "{} is a place in '{}', but the schedule is now '{}': remove it to start from the first "
+        "trial",
+        config_->state_file, printable(state_.schedule), schedule);
+  }
+  state_.schedule = schedule;
+  try {
+    if (record_sink_ != nullptr) check_writable(config_->state_file);
+  } catch (const BadInput& error) {
+    throw BadInput("voice {}: {}; the experiment's state_file can name another place", voice_,
+                   error.what());
+  }
+  if (!config_->send_to.empty()) destination_ = parse_destination(config_->send_to);
+  if (std::cmp_greater(config_->pulse_output, engine.format().channels)) {
+    throw BadInput(
+        "voice {}: pulse_output: expected a channel from 1 to {}, got {}; --channels opens more",
+        voice_, engine.format().channels, config_->pulse_output);
+  }
+  if (state_.progress.trials > 0 || state_.progress.phase_s > 0)
+    spdlog::info("voice {}: its experiment carries on after trial {}, from {}", voice_,
+                 state_.progress.trials, config_->state_file);
+}
+
+void ExperimentSession::tell(const Event& event) {
+  const std::int32_t index = wrap_index(event.at);
+  const auto count = [](auto number) { return static_cast<std::int32_t>(number); };
+  std::visit(Overloaded{[&](const event::TrialBegan& trial) {
+                          announce("trial",
+                                   {count(trial.trial), index, phase_name(*config_, trial.phase),
+                                    static_cast<float>(trial.strength), count(trial.is_catch),
+                                    static_cast<float>(trial.hz)},
+                                   1);
+                        },
+                        [&](const event::TrialEnded& ended) {
+                          announce("trial_end", {count(ended.trial), index}, 0);
+                        },
+                        [&](const event::PhaseBegan& began) {
+                          const std::string kind = phase_name(*config_, began.phase);
+                          spdlog::log(began.phase < config_->phases.size() ? spdlog::level::info
+                                                                           : spdlog::level::warn,
+                                      "voice {}: its experiment is in phase {}, {}", voice_,
+                                      began.phase + 1, kind);
+                          announce("phase", {count(began.phase + 1), index, kind}, std::nullopt);
+                        },
+                        [&](const event::Measured& measured) {
+                          if (state_.pitches.size() >= config_->trigger.window)
+                            state_.pitches.erase(state_.pitches.begin());
+                          state_.pitches.push_back(static_cast<float>(measured.hz));
+                        },
+                        [&](const event::Advanced& advanced) {
+                          state_.progress = advanced.progress;
+                          if (record_sink_ != nullptr)
+                            record_sink_->add(
+                                {0, {}, entry::Save{config_->state_file, state_text(state_)}});
+                        },
+                        [](const auto&) {}},
+             event.what);
+}
+
+void ExperimentSession::announce(std::string_view verb, std::vector<Argument> arguments,
+                                 std::optional<int> ttl_level) {
+  if (!destination_) return;
+  if (config_->ttl_line && ttl_level)
+    outbox_.send(*destination_, encode(Message{"/ttl", {*config_->ttl_line, *ttl_level}}));
+  outbox_.send(*destination_, encode(Message{voice_address(voice_, verb), std::move(arguments)}));
+}
+
+}  // namespace syrinx

@@ -1,0 +1,40 @@
+// The network thread's side of an experiment: it announces the trials, and saves its progress.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "server/control/peer.hpp"
+#include "server/engine/live_engine.hpp"
+#include "server/record/entry.hpp"
+#include "server/record/saved_state.hpp"
+
+namespace syrinx {
+
+class ExperimentSession {
+ public:
+  /// Carries on from its state file. Without a sink, it saves nothing. Throws BadInput.
+  ExperimentSession(std::string voice, std::shared_ptr<const ExperimentConfig> config,
+                    LiveEngine& engine, Outbox& outbox, RecordSink* record_sink);
+
+  void tell(const Event& event);
+
+  [[nodiscard]] Experiment& experiment() const { return *experiment_; }
+  [[nodiscard]] const std::shared_ptr<const ExperimentConfig>& config() const { return config_; }
+  [[nodiscard]] const ExperimentProgress& progress() const { return state_.progress; }
+
+ private:
+  void announce(std::string_view verb, std::vector<Argument> arguments,
+                std::optional<int> ttl_level);
+
+  std::string voice_;
+  std::shared_ptr<const ExperimentConfig> config_;
+  Outbox& outbox_;
+  RecordSink* record_sink_;
+  std::optional<Peer> destination_;
+  SavedState state_;
+  Experiment* experiment_;
+};
+
+}  // namespace syrinx

@@ -1,0 +1,70 @@
+#include "server/control/subscribers.hpp"
+
+#include <algorithm>
+
+#include "protocol/bad_input.hpp"
+#include "protocol/limits.hpp"
+#include "protocol/replies.hpp"
+
+namespace syrinx {
+
+std::shared_ptr<RtpStream> RtpStreams::resume(const std::string& voice, const Peer& player,
+                                              RtpEncoding encoding, double now_s) {
+  constexpr std::size_t most_streams = 4096;
+  const auto last_use = [](const auto& entry) { return entry.second.used_s; };
+  if (streams_.size() > most_streams)
+    streams_.erase(std::ranges::min_element(streams_, {}, last_use));
+  Kept& kept = streams_[{voice, player, encoding}];
+  if (!kept.stream)
+    kept.stream = std::make_shared<RtpStream>(
+        encoding, static_cast<std::uint32_t>(std::hash<double>()(now_s)));
+  kept.used_s = now_s;
+  return kept.stream;
+}
+
+void Subscribers::subscribe(const Peer& peer, SampleForm form, std::shared_ptr<RtpStream> rtp,
+                            double now_s) {
+  auto lease = std::ranges::find(leases_, peer, &Lease::peer);
+  if (lease == leases_.end()) {
+    if (leases_.size() == max_subscribers)
+      throw BadInput("expected at most {} subscribers to a voice", max_subscribers);
+    lease = leases_.insert(lease, {peer});
+  }
+  lease->form = form;
+  lease->ends_s = now_s + subscription_lease_s;
+  lease->rtp = std::move(rtp);
+}
+
+/// Tools such as oscsend use a new port for each message. So from a port that holds no lease, a
+/// bare `unsubscribe` ends all of that host's.
+void Subscribers::unsubscribe(const Peer& sender, std::uint16_t named_port) {
+  if (end(sender.at(named_port)) || named_port != 0) return;
+  std::erase_if(leases_, [&](const Lease& lease) { return lease.peer.host == sender.host; });
+}
+
+bool Subscribers::end(const Peer& peer) {
+  return std::erase_if(leases_, [&](const Lease& lease) { return lease.peer == peer; }) > 0;
+}
+
+void Subscribers::expire(double now_s) {
+  std::erase_if(leases_, [&](const Lease& lease) { return lease.ends_s < now_s; });
+}
+
+void Subscribers::gather(Frame first, std::span<const float> samples) {
+  if (waiting_.empty()) first_ = first;
+  waiting_.insert(waiting_.end(), samples.begin(), samples.end());
+}
+
+void Subscribers::flush(std::string_view voice, int rate, Outbox& outbox) {
+  if (waiting_.empty()) return;
+  for (Lease& lease : leases_) {
+    for (const Datagram& datagram : lease.rtp
+                                        ? lease.rtp->packets(first_, waiting_)
+                                        : encode_audio(voice, first_, rate, waiting_, lease.form)) {
+      outbox.send(lease.peer, datagram);
+    }
+  }
+  waiting_.clear();
+}
+
+}  // namespace syrinx

@@ -1,0 +1,64 @@
+// Those who receive one voice's audio, and the audio on its way to them.
+#pragma once
+
+#include <map>
+#include <memory>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "protocol/requests.hpp"
+#include "server/control/peer.hpp"
+#include "server/dsp/gesture.hpp"
+
+namespace syrinx {
+
+/// A player drops packets whose numbers lie behind those that it has had. So each one's numbering
+/// outlasts its lease, and the voice.
+class RtpStreams {
+ public:
+  std::shared_ptr<RtpStream> resume(const std::string& voice, const Peer& player,
+                                    RtpEncoding encoding, double now_s);
+
+ private:
+  struct Kept {
+    std::shared_ptr<RtpStream> stream;
+    double used_s = 0;
+  };
+
+  std::map<std::tuple<std::string, Peer, RtpEncoding>, Kept> streams_;
+};
+
+class Subscribers {
+ public:
+  /// Starts or renews a lease. Throws BadInput if the voice has too many.
+  void subscribe(const Peer& peer, SampleForm form, std::shared_ptr<RtpStream> rtp, double now_s);
+  void unsubscribe(const Peer& sender, std::uint16_t named_port);
+  /// Returns whether it had a lease.
+  bool end(const Peer& peer);
+  void expire(double now_s);
+
+  /// Whether audio that starts at this frame can join what is waiting.
+  [[nodiscard]] bool continues_at(Frame first) const {
+    return first == first_ + std::ssize(waiting_);
+  }
+  /// The engine works in small tiles, which are gathered here into fewer datagrams.
+  void gather(Frame first, std::span<const float> samples);
+  void flush(std::string_view voice, int rate, Outbox& outbox);
+
+  [[nodiscard]] std::size_t size() const { return leases_.size(); }
+
+ private:
+  struct Lease {
+    Peer peer;
+    SampleForm form = SampleForm::list;
+    std::shared_ptr<RtpStream> rtp{};  ///< Null for OSC.
+    double ends_s = 0;
+  };
+
+  std::vector<Lease> leases_;
+  Frame first_ = 0;
+  std::vector<float> waiting_;
+};
+
+}  // namespace syrinx

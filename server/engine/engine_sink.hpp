@@ -1,0 +1,55 @@
+// All that comes out of an engine, but for the loudspeakers' samples.
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "server/engine/event.hpp"
+#include "server/engine/gesture_block.hpp"
+
+namespace syrinx {
+
+/// A voice's number within its engine.
+using Slot = std::uint32_t;
+
+struct Notice {
+  enum class Kind : std::uint8_t {
+    gap,           ///< `count` of the sender's frames were not there in time, and were bridged.
+    late_block,    ///< A block came after its first gesture was due.
+    clamped,       ///< `count` values from the sound card's inputs were out of range.
+    xrun,          ///< The card dropped out just before this frame. It is of no voice.
+    hold_expired,  ///< A held gesture faded for want of messages.
+    early_command  ///< Too many commands were waiting, so one was obeyed `count` frames early.
+  };
+
+  Kind kind;
+  Slot voice;
+  Frame at;
+  std::int64_t count;
+};
+
+/// What a run of samples is, and whom it is for.
+enum class Feed : std::uint8_t {
+  subscribers,  ///< The voice's sound, or the input that it monitors.
+  record,       ///< The voice's sound.
+  card_input,   ///< The inputs that drive a recorded or watched voice, as frames of all four raw
+                ///< channels.
+  watched_sound,
+  watched_gesture  ///< One Gesture a tile, ahead of any alteration.
+};
+
+/// Called from within Engine::submit and Engine::render, and so perhaps on the integrator thread.
+class EngineSink {
+ public:
+  virtual ~EngineSink() = default;
+
+  virtual void on_audio(Slot voice, Feed feed, Frame first, std::span<const float> samples) = 0;
+  virtual void on_notice(const Notice& notice) = 0;
+  virtual void on_event(Slot voice, const Event& event) = 0;
+  /// The engine has done with the block.
+  virtual void on_retired(Slot voice, GestureBlock* block) = 0;
+  /// The voice has faded, and its slot is free.
+  virtual void on_closed(Slot voice) = 0;
+};
+
+}  // namespace syrinx

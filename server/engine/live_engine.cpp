@@ -1,0 +1,180 @@
+#include "server/engine/live_engine.hpp"
+
+#include <algorithm>
+
+namespace syrinx {
+namespace {
+
+constexpr std::size_t command_room = 16384;
+constexpr std::size_t reserved_commands_per_voice = 4;
+constexpr std::size_t tick_room = 1024;
+constexpr std::size_t notice_room = 4096;
+constexpr std::size_t event_room = 65536;
+constexpr std::size_t chunk_room = 65536;
+
+// Each voice has a share of its own, so that one sender cannot crowd out the rest.
+constexpr std::size_t most_blocks = 65536;
+constexpr std::size_t most_blocks_per_voice = 8192;
+constexpr std::size_t most_gestures = std::size_t{1} << 23U;
+constexpr std::size_t most_gestures_per_voice = std::size_t{1} << 19U;
+
+bool must_not_be_lost(const Command& command) {
+  const auto* listen = std::get_if<command::Subscribe>(&command.action);
+  return std::holds_alternative<command::Open>(command.action) ||
+         std::holds_alternative<command::Close>(command.action) ||
+         (listen != nullptr && !listen->on);
+}
+
+}  // namespace
+
+LiveEngine::LiveEngine(const EngineFormat& format, std::size_t period, const Kernels& kernels)
+    : format_(format),
+      period_(period),
+      commands_(command_room + reserved_commands_per_voice * format.voices),
+      ticks_(tick_room),
+      audio_(chunk_room),
+      notices_(notice_room),
+      events_(event_room),
+      retired_(most_blocks),
+      closed_(format.voices),
+      levels_(format.voices),
+      delay_lines_(format.voices),
+      engine_(format, *this, kernels),
+      clock_(format.rate, period),
+      loans_(format.voices) {}
+
+// NOLINTNEXTLINE(bugprone-exception-escape): a Command always holds a value
+LiveEngine::~LiveEngine() {
+  for (Command command; commands_.try_dequeue(command);) engine_.submit(command);
+  engine_.give_back_blocks();
+  free_retired();
+}
+
+bool LiveEngine::process(std::size_t frames, std::span<float> speakers, double time, bool xrun,
+                         std::span<const float> inputs) {
+  ticks_.try_enqueue({engine_.now(), time, xrun});  // The clock can spare a tick.
+  if (xrun) on_notice({Notice::Kind::xrun, 0, engine_.now(), 1});
+  // Only what is there already: a flood of commands must not hold up the period.
+  Command command;
+  for (const std::uint64_t released = released_.load(std::memory_order_acquire);
+       obeyed_ < released && commands_.try_dequeue(command); ++obeyed_) {
+    engine_.submit(command);
+  }
+  has_news_ = false;
+  engine_.render(frames, speakers, inputs);
+  if (engine_.now() >= meters_at_) meter();
+  frames_rendered_.store(engine_.now());
+  return has_news_;
+}
+
+void LiveEngine::meter() {
+  meters_at_ = engine_.now() + format_.rate / 100;
+  for (Slot voice = 0; voice < levels_.size(); ++voice) {
+    const float level = engine_.level(voice);
+    if (level > levels_[voice].load(std::memory_order_relaxed))
+      levels_[voice].store(level, std::memory_order_relaxed);
+  }
+}
+
+bool LiveEngine::submit(const Command& command) {
+  const bool has_room = must_not_be_lost(command) || commands_.size_approx() < command_room;
+  if (!has_room || !commands_.try_enqueue(command)) return false;
+  ++submitted_;
+  if (!withholding_) release();
+  return true;
+}
+
+void LiveEngine::release() {
+  withholding_ = false;
+  released_.store(submitted_, std::memory_order_release);
+}
+
+bool LiveEngine::play(Slot voice, std::unique_ptr<GestureBlock> block) {
+  free_retired();
+  const std::size_t gestures = block->gestures.size();
+  Loan& loan = loans_[voice];
+  if (loan.blocks == most_blocks_per_voice || loan.gestures + gestures > most_gestures_per_voice ||
+      total_loan_.blocks == most_blocks || total_loan_.gestures + gestures > most_gestures ||
+      !submit({voice, command::Play{block.get()}})) {
+    return false;
+  }
+  std::ignore = block.release();
+  for (Loan* account : {&loan, &total_loan_})
+    *account = {account->blocks + 1, account->gestures + gestures};
+  return true;
+}
+
+std::span<float> LiveEngine::delay_line(Slot voice) {
+  delay_lines_[voice].resize(delay_line_size(format_.rate));
+  return delay_lines_[voice];
+}
+
+Experiment& LiveEngine::adopt(std::unique_ptr<Experiment> experiment) {
+  return *experiments_.emplace_back(std::move(experiment));
+}
+
+void LiveEngine::collect(Audience& audience) {
+  // Counted first, so that all that a voice said before it closed is passed on before its closing.
+  std::size_t closings = closed_.size_approx();
+  // Likewise, what made a sound is passed on before that sound.
+  std::size_t chunks = audio_.size_approx();
+  clock();
+  Told told{};
+  for (std::size_t n = events_.size_approx(); n > 0 && events_.try_dequeue(told); --n)
+    audience.on_event(told.voice, told.event);
+  for (Chunk chunk{}; chunks > 0 && audio_.try_dequeue(chunk); --chunks) {
+    audience.on_audio(chunk.voice, chunk.feed, chunk.first,
+                      std::span(chunk.samples).first(chunk.size));
+  }
+  for (Notice notice{}; notices_.try_dequeue(notice);) audience.on_notice(notice);
+  for (Slot voice = 0; closings > 0 && closed_.try_dequeue(voice); --closings)
+    audience.on_closed(voice);
+  free_retired();
+}
+
+const CardClock& LiveEngine::clock() {
+  for (CardClock::Tick tick{}; ticks_.try_dequeue(tick);) clock_.tick(tick);
+  return clock_;
+}
+
+void LiveEngine::free_retired() {
+  for (Retired retired{}; retired_.try_dequeue(retired);) {
+    const std::unique_ptr<GestureBlock> block(retired.block);
+    for (Loan* account : {&loans_[retired.voice], &total_loan_}) {
+      *account = {account->blocks - 1, account->gestures - block->gestures.size()};
+    }
+  }
+}
+
+/// The record can wait for the other thread's next round.
+void LiveEngine::on_audio(Slot voice, Feed feed, Frame first, std::span<const float> samples) {
+  std::size_t width = feed == Feed::card_input ? raw_channels.size() : 1;
+  if (feed == Feed::watched_gesture) width = control::count;
+  while (!samples.empty()) {
+    const std::size_t size = std::min(samples.size(), tile_frames);
+    Chunk chunk{voice, feed, static_cast<std::uint8_t>(size), first, {}};
+    std::copy_n(samples.begin(), size, chunk.samples.begin());
+    if (!audio_.try_enqueue(chunk)) lost_audio_ += size / width;
+    samples = samples.subspan(size);
+    first += static_cast<Frame>(size / width);
+  }
+  has_news_ = has_news_ || feed == Feed::subscribers;
+}
+
+void LiveEngine::on_notice(const Notice& notice) {
+  if (!notices_.try_enqueue(notice)) ++lost_notices_;
+}
+
+void LiveEngine::on_event(Slot voice, const Event& event) {
+  if (!events_.try_enqueue({voice, event})) ++lost_notices_;
+  has_news_ = has_news_ || std::holds_alternative<event::TrialBegan>(event.what) ||
+              std::holds_alternative<event::TrialEnded>(event.what);
+}
+
+void LiveEngine::on_retired(Slot voice, GestureBlock* block) {
+  retired_.try_enqueue({voice, block});
+}
+
+void LiveEngine::on_closed(Slot voice) { closed_.try_enqueue(voice); }
+
+}  // namespace syrinx

@@ -1,0 +1,80 @@
+#include "server/engine/output_chain.hpp"
+
+#include <bit>
+#include <cmath>
+#include <numbers>
+#include <utility>
+
+#include "server/dsp/chance.hpp"
+
+namespace syrinx {
+
+std::size_t delay_line_size(double rate) {
+  return std::bit_ceil(static_cast<std::size_t>(longest_delay_ms / 1000 * rate) + 2);
+}
+
+void OutputChain::keep_past(Frame now, Frame fade_frames) {
+  if (kept_since_ || line_.empty()) return;
+  kept_since_ = {now, fade_frames};
+  in_use_ = true;
+}
+
+void OutputChain::aim(const AlterationRamp& transition, const VoiceSettings& settings, Frame now) {
+  const auto frames_in = [this](double ms) { return std::llround(ms / 1000 * rate_); };
+  limiter_.set_ceiling(from_decibels(settings.ceiling_db));
+  ramp_frames_ = frames_in(settings.ramp_ms);
+
+  if (transition.to.delay_ms > 0) keep_past(now, transition.easing.frames);
+  wanted_delay_ = frames_in(transition.to.delay_ms);
+  if (transition.easing.frames == 0) delay_ = wanted_delay_;
+
+  burst_frames_ = frames_in(settings.mask_on_ms);
+  pause_frames_ = frames_in(settings.mask_off_ms);
+  if (transition.to.mask_rms == mask_) return;
+  old_mask_ = std::lerp(old_mask_, mask_, mask_easing_.at(now));
+  if (old_mask_ == 0) bursts_since_ = now;
+  mask_ = transition.to.mask_rms;
+  mask_easing_ = {now, ramp_frames_};
+  in_use_ = true;
+}
+
+void OutputChain::process(std::span<float> sound, Frame first) {
+  for (float& sample : sound) {
+    const Frame frame = first++;
+    sample = delayed(sample, frame) + noise(frame);
+    if (closing_) sample *= static_cast<float>(1 - closing_->at(frame));
+    sample = limiter_(sample) + 0.0F;  // Adding zero turns −0 into 0.
+  }
+}
+
+/// A new delay is crossfaded to, once the crossfade before it has ended.
+float OutputChain::delayed(float sample, Frame frame) {
+  if (!kept_since_) return sample;
+  const std::size_t mask = line_.size() - 1;
+  line_[frame & mask] = sample * static_cast<float>(kept_since_->at(frame));
+  if (wanted_delay_ != delay_ && frame >= crossfade_.ends()) {
+    old_delay_ = std::exchange(delay_, wanted_delay_);
+    crossfade_ = {frame, ramp_frames_};
+  }
+  const auto tap = [&](Frame delay) {
+    if (delay == 0) return sample;
+    return frame - delay >= kept_since_->begins ? line_[(frame - delay) & mask] : 0;
+  };
+  if (frame >= crossfade_.ends()) return tap(delay_);
+  return std::lerp(tap(old_delay_), tap(delay_), static_cast<float>(crossfade_.at(frame)));
+}
+
+/// White, and uniform: its peaks are only 4.8 dB over its RMS, so it can be loud under a ceiling.
+float OutputChain::noise(Frame frame) const {
+  double level = std::lerp(old_mask_, mask_, mask_easing_.at(frame));
+  if (level == 0) return 0;
+  if (pause_frames_ > 0) {
+    const Frame into = (frame - bursts_since_) % (burst_frames_ + pause_frames_);
+    if (into >= burst_frames_) return 0;
+    level *= Easing{0, std::min(ramp_frames_, burst_frames_ / 2)}.at(
+        std::min(into, burst_frames_ - 1 - into));
+  }
+  return static_cast<float>(level * std::numbers::sqrt3 * (2 * chance(0, frame) - 1));
+}
+
+}  // namespace syrinx

@@ -1,0 +1,63 @@
+#include "server/experiment/alteration.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "server/dsp/decibels.hpp"
+#include "server/dsp/tract.hpp"
+
+namespace syrinx {
+namespace {
+
+using A = Alteration;
+
+constexpr std::array<AlterationField, 9> fields{
+    {{"shift_cents", &A::shift_cents, -widest_shift_cents, widest_shift_cents},
+     {"delay_ms", &A::delay_ms, 0, longest_delay_ms},
+     {"gain_db", &A::gain_db, -120, 60},
+     {"alpha_offset", &A::alpha_offset, -1, 1},
+     {"beta_offset", &A::beta_offset, -12, 12},
+     {"mute_left", &A::mute_left, 0, 1},
+     {"mute_right", &A::mute_right, 0, 1},
+     {"trachea_cm", &A::trachea_cm, shortest_trachea_cm, longest_trachea_cm},
+     {"mask_rms", &A::mask_rms, 0, 1}}};
+
+}  // namespace
+
+const std::array<AlterationField, 9>& alteration_fields() { return fields; }
+
+Alteration operator*(double factor, Alteration alteration) {
+  for (const AlterationField& each : fields) alteration.*each.field *= factor;
+  return alteration;
+}
+
+Alteration operator+(Alteration one, const Alteration& other) {
+  for (const AlterationField& each : fields) one.*each.field += other.*each.field;
+  return one;
+}
+
+Alteration within_range(Alteration alteration) {
+  for (const AlterationField& each : fields)
+    alteration.*each.field = std::clamp(alteration.*each.field, each.least, each.most);
+  return alteration;
+}
+
+double Easing::at(Frame frame) const {
+  if (frame >= ends()) return 1;
+  const double share = static_cast<double>(frame - begins + 1) / static_cast<double>(frames + 1);
+  return (1 - std::cos(std::numbers::pi * share)) / 2;
+}
+
+/// The gain moves in amplitude: in decibels, a rise from silence would all come at its end.
+Alteration AlterationRamp::at(Frame frame) const {
+  if (frame >= easing.ends()) return to;
+  const double share = easing.at(frame);
+  Alteration between = from + share * (to + -1 * from);
+  if (from.gain_db != to.gain_db)
+    between.gain_db =
+        20 * std::log10(std::lerp(from_decibels(from.gain_db), from_decibels(to.gain_db), share));
+  return between;
+}
+
+}  // namespace syrinx

@@ -1,0 +1,105 @@
+#include "server/experiment/experiment.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "server/dsp/chance.hpp"
+
+namespace syrinx {
+
+Experiment::Experiment(ExperimentConfig config, int rate, const ExperimentProgress& progress,
+                       std::span<const float> pitches)
+    : config_(std::move(config)),
+      rate_(rate),
+      spotter_(config_.trigger, rate, pitches),
+      progress_(progress) {}
+
+void Experiment::join(Slot voice, EngineSink& sink, Frame now) {
+  leave(now);
+  voice_ = voice;
+  sink_ = &sink;
+  watched_at_ = told_at_ = ready_at_ = now;
+  pulse_ = {};
+  spotter_.restart();
+  tell({now, event::PhaseBegan{progress_.phase}});
+}
+
+void Experiment::leave(Frame now) {
+  if (sink_ == nullptr) return;
+  if (trial_) end_trial(now);
+  tell({now, event::Advanced{progress_}});
+  sink_ = nullptr;
+}
+
+void Experiment::watch(const Tone& tone, Frame now) {
+  keep_time(now);
+  const Spotter::Verdict verdict = spotter_.hear(tone, now);
+  const bool over =
+      now >= trial_ends() ||
+      (config_.until == ExperimentConfig::Until::syllable && !spotter_.in_syllable()) ||
+      (config_.until == ExperimentConfig::Until::bout && !spotter_.in_bout());
+  if (trial_ && over) end_trial(now);
+  if (verdict.measured) tell({now, *verdict.measured});
+  if (verdict.fires) fire(now);
+}
+
+/// A trial's draws depend on its number and the seed alone.
+bool Experiment::fire(Frame now) {
+  if (trial_ || now < ready_at_ || finished()) return false;
+  const auto number = static_cast<std::uint64_t>(++progress_.trials);
+  ++progress_.phase_trials;
+  const bool is_catch = chance(config_.seed, 2 * number) < config_.catch_share;
+  const auto drawn = static_cast<std::size_t>(chance(config_.seed, 2 * number + 1) *
+                                              static_cast<double>(config_.alterations.size()));
+  const Alteration added = is_catch ? Alteration{} : strength() * config_.alterations[drawn];
+  trial_ = {now, added};
+  const double pulse = from_decibels(config_.pulse_db);
+  pulse_ = {now, now + frames_in_ms(config_.pulse_ms),
+            static_cast<float>(is_catch ? -pulse : pulse)};
+  tell({now, event::TrialBegan{spotter_.sighting(), progress_.trials, progress_.phase, strength(),
+                               is_catch, added}});
+  const std::optional<std::int64_t> length = config_.phases[progress_.phase].trials;
+  if (length && progress_.phase_trials >= *length) next_phase(now);
+  tell({now, event::Advanced{progress_}});
+  return true;
+}
+
+Frame Experiment::trial_ends() const {
+  if (!trial_ || config_.until != ExperimentConfig::Until::duration) return never;
+  return trial_->began + std::max<Frame>(frames_in_ms(config_.duration_ms), 1);
+}
+
+void Experiment::keep_time(Frame now) {
+  progress_.phase_s += static_cast<double>(now - std::exchange(watched_at_, now)) / rate_;
+  if (!finished() &&
+      progress_.phase_s >= config_.phases[progress_.phase].seconds.value_or(INFINITY))
+    next_phase(now);
+  if (now - told_at_ < rate_ / 2) return;
+  told_at_ = now;
+  tell({now, event::Advanced{progress_}});
+}
+
+void Experiment::next_phase(Frame now) {
+  progress_ = {progress_.trials, progress_.phase + 1};
+  tell({now, event::PhaseBegan{progress_.phase}});
+}
+
+double Experiment::strength() const {
+  const Phase& phase = config_.phases[progress_.phase];
+  double share = 1;
+  if (phase.trials)
+    share = static_cast<double>(progress_.phase_trials) / static_cast<double>(*phase.trials);
+  if (phase.seconds) share = progress_.phase_s / *phase.seconds;
+  return std::lerp(phase.from, phase.to, std::min(share, 1.0));
+}
+
+void Experiment::end_trial(Frame now) {
+  const double limited_db = 20 * std::log10(trial_ ? trial_->excess : 1);
+  trial_.reset();
+  ready_at_ = now + frames_in_ms(config_.refractory_ms);
+  tell({now, event::TrialEnded{progress_.trials, limited_db}});
+}
+
+Frame Experiment::frames_in_ms(double ms) const { return std::llround(ms / 1000 * rate_); }
+
+}  // namespace syrinx

@@ -1,0 +1,75 @@
+// Runs an experiment's trials on one voice, and keeps to its schedule.
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "server/engine/engine_sink.hpp"
+#include "server/experiment/trigger_rule.hpp"
+
+namespace syrinx {
+
+/// It outlasts a voice that is stopped and started again. All but the constructor is real-time
+/// safe, and belongs to the thread of the engine that it is lent to.
+class Experiment {
+ public:
+  struct Pulse {
+    Frame first = 0, last = 0;
+    float level = 0;
+  };
+
+  Experiment(ExperimentConfig config, int rate, const ExperimentProgress& progress = {},
+             std::span<const float> pitches = {});
+
+  /// It leaves any voice that it was with.
+  void join(Slot voice, EngineSink& sink, Frame now);
+  void leave(Frame now);
+  [[nodiscard]] bool is_with(Slot voice) const { return sink_ != nullptr && voice_ == voice; }
+
+  /// To be called every third of a millisecond or so, with what the gestures would sing unaltered.
+  void watch(const Tone& tone, Frame now);
+  /// Starts a trial now, unless one is running or the refractory period is.
+  /// False if no trial can begin now.
+  bool fire(Frame now);
+
+  /// The voice's peak over its ceiling, as a ratio.
+  void note_excess(double excess) {
+    if (trial_) trial_->excess = std::max(trial_->excess, excess);
+  }
+
+  /// When the present trial's time is up.
+  [[nodiscard]] Frame trial_ends() const;
+  /// What the present trial adds to the voice's alteration.
+  [[nodiscard]] Alteration added() const { return trial_ ? trial_->added : Alteration{}; }
+  [[nodiscard]] const Pulse& pulse() const { return pulse_; }
+  /// It never changes, so any thread may read it.
+  [[nodiscard]] const ExperimentConfig& config() const { return config_; }
+
+ private:
+  struct Trial {
+    Frame began;
+    Alteration added;
+    double excess = 1;
+  };
+
+  void keep_time(Frame now);
+  void next_phase(Frame now);
+  [[nodiscard]] double strength() const;
+  void end_trial(Frame now);
+  [[nodiscard]] bool finished() const { return progress_.phase >= config_.phases.size(); }
+  [[nodiscard]] Frame frames_in_ms(double ms) const;
+  void tell(const Event& event) const { sink_->on_event(voice_, event); }
+
+  ExperimentConfig config_;
+  int rate_;
+  Spotter spotter_;
+  ExperimentProgress progress_;
+
+  Slot voice_ = 0;
+  EngineSink* sink_ = nullptr;
+  Frame watched_at_ = 0, told_at_ = 0, ready_at_ = 0;
+  std::optional<Trial> trial_;
+  Pulse pulse_;
+};
+
+}  // namespace syrinx

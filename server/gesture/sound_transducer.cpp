@@ -1,0 +1,65 @@
+#include "server/gesture/sound_transducer.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "protocol/limits.hpp"
+#include "server/dsp/filters.hpp"
+#include "server/gesture/pitch_map.hpp"
+
+namespace syrinx {
+namespace {
+
+// The gain undoes the tract's, so that the copy is as loud as the sound at every pitch. But only so
+// far, and only so fast: it would also raise the ringing of the pitch before.
+constexpr double faintest_source = 0.0048;
+constexpr double tract_ringing_s = 0.002;
+
+}  // namespace
+
+SoundTransducer::SoundTransducer(const Voicing& voicing, double rate, double hop_s)
+    : hop_s_(hop_s),
+      shortest_s_(4 / rate),
+      model_(voicing.model),
+      gamma_(voicing.gamma),
+      loudness_(voicing, default_output_rate),
+      follower_(rate, hop_s) {}
+
+void SoundTransducer::tune(const Voicing& voicing) {
+  model_ = voicing.model;
+  gamma_ = voicing.gamma;
+  loudness_ = {voicing, default_output_rate};
+}
+
+Gesture SoundTransducer::update(bool open, double envelope, Clamp& clamp) {
+  std::ranges::rotate(envelopes_, envelopes_.end() - 1);
+  envelopes_[0] = static_cast<float>(envelope);
+  const PitchMap& map = PitchMap::instance(model_);
+  if (!open) {
+    follower_.rest();
+    hz_ = ringing_ = 0;
+  } else if (const Pitch pitch = follower_.update(); pitch.voiced) {
+    hz_ = clamp(pitch.hz, map.lowest_hz(gamma_), map.highest_hz(gamma_));
+    pose_ = map.pose(hz_, gamma_);
+  }
+  Gesture gesture = rest;
+  gesture[control::beta(0)] = static_cast<float>(pose_.beta);
+  if (hz_ == 0) return gesture;
+  gesture[control::alpha(0)] = static_cast<float>(pose_.alpha);
+  ringing_ = std::max({loudness_.rms(hz_), faintest_source,
+                       ringing_ * (1 - smoothing_step(tract_ringing_s, 1 / hop_s_))});
+  gesture[control::gain(0)] = clamp(over_a_period() / ringing_, 0, highest_gain);
+  return gesture;
+}
+
+/// The envelope of a stack rises and falls with each pulse, and would beat against the copy's.
+double SoundTransducer::over_a_period() const {
+  const double hops = std::clamp(std::ceil(shortest_s_ * hz_) / (hz_ * hop_s_), 1.0,
+                                 static_cast<double>(envelopes_.size()));
+  double sum = 0;
+  for (std::size_t i = 0; static_cast<double>(i) < hops; ++i)
+    sum += envelopes_[i] * envelopes_[i] * std::min(hops - static_cast<double>(i), 1.0);
+  return std::sqrt(sum / hops);
+}
+
+}  // namespace syrinx

@@ -1,0 +1,37 @@
+// From a microphone to the gesture that copies what it hears (Zysman et al. 2005). Real-time safe.
+#pragma once
+
+#include <array>
+
+#include "server/dsp/gesture.hpp"
+#include "server/gesture/loudness.hpp"
+#include "server/gesture/pitch_follower.hpp"
+#include "server/gesture/stable_range.hpp"
+
+namespace syrinx {
+
+class SoundTransducer {
+ public:
+  SoundTransducer(const Voicing& voicing, double rate, double hop_s);
+
+  void tune(const Voicing& voicing);
+  void hear(double sound) { follower_.hear(sound); }
+  /// To be called at each hop, with the gate's verdict and its envelope.
+  Gesture update(bool open, double envelope, Clamp& clamp);
+
+ private:
+  [[nodiscard]] double over_a_period() const;
+
+  double hop_s_;
+  double shortest_s_;  ///< Of an average of the envelope: a few samples.
+  Model model_;
+  double gamma_;
+  Loudness loudness_;
+  PitchFollower follower_;
+  std::array<float, 32> envelopes_{};  ///< The newest first.
+  double hz_ = 0;                      ///< 0 between notes.
+  double ringing_ = 0;
+  Pose pose_{singing_alpha, resting_beta};
+};
+
+}  // namespace syrinx

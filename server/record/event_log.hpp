@@ -1,0 +1,46 @@
+// A record's JSON Lines log, and what has gone wrong in writing any part of the record.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "server/record/log_line.hpp"
+#include "server/record/text_file.hpp"
+
+namespace syrinx {
+
+class EventLog {
+ public:
+  /// `about` goes at the head of each file. Throws BadInput.
+  EventLog(Path folder, Details about, WallTime now);
+
+  void write(WallTime wall, std::optional<Frame> frame, const LogLine& line);
+  /// Throws BadInput.
+  void flush();
+  /// Starts the next file if this one is so old and is all written. Returns whether it did.
+  bool rotate(double after_s);
+
+  /// The time of the latest line, or of the latest sound.
+  WallTime latest;
+
+ private:
+  void start_file();
+
+  Path folder_;
+  Details about_;
+  std::unique_ptr<TextFile> file_;
+  std::int64_t files_ = 0;
+  WallTime began_;
+  std::uint64_t lost_lines_ = 0;
+};
+
+/// Keeps the reason for the last failure among several steps that each may fail.
+struct Fault {
+  bool attempt(const std::function<void()>& step);
+
+  std::string reason;
+};
+
+}  // namespace syrinx

@@ -1,0 +1,76 @@
+#include "server/record/run_recorder.hpp"
+
+#include "server/engine/card_input.hpp"
+
+namespace syrinx {
+namespace {
+
+constexpr double gathered_s = 0.02;
+
+}  // namespace
+
+RunRecorder::RunRecorder(RecordSink& record_sink, RunId id, entry::Begin begin, Clock clock)
+    : record_sink_(record_sink),
+      id_(id),
+      rate_(begin.rate),
+      clock_(std::move(clock)),
+      settings_(*begin.settings) {
+  record_sink_.add({id_, {}, std::move(begin)});
+}
+
+RunRecorder::~RunRecorder() {
+  pass_on();
+  record_sink_.add({id_, clock_(now()), entry::End{}});
+}
+
+void RunRecorder::tell(const Event& event) {
+  if (std::holds_alternative<event::Opened>(event.what)) audio_.first = event.at;
+  if (const auto* changed = std::get_if<event::Changed>(&event.what))
+    settings_.apply(changed->assignment);
+  record_sink_.add({id_, clock_(event.at), event});
+}
+
+void RunRecorder::play(Frame first, std::span<const float> samples) {
+  if (first != now()) {
+    remark({"lost", now(), {{"what", "audio"}, {"frames", static_cast<double>(first - now())}}});
+    pass_on();
+    audio_.first = first;
+  }
+  audio_.samples.insert(audio_.samples.end(), samples.begin(), samples.end());
+  if (static_cast<double>(audio_.samples.size()) >= gathered_s * rate_) pass_on();
+}
+
+void RunRecorder::hear(entry::Input input) {
+  const bool continues =
+      input_ && input.take == input_->take && input.signal.rate == input_->signal.rate &&
+      input.signal.layout == input_->signal.layout &&
+      input.first == input_->first + static_cast<Position>(input_->signal.frames());
+  if (continues) {
+    std::vector<float>& samples = input_->signal.samples;
+    samples.insert(samples.end(), input.signal.samples.begin(), input.signal.samples.end());
+  } else {
+    if (input_) record_sink_.add({id_, clock_(now()), std::move(*input_)});
+    input_ = std::move(input);
+  }
+  if (input_->signal.seconds() >= gathered_s) pass_on();
+}
+
+void RunRecorder::hear_card(Frame first, std::span<const float> frames) {
+  if (std::optional<Signal> wired = wired_channels(frames, settings_, rate_))
+    hear({0, first, std::move(*wired), true});
+}
+
+void RunRecorder::remark(entry::Remark remark) {
+  remark.at = remark.at.value_or(now());
+  const WallTime wall = clock_(*remark.at);
+  record_sink_.add({id_, wall, std::move(remark)});
+}
+
+void RunRecorder::pass_on() {
+  const WallTime wall = clock_(audio_.first);
+  if (input_) record_sink_.add({id_, wall, std::move(*input_)});
+  input_.reset();
+  if (!audio_.samples.empty()) record_sink_.add({id_, wall, std::exchange(audio_, {now(), {}})});
+}
+
+}  // namespace syrinx

@@ -1,0 +1,100 @@
+#include "server/status/scope.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "server/engine/card_input.hpp"
+
+namespace syrinx {
+namespace {
+
+constexpr int points_a_second = 500;
+
+}  // namespace
+
+void Scope::take(Feed feed, Frame first, std::span<const float> samples,
+                 const VoiceSettings& settings) {
+  // A `render` can run hundreds of times as fast as a page can follow.
+  if (std::ssize(slice_.sound) > rate_) {
+    anchored_ = false;
+    return;
+  }
+  if (feed == Feed::watched_sound) play(first, samples);
+  if (feed == Feed::card_input) hear_card(first, samples, settings);
+  if (feed != Feed::watched_gesture || end() < next_gesture_) return;
+  next_gesture_ = end() + rate_ / points_a_second;
+  std::ranges::copy(samples, slice_.gestures.emplace_back(end(), Gesture{}).second.begin());
+}
+
+/// A short hole is silence. After a longer one, or a fresh start, it goes on where it was.
+void Scope::play(Frame first, std::span<const float> samples) {
+  const Frame hole = first + offset_ - end();
+  if (std::exchange(anchored_, true) && hole >= 0 && hole < rate_)
+    slice_.sound.resize(slice_.sound.size() + hole);
+  else
+    offset_ = end() - first;
+  slice_.sound.insert(slice_.sound.end(), samples.begin(), samples.end());
+}
+
+void Scope::hear_card(Frame first, std::span<const float> frames, const VoiceSettings& settings) {
+  if (const std::optional<Signal> wired = wired_channels(frames, settings, rate_))
+    hear(*wired, first, settings);
+}
+
+void Scope::hear(const Signal& block, Frame first, const VoiceSettings& settings) {
+  if (!anchored_) return;
+  const auto hop = static_cast<std::size_t>(std::max(block.rate / points_a_second, 1.0F));
+  if (block.rate != std::exchange(input_rate_, block.rate))
+    gate_.emplace(block.rate, static_cast<double>(hop) / block.rate);
+  const Sensing sensing = settings.sensing();
+  for (Muscle& muscle : muscles_) muscle.tune(sensing, block.rate);
+
+  const float* sample = block.samples.data();
+  for (std::size_t i = 0; i < block.frames(); ++i) {
+    const bool kept = input_frames_++ % hop == 0;
+    const auto keep = [&](std::string_view name, double value) {
+      if (kept)
+        slice_.inputs[name].push_back(
+            {first + offset_ + std::llround(static_cast<double>(i) * rate_ / block.rate),
+             static_cast<float>(value)});
+    };
+    for (const Channel channel : block.layout.channels()) {
+      double value = activity(channel, *sample++);
+      if (channel == Channel::sound && gate_) {
+        gate_->hear(value);
+        value = gate_->envelope();
+        if (kept) gate_->update(sensing);
+        keep("gate", gate_->opening());
+      }
+      if (channel != Channel::skipped) keep(name_of(channel), value);
+    }
+  }
+}
+
+/// Any other channel passes as it is.
+double Scope::activity(Channel channel, double sample) {
+  if (channel == Channel::emg_left) return muscles_[left_side](sample);
+  return channel == Channel::emg_right ? muscles_[right_side](sample) : sample;
+}
+
+void Scope::hold(request::ChannelValue held) {
+  std::vector<Slice::Sample>& trace = slice_.inputs[name_of(held.channel)];
+  if (!trace.empty() && trace.back().frame == end()) trace.pop_back();
+  trace.push_back({end(), held.value});
+}
+
+void Scope::tell(const Event& event) {
+  if (const auto* began = std::get_if<event::TrialBegan>(&event.what))
+    slice_.marks.push_back({event.at + offset_, began->trial, true, began->is_catch});
+  if (const auto* ended = std::get_if<event::TrialEnded>(&event.what))
+    slice_.marks.push_back({event.at + offset_, ended->trial, false, false});
+}
+
+Slice Scope::cut() {
+  Slice next;
+  next.first = end();
+  return std::exchange(slice_, std::move(next));
+}
+
+}  // namespace syrinx

@@ -1,0 +1,159 @@
+#include "server/status/status.hpp"
+
+#include <cmath>
+#include <nlohmann/json.hpp>
+
+#include "server/engine/settings_json.hpp"
+#include "server/net/access_list.hpp"
+#include "server/record/log_line.hpp"
+
+namespace syrinx {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+constexpr std::size_t room_for_voices = 55000;
+
+double rounded(double value) { return std::round(value * 1000) / 1000; }
+
+Json describe_audio(const Snapshot& snapshot) {
+  const HostStatus& host = snapshot.host;
+  return {{"driver", host.driver},
+          {"library", host.library},
+          {"device", host.device},
+          {"input_device", host.input_device},
+          {"rate", snapshot.format.rate},
+          {"block", snapshot.period},
+          {"channels", snapshot.format.channels},
+          {"inputs", snapshot.format.inputs},
+          {"ceiling_db", snapshot.format.ceiling_db},
+          {"device_latency_frames", host.device_latency_frames},
+          {"running", host.running},
+          {"fault", host.device_fault},
+          {"realtime", host.realtime},
+          {"memory_locked", host.memory_locked},
+          {"load", rounded(host.load)},
+          {"xruns", host.xruns},
+          {"late_periods", host.late_periods},
+          {"frames", snapshot.frames},
+          {"unsent_frames", snapshot.overflows.audio_frames},
+          {"lost_notices", snapshot.overflows.notices}};
+}
+
+}  // namespace
+
+VoiceStatus status_of(const Voice& voice, const CardClock& card, double now_s) {
+  VoiceStatus status{voice.name,
+                     voice.settings,
+                     voice.feeder,
+                     std::max(now_s - voice.feeder.at_s, 0.0),
+                     voice.level,
+                     voice.health,
+                     voice.advice,
+                     voice.subscribers.size(),
+                     voice.transducer.held()};
+  if (voice.settings.last_input() > 0) {
+    status.feeder = {"card"};
+    status.idle_s = 0;
+  }
+  if (voice.experiment != nullptr) {
+    status.experiment = voice.experiment->config();
+    status.progress = voice.experiment->progress();
+  }
+  const StreamClock& stream = voice.stream_clock;
+  if (stream.rate() > 0)
+    status.stream = {stream.rate(), stream.start_frame(),
+                     voice.settings.stream_delay_ms + 1000 * card.period_s(),
+                     stream.drift_ppm() - card.drift_ppm()};
+  return status;
+}
+
+Json voice_json(const VoiceStatus& voice) {
+  const Health& health = voice.health;
+  Json json{{"name", voice.name},
+            {"source", voice.feeder.kind},
+            {"level_db", rounded(20 * std::log10(std::max(voice.level, 1e-6F)))},
+            {"subscribers", voice.subscribers},
+            {"blocks", health.blocks},
+            {"takes", health.takes},
+            {"gaps", health.gaps},
+            {"lost_frames", health.lost_frames},
+            {"late_blocks", health.late_blocks},
+            {"reordered_blocks", health.reordered_blocks},
+            {"duplicate_blocks", health.duplicate_blocks},
+            {"stray_blocks", health.stray_blocks},
+            {"resyncs", health.resyncs},
+            {"clamps", health.clamps},
+            {"sender_changes", health.sender_changes}};
+  for (const auto [channel, value] : held_values(voice.held))
+    json["held"][name_of(channel)] = value;
+  if (!voice.advice.empty()) json["warning"] = voice.advice;
+  if (voice.feeder.kind != "none") json["idle_s"] = rounded(voice.idle_s);
+  if (voice.feeder.layout) json["layout"] = voice.feeder.layout->text();
+  if (voice.feeder.sender.port != 0) json["sender"] = to_string(voice.feeder.sender);
+  if (voice.experiment) {
+    const ExperimentProgress& progress = voice.progress;
+    json["experiment"] = {{"trials", progress.trials},
+                          {"phase", progress.phase + 1},
+                          {"kind", phase_name(*voice.experiment, progress.phase)},
+                          {"phase_trials", progress.phase_trials},
+                          {"phase_s", rounded(progress.phase_s)}};
+  }
+  if (const auto& stream = voice.stream) {
+    json["stream"] = {{"rate", stream->rate},
+                      {"start_index", wrap_index(stream->start_frame)},
+                      {"delay_ms", rounded(stream->delay_ms)},
+                      {"drift_ppm", rounded(stream->drift_ppm)}};
+  }
+  return json;
+}
+
+Json daemon_json(const Snapshot& snapshot) {
+  const HostStatus& host = snapshot.host;
+  Json status{{"version", SYRINX_VERSION},
+              {"uptime_s", rounded(host.uptime_s)},
+              {"simd", supported_kernels().front().target},
+              {"audio", describe_audio(snapshot)},
+              {"network",
+               {{"datagrams", host.datagrams},
+                {"ignored_datagrams", host.ignored_datagrams},
+                {"unsent_datagrams", host.unsent_datagrams},
+                {"dropped_datagrams", host.dropped_datagrams},
+                {"errors", snapshot.refusals},
+                {"waiting_messages", snapshot.waiting_messages}}},
+              {"max_voices", snapshot.max_voices},
+              {"voice_count", snapshot.voice_count}};
+  if (!snapshot.stopped_experiments.empty())
+    status["stopped_experiments"] = snapshot.stopped_experiments;
+  if (!snapshot.warnings.empty()) status["conflicts"] = snapshot.warnings;
+  if (!snapshot.stopped_senders.empty()) status["stopped_senders"] = snapshot.stopped_senders;
+  if (!host.record_folder.empty() || !host.record.fault.empty()) {
+    status["record"] = {{"folder", host.record_folder},
+                        {"fault", host.record.fault},
+                        {"lost_entries", host.record.lost_entries},
+                        {"behind_s", rounded(host.record.behind_s)},
+                        {"free_bytes", host.free_bytes}};
+  }
+  return status;
+}
+
+std::string json_text(const Json& json) {
+  return json.dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+
+std::string status_json(const Snapshot& snapshot, std::size_t first_voice) {
+  Json status = daemon_json(snapshot);
+  status["first_voice"] = first_voice;
+  Json& voices = status["voices"] = Json::array();
+  std::size_t bytes = 0;
+  for (std::size_t i = first_voice; i < snapshot.voices.size(); ++i) {
+    Json described = voice_json(snapshot.voices[i]);
+    described["settings"] = settings_json(snapshot.voices[i].settings);
+    bytes += described.dump().size() + 1;
+    if (bytes > room_for_voices) break;
+    voices.push_back(std::move(described));
+  }
+  return json_text(status);
+}
+
+}  // namespace syrinx

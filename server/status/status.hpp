@@ -1,0 +1,82 @@
+// The JSON that answers `status`. docs/protocol.md describes it.
+#pragma once
+
+#include <cstdint>
+#include <nlohmann/json_fwd.hpp>
+#include <string>
+
+#include "server/control/voice_registry.hpp"
+#include "server/record/recorder.hpp"
+#include "server/status/latencies.hpp"
+
+namespace syrinx {
+
+/// What only the daemon's edges know.
+struct HostStatus {
+  std::string driver;
+  std::string device;
+  bool running = false;
+  bool realtime = false;
+  bool memory_locked = false;
+  std::size_t device_latency_frames = 0;
+  std::uint64_t xruns = 0;
+  double load = 0;
+  double uptime_s = 0;
+  std::uint64_t datagrams = 0, ignored_datagrams = 0, unsent_datagrams = 0;
+  std::string record_folder{};  ///< Empty if nothing is recorded.
+  Recorder::Health record{};
+  std::uint64_t free_bytes = 0;
+  std::uint64_t late_periods = 0, dropped_datagrams = 0;
+  std::string library{}, input_device{};
+  std::string_view device_fault{}, dropout_remedy{};
+};
+
+struct VoiceStatus {
+  struct Stream {
+    double rate;
+    Frame start_frame;
+    double delay_ms, drift_ppm;
+  };
+
+  std::string name;
+  VoiceSettings settings;
+  VoiceInput feeder;
+  double idle_s;
+  float level;
+  Health health;
+  std::string_view advice;
+  std::size_t subscribers;
+  Gesture held;
+  std::optional<Stream> stream{};
+  std::shared_ptr<const ExperimentConfig> experiment{};  ///< Null if it has no experiment.
+  ExperimentProgress progress{};
+};
+
+/// The daemon at one moment, as plain values that any thread can read. It is quick to take.
+struct Snapshot {
+  HostStatus host;
+  EngineFormat format;
+  std::size_t period;
+  Frame frames;
+  LiveEngine::Overflows overflows;
+  std::uint64_t refusals;
+  std::size_t waiting_messages;
+  std::size_t max_voices, voice_count;
+  Latencies latencies;
+  std::vector<VoiceStatus> voices{};
+  std::vector<std::string> stopped_experiments{}, stopped_senders{}, warnings{};
+};
+
+VoiceStatus status_of(const Voice& voice, const CardClock& card, double now_s);
+
+/// With no voices.
+nlohmann::ordered_json daemon_json(const Snapshot& snapshot);
+/// With no settings.
+nlohmann::ordered_json voice_json(const VoiceStatus& voice);
+/// Names of devices and folders need not be UTF-8.
+std::string json_text(const nlohmann::ordered_json& json);
+
+/// With as many of its voices as fit a datagram, from `first_voice` on.
+std::string status_json(const Snapshot& snapshot, std::size_t first_voice);
+
+}  // namespace syrinx
