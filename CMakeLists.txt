@@ -7,6 +7,7 @@ set(SYRINX_SANITIZE "" CACHE STRING "Sanitizers, as given to -fsanitize=")
 
 include(cmake/toolchain_flags.cmake)
 include(cmake/dependencies.cmake)
+include(cmake/oscpack.cmake)
 include(cmake/embed.cmake)
 
 add_subdirectory(protocol)

@@ -1,5 +1,6 @@
 syrinx_library(syrinx_protocol
-  SOURCES address_map.cpp channels.cpp osc.cpp pattern.cpp replies.cpp requests.cpp rtp.cpp
-          serial_frame.cpp text.cpp
+  SOURCES address_map.cpp channels.cpp host_port.cpp osc.cpp pattern.cpp replies.cpp requests.cpp
+          rtp.cpp samples.cpp serial_frame.cpp text.cpp
   PUBLIC fmt::fmt)
 target_compile_definitions(syrinx_protocol PUBLIC SYRINX_VERSION="${PROJECT_VERSION}")
+syrinx_use_oscpack(syrinx_protocol)

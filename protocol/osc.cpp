@@ -1,23 +1,28 @@
+// The one file that knows oscpack. It trusts a blob's size, and refuses a whole bundle for one
+// broken element. So sizes and depth are checked here, and it is given only what is sound.
 #include "protocol/osc.hpp"
 
+#include <osc/OscOutboundPacketStream.h>
+#include <osc/OscReceivedElements.h>
+
 #include <algorithm>
-#include <bit>
-#include <cstring>
 
 #include "protocol/bad_input.hpp"
 #include "protocol/limits.hpp"
+#include "protocol/overloaded.hpp"
 #include "protocol/text.hpp"
 
 namespace syrinx {
 namespace {
 
-static_assert(std::endian::native == std::endian::little, "blobs are copied as they lie in memory");
+static_assert(sizeof(osc::int32) == 4, "this oscpack needs the patch in cmake/oscpack.cmake");
 
 using std::chrono::nanoseconds;
 using std::chrono::seconds;
 
 constexpr std::size_t word_bytes = 4;
 constexpr std::string_view bundle_mark{"#bundle\0", 8};
+constexpr std::size_t bundle_head_bytes = 16;
 constexpr std::uint64_t immediately = 1;
 constexpr seconds from_1900_to_1970{2208988800};
 constexpr std::uint64_t billion = 1000000000;
@@ -40,81 +45,116 @@ std::uint64_t to_timetag(WallTime time) {
   throw BadInput("malformed packet: expected an OSC 1.0 message or bundle ({})", why);
 }
 
-/// With its padding, which the last part of a packet may lack.
-void skip(std::string_view& bytes, std::size_t count) {
-  bytes.remove_prefix(std::min((count + word_bytes - 1) / word_bytes * word_bytes, bytes.size()));
-}
+std::size_t padded(std::size_t bytes) { return (bytes + word_bytes - 1) / word_bytes * word_bytes; }
 
-template <class Bits>
-Bits take_big_endian(std::string_view& bytes,
-                     std::string_view fault = "an argument runs past the end") {
-  if (bytes.size() < sizeof(Bits)) refuse_as_malformed(fault);
-  Bits bits = 0;
-  for (const char byte : bytes.substr(0, sizeof bits))
-    bits = bits << 8U | static_cast<std::uint8_t>(byte);
-  bytes.remove_prefix(sizeof bits);
-  return bits;
-}
+/// Steps over the parts of a packet, and refuses one that runs past its end. The last may lack its
+/// padding.
+class SizeCheck {
+ public:
+  explicit SizeCheck(std::string_view bytes) : bytes_(bytes) {}
 
-/// The bytes that a size at the front announces.
-std::string_view take_sized(std::string_view& bytes, std::string_view fault) {
-  const std::size_t size = take_big_endian<std::uint32_t>(bytes, fault);
-  if (size > bytes.size()) refuse_as_malformed(fault);
-  const std::string_view taken = bytes.substr(0, size);
-  skip(bytes, size);
-  return taken;
-}
+  [[nodiscard]] std::string_view rest() const {
+    return bytes_.substr(std::min(passed_, bytes_.size()));
+  }
+  /// With all their padding.
+  [[nodiscard]] std::size_t passed() const { return passed_; }
 
-std::string_view take_string(std::string_view& bytes) {
-  const std::string_view text = bytes.substr(0, bytes.find('\0'));
-  const std::size_t last_padding = text.size() / word_bytes * word_bytes + word_bytes - 1;
-  if (last_padding < bytes.size() && bytes[last_padding] != '\0')
-    refuse_as_malformed("a string is not padded with zeros");
-  skip(bytes, text.size() + 1);
-  return text;
-}
+  std::string_view pass(std::size_t count,
+                        std::string_view fault = "an argument runs past the end") {
+    const std::string_view part = rest().substr(0, count);
+    if (part.size() < count) refuse_as_malformed(fault);
+    passed_ += padded(count);
+    return part;
+  }
 
-Argument take_argument(char tag, std::string_view& bytes) {
-  switch (tag) {
-    case 'i':
-      return std::bit_cast<std::int32_t>(take_big_endian<std::uint32_t>(bytes));
-    case 'h':
-      return std::bit_cast<std::int64_t>(take_big_endian<std::uint64_t>(bytes));
-    case 'f':
-      return std::bit_cast<float>(take_big_endian<std::uint32_t>(bytes));
-    case 'd':
-      return std::bit_cast<double>(take_big_endian<std::uint64_t>(bytes));
-    case 's':
-    case 'S':
-      if (bytes.find('\0') == std::string_view::npos)
+  /// As many as a size at the front announces.
+  std::string_view pass_sized(std::string_view fault) {
+    std::size_t size = 0;
+    for (const char byte : pass(word_bytes, fault))
+      size = size << 8U | static_cast<std::uint8_t>(byte);
+    return pass(size, fault);
+  }
+
+  std::string_view pass_string() {
+    const std::string_view text = rest().substr(0, rest().find('\0'));
+    const std::size_t size = padded(text.size() + 1);
+    if (size <= rest().size() && rest()[size - 1] != '\0')
+      refuse_as_malformed("a string is not padded with zeros");
+    passed_ += size;
+    return text;
+  }
+
+  void pass_argument(char tag) {
+    const auto is_any_of = [tag](std::string_view tags) {
+      return tags.find(tag) != std::string_view::npos;
+    };
+    if (is_any_of("if")) {
+      pass(word_bytes);
+    } else if (is_any_of("hd")) {
+      pass(2 * word_bytes);
+    } else if (is_any_of("sS")) {
+      if (rest().find('\0') == std::string_view::npos)
         refuse_as_malformed("a string runs past the end");
-      return std::string(take_string(bytes));
-    case 'b': {
-      const std::string_view blob = take_sized(bytes, "a blob runs past the end");
-      return Blob(blob.begin(), blob.end());
-    }
-    case 'T':
-    case 'F':
-      return std::int32_t{tag == 'T' ? 1 : 0};
-    default:
+      pass_string();
+    } else if (tag == 'b') {
+      pass_sized("a blob runs past the end");
+    } else if (!is_any_of("TFNI[]")) {
       throw BadInput("expected numbers, strings or blobs, got an argument of type '{}'",
                      printable({&tag, 1}));
+    }
+  }
+
+ private:
+  std::string_view bytes_;
+  std::size_t passed_ = 0;
+};
+
+/// Nil and Impulse, as some buttons send, carry nothing.
+void add_argument(const osc::ReceivedMessageArgument& argument, std::vector<Argument>& to) {
+  if (argument.IsFloat()) {
+    to.emplace_back(argument.AsFloat());
+  } else if (argument.IsInt32()) {
+    to.emplace_back(static_cast<std::int32_t>(argument.AsInt32()));
+  } else if (argument.IsInt64()) {
+    to.emplace_back(static_cast<std::int64_t>(argument.AsInt64()));
+  } else if (argument.IsDouble()) {
+    to.emplace_back(argument.AsDouble());
+  } else if (argument.IsBool()) {
+    to.emplace_back(argument.AsBool() ? 1 : 0);
+  } else if (argument.IsString() || argument.IsSymbol()) {
+    to.emplace_back(std::string(argument.AsStringUnchecked()));
+  } else if (argument.IsBlob()) {
+    const void* data = nullptr;
+    osc::osc_bundle_element_size_t size = 0;
+    argument.AsBlob(data, size);
+    to.emplace_back(Blob(static_cast<const char*>(data), static_cast<const char*>(data) + size));
   }
 }
 
 void read_message(std::string_view bytes, Message& into) {
-  constexpr std::string_view without_data =
-      "NI[]";  // Nil and Impulse, as some buttons send; arrays.
   if (!bytes.starts_with('/')) refuse_as_malformed("it does not start with '/'");
-  into.address = take_string(bytes);
-  if (bytes.empty()) return;
-  const std::string_view tags = take_string(bytes);
+  SizeCheck check(bytes);
+  into.address = check.pass_string();
+  if (check.rest().empty()) return;
+  const std::size_t tags_at = check.passed();
+  const std::string_view tags = check.pass_string();
   if (!tags.starts_with(',')) refuse_as_malformed("it has no type tags");
-  into.arguments.reserve(tags.size());
-  for (const char tag : tags.substr(1)) {
-    if (without_data.find(tag) == std::string_view::npos)
-      into.arguments.push_back(take_argument(tag, bytes));
+  for (const char tag : tags.substr(1)) check.pass_argument(tag);
+
+  // oscpack wants the last padding, and brackets that match. An array is read as its elements.
+  std::string mended;
+  if (check.passed() > bytes.size() || tags.find_first_of("[]") != std::string_view::npos) {
+    mended = bytes;
+    mended.resize(check.passed());
+    std::ranges::replace_if(
+        std::span(mended).subspan(tags_at, tags.size()),
+        [](char tag) { return tag == '[' || tag == ']'; }, 'N');
+    bytes = mended;
   }
+  const osc::ReceivedMessage message(osc::ReceivedPacket(bytes.data(), check.passed()));
+  into.arguments.reserve(tags.size());
+  for (auto each = message.ArgumentsBegin(); each != message.ArgumentsEnd(); ++each)
+    add_argument(*each, into.arguments);
 }
 
 // NOLINTNEXTLINE(misc-no-recursion): bounded by max_bundle_depth
@@ -125,11 +165,14 @@ void read_packet(std::string_view bytes, std::optional<WallTime> due, int depth,
     if (bytes.starts_with(bundle_mark)) {
       if (depth == max_bundle_depth)
         throw BadInput("expected bundles nested at most {} deep", max_bundle_depth);
-      bytes.remove_prefix(bundle_mark.size());
-      due = std::max(due, from_timetag(take_big_endian<std::uint64_t>(bytes, "it has no timetag")));
-      while (!bytes.empty()) {
+      SizeCheck check(bytes);
+      const std::string_view head = check.pass(bundle_head_bytes, "it has no timetag");
+      due = std::max(
+          due, from_timetag(
+                   osc::ReceivedBundle(osc::ReceivedPacket(head.data(), head.size())).TimeTag()));
+      while (!check.rest().empty()) {
         // Some senders send the whole of a buffer, with its unused zeros.
-        const std::string_view inner = take_sized(bytes, "an element runs past the end");
+        const std::string_view inner = check.pass_sized("an element runs past the end");
         if (!inner.empty()) read_packet(inner, due, depth + 1, into);
       }
       return;
@@ -137,45 +180,50 @@ void read_packet(std::string_view bytes, std::optional<WallTime> due, int depth,
     read_message(bytes, element.message);
   } catch (const BadInput& error) {
     element.fault = error.what();
+  } catch (const osc::Exception& error) {
+    element.fault = fmt::format("malformed packet: {}", error.what());
   }
   into.push_back(std::move(element));
 }
 
-template <class Bits>
-void put_big_endian(Datagram& bytes, Bits bits) {
-  for (std::size_t byte = sizeof bits; byte-- > 0;)
-    bytes.push_back(static_cast<char>(bits >> (8 * byte)));
-}
-
-void put_padded(Datagram& bytes, std::string_view data, std::size_t terminators) {
-  bytes.insert(bytes.end(), data.begin(), data.end());
-  bytes.resize((bytes.size() + terminators + word_bytes - 1) / word_bytes * word_bytes);
-}
-
-void put_string(Datagram& bytes, std::string_view text) {
-  put_padded(bytes, text.substr(0, text.find('\0')), 1);
-}
-
-void put_sized(Datagram& bytes, const Blob& blob) {
-  put_big_endian(bytes, static_cast<std::uint32_t>(blob.size()));
-  put_padded(bytes, {blob.data(), blob.size()}, 0);
-}
-
-struct ArgumentWriter {
-  template <class Number>
-  void operator()(Number value) const {
-    using Bits = std::conditional_t<sizeof value == word_bytes, std::uint32_t, std::uint64_t>;
-    put_big_endian(bytes, std::bit_cast<Bits>(value));
+/// No less than it takes in a bundle, with what oscpack needs to work in.
+std::size_t room_for(const Message& message) {
+  std::size_t bytes = message.address.size() + 8 * word_bytes;
+  for (const Argument& argument : message.arguments) {
+    bytes += 1 + 2 * word_bytes;
+    if (const auto* text = std::get_if<std::string>(&argument)) bytes += text->size();
+    if (const auto* blob = std::get_if<Blob>(&argument)) bytes += blob->size();
   }
-  void operator()(const std::string& text) const { put_string(bytes, text); }
-  void operator()(const Blob& blob) const { put_sized(bytes, blob); }
+  return bytes;
+}
 
-  Datagram& bytes;
-};
+void write_message(const Message& message, osc::OutboundPacketStream& stream) {
+  const Overloaded write{[&](std::int32_t number) { stream << static_cast<osc::int32>(number); },
+                         [&](std::int64_t number) { stream << static_cast<osc::int64>(number); },
+                         [&](const std::string& text) { stream << text.c_str(); },
+                         [&](const Blob& blob) {
+                           stream << osc::Blob(
+                               blob.empty() ? "" : blob.data(),
+                               static_cast<osc::osc_bundle_element_size_t>(blob.size()));
+                         },
+                         [&](std::floating_point auto number) { stream << number; }};
+  stream << osc::BeginMessage(message.address.c_str());
+  for (const Argument& argument : message.arguments) std::visit(write, argument);
+  stream << osc::EndMessage;
+}
 
-Datagram fitting(Datagram bytes) {
-  if (bytes.size() > max_datagram_bytes)
+Datagram write_packet(std::span<const Message> messages,
+                      std::optional<std::uint64_t> bundle_timetag) {
+  std::size_t room = bundle_head_bytes;
+  for (const Message& message : messages) room += room_for(message);
+  Datagram bytes(room);
+  osc::OutboundPacketStream stream(bytes.data(), bytes.size());
+  if (bundle_timetag) stream << osc::BeginBundle(*bundle_timetag);
+  for (const Message& message : messages) write_message(message, stream);
+  if (bundle_timetag) stream << osc::EndBundle;
+  if (stream.Size() > max_datagram_bytes)
     throw BadInput("expected a packet of at most {} bytes", max_datagram_bytes);
+  bytes.resize(stream.Size());
   return bytes;
 }
 
@@ -188,62 +236,10 @@ std::vector<Element> decode(std::span<const char> packet) {
   return elements;
 }
 
-Datagram encode(const Message& message) {
-  constexpr std::string_view tag_of_alternative = "ihfdsb";
-  static_assert(tag_of_alternative.size() == std::variant_size_v<Argument>);
-  std::string tags = ",";
-  for (const Argument& argument : message.arguments) tags += tag_of_alternative[argument.index()];
-  Datagram bytes;
-  bytes.reserve(max_audio_datagram_bytes);
-  put_string(bytes, message.address);
-  put_string(bytes, tags);
-  for (const Argument& argument : message.arguments) std::visit(ArgumentWriter{bytes}, argument);
-  return fitting(std::move(bytes));
-}
+Datagram encode(const Message& message) { return write_packet({&message, 1}, std::nullopt); }
 
 Datagram encode_bundle(std::span<const Message> messages, std::optional<WallTime> due) {
-  Datagram bytes;
-  put_string(bytes, bundle_mark);
-  put_big_endian(bytes, due ? to_timetag(*due) : immediately);
-  for (const Message& message : messages) put_sized(bytes, encode(message));
-  return fitting(std::move(bytes));
-}
-
-std::optional<double> number_in(const Argument& argument) {
-  return std::visit(
-      []<class T>(const T& value) -> std::optional<double> {
-        if constexpr (std::is_arithmetic_v<T>) return static_cast<double>(value);
-        return std::nullopt;
-      },
-      argument);
-}
-
-void append_samples(Message& message, std::span<const float> samples, SampleForm form) {
-  if (form == SampleForm::list) {
-    message.arguments.insert(message.arguments.end(), samples.begin(), samples.end());
-    return;
-  }
-  const auto* bytes = reinterpret_cast<const char*>(samples.data());
-  message.arguments.emplace_back(Blob(bytes, bytes + samples.size_bytes()));
-}
-
-Samples samples_in(std::span<const Argument> arguments) {
-  if (const Blob* blob = arguments.size() == 1 ? std::get_if<Blob>(arguments.data()) : nullptr) {
-    if (blob->size() % sizeof(float) != 0) {
-      throw BadInput("expected a blob of little-endian float32, got {} bytes", blob->size());
-    }
-    std::vector<float> values(blob->size() / sizeof(float));
-    if (!values.empty()) std::memcpy(values.data(), blob->data(), blob->size());
-    return {std::move(values), SampleForm::blob};
-  }
-  std::vector<float> values;
-  values.reserve(arguments.size());
-  for (const Argument& argument : arguments) {
-    const std::optional<double> value = number_in(argument);
-    if (!value) throw BadInput("expected samples as a list of numbers, or as one blob");
-    values.push_back(static_cast<float>(*value));
-  }
-  return {std::move(values), SampleForm::list};
+  return write_packet(messages, due ? to_timetag(*due) : immediately);
 }
 
 }  // namespace syrinx

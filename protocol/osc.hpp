@@ -1,7 +1,4 @@
 // OSC 1.0 packets as plain values.
-//
-// They are not left to oscpack, whose `int32` has 64 bits on ARM64. There its writer aborts, and
-// its reader takes half of a blob's size from whatever a register held.
 #pragma once
 
 #include <chrono>

@@ -10,6 +10,6 @@ add_subdirectory(audio)
 add_subdirectory(net)
 add_subdirectory(web)
 
-add_executable(syrinxd daemon.cpp main.cpp)
-target_link_libraries(syrinxd PRIVATE syrinx_audio syrinx_files syrinx_web CLI11::CLI11
+add_executable(syrinxd daemon.cpp daemon_options.cpp main.cpp)
+target_link_libraries(syrinxd PRIVATE syrinx_audio syrinx_files syrinx_net syrinx_web CLI11::CLI11
                                       spdlog::spdlog)

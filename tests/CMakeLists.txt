@@ -21,31 +21,38 @@ function(syrinx_tests name)
   # What they test is optimised. Optimising GoogleTest's macros too would double the build.
   target_compile_options(${name} PRIVATE -O0)
   set_target_properties(${name} PROPERTIES UNITY_BUILD_BATCH_SIZE 16)
-  target_link_libraries(${name} test_support GTest::gtest_main ${arg_LIBRARIES})
+  target_link_libraries(${name} GTest::gmock_main ${arg_LIBRARIES})
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 600 ${arg_PROPERTIES})
   add_dependencies(checks ${name})
 endfunction()
 
 if(SYRINX_SANITIZE STREQUAL "realtime")
-  syrinx_tests(realtime_tests SOURCES server/audio/realtime_test.cpp server/audio/threads_test.cpp)
+  syrinx_tests(realtime_tests SOURCES server/audio/realtime_test.cpp server/audio/threads_test.cpp
+               LIBRARIES test_support)
   return()
 endif()
 
-syrinx_tests(thread_tests SOURCES server/audio/threads_test.cpp)
+syrinx_tests(thread_tests SOURCES server/audio/threads_test.cpp server/audio/watchdog_threads_test.cpp
+                                  server/web/web_threads_test.cpp
+             LIBRARIES test_support syrinx_web PkgConfig::httplib)
 if(SYRINX_SANITIZE STREQUAL "thread")
   return()
 endif()
 
+# Apart, since they are also built for ARM64.
+file(GLOB protocol_sources CONFIGURE_DEPENDS protocol/*_test.cpp)
+syrinx_tests(protocol_tests SOURCES ${protocol_sources} LIBRARIES syrinx_protocol rapidcheck)
+
 file(GLOB_RECURSE unit_sources CONFIGURE_DEPENDS
-  analysis/*_test.cpp clients/*_test.cpp firmware-bridge/*_test.cpp protocol/*_test.cpp server/*_test.cpp)
-list(FILTER unit_sources EXCLUDE REGEX "/(realtime|threads)_test.cpp$")
-syrinx_tests(unit_tests SOURCES ${unit_sources} LIBRARIES test_processes syrinx_bridge rapidcheck
+  analysis/*_test.cpp clients/*_test.cpp firmware-bridge/*_test.cpp server/*_test.cpp)
+list(FILTER unit_sources EXCLUDE REGEX "(realtime|threads)_test.cpp$")
+syrinx_tests(unit_tests SOURCES ${unit_sources} LIBRARIES test_support test_processes syrinx_bridge rapidcheck
              PkgConfig::sndfile)
 add_dependencies(unit_tests simulated_board)
 
 # These run in real time, so they get the machine to themselves.
 file(GLOB end_to_end_sources CONFIGURE_DEPENDS end_to_end/*.cpp)
-syrinx_tests(end_to_end_tests SOURCES ${end_to_end_sources} LIBRARIES test_processes
+syrinx_tests(end_to_end_tests SOURCES ${end_to_end_sources} LIBRARIES test_support test_processes
              PROPERTIES RUN_SERIAL ON ENVIRONMENT
              "LSAN_OPTIONS=print_suppressions=0:suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.supp")
 add_dependencies(end_to_end_tests syrinx syrinxd)
@@ -61,11 +68,14 @@ add_subdirectory(peers)
 
 if(NOT SYRINX_SANITIZE)
   find_package(benchmark REQUIRED)
-  add_executable(engine_bench bench/engine_bench.cpp)
-  target_link_libraries(engine_bench syrinx_engine benchmark::benchmark)
-  add_executable(day_bench bench/day_bench.cpp)
-  target_link_libraries(day_bench syrinx_net test_processes spdlog::spdlog)
-  add_executable(latency_bench bench/latency_bench.cpp)
-  target_link_libraries(latency_bench syrinx_timing test_processes)
-  add_dependencies(latency_bench syrinxd)
+  add_custom_target(benchmarks)
+  function(syrinx_benchmark name)
+    add_executable(${name} EXCLUDE_FROM_ALL bench/${name}.cpp)
+    target_link_libraries(${name} ${ARGN})
+    add_dependencies(benchmarks ${name} syrinx syrinxd)
+  endfunction()
+  syrinx_benchmark(engine_bench syrinx_engine benchmark::benchmark)
+  syrinx_benchmark(day_bench syrinx_control test_processes spdlog::spdlog)
+  syrinx_benchmark(latency_bench syrinx_timing test_processes)
+  syrinx_benchmark(timetag_bench test_processes nlohmann_json::nlohmann_json)
 endif()

@@ -1,16 +1,30 @@
 // `bridge`: an acquisition system, or the C6713 board, as one voice's stream.
 #include "clients/bridge/intan.hpp"
 #include "clients/bridge/open_ephys.hpp"
-#include "clients/cli/commands.hpp"
+#include "clients/cli/flags.hpp"
 #include "clients/cli/interruption.hpp"
-#include "clients/cli/report.hpp"
 #include "firmware-bridge/host/c6713.hpp"
 
 namespace syrinx {
 namespace {
 
-Report bridge(const std::unique_ptr<Rig>& rig, const Options& options) {
-  Relay relay(options.server, options.bridge.voice, announce, catch_interruption());
+struct BridgeOptions {
+  std::string server;
+  std::size_t redundancy = 0;
+  std::string voice = "bird";
+};
+struct BoardOptions : BridgeOptions {
+  std::string port;
+  std::string layout = c6713_layout;
+  unsigned baud = c6713_baud;
+};
+struct NetworkRigOptions : BridgeOptions {
+  std::string address;
+  std::vector<std::string> channels;
+};
+
+Report bridge(const std::unique_ptr<Rig>& rig, const BridgeOptions& options) {
+  Relay relay(options.server, options.voice, announce, catch_interruption());
   relay.set_redundancy(options.redundancy);
   keep_serving(*rig, relay);
   const Relay::Counts& counts = relay.counts();
@@ -26,19 +40,67 @@ Report bridge(const std::unique_ptr<Rig>& rig, const Options& options) {
   return report;
 }
 
+Report bridge_c6713(const BoardOptions& options) {
+  return bridge(c6713_rig(options.port, options.baud, Layout::parse(options.layout)), options);
+}
+
+Report bridge_intan(const NetworkRigOptions& options) {
+  return bridge(intan_rig(options.address, Patching::parse(options.channels)), options);
+}
+
+Report bridge_open_ephys(const NetworkRigOptions& options) {
+  return bridge(open_ephys_rig(options.address, Patching::parse(options.channels)), options);
+}
+
+void add_daemon_side(CLI::App& flags, BridgeOptions& options) {
+  add_server(flags, options.server);
+  add_redundancy(flags, options.redundancy);
+  flags
+      .add_option("--name", options.voice,
+                  "The voice to drive. Its settings are those of the daemon's configuration")
+      ->capture_default_str()
+      ->check(accepted_by(check_voice_name));
+}
+
+void add_network_rig(const Commands::Added<NetworkRigOptions>& rig, const char* example,
+                     const char* usual_address) {
+  add_daemon_side(rig.flags, rig.options);
+  rig.flags.add_option("channels", rig.options.channels, example)
+      ->required()
+      ->type_name("CHANNEL=SOURCE");
+  rig.flags.add_option("--rig", rig.options.address, "Where that system listens")
+      ->type_name("HOST:PORT")
+      ->default_str(usual_address);
+}
+
 }  // namespace
 
-Report bridge_c6713(const Options& options) {
-  const BridgeOptions& own = options.bridge;
-  return bridge(c6713_rig(own.rig, own.baud, Layout::parse(own.layout)), options);
-}
-
-Report bridge_intan(const Options& options) {
-  return bridge(intan_rig(options.bridge.rig, Patching::parse(options.inputs)), options);
-}
-
-Report bridge_open_ephys(const Options& options) {
-  return bridge(open_ephys_rig(options.bridge.rig, Patching::parse(options.inputs)), options);
+void add_bridge(Commands& commands) {
+  CLI::App* rigs =
+      commands.app()
+          .add_subcommand(
+              "bridge",
+              "Stream an acquisition system or the C6713 board to the daemon, until interrupted")
+          ->require_subcommand(1);
+  const auto [flags, options] =
+      commands.add("c6713", "From the C6713 board's serial line", bridge_c6713, rigs);
+  add_daemon_side(flags, options);
+  flags.add_option("port", options.port, "The serial port, such as /dev/ttyUSB0")
+      ->required()
+      ->type_name("DEVICE");
+  flags
+      .add_option("--layout", options.layout,
+                  "Names for the left input, the right input and the comparator")
+      ->type_name("L")
+      ->capture_default_str()
+      ->check(accepted_by(Layout::parse));
+  add_number(flags, "--baud", options.baud, "The line's rate, for a firmware that was changed", 300,
+             4000000);
+  add_network_rig(commands.add("intan", "From Intan's RHX software", bridge_intan, rigs),
+                  "Such as emg_left=A-000 pressure=ANALOG-IN-1", "127.0.0.1:5000");
+  add_network_rig(
+      commands.add("open-ephys", "From the ZMQ Interface of Open Ephys", bridge_open_ephys, rigs),
+      "By name or number, such as emg_left=CH1 pressure=33", "127.0.0.1:5556");
 }
 
 }  // namespace syrinx

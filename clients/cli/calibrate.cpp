@@ -2,8 +2,9 @@
 #include <fmt/format.h>
 
 #include "analysis/plot/calibration_figure.hpp"
+#include "clients/cli/flags.hpp"
 #include "clients/cli/pictures.hpp"
-#include "clients/cli/report.hpp"
+#include "clients/cli/song_input.hpp"
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
 #include "server/files/settings_file.hpp"
@@ -11,6 +12,16 @@
 
 namespace syrinx {
 namespace {
+
+struct CalibrateOptions {
+  std::vector<std::string> inputs;
+  InputHints hints;
+  std::string output;
+  std::vector<std::string> segments;
+  double crossover_hz = paper_crossover_hz;
+  VoiceOptions voice;
+  std::optional<std::string> plot;
+};
 
 void describe_sides(const Calibration& calibration, Report& report) {
   for (std::size_t side = 0; side < source_count; ++side) {
@@ -64,8 +75,6 @@ SettingList settings_to_hold(const VoiceOptions& options) {
   return held;
 }
 
-}  // namespace
-
 Span parse_span(const std::string& text) {
   const std::vector<std::string_view> parts = split(text, ':');
   const double from = parse_number(parts[0]).value_or(NAN);
@@ -76,13 +85,12 @@ Span parse_span(const std::string& text) {
   return {std::llround(1000 * from), std::llround(1000 * to)};
 }
 
-Report calibrate(const Options& options) {
+Report run_calibrate(const CalibrateOptions& options) {
   if (!has_extension(options.output, ".toml"))
     throw BadInput("{}: expected a name that ends in .toml", options.output);
-  check_voice_output(options.output, options);
-  Options drawn = options;
-  drawn.plot = options.plot.value_or("");
-  const Path picture = picture_path(drawn, options.output, ".calibration.png").value_or("");
+  check_voice_output(options.output, options.voice);
+  const Path picture =
+      picture_path(options.plot.value_or(""), options.output, ".calibration.png").value_or("");
   const Signal recording = read_channels(options.inputs, options.hints);
   const bool surrogate = is_sound_file(options.inputs[0]) &&
                          SoundFileReader(options.inputs[0]).comment() == surrogate_mark;
@@ -117,6 +125,32 @@ Report calibrate(const Options& options) {
                    : "");
   report.describe_picture(picture);
   return report;
+}
+
+}  // namespace
+
+void add_calibrate(Commands& commands) {
+  const auto [flags, options] = commands.add(
+      "calibrate", "Fit a voice to a recording of sound, pressure and EMG", run_calibrate);
+  add_input(
+      flags, options.inputs, options.hints,
+      "A recording with sound, pressure and EMG: one file of several channels, or one for each");
+  flags.add_option("-o,--output", options.output, "The voice file")
+      ->required()
+      ->type_name("NAME.toml");
+  flags
+      .add_option("--segment", options.segments,
+                  "Seconds to fit on; may be repeated. By default the first half of the song")
+      ->type_name("FROM:TO")
+      ->allow_extra_args(false)
+      ->check(accepted_by(parse_span));
+  add_number(flags, "--crossover", options.crossover_hz,
+             "The pitch above which the right side sings", 0, 20000)
+      ->type_name("HZ");
+  add_voice(flags, options.voice);
+  add_plot(flags, options.plot,
+           "Where to draw activity against pitch; by default beside the voice file");
+  flags.footer("What --set gives is held as it is. The rest of the song tests the voice.");
 }
 
 }  // namespace syrinx

@@ -1,25 +1,23 @@
 // `compare`: a copy against its song.
+#include "clients/cli/flags.hpp"
 #include "clients/cli/pictures.hpp"
-#include "clients/cli/report.hpp"
+#include "clients/cli/song_input.hpp"
 #include "protocol/bad_input.hpp"
 
 namespace syrinx {
+namespace {
 
-Analysis analyse_song(Recording& recording, Report& report, const Progress& progress) {
-  Analysis analysis = analyse(recording, progress);
-  std::ranges::move(recording.flaws(), std::back_inserter(report.warnings));
-  constexpr float silence = 1e-9F;  // A 16-bit file's last bit.
-  if (analysis.loud < silence) throw BadInput("{}: it is silent", recording.name());
-  if (std::ranges::none_of(analysis.instants, &Instant::voiced))
-    throw BadInput("{}: it holds no song: expected a sound with a pitch, clear of the background",
-                   recording.name());
-  return analysis;
-}
+struct CompareOptions {
+  std::vector<std::string> inputs;
+  Excerpt excerpt;
+  std::optional<std::string> plot;
+  std::string gestures;
+};
 
-Report compare(const Options& options) {
+Report run_compare(const CompareOptions& options) {
   const Path song_path = options.inputs[0];
   const Path copy_path = options.inputs[1];
-  const std::optional<Path> picture = picture_path(options, copy_path, ".compare.png");
+  const std::optional<Path> picture = picture_path(options.plot, copy_path, ".compare.png");
   Report report;
   Recording song(song_path, options.excerpt);
   Recording copy(copy_path, {});
@@ -61,6 +59,23 @@ Report compare(const Options& options) {
                  options.excerpt.from_s},
                 report);
   return report;
+}
+
+}  // namespace
+
+void add_compare(Commands& commands) {
+  const auto [flags, options] =
+      commands.add("compare", "Measure how far a copy is from a song", run_compare);
+  flags.add_option("sounds", options.inputs, "The song, and then the copy")
+      ->required()
+      ->expected(2)
+      ->type_name("FILE");
+  add_excerpt(flags, options.excerpt);
+  add_plot(flags, options.plot);
+  flags
+      .add_option("--gestures", options.gestures,
+                  "The table to draw; by default the copy's name with .csv")
+      ->type_name("FILE");
 }
 
 }  // namespace syrinx

@@ -6,9 +6,11 @@
 #include <map>
 #include <thread>
 
+#include "clients/cli/flags.hpp"
+#include "analysis/fit/gamma_fit.hpp"
 #include "clients/cli/pictures.hpp"
 #include "clients/cli/progress_bar.hpp"
-#include "clients/cli/report.hpp"
+#include "clients/cli/song_input.hpp"
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
 #include "server/files/settings_file.hpp"
@@ -16,6 +18,15 @@
 
 namespace syrinx {
 namespace {
+
+struct FitOptions {
+  std::vector<std::string> inputs;
+  std::string output;
+  Excerpt excerpt;
+  VoiceOptions voice;
+  std::optional<std::string> plot;
+  std::size_t jobs = 0;  ///< 0 for one a core.
+};
 
 constexpr double analysis_share = 0.3;  // Of the time that a file takes.
 
@@ -61,7 +72,7 @@ bool is_fitted_voice(const Path& path, const SettingList& given) {
 }
 
 /// A file that the user has not named replaces nothing but an earlier fit's.
-void check_unnamed(const Path& table, const Path& voice_file, const Options& options,
+void check_unnamed(const Path& table, const Path& voice_file, const FitOptions& options,
                    const SettingList& given) {
   const auto refuse = [](const Path& path) {
     throw BadInput("{} is no fit's, and would be replaced: expected another name for the copy",
@@ -75,13 +86,13 @@ void check_unnamed(const Path& table, const Path& voice_file, const Options& opt
     refuse(table);
 }
 
-void fit_one(const Path& input, const Path& table, const Options& options, const SettingList& given,
-             const Progress& progress, Report& report) {
+void fit_one(const Path& input, const Path& table, const FitOptions& options,
+             const SettingList& given, const Progress& progress, Report& report) {
   const Path voice_file = Path(table).replace_extension(".toml");
   check_writable(table);
-  check_voice_output(voice_file, options);
+  check_voice_output(voice_file, options.voice);
   check_unnamed(table, voice_file, options, given);
-  const std::optional<Path> picture = picture_path(options, table, ".fit.png");
+  const std::optional<Path> picture = picture_path(options.plot, table, ".fit.png");
 
   Recording song(input, options.excerpt);
   const Analysis analysis =
@@ -115,7 +126,7 @@ void fit_one(const Path& input, const Path& table, const Options& options, const
 }
 
 /// Each song's table. Makes the folder, if the output is one.
-std::vector<Path> tables_for(const Options& options) {
+std::vector<Path> tables_for(const FitOptions& options) {
   const Path output = options.output;
   const bool many = options.inputs.size() > 1;
   if (has_extension(output, ".csv") && !many) return {output};
@@ -155,9 +166,7 @@ Report gathered(std::vector<Report> reports) {
   return all;
 }
 
-}  // namespace
-
-Report fit(const Options& options) {
+Report run_fit(const FitOptions& options) {
   const SettingList given = options.voice.normal_form_settings();
   check_fit_settings(given);
   const std::vector<Path> tables = tables_for(options);
@@ -191,6 +200,27 @@ Report fit(const Options& options) {
     work();
   }
   return gathered(std::move(reports));
+}
+
+}  // namespace
+
+void add_fit(Commands& commands) {
+  const auto [flags, options] =
+      commands.add("fit", "Find the gestures and the voice that copy a recorded song", run_fit);
+  flags.add_option("songs", options.inputs, "Sound files, or EvTAF's .cbin")
+      ->required()
+      ->type_name("FILE");
+  flags
+      .add_option("-o,--output", options.output,
+                  "The table, with NAME.toml beside it; or a folder for them")
+      ->required()
+      ->type_name("NAME.csv");
+  add_excerpt(flags, options.excerpt);
+  add_voice(flags, options.voice);
+  add_plot(flags, options.plot);
+  flags.add_option("--jobs", options.jobs, "Songs to fit at once; by default one a core")
+      ->transform(within(1, 1024));
+  flags.footer("Settings that are given are held as they are, and the rest are fitted.");
 }
 
 }  // namespace syrinx

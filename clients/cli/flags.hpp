@@ -1,19 +1,23 @@
-// The flags that several commands share, and the means to declare a command.
+// The flags that several commands share.
 #pragma once
 
 #include <CLI/CLI.hpp>
+#include <optional>
+#include <string>
+#include <vector>
 
+#include "analysis/measure/recording.hpp"
 #include "clients/cli/commands.hpp"
+#include "clients/cli/voice_options.hpp"
 #include "protocol/bad_input.hpp"
+#include "server/files/gesture_file.hpp"
 #include "server/usage.hpp"
 
 namespace syrinx {
 
-using Check = std::function<std::string(const std::string&)>;
-
 /// Makes a complaint of `parse` one about usage.
 template <class Parse>
-Check accepted_by(Parse parse) {
+std::function<std::string(const std::string&)> accepted_by(Parse parse) {
   return [parse](const std::string& text) -> std::string {
     try {
       parse(text);
@@ -24,28 +28,27 @@ Check accepted_by(Parse parse) {
   };
 }
 
-struct Flags {
-  using Command = Report (*)(const Options&);
+/// Its present value is its default.
+template <class Number>
+CLI::Option* add_number(CLI::App& to, const char* name, Number& value, const char* help,
+                        double least, double most) {
+  return to.add_option(name, value, help)->capture_default_str()->transform(within(least, most));
+}
 
-  CLI::App& command(CLI::App& parent, const char* name, const char* help, Command function);
-
-  void add_input(CLI::App& to, const char* help =
-                                   "A table with a header such as time,alpha,beta; a multichannel "
-                                   "sound file; or one for each channel");
-  CLI::Option* add_output(CLI::App& to);
-  void add_voice(CLI::App& to);
-  void add_excerpt(CLI::App& to);
-  CLI::Option* add_plot(
-      CLI::App& to,
-      const char* help = "Draw sonograms, pitch and gestures; with no name, beside the output");
-  void add_rate(CLI::App& to);
-  void add_server(CLI::App& to);
-  void add_redundancy(CLI::App& to);
-  void add_name(CLI::App& to);
-
-  Options options;
-  bool json = false;
-  Command chosen = nullptr;
-};
+void add_input(CLI::App& to, std::vector<std::string>& inputs, InputHints& hints,
+               const char* help =
+                   "A table with a header such as time,alpha,beta; a multichannel sound file; or "
+                   "one for each channel");
+CLI::Option* add_output(CLI::App& to, std::string& output);
+void add_voice(CLI::App& to, VoiceOptions& voice);
+void add_excerpt(CLI::App& to, Excerpt& excerpt);
+/// An empty name asks for a picture beside the output.
+CLI::Option* add_plot(
+    CLI::App& to, std::optional<std::string>& plot,
+    const char* help = "Draw sonograms, pitch and gestures; with no name, beside the output");
+// These set their defaults.
+void add_rate(CLI::App& to, int& rate);
+void add_server(CLI::App& to, std::string& server);
+void add_redundancy(CLI::App& to, std::size_t& redundancy);
 
 }  // namespace syrinx

@@ -1,10 +1,16 @@
 // `gamma`: the fit of Sitt et al. 2010, on segments that were measured elsewhere.
-#include "clients/cli/commands.hpp"
-#include "clients/cli/report.hpp"
+#include "analysis/fit/gamma_fit.hpp"
+#include "clients/cli/flags.hpp"
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
 
 namespace syrinx {
+namespace {
+
+struct GammaOptions {
+  std::vector<std::string> segments;
+  VoiceOptions voice;
+};
 
 Segment parse_segment(const std::string& text) {
   const std::vector<std::string_view> parts = split(text, ':');
@@ -17,9 +23,9 @@ Segment parse_segment(const std::string& text) {
                  lowest_pitch_hz, highest_pitch_hz, printable(text));
 }
 
-Report gamma(const Options& options) {
-  std::vector<Segment> segments(options.inputs.size());
-  std::ranges::transform(options.inputs, segments.begin(), parse_segment);
+Report run_gamma(const GammaOptions& options) {
+  std::vector<Segment> segments(options.segments.size());
+  std::ranges::transform(options.segments, segments.begin(), parse_segment);
   const SettingList given = options.voice.normal_form_settings();
   const bool held = std::ranges::count(given, "gamma", &request::Set::key) > 0;
   Voicing voicing = VoiceSettings(given).voicing();
@@ -37,6 +43,18 @@ Report gamma(const Options& options) {
     report.warnings.push_back(fmt::format("that is the end of the range searched, {} to {} /s",
                                           lowest_fitted_gamma, highest_fitted_gamma));
   return report;
+}
+
+}  // namespace
+
+void add_gamma(Commands& commands) {
+  const auto [flags, options] =
+      commands.add("gamma", "Fit γ to segments' pitch and SCI, as Sitt et al. 2010 did", run_gamma);
+  flags.add_option("segments", options.segments, "Such as 715:6.6 5468:1.0245")
+      ->required()
+      ->type_name("PITCH:SCI")
+      ->check(accepted_by(parse_segment));
+  add_voice(flags, options.voice);
 }
 
 }  // namespace syrinx

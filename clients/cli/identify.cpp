@@ -5,14 +5,19 @@
 #include <thread>
 
 #include "clients/cli/borrowed_voice.hpp"
-#include "clients/cli/commands.hpp"
+#include "clients/cli/flags.hpp"
 #include "clients/cli/interruption.hpp"
-#include "clients/cli/report.hpp"
 #include "protocol/bad_input.hpp"
 #include "server/engine/offline_voice.hpp"
 
 namespace syrinx {
 namespace {
+
+struct IdentifyOptions {
+  std::string server;
+  std::vector<int> outputs;
+  double level_db = -40;
+};
 
 constexpr float beep_hz = 2000;
 constexpr std::chrono::milliseconds beep_length{150};
@@ -64,10 +69,7 @@ std::vector<std::string> voices_on(int output, const Json& status) {
   return names;
 }
 
-}  // namespace
-
-Report identify(const Options& options) {
-  const IdentifyOptions& own = options.identify;
+Report run_identify(const IdentifyOptions& options) {
   Client client(options.server);
   const Json status = whole_status(client);
   const Json& audio = status.at("audio");
@@ -76,8 +78,8 @@ Report identify(const Options& options) {
     throw BadInput("the daemon at {} has no sound card now, so nothing would be heard",
                    client.server());
   const int channels = audio.at("channels");
-  std::vector<int> outputs = own.outputs;
-  for (int output = 1; own.outputs.empty() && output <= channels; ++output)
+  std::vector<int> outputs = options.outputs;
+  for (int output = 1; options.outputs.empty() && output <= channels; ++output)
     outputs.push_back(output);
   if (const int last = std::ranges::max(outputs); last > channels)
     throw BadInput(
@@ -85,7 +87,7 @@ Report identify(const Options& options) {
         channels, last);
 
   Report report{
-      .json = {{"device", device}, {"level_db", own.level_db}, {"outputs", Json::array()}}};
+      .json = {{"device", device}, {"level_db", options.level_db}, {"outputs", Json::array()}}};
   const std::atomic<bool>& interrupted = catch_interruption();
   for (const int output : outputs) {
     if (interrupted) break;
@@ -95,7 +97,7 @@ Report identify(const Options& options) {
         "output {0} of '{1}': {0} beep{2}{3}{4}", output, device, output == 1 ? "" : "s",
         users.empty() ? "" : "; it carries ", fmt::join(users, ", "));
     try {
-      open_beeper(client, voice, beep_settings(output, own.level_db));
+      open_beeper(client, voice, beep_settings(output, options.level_db));
     } catch (const Refused& refusal) {
       report.warnings.push_back(
           fmt::format("output {} was not sounded: {}", output, refusal.what()));
@@ -107,8 +109,20 @@ Report identify(const Options& options) {
     std::this_thread::sleep_for(pause_between_outputs);
   }
   report.line("sounded {} of {} outputs, with peaks at {} dBFS", report.json["outputs"].size(),
-              channels, own.level_db);
+              channels, options.level_db);
   return report;
+}
+
+}  // namespace
+
+void add_identify(Commands& commands) {
+  const auto [flags, options] = commands.add(
+      "identify", "Sound one output at a time, quietly, to check the wiring", run_identify);
+  add_server(flags, options.server);
+  flags.add_option("--output", options.outputs, "An output to sound; by default each in turn")
+      ->transform(within(1, max_card_channels));
+  add_number(flags, "--level-db", options.level_db, "The beeps' peak, in dBFS", -100, -12);
+  flags.footer("Output 1 beeps once, output 2 twice, and so on. Take the birds out first.");
 }
 
 }  // namespace syrinx

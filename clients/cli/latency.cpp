@@ -1,10 +1,18 @@
 // `latency`: three delays, from the network's alone to a stream's whole.
 #include "clients/cli/borrowed_voice.hpp"
-#include "clients/cli/commands.hpp"
-#include "clients/cli/report.hpp"
+#include "clients/cli/flags.hpp"
+#include "clients/cli/loopback.hpp"
 
 namespace syrinx {
 namespace {
+
+struct LatencyOptions {
+  std::string server;
+  VoiceOptions voice;
+  std::size_t round_trips = 2000;
+  std::size_t onsets = 100;
+  LoopbackOptions loopback;
+};
 
 constexpr std::chrono::milliseconds counts_as_lost{250};
 constexpr std::size_t most_losses_in_a_row = 8;
@@ -52,10 +60,8 @@ void tabulate(Report& report) {
       "trials, p99.9 is the maximum.");
 }
 
-}  // namespace
-
-Report latency(const Options& options) {
-  if (options.loopback.wanted) return loopback(options);
+Report run_latency(const LatencyOptions& options) {
+  if (options.loopback.wanted) return measure_loopback(options.server, options.loopback);
   SettingList settings = options.voice.settings();
   settings.push_back({"output", "none"});  // A bird may be listening.
   const std::string voice = unused_voice_name("latency");
@@ -91,6 +97,19 @@ Report latency(const Options& options) {
           .value(Json::json_pointer("/voices/0/stream/delay_ms"), Json());
   tabulate(report);
   return report;
+}
+
+}  // namespace
+
+void add_latency(Commands& commands) {
+  const auto [flags, options] =
+      commands.add("latency", "Measure the daemon's delays, or the whole loop", run_latency);
+  add_server(flags, options.server);
+  options.loopback.add_to(flags);
+  add_voice(flags, options.voice);
+  add_number(flags, "--count", options.round_trips, "Pings to send, and blocks to render", 1,
+             10000000);
+  add_number(flags, "--onsets", options.onsets, "Onsets to stream, at 34 a second", 1, 100000);
 }
 
 }  // namespace syrinx

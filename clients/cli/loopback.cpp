@@ -1,4 +1,5 @@
-// `latency --loopback`: the whole way out of the sound card and in again.
+#include "clients/cli/loopback.hpp"
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -9,7 +10,6 @@
 #include "analysis/plot/histogram.hpp"
 #include "clients/cli/borrowed_voice.hpp"
 #include "clients/cli/pictures.hpp"
-#include "clients/cli/report.hpp"
 #include "protocol/bad_input.hpp"
 
 namespace syrinx {
@@ -109,10 +109,25 @@ void describe_stages(Frame round_trip, const Json& audio, Report& report) {
 
 }  // namespace
 
-Report loopback(const Options& options) {
-  const LoopbackOptions& wiring = options.loopback;
-  const std::optional<Path> picture = picture_path(options, "loopback.png");
-  Client client(options.server);
+void LoopbackOptions::add_to(CLI::App& flags) {
+  CLI::Option* loopback = flags
+                              .add_flag("--loopback", wanted,
+                                        "Measure the whole loop through the sound card and a cable "
+                                        "or microphone. It plays noise aloud")
+                              ->group("Loopback");
+  for (CLI::Option* each :
+       {add_number(flags, "--output", output, "The card's channel that plays the noise", 1,
+                   max_card_channels),
+        add_number(flags, "--input", input, "The card's input that hears it", 1, max_card_channels),
+        add_number(flags, "--level-db", level_db, "The noise's RMS, in dBFS", -120, -6),
+        add_number(flags, "--measurements", count, "Measurements to make, of 100 ms each", 3, 6000),
+        add_plot(flags, plot, "Draw their histogram; with no name, as loopback.png")})
+    each->group("Loopback")->needs(loopback);
+}
+
+Report measure_loopback(const std::string& server, const LoopbackOptions& wiring) {
+  const std::optional<Path> picture = picture_path(wiring.plot, "loopback.png");
+  Client client(server);
   const Json audio = Json::parse(client.status()).at("audio");
   if (audio.value("inputs", 0) < wiring.input)
     throw BadInput("the daemon has {} inputs open: expected it to be started with --inputs {}",

@@ -1,9 +1,10 @@
 // Runs one of syrinx's commands, and prints its report.
 #include <csignal>
 
-#include "clients/cli/command_line.hpp"
-#include "clients/cli/report.hpp"
+#include "clients/cli/commands.hpp"
 #include "protocol/text.hpp"
+#include "server/files/disk.hpp"
+#include "server/usage.hpp"
 
 namespace syrinx {
 namespace {
@@ -21,28 +22,22 @@ void print(Report& report, bool json) {
     std::cerr << "syrinx: " << line << '\n';
 }
 
-/// Those that are named count at once, so that a command does no work before it refuses.
-void spare_inputs(const Options& options) {
-  spare_what_is_read();
-  for (const std::string& input : options.inputs) {
-    if (std::error_code missing; std::filesystem::is_regular_file(input, missing))
-      check_readable(input);
-  }
-}
-
 int run(int argc, char** argv) {
   CLI::App app("Birdsong from a physical model of the vocal organ: offline, or through syrinxd.",
                "syrinx");
   Help::serve(app, SYRINX_VERSION);
   app.require_subcommand(0, 1);
-  Flags flags;
-  declare_commands(app, flags);
+  Commands commands(app);
+  for (const auto add : {add_render, add_sing, add_map, add_play, add_status, add_identify,
+                         add_latency, add_fit, add_compare, add_gamma, add_calibrate, add_surrogate,
+                         add_rehearse, add_replay, add_bridge, add_rtp, add_settings})
+    add(commands);
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? 0 : exit_usage;
   }
-  if (flags.chosen == nullptr) {
+  if (!commands.chosen()) {
     std::cerr << app.help();
     return exit_usage;
   }
@@ -50,16 +45,24 @@ int run(int argc, char** argv) {
   try {
     std::ignore =
         std::signal(SIGXFSZ, SIG_IGN);  // A quota is then an error, and the draft is removed.
-    spare_inputs(flags.options);
-    report = flags.chosen(flags.options);
+    spare_what_is_read();
+    report = commands.chosen()();
   } catch (const std::exception& error) {
     report.failure = error.what();
   }
-  print(report, flags.json);
+  print(report, commands.wants_json());
   return report.failure.empty() ? 0 : exit_failure;
 }
 
 }  // namespace
+
+void Commands::spare_inputs(const std::vector<std::string>& inputs) {
+  for (const std::string& input : inputs) {
+    if (std::error_code missing; std::filesystem::is_regular_file(input, missing))
+      check_readable(input);
+  }
+}
+
 }  // namespace syrinx
 
 int main(int argc, char** argv) {

@@ -5,14 +5,29 @@
 
 #include "analysis/plot/canvas.hpp"
 #include "analysis/plot/map_figure.hpp"
-#include "clients/cli/commands.hpp"
-#include "clients/cli/report.hpp"
+#include "clients/cli/flags.hpp"
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
 #include "server/gesture/transducer.hpp"
 
 namespace syrinx {
 namespace {
+
+struct MapOptions {
+  std::string output, gestures;
+  VoiceOptions voice;
+  InputHints hints;
+  std::string pressure, tension;  ///< FROM:TO, or empty.
+  std::size_t size = 160;
+};
+
+std::pair<double, double> parse_range(const std::string& text) {
+  const std::vector<std::string_view> ends = split(text, ':');
+  const double from = parse_number(ends.front()).value_or(NAN);
+  const double to = parse_number(ends.back()).value_or(NAN);
+  if (ends.size() == 2 && from < to) return {from, to};
+  throw BadInput("expected FROM:TO, the lower first, got '{}'", printable(text));
+}
 
 void choose_range(const std::string& text, const Scale& scale, double& least, double& most) {
   if (text.empty()) return;
@@ -76,17 +91,7 @@ void write_curves(std::ostream& file, const PhaseMap& map) {
   write("takens_bogdanov", map.bifurcations.takens_bogdanov);
 }
 
-}  // namespace
-
-std::pair<double, double> parse_range(const std::string& text) {
-  const std::vector<std::string_view> ends = split(text, ':');
-  const double from = parse_number(ends.front()).value_or(NAN);
-  const double to = parse_number(ends.back()).value_or(NAN);
-  if (ends.size() == 2 && from < to) return {from, to};
-  throw BadInput("expected FROM:TO, the lower first, got '{}'", printable(text));
-}
-
-Report map(const Options& options) {
+Report run_map(const MapOptions& options) {
   const Path picture = options.output;
   const Path table = Path(picture).replace_extension(".csv");
   const Path curves = Path(picture).replace_extension(".curves.csv");
@@ -111,10 +116,10 @@ Report map(const Options& options) {
     report.describe_advice(transducer.advice());
   }
   Extent extent = extent_for(voicing.model, gestures);
-  choose_range(options.map.pressure, facts.pressure, extent.least_pressure, extent.most_pressure);
-  choose_range(options.map.tension, facts.tension, extent.least_tension, extent.most_tension);
+  choose_range(options.pressure, facts.pressure, extent.least_pressure, extent.most_pressure);
+  choose_range(options.tension, facts.tension, extent.least_tension, extent.most_tension);
 
-  const PhaseMap plane(voicing, extent, options.map.size);
+  const PhaseMap plane(voicing, extent, options.size);
   write_text(table, [&](std::ostream& file) { write_cells(file, plane); });
   write_text(curves, [&](std::ostream& file) { write_curves(file, plane); });
   write_map(picture, plane, gestures, describe_organ(voice));
@@ -122,6 +127,30 @@ Report map(const Options& options) {
   report.line("wrote {}: {} by {} cells\nwrote {}", table.string(), plane.size, plane.size,
               curves.string());
   return report;
+}
+
+}  // namespace
+
+void add_map(Commands& commands) {
+  const auto [flags, options] = commands.add("map", "Draw a model's bifurcation diagram", run_map);
+  flags
+      .add_option("-o,--output", options.output,
+                  "The picture, with NAME.csv and NAME.curves.csv beside it")
+      ->required()
+      ->type_name("NAME.png");
+  add_voice(flags, options.voice);
+  CLI::Option* over = flags.add_option("--gestures", options.gestures, "A table to draw over it")
+                          ->type_name("FILE");
+  flags.add_option("--layout", options.hints.layout, "Names for its columns")
+      ->type_name("L")
+      ->needs(over);
+  flags.add_option("--pressure", options.pressure, "The range of α or p; by default the paper's")
+      ->type_name("FROM:TO")
+      ->check(accepted_by(parse_range));
+  flags.add_option("--tension", options.tension, "The range of β or k")
+      ->type_name("FROM:TO")
+      ->check(accepted_by(parse_range));
+  add_number(flags, "--size", options.size, "Cells along each side", 4, 1000);
 }
 
 }  // namespace syrinx

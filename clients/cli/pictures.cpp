@@ -6,9 +6,10 @@
 
 namespace syrinx {
 
-std::optional<Path> picture_path(const Options& options, const Path& beside, const char* ending) {
-  if (!options.plot) return std::nullopt;
-  Path path = options.plot->empty() ? Path(beside).replace_extension(ending) : Path(*options.plot);
+std::optional<Path> picture_path(const std::optional<std::string>& plot, const Path& beside,
+                                 const char* ending) {
+  if (!plot) return std::nullopt;
+  Path path = plot->empty() ? Path(beside).replace_extension(ending) : Path(*plot);
   check_picture_output(path);
   return path;
 }
@@ -19,12 +20,12 @@ void write_picture(const Path& path, const SongFigure& figure, Report& report) {
 }
 
 void write_picture(const Path& path, std::span<const float> sound, int rate, const Signal& gestures,
-                   const VoiceSettings& voice, const Options& options, Report& report) {
+                   const VoiceSettings& voice, const Path& input, Report& report) {
   const std::vector<float> samples = resampled(sound, rate, analysis_rate);
   MemorySound reader(samples);
   const Analysis analysis = analyse(reader);
   write_picture(path,
-                {{{"Synthetic", Path(options.inputs.front()).filename(), &reader, &analysis}},
+                {{{"Synthetic", input.filename(), &reader, &analysis}},
                  &gestures,
                  voice,
                  describe_organ(voice)},

@@ -4,18 +4,18 @@
 #include <optional>
 
 #include "analysis/plot/song_figure.hpp"
-#include "clients/cli/commands.hpp"
+#include "clients/cli/report.hpp"
 
 namespace syrinx {
 
 /// Where the picture goes, if one is wanted: as named, or else beside this file. Throws BadInput if
 /// it could not be written there.
-std::optional<Path> picture_path(const Options& options, const Path& beside,
+std::optional<Path> picture_path(const std::optional<std::string>& plot, const Path& beside,
                                  const char* ending = ".png");
 
 void write_picture(const Path& path, const SongFigure& figure, Report& report);
-/// Of a sound, and the gestures that made it.
+/// Of a sound, and the gestures from `input` that made it.
 void write_picture(const Path& path, std::span<const float> sound, int rate, const Signal& gestures,
-                   const VoiceSettings& voice, const Options& options, Report& report);
+                   const VoiceSettings& voice, const Path& input, Report& report);
 
 }  // namespace syrinx

@@ -1,9 +1,9 @@
 // `play`: a file through the daemon, in real time.
+#include "clients/cli/play.hpp"
 
 #include "clients/cli/borrowed_voice.hpp"
 #include "clients/cli/interruption.hpp"
 #include "clients/cli/pictures.hpp"
-#include "clients/cli/report.hpp"
 #include "server/files/sound_file.hpp"
 
 namespace syrinx {
@@ -88,18 +88,45 @@ void describe_delivery(const Signal& signal, const Performance& performance, Rep
   }
 }
 
-}  // namespace
+struct PlayOptions : StreamOptions {
+  std::vector<std::string> inputs;
+  InputHints hints;
+};
 
-Report play(const Options& options) {
-  check_output_of(options);
-  Report report = play(read_channels(options.inputs, options.hints), options);
-  check_for_forgotten_voice(options, report);
+Report run_play(const PlayOptions& options) {
+  if (!options.output.empty()) check_sound_output(options.output);
+  Report report = stream_through_daemon(read_channels(options.inputs, options.hints),
+                                        options.inputs.front(), options);
+  check_for_forgotten_voice(options.inputs.front(), options.voice, report);
   return report;
 }
 
-Report play(const Signal& signal, const Options& options) {
+}  // namespace
+
+void add_play(Commands& commands) {
+  const auto [flags, options] =
+      commands.add("play", "Stream a file through the daemon, and keep what comes back", run_play);
+  add_input(flags, options.inputs, options.hints);
+  add_output(flags, options.output);
+  options.add_to(flags);
+  add_plot(flags, options.plot);
+}
+
+void StreamOptions::add_to(CLI::App& flags) {
+  add_voice(flags, voice);
+  add_server(flags, server);
+  flags
+      .add_option("--name", voice_name,
+                  "The voice to drive; by default a new one. It is stopped at the end, and gets "
+                  "back the settings that it had")
+      ->check(accepted_by(check_voice_name));
+  add_redundancy(flags, redundancy);
+}
+
+Report stream_through_daemon(const Signal& signal, const Path& input,
+                             const StreamOptions& options) {
   const std::optional<Path> picture =
-      picture_path(options, options.output.empty() ? options.inputs.front() : options.output);
+      picture_path(options.plot, options.output.empty() ? input : Path(options.output));
   const SettingList settings = options.voice.settings();
   const std::string voice =
       options.voice_name.empty() ? unused_voice_name("play") : options.voice_name;
@@ -125,7 +152,7 @@ Report play(const Signal& signal, const Options& options) {
   describe_delivery(signal, performance, report);
   if (picture)
     write_picture(*picture, performance.sound, performance.rate, signal, VoiceSettings(settings),
-                  options, report);
+                  input, report);
   if (performance.interrupted) report.failure = "interrupted";
   return report;
 }

@@ -1,22 +1,30 @@
 // `rehearse`: a voice's experiment or prosthesis on a recording, with no daemon.
 #include <fmt/format.h>
 
+#include "clients/cli/flags.hpp"
 #include "clients/cli/pictures.hpp"
-#include "clients/cli/report.hpp"
+#include "clients/cli/rehearsal.hpp"
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
 #include "server/dsp/decibels.hpp"
 #include "server/files/settings_file.hpp"
 #include "server/files/sound_file.hpp"
-#include "server/record/record_writer.hpp"
-#include "server/record/run_recorder.hpp"
 
 namespace syrinx {
 namespace {
 
+struct RehearseOptions {
+  std::vector<std::string> inputs;
+  InputHints hints;
+  std::string config, voice_name, record, output;
+  std::size_t phase = 1;
+  int rate = 0;
+  std::optional<std::string> plot;
+};
+
 constexpr std::size_t most_trials_shown = 40;
 
-std::string chosen_voice(const Config& config, const Options& options) {
+std::string chosen_voice(const Config& config, const RehearseOptions& options) {
   if (config.voices.contains(options.voice_name)) return options.voice_name;
   std::vector<std::string_view> names;
   for (const auto& [name, settings] : config.voices) {
@@ -70,6 +78,13 @@ void describe_trials(const Json& events, Report& report) {
                                 : "no trial: see the trigger's conditions, and its level_db");
 }
 
+void describe_started_voice(const Config& config, const std::string& name, Report& report) {
+  if (const char* obstacle = config.settings_of(name).obstacle_to_starting())
+    report.warnings.push_back(fmt::format("a trial could not start voice {}: {}", name, obstacle));
+  else
+    report.line("the sound includes voice {}, which each trial starts", name);
+}
+
 /// That one acts on the output channel, which a rehearsal does not have.
 void check_daemons_ceiling(const Config& config, std::span<const float> sound, Report& report) {
   const Config::Flag* given = config.flag("ceiling_db");
@@ -82,79 +97,64 @@ void check_daemons_ceiling(const Config& config, std::span<const float> sound, R
                     given->where));
 }
 
-}  // namespace
-
 /// It starts from the first trial, and neither reads nor writes the experiment's state file.
-Report rehearse(const Options& options) {
-  check_output_of(options);
+Report run_rehearse(const RehearseOptions& options) {
+  if (!options.output.empty()) check_sound_output(options.output);
   const Config config = read_config(options.config);
   const std::string name = chosen_voice(config, options);
   const VoiceSettings voice = config.settings_of(name);
-  std::shared_ptr<ExperimentConfig> design;
-  if (const auto found = config.experiments.find(name); found != config.experiments.end())
-    design = std::make_shared<ExperimentConfig>(*found->second);
+  const auto found = config.experiments.find(name);
+  const ExperimentConfig* experiment =
+      found != config.experiments.end() ? found->second.get() : nullptr;
   const std::optional<Path> picture =
-      picture_path(options, options.output.empty() ? options.config : options.output);
+      picture_path(options.plot, options.output.empty() ? options.config : options.output);
   const Signal signal = read_channels(options.inputs, options.hints);
-  if (design && options.phase > design->phases.size())
-    throw BadInput("expected a --phase from 1 to {}", design->phases.size());
+  if (experiment != nullptr && options.phase > experiment->phases.size())
+    throw BadInput("expected a --phase from 1 to {}", experiment->phases.size());
 
-  const WallTime began = std::chrono::system_clock::now();
-  RecordWriter writer({options.record}, began, {{"driver", "rehearsal"}});
-  std::optional<RunRecorder> run;
-  std::optional<Experiment> experiment;
-  Json events = Json::array();
-  OfflineSetup attendance{
-      design ? &experiment.emplace(*design, options.rate,
-                                   ExperimentProgress{.phase = options.phase - 1})
-             : nullptr,
-      [&](const Event& event) {
-        if (run) run->tell(event);
-        Json line = describe(event, design.get());
-        if (line.is_null() || line["event"] == "close") return;
-        line.update(
-            {{"frame", event.at}, {"seconds", static_cast<double>(event.at) / options.rate}});
-        events.push_back(std::move(line));
-      }};
-  if (!options.record.empty()) {
-    run.emplace(
-        writer, 1,
-        entry::Begin{name, "render", options.rate, std::make_shared<VoiceSettings>(voice), design},
-        [&](Frame frame) {
-          return began + std::chrono::microseconds(frame * 1000000 / options.rate);
-        });
-    attendance.record = [&](Frame first, std::span<const float> sound) { run->play(first, sound); };
-  }
+  Rehearsal rehearsal(config, name, options.phase - 1, options.rate, options.record);
+  const Rendering rendering = rehearsal.run(signal);
+  const std::vector<float>& sound = rendering.sound;
+  Json events = rehearsal.events();
 
   Report report{.json = {{"voice", name}}};
-  std::vector<float> sound;
-  {
-    OfflineVoice offline(voice, signal.rate, options.rate, supported_kernels().front(), attendance);
-    const auto stride = static_cast<std::size_t>(signal.rate);
-    for (std::size_t first = 0; first < signal.frames(); first += stride) {
-      const Signal block = signal.slice(first, stride);
-      std::ranges::copy(offline.render(block), std::back_inserter(sound));
-      if (run) run->hear({1, static_cast<Position>(first), block, true});
-      if (const std::string fault = writer.flush(); !fault.empty()) throw BadInput("{}", fault);
-    }
-    report.describe_clamps(offline.take_clamps());
-    report.describe_advice(offline.advice());
-  }
-  run.reset();
-  if (const std::string fault = writer.flush(); !fault.empty()) throw BadInput("{}", fault);
-
-  if (design) describe_trials(events, report);
+  report.describe_clamps(rendering.clamps);
+  report.describe_advice(rendering.advice);
+  if (experiment != nullptr && !experiment->start_voice.empty())
+    describe_started_voice(config, experiment->start_voice, report);
+  if (experiment != nullptr) describe_trials(events, report);
   check_daemons_ceiling(config, sound, report);
   report.json["events"] = std::move(events);
   if (!options.output.empty()) write_sound(options.output, sound, options.rate);
   report.describe_sound(sound, options.rate, options.output);
   if (voice.alteration().mute_left == 0) report.describe_silence(signal);
   if (!options.record.empty()) {
-    report.json["record"] = writer.folder().string();
-    report.line("recorded into {}", writer.folder().string());
+    report.json["record"] = rehearsal.record_folder().string();
+    report.line("recorded into {}", rehearsal.record_folder().string());
   }
-  if (picture) write_picture(*picture, sound, options.rate, signal, voice, options, report);
+  if (picture)
+    write_picture(*picture, sound, options.rate, signal, voice, options.inputs.front(), report);
   return report;
+}
+
+}  // namespace
+
+void add_rehearse(Commands& commands) {
+  const auto [flags, options] = commands.add(
+      "rehearse", "Run a voice's experiment or prosthesis on a recording, with no daemon",
+      run_rehearse);
+  add_input(flags, options.inputs, options.hints);
+  flags.add_option("--config", options.config, "The daemon's configuration")
+      ->required()
+      ->type_name("FILE.toml");
+  flags.add_option("--name", options.voice_name, "The voice, if several have an experiment");
+  flags.add_option("--phase", options.phase, "The phase to start at, counting from 1")
+      ->transform(within(1, 1000000));
+  flags.add_option("--record", options.record, "Also make a record here, as the daemon would")
+      ->type_name("DIR");
+  add_output(flags, options.output);
+  add_rate(flags, options.rate);
+  add_plot(flags, options.plot);
 }
 
 }  // namespace syrinx

@@ -1,13 +1,17 @@
 // `replay`: whether a record's log and gestures give its audio again.
 #include "server/record/replay.hpp"
 
-#include "clients/cli/commands.hpp"
-#include "clients/cli/report.hpp"
+#include "clients/cli/flags.hpp"
 
 namespace syrinx {
+namespace {
 
-Report replay(const Options& options) {
-  const Replay result = replay(Path(options.inputs.front()));
+struct ReplayOptions {
+  std::string record;
+};
+
+Report run_replay(const ReplayOptions& options) {
+  const Replay result = replay(Path(options.record));
   Report report{.json = {{"identical", false}, {"runs", Json::array()}}, .warnings = result.doubts};
   std::int64_t frames = 0;
   std::size_t differing = 0;
@@ -43,6 +47,16 @@ Report replay(const Options& options) {
         damage + "the record is not whole" + (differing > 0 ? ", and " + report.failure : "");
   report.json["identical"] = report.failure.empty();
   return report;
+}
+
+}  // namespace
+
+void add_replay(Commands& commands) {
+  const auto [flags, options] = commands.add(
+      "replay", "Render a record again, and say whether it is bit-identical", run_replay);
+  flags.add_option("record", options.record, "What was given to --record, or one folder in it")
+      ->required()
+      ->type_name("DIR");
 }
 
 }  // namespace syrinx

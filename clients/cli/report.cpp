@@ -73,6 +73,17 @@ void Report::describe_comparison(const Comparison& comparison) {
        comparison.unmatched);
 }
 
+Json whole_status(Client& client) {
+  Json status = Json::parse(client.status());
+  Json& voices = status.at("voices");
+  while (voices.size() < status.at("voice_count")) {
+    const Json more = Json::parse(client.status(voices.size())).at("voices");
+    if (more.empty()) break;
+    voices.insert(voices.end(), more.begin(), more.end());
+  }
+  return status;
+}
+
 std::string describe_organ(const VoiceSettings& voice) {
   const TractKind tract = voice.voicing().tract;
   const Model model = voice.voicing().model;

@@ -2,17 +2,23 @@
 #include <thread>
 
 #include "clients/bridge/peer_status_log.hpp"
-#include "clients/cli/commands.hpp"
+#include "clients/cli/flags.hpp"
 #include "clients/cli/interruption.hpp"
-#include "clients/cli/report.hpp"
 #include "protocol/bad_input.hpp"
 
 namespace syrinx {
+namespace {
 
-Report rtp(const Options& options) {
+struct RtpOptions {
+  std::string voice_name, output, server;
+  std::uint16_t port = 5004;
+  std::string encoding = "L16";
+};
+
+Report run_rtp(const RtpOptions& options) {
   using namespace std::chrono_literals;
   const std::string& voice = options.voice_name;
-  const std::int32_t port = options.rtp.port;
+  const std::int32_t port = options.port;
   if (!has_extension(options.output, ".sdp"))
     throw BadInput("{}: expected a name that ends in .sdp", options.output);
   check_writable(options.output);
@@ -23,12 +29,12 @@ Report rtp(const Options& options) {
 
   for (double now_s = 0; !interrupted; now_s += 1) {
     try {
-      client.send({voice_address(voice, "subscribe"), {port, "rtp", options.rtp.encoding}});
+      client.send({voice_address(voice, "subscribe"), {port, "rtp", options.encoding}});
       const int rate = client.ping().rate;
       if (rate != std::exchange(report.json["rate"], rate)) {
         write_text(options.output, [&](std::ostream& file) {
-          file << describe_rtp(voice, client.own_host(), options.rtp.port,
-                               parse_rtp_encoding(options.rtp.encoding), rate);
+          file << describe_rtp(voice, client.own_host(), options.port,
+                               parse_rtp_encoding(options.encoding), rate);
         });
       }
       status_log.state(fmt::format("voice {} goes to port {} at {} Hz, as {} says", voice, port,
@@ -47,6 +53,27 @@ Report rtp(const Options& options) {
     report.warnings.emplace_back(error.what());
   }
   return report;
+}
+
+}  // namespace
+
+void add_rtp(Commands& commands) {
+  const auto [flags, options] =
+      commands.add("rtp", "Have a voice sent to a player on this host, until interrupted", run_rtp);
+  flags.add_option("voice", options.voice_name, "The voice to listen to")
+      ->required()
+      ->check(accepted_by(check_voice_name));
+  flags
+      .add_option("-o,--output", options.output,
+                  "Where to write the description that the player opens")
+      ->required()
+      ->type_name("OUT.sdp");
+  add_number(flags, "--port", options.port, "The player's UDP port", 1, 65535);
+  flags.add_option("--encoding", options.encoding, "Bits a sample, in RTP's terms")
+      ->type_name("L16|L24")
+      ->capture_default_str()
+      ->check(accepted_by(parse_rtp_encoding));
+  add_server(flags, options.server);
 }
 
 }  // namespace syrinx

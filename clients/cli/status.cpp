@@ -1,10 +1,13 @@
 // `status`: the daemon's account of itself.
-#include "clients/cli/commands.hpp"
-#include "clients/cli/report.hpp"
+#include "clients/cli/flags.hpp"
 #include "protocol/text.hpp"
 
 namespace syrinx {
 namespace {
+
+struct StatusOptions {
+  std::string server;
+};
 
 std::string shown(const Json& value) {
   if (value.is_string()) return printable(value.get<std::string>());
@@ -35,20 +38,7 @@ void tabulate_voices(const Json& voices, Report& report) {
   }
 }
 
-}  // namespace
-
-Json whole_status(Client& client) {
-  Json status = Json::parse(client.status());
-  Json& voices = status.at("voices");
-  while (voices.size() < status.at("voice_count")) {
-    const Json more = Json::parse(client.status(voices.size())).at("voices");
-    if (more.empty()) break;
-    voices.insert(voices.end(), more.begin(), more.end());
-  }
-  return status;
-}
-
-Report status(const Options& options) {
+Report run_status(const StatusOptions& options) {
   Client client(options.server);
   Report report{.json = whole_status(client)};
   const auto at = [&](const char* path) { return shown(report.json.at(Json::json_pointer(path))); };
@@ -89,6 +79,14 @@ Report status(const Options& options) {
                 shown(own.at("phase_trials")), own.at("phase_s").get<double>());
   }
   return report;
+}
+
+}  // namespace
+
+void add_status(Commands& commands) {
+  const auto [flags, options] =
+      commands.add("status", "Show the daemon's device, voices and counts", run_status);
+  add_server(flags, options.server);
 }
 
 }  // namespace syrinx

@@ -1,18 +1,29 @@
 // `surrogate`: a rig with no bird in it.
-#include "clients/cli/commands.hpp"
-#include "clients/cli/report.hpp"
+#include "analysis/calibrate/surrogate.hpp"
+#include "clients/cli/flags.hpp"
+#include "clients/cli/play.hpp"
+#include "clients/cli/song_input.hpp"
 #include "protocol/bad_input.hpp"
 #include "server/files/sound_file.hpp"
 
 namespace syrinx {
+namespace {
 
-Report surrogate(const Options& options) {
+struct SurrogateOptions {
+  std::vector<std::string> inputs;
+  Excerpt excerpt;
+  SurrogateRig rig;
+  std::string output;
+  bool stream = false;
+  StreamOptions streaming;
+};
+
+Report run_surrogate(const SurrogateOptions& options) {
   constexpr double most_frames = 1e8;
-  check_output_of(options);
-  Options heard = options;
-  heard.output = options.heard;
-  check_output_of(heard);
-  if (!options.heard.empty() && options.heard == options.output)
+  if (!options.output.empty()) check_sound_output(options.output);
+  const std::string& heard = options.streaming.output;
+  if (!heard.empty()) check_sound_output(heard);
+  if (!heard.empty() && heard == options.output)
     throw BadInput("expected two different files for -o and --heard");
 
   Report report;
@@ -42,12 +53,42 @@ Report surrogate(const Options& options) {
   }
   if (!options.stream) return report;
 
-  Report streamed = play(signal, heard);
+  Report streamed = stream_through_daemon(signal, options.inputs[0], options.streaming);
   report.json["stream"] = std::move(streamed.json);
   report.text += streamed.text;
   std::ranges::move(streamed.warnings, std::back_inserter(report.warnings));
   report.failure = streamed.failure;
   return report;
+}
+
+}  // namespace
+
+void add_surrogate(Commands& commands) {
+  const auto [flags, options] =
+      commands.add("surrogate", "Make up pressure and EMG from a song, to try a rig with no bird",
+                   run_surrogate);
+  flags.add_option("song", options.inputs, "A sound file, or EvTAF's .cbin")
+      ->required()
+      ->expected(1)
+      ->type_name("FILE");
+  CLI::App& ways = *flags.add_option_group("Where it goes")->require_option();
+  ways.add_option("-o,--output", options.output, "A file of sound:pressure:emg_left:emg_right")
+      ->type_name("OUT.wav");
+  CLI::Option* live = ways.add_flag("--stream", options.stream, "To the daemon, in real time");
+  flags.add_option("--heard", options.streaming.output, "Where to write what the daemon sings")
+      ->type_name("OUT.wav")
+      ->needs(live);
+  SurrogateRig& rig = options.rig;
+  add_number(flags, "--rate", rig.rate, "Frames a second", 1000, 96000);
+  add_number(flags, "--lead-ms", rig.lead_ms, "How far the muscles run ahead of the sound", 0, 50);
+  add_number(flags, "--hum-hz", rig.hum_hz, "The frequency of the mains", 45, 65);
+  add_number(flags, "--crosstalk", rig.crosstalk, "The share of each muscle on the other's channel",
+             0, 1);
+  add_number(flags, "--seed", rig.seed, "The seed of the noise", 0, UINT32_MAX);
+  add_number(flags, "--repeat", rig.repeats, "Times to sing the song, with fresh noise", 1, 10000);
+  add_excerpt(flags, options.excerpt);
+  options.streaming.add_to(flags);
+  flags.footer("Results on a surrogate are not results on real EMG.");
 }
 
 }  // namespace syrinx

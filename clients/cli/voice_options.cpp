@@ -1,5 +1,5 @@
-#include "clients/cli/commands.hpp"
-#include "clients/cli/report.hpp"
+#include "clients/cli/voice_options.hpp"
+
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
 #include "server/files/settings_file.hpp"
@@ -41,37 +41,20 @@ SettingList settings_to_keep(const VoiceSettings& voice, const SettingList& give
   return kept;
 }
 
-void check_voice_output(const Path& path, const Options& options) {
-  if (std::error_code missing; std::filesystem::equivalent(path, options.voice.file, missing))
+void check_voice_output(const Path& path, const VoiceOptions& given) {
+  if (std::error_code missing; std::filesystem::equivalent(path, given.file, missing))
     throw BadInput("{} is the voice that was given: expected another name for the output",
                    path.string());
   check_writable(path);
 }
 
-void check_for_forgotten_voice(const Options& options, Report& report) {
-  const Path beside = Path(options.inputs.front()).replace_extension(".toml");
-  if (std::error_code missing;
-      options.voice.file.empty() && std::filesystem::exists(beside, missing))
+void check_for_forgotten_voice(const Path& input, const VoiceOptions& given, Report& report) {
+  const Path beside = Path(input).replace_extension(".toml");
+  if (std::error_code missing; given.file.empty() && std::filesystem::exists(beside, missing))
     report.warnings.push_back(
         fmt::format("{0} was not used; a fitted table or a calibrated rig has the right pitch only "
                     "with --voice {0}",
                     beside.string()));
-}
-
-/// As a Markdown table, which is also the one in docs/settings.md.
-Report settings(const Options& /*options*/) {
-  Report report{.json = {{"settings", Json::array()}}};
-  report.line("| key | default | values | meaning |\n| --- | --- | --- | --- |");
-  for (const Setting& setting : all_settings()) {
-    const SettingValue fallback = setting.show({});
-    report.line("| `{}` | {} | {} | {} |", setting.name, to_string(fallback), setting.range(),
-                setting.help);
-    report.json["settings"].push_back({{"key", setting.name},
-                                       {"default", json_of(fallback)},
-                                       {"values", setting.range()},
-                                       {"meaning", setting.help}});
-  }
-  return report;
 }
 
 }  // namespace syrinx

@@ -2,27 +2,20 @@
 
 #include <asio/io_context.hpp>
 #include <asio/ip/udp.hpp>
-#include <cmath>
 
 #include "protocol/bad_input.hpp"
+#include "protocol/host_port.hpp"
 #include "protocol/text.hpp"
 
 namespace syrinx {
 
 Address Address::parse(const std::string& text, std::uint16_t usual_port) {
-  std::string host = text;
-  double port = usual_port;
-  const std::size_t colon = text.rfind(':');
-  if (colon != std::string::npos && (text.find(':') == colon || text[colon - 1] == ']')) {
-    host = text.substr(0, colon);
-    port = parse_number(text.substr(colon + 1)).value_or(0);
-  }
-  if (port < 1 || port > 65535 || port != std::floor(port)) {
+  const std::optional<HostPort> parts = split_host_port(text);
+  if (!parts) {
     throw BadInput("expected a server as HOST:PORT, with a port from 1 to 65535, got '{}'",
                    printable(text));
   }
-  if (host.starts_with('[') && host.ends_with(']')) host = host.substr(1, host.size() - 2);
-  return {host.empty() ? "127.0.0.1" : host, static_cast<std::uint16_t>(port)};
+  return {parts->host.empty() ? "127.0.0.1" : parts->host, parts->port.value_or(usual_port)};
 }
 
 Address Address::resolved() const {
@@ -36,8 +29,6 @@ Address Address::resolved() const {
   return {found.begin()->endpoint().address().to_string(), port};
 }
 
-std::string Address::text() const {
-  return fmt::format("{}:{}", host.find(':') == std::string::npos ? host : '[' + host + ']', port);
-}
+std::string Address::text() const { return join_host_port(host, port); }
 
 }  // namespace syrinx

@@ -26,9 +26,9 @@ DeviceWatchdog::DeviceWatchdog(std::unique_ptr<Driver> driver, AudioOptions opti
   options_.channels = format_.channels;
 }
 
-void DeviceWatchdog::start(AudioCallback& thread) {
-  thread_ = &thread;
-  driver_->admit(thread);
+void DeviceWatchdog::start(AudioCallback& callback) {
+  callback_ = &callback;
+  driver_->admit(callback);
 }
 
 void DeviceWatchdog::stop() {
@@ -53,7 +53,7 @@ DeviceWatchdog::News DeviceWatchdog::watch_card(double now_s, Frame frames) {
   if (!driver_->retire()) return News::none;
   fault_ = fault;
   search(std::exchange(driver_, open_timer(options_)), false);
-  driver_->admit(*thread_);
+  driver_->admit(*callback_);
   return News::lost;
 }
 
@@ -71,7 +71,7 @@ DeviceWatchdog::News DeviceWatchdog::await_card(double now_s) {
     return News::changed;
   if (!driver_->retire()) return News::none;
   driver_ = std::move(found_);
-  driver_->admit(*thread_);
+  driver_->admit(*callback_);
   format_ = driver_->format();
   fault_ = nullptr;
   rewirings_ = 0;

@@ -27,8 +27,8 @@ class DeviceWatchdog {
   DeviceWatchdog& operator=(const DeviceWatchdog&) = delete;
   ~DeviceWatchdog() { stop(); }
 
-  /// `thread` must last until `stop`.
-  void start(AudioCallback& thread);
+  /// `callback` must last until `stop`.
+  void start(AudioCallback& callback);
   void stop();
   /// To be called every 10 ms, with the engine's count.
   News watch(double now_s, Frame frames);
@@ -52,7 +52,7 @@ class DeviceWatchdog {
   AudioFormat format_;
   AudioOptions options_;
   Opener reopen_;
-  AudioCallback* thread_ = nullptr;
+  AudioCallback* callback_ = nullptr;
   const char* fault_ = nullptr;
   std::future<std::unique_ptr<Driver>> search_;
   double searches_at_s_ = 0;

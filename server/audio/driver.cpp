@@ -46,9 +46,9 @@ void Driver::set_period(int rate, std::size_t block) {
   inputs_.resize(block * format_.inputs);
 }
 
-void Driver::admit(AudioCallback& thread) {
-  thread.expect_new_thread();
-  thread_ = &thread;
+void Driver::admit(AudioCallback& callback) {
+  callback.expect_new_thread();
+  callback_ = &callback;
   dropped_out_ = false;
   state_ = State::admitted;
 }
@@ -68,7 +68,7 @@ void Driver::play(std::span<float> output, std::span<const float> input, double 
       next_dropout_s_ =
           time + static_cast<double>(output_latency_ + 2 * format_.block) / format_.rate;
     copy_channels(input, inputs_, format_.block);
-    thread_->run_period(format_.block, speakers_, time, xrun, inputs_);
+    callback_->run_period(format_.block, speakers_, time, xrun, inputs_);
     copy_channels(speakers_, output, format_.block);
   }
   state_ = State::admitted;

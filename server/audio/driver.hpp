@@ -30,9 +30,9 @@ class Driver {
   /// How often someone else has cut or added a connection to it.
   [[nodiscard]] std::uint64_t rewirings() const { return rewirings_; }
 
-  /// From now on it runs that integrator, which no other driver may be running.
-  void admit(AudioCallback& thread);
-  /// Once this is true it never touches the integrator again, even if its device wakes up. False
+  /// From now on it runs that engine, which no other driver may be running.
+  void admit(AudioCallback& callback);
+  /// Once this is true it never touches the engine again, even if its device wakes up. False
   /// while it is within a period.
   [[nodiscard]] bool retire();
 
@@ -67,7 +67,7 @@ class Driver {
   std::atomic<std::uint64_t> rewirings_ = 0;
   std::atomic<bool> dropped_out_ = false;
   std::atomic<State> state_ = State::apart;
-  AudioCallback* thread_ = nullptr;
+  AudioCallback* callback_ = nullptr;
 
   // The device's thread's.
   std::vector<float> speakers_, inputs_;

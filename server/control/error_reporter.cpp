@@ -6,7 +6,6 @@
 
 #include "protocol/replies.hpp"
 #include "protocol/text.hpp"
-#include "server/net/access_list.hpp"
 
 namespace syrinx {
 namespace {

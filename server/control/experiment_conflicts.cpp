@@ -21,13 +21,13 @@ void warn_of_sharing(const Users& users, std::string_view what, std::string_view
 
 std::vector<std::string> experiment_conflicts(
     const std::map<std::string, std::shared_ptr<const ExperimentConfig>>& experiments,
-    const std::function<const VoiceSettings&(const std::string& voice)>& settings_of) {
+    const std::function<VoiceSettings(const std::string& voice)>& settings_of) {
   Users outputs;
   Users pulses;
   Users microphones;
   Users seeds;
   for (const auto& [name, experiment] : experiments) {
-    const VoiceSettings& voice = settings_of(name);
+    const VoiceSettings voice = settings_of(name);
     seeds[static_cast<std::int64_t>(experiment->seed)].push_back(name);
     if (experiment->on_render) continue;
     if (voice.output != no_output) outputs[static_cast<int>(voice.output)].push_back(name);

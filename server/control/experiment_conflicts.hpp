@@ -15,6 +15,6 @@ namespace syrinx {
 /// A warning for each group that shares a loudspeaker, a pulse line, a microphone or a seed.
 std::vector<std::string> experiment_conflicts(
     const std::map<std::string, std::shared_ptr<const ExperimentConfig>>& experiments,
-    const std::function<const VoiceSettings&(const std::string& voice)>& settings_of);
+    const std::function<VoiceSettings(const std::string& voice)>& settings_of);
 
 }  // namespace syrinx

@@ -5,7 +5,6 @@
 #include "protocol/bad_input.hpp"
 #include "protocol/overloaded.hpp"
 #include "protocol/text.hpp"
-#include "server/net/access_list.hpp"
 #include "server/record/log_line.hpp"
 
 namespace syrinx {
@@ -46,7 +45,7 @@ ExperimentSession::ExperimentSession(std::string voice,
                  state_.progress.trials, config_->state_file);
 }
 
-void ExperimentSession::tell(const Event& event) {
+void ExperimentSession::on_event(const Event& event) {
   const std::int32_t index = wrap_index(event.at);
   const auto count = [](auto number) { return static_cast<std::int32_t>(number); };
   std::visit(Overloaded{[&](const event::TrialBegan& trial) {

@@ -18,7 +18,7 @@ class ExperimentSession {
   ExperimentSession(std::string voice, std::shared_ptr<const ExperimentConfig> config,
                     LiveEngine& engine, Outbox& outbox, RecordSink* record_sink);
 
-  void tell(const Event& event);
+  void on_event(const Event& event);
 
   [[nodiscard]] Experiment& experiment() const { return *experiment_; }
   [[nodiscard]] const std::shared_ptr<const ExperimentConfig>& config() const { return config_; }

@@ -5,6 +5,7 @@
 #include <compare>
 #include <cstdint>
 #include <span>
+#include <string>
 
 #include "protocol/osc.hpp"
 
@@ -29,6 +30,17 @@ struct Peer {
 
   auto operator<=>(const Peer&) const = default;
 };
+
+/// Throws BadInput unless the text is a numeric IPv4 or IPv6 address, or "localhost".
+Host parse_host(const std::string& text);
+/// From HOST:PORT. Throws BadInput.
+Peer parse_destination(const std::string& text);
+bool is_ipv4(const Host& host);
+bool is_loopback(const Host& host);
+/// 127.0.0.1 or ::1.
+bool is_own_host(const Host& host);
+std::string to_string(const Host& host);
+std::string to_string(const Peer& peer);
 
 /// One instant, on both of the machine's clocks.
 struct Moment {

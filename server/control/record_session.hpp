@@ -1,27 +1,46 @@
-// Opens the runs of a daemon's record, and stamps them with the wall clock.
+// Puts what voices do, and what befalls the daemon, in the record.
 #pragma once
 
 #include <functional>
-#include <memory>
 
-#include "server/engine/live_engine.hpp"
-#include "server/record/run_recorder.hpp"
+#include "server/control/voice_observer.hpp"
+#include "server/record/entry.hpp"
 
 namespace syrinx {
 
-struct RecordSession {
-  /// Only if it `records`.
-  std::unique_ptr<RunRecorder> begin(entry::Begin begin, LiveEngine& engine);
-  /// Of the daemon itself. Its frame is the card's.
-  void remark(entry::Remark remark, LiveEngine& engine) const;
-
-  RecordSink* record_sink =
-      nullptr;  ///< It also takes experiments' states, so it can be there with no record.
+struct RecordContext {
+  /// It also takes experiments' states, so it can be there with no record.
+  RecordSink* sink = nullptr;
   bool records = false;
   /// The wall clock at a time on the steady clock.
   std::function<WallTime(double steady_s)> wall_at{};
   std::function<double()> steady_now{};
-  RunId runs = 0;
+};
+
+class RecordSession final : public VoiceObserver {
+ public:
+  RecordSession(RecordContext context, LiveEngine& engine)
+      : context_(std::move(context)), engine_(engine) {}
+
+  /// Of the daemon itself. Its frame is the card's, and by default the present one.
+  void remark(entry::Remark remark) const;
+
+  void on_opened(Voice& voice, Session session) override;
+  void on_hold(Voice& voice, const request::Hold& hold, const InputFaults& faults,
+               const RequestContext& context) override;
+  void on_stream(Voice& voice, const Signal& block, const StreamResult& result,
+                 const RequestContext& context) override;
+  void on_render(Voice& voice, const Signal& block, const RenderResult& result,
+                 const RequestContext& context) override;
+  void on_sing(Voice& voice, const std::string& name, Frame at) override;
+  void on_audio(Voice& voice, Session session, Feed feed, Frame first,
+                std::span<const float> samples) override;
+  void on_event(Voice& voice, Session session, const Event& event) override;
+
+ private:
+  RecordContext context_;
+  LiveEngine& engine_;
+  RunId runs_ = 0;
 };
 
 }  // namespace syrinx

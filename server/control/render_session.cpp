@@ -6,21 +6,19 @@
 
 namespace syrinx {
 
-RenderClock::Answer RenderClock::render(const request::Block& block, const VoiceSettings& settings,
-                                        const std::function<OfflineSetup()>& attend,
-                                        Watcher watcher) {
+RenderResult RenderSession::render(const request::Block& block, const VoiceSettings& settings,
+                                   bool watched) {
   const Signal& signal = block.signal;
   const auto frames = static_cast<Position>(signal.frames());
   Position first = block.index ? unwrap_index(*block.index, expected_) : expected_;
-  Answer answer{};
+  RenderResult result;
 
   const bool jumped = static_cast<double>(std::abs(first - expected_)) > signal.rate;
-  if (!offline_ || signal.rate != input_rate_ || jumped ||
-      (block.index == 0 && first < expected_)) {
-    answer.started = true;
-    offline_.reset();
-    offline_ = std::make_unique<OfflineVoice>(settings, signal.rate, output_rate_,
-                                              supported_kernels().front(), attend());
+  if (!voice_ || signal.rate != input_rate_ || jumped || (block.index == 0 && first < expected_)) {
+    result.started = true;
+    end();
+    voice_ = std::make_unique<OfflineVoice>(settings, signal.rate, output_rate_,
+                                            supported_kernels().front(), prepare_());
     input_rate_ = signal.rate;
     origin_ = expected_ = first = block.index.value_or(0);
     first_frame_ =
@@ -30,29 +28,32 @@ RenderClock::Answer RenderClock::render(const request::Block& block, const Voice
     throw BadInput("expected index {}, got {}: those frames have been rendered or bridged already",
                    wrap_index(expected_), wrap_index(first));
   }
-  offline_->watch(std::move(watcher));
+  // A timetagged change reaches it here, when its time has come.
+  for (const Assignment change : changes_between(voice_->settings(), settings))
+    voice_->change(change);
+  voice_->watch(watched);
   if (first > expected_) {
-    answer.lost = first - expected_;
-    offline_->bridge(answer.lost);
+    result.lost = first - expected_;
+    voice_->bridge(result.lost);
   }
 
-  answer.position = first - origin_;
-  answer.own_first = offline_->frames_out();
-  answer.first = first_frame_ + answer.own_first;
-  answer.sound = first >= expected_ ? offline_->render(signal)
-                                    : offline_->render(signal.slice(expected_ - first, frames));
-  answer.clamps = offline_->take_clamps();
-  answer.advice = offline_->advice();
+  result.position = first - origin_;
+  result.own_first = voice_->frames_out();
+  result.first = first_frame_ + result.own_first;
+  result.sound = first >= expected_ ? voice_->render(signal)
+                                    : voice_->render(signal.slice(expected_ - first, frames));
+  result.faults = {voice_->take_clamps(), voice_->advice()};
+  for (const float sample : result.sound) level_ = std::max(level_, std::abs(sample));
   expected_ = first + frames;
-  return answer;
+  return result;
 }
 
-void RenderClock::trigger() {
-  if (offline_) offline_->trigger();
+void RenderSession::trigger() {
+  if (voice_) voice_->trigger();
 }
 
-void RenderClock::change(Assignment assignment) {
-  if (offline_) offline_->change(assignment);
+void RenderSession::change(Assignment assignment) {
+  if (voice_) voice_->change(assignment);
 }
 
 }  // namespace syrinx

@@ -1,47 +1,54 @@
-// Follows the index of `render` blocks, whose sender is the only clock.
+// A voice on its sender's clock: it follows the index of `render` blocks, in an engine of its own.
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <span>
 
 #include "protocol/requests.hpp"
+#include "server/control/live_session.hpp"
 #include "server/engine/offline_voice.hpp"
 
 namespace syrinx {
 
-class RenderClock {
+struct RenderResult {
+  Frame first = 0;  ///< The output's count at `sound[0]`.
+  std::span<const float> sound;
+  Frame own_first = 0;    ///< As `first`, on the count of the session's own engine.
+  Position position = 0;  ///< The block's, counted from the fresh start.
+  Position lost = 0;      ///< Frames that should have come before this block.
+  bool started = false;
+  InputFaults faults{};
+};
+
+class RenderSession {
  public:
-  struct Answer {
-    Frame first;  ///< The output's count at `sound[0]`.
-    std::span<const float> sound;
-    Position position = 0;  ///< The block's, counted from the fresh start.
-    Position lost = 0;      ///< Frames that should have come before this block.
-    std::uint64_t clamps = 0;
-    std::string_view advice;
-    bool started = false;
-    Frame own_first = 0;  ///< As `first`, on the count of the rendering's own engine.
-  };
+  /// `prepare` is called at each fresh start, when the rendering before has ended.
+  RenderSession(int output_rate, std::function<OfflineSetup()> prepare)
+      : output_rate_(output_rate), prepare_(std::move(prepare)) {}
 
-  explicit RenderClock(int output_rate) : output_rate_(output_rate) {}
-
-  /// The voice starts afresh, with these settings, at index 0, at a new rate, and after a jump of
-  /// more than a second. Throws BadInput for a block whose frames have all been rendered.
-  /// `attend` is called at each fresh start, when the rendering before has ended.
-  Answer render(const request::Block& block, const VoiceSettings& settings,
-                const std::function<OfflineSetup()>& attend, Watcher watcher = {});
-  /// Does nothing before the first block.
+  /// The voice starts afresh at index 0, at a new rate, and after a jump of more than a second.
+  /// Throws BadInput for a block whose frames have all been rendered.
+  RenderResult render(const request::Block& block, const VoiceSettings& settings, bool watched);
+  // These do nothing before the first block.
   void trigger();
-  [[nodiscard]] bool started() const { return offline_ != nullptr; }
   void change(Assignment assignment);
+  void end() { voice_.reset(); }
+
+  [[nodiscard]] bool started() const { return voice_ != nullptr; }
+  /// The peak since the last call.
+  float take_level() { return std::exchange(level_, 0); }
 
  private:
   int output_rate_;
-  std::unique_ptr<OfflineVoice> offline_;
+  std::function<OfflineSetup()> prepare_;
+  std::unique_ptr<OfflineVoice> voice_;
   float input_rate_ = 0;
   Position expected_ = 0;
   Position origin_ = 0;
   Frame first_frame_ = 0;
+  float level_ = 0;
 };
 
 }  // namespace syrinx

@@ -6,7 +6,6 @@
 #include <string>
 #include <vector>
 
-#include "server/control/timetag_queue.hpp"
 #include "server/control/voice_registry.hpp"
 
 namespace syrinx {
@@ -16,20 +15,20 @@ namespace syrinx {
 class StoppedSenders {
  public:
   /// For a sender's stop of one voice, or of all if the name is empty, before it is carried out.
-  void note_stop(const VoiceRegistry::Voices& voices, const RequestContext& call, double now_s);
+  void note_stop(const VoiceRegistry::Voices& voices, const RequestContext& context, double now_s);
   /// A sender that the page has stopped is ignored for as long as it does not pause.
-  bool ignores(const Request& request, const RequestContext& call, double now_s);
+  bool ignores(const Request& request, const RequestContext& context, double now_s);
   /// What the voice had, if this is its sender going on. It is forgotten if another takes over.
-  std::optional<SavedVoice> resume(const Request& request, const RequestContext& call);
+  std::optional<SavedVoice> resume(const Request& request, const RequestContext& context);
 
   /// The voices whose senders are being ignored.
-  [[nodiscard]] std::vector<std::string> hushed(double now_s) const;
+  [[nodiscard]] std::vector<std::string> ignored(double now_s) const;
 
  private:
   struct StoppedSender {
     Peer sender;
-    SavedVoice memory;
-    double hushed_until_s;
+    SavedVoice saved;
+    double ignored_until_s;
   };
 
   std::map<std::string, StoppedSender> by_voice_;

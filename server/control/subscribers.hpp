@@ -1,7 +1,6 @@
 // Those who receive one voice's audio, and the audio on its way to them.
 #pragma once
 
-#include <map>
 #include <memory>
 #include <span>
 #include <string_view>
@@ -12,22 +11,6 @@
 #include "server/dsp/gesture.hpp"
 
 namespace syrinx {
-
-/// A player drops packets whose numbers lie behind those that it has had. So each one's numbering
-/// outlasts its lease, and the voice.
-class RtpStreams {
- public:
-  std::shared_ptr<RtpStream> resume(const std::string& voice, const Peer& player,
-                                    RtpEncoding encoding, double now_s);
-
- private:
-  struct Kept {
-    std::shared_ptr<RtpStream> stream;
-    double used_s = 0;
-  };
-
-  std::map<std::tuple<std::string, Peer, RtpEncoding>, Kept> streams_;
-};
 
 class Subscribers {
  public:

@@ -20,28 +20,19 @@ std::size_t bytes_of(const Message& message) {
 
 }  // namespace
 
-bool has_a_frame(const Request& request) {
-  return std::holds_alternative<request::Hold>(request.action) ||
-         std::holds_alternative<request::Stream>(request.action) ||
-         std::holds_alternative<request::Set>(request.action) ||
-         std::holds_alternative<request::Trigger>(request.action) ||
-         std::holds_alternative<request::Sing>(request.action) ||
-         std::holds_alternative<request::Stop>(request.action);
-}
-
-void TimetagQueue::add(const Message& message, Request request, RequestContext call,
-                       double take_up_s) {
+void TimetagQueue::add(const Message& message, Request request, RequestContext context,
+                       double due_s) {
   const std::size_t bytes = bytes_of(message);
-  const auto own = bytes_by_sender_.find(call.sender);
+  const auto own = bytes_by_sender_.find(context.sender);
   if ((own != bytes_by_sender_.end() && own->second + bytes > most_waiting_bytes) ||
       bytes_ + bytes > 2 * most_waiting_bytes) {
     throw BadInput("expected at most {} MiB of messages to be waiting for their timetags",
                    most_waiting_bytes >> 20U);
   }
   bytes_ += bytes;
-  bytes_by_sender_[call.sender] += bytes;
+  bytes_by_sender_[context.sender] += bytes;
   auto& queue = queues_[has_a_frame(request) ? 1 : 0];
-  queue.emplace(take_up_s, Waiting{message.address, std::move(request), std::move(call), bytes});
+  queue.emplace(due_s, Waiting{message.address, std::move(request), std::move(context), bytes});
 }
 
 std::optional<TimetagQueue::Waiting> TimetagQueue::take_due(bool with_a_frame, double now_s) {
@@ -54,7 +45,7 @@ std::optional<TimetagQueue::Waiting> TimetagQueue::take_due(bool with_a_frame, d
 void TimetagQueue::cancel(std::string_view voice) {
   for (auto& queue : queues_) {
     std::erase_if(queue, [&](const auto& entry) {
-      const bool cancelled = voice.empty() || entry.second.call.voice == voice;
+      const bool cancelled = voice.empty() || entry.second.context.voice == voice;
       if (cancelled) forget(entry.second);
       return cancelled;
     });
@@ -62,19 +53,14 @@ void TimetagQueue::cancel(std::string_view voice) {
 }
 
 std::optional<double> TimetagQueue::next_due_s() const {
-  std::optional<double> soonest;
-  for (const auto& queue : queues_) {
-    if (!queue.empty())
-      soonest = std::min(queue.begin()->first, soonest.value_or(queue.begin()->first));
-  }
-  return soonest;
+  return queues_[0].empty() ? std::nullopt : std::optional(queues_[0].begin()->first);
 }
 
 void TimetagQueue::forget(const Waiting& waiting) {
   bytes_ -= waiting.bytes;
-  std::size_t& own = bytes_by_sender_[waiting.call.sender];
+  std::size_t& own = bytes_by_sender_[waiting.context.sender];
   own -= waiting.bytes;
-  if (own == 0) bytes_by_sender_.erase(waiting.call.sender);
+  if (own == 0) bytes_by_sender_.erase(waiting.context.sender);
 }
 
 }  // namespace syrinx

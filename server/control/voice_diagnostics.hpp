@@ -1,32 +1,41 @@
-// Counts what befalls a voice in its Health, and puts in the log what an experimenter must know.
+// Counts what befalls a voice in its health, and puts in the log what an experimenter must know.
 // The record, if there is one, gets all of it.
 #pragma once
 
 #include <cstdint>
 
-#include "server/control/error_reporter.hpp"
-#include "server/control/voice_registry.hpp"
+#include "server/control/voice.hpp"
 
 namespace syrinx {
 
-class VoiceDiagnostics {
+class VoiceDiagnostics final : public VoiceObserver {
  public:
-  explicit VoiceDiagnostics(ErrorReporter& complaints) : errors_(complaints) {}
+  /// `now_s` is read at each warning.
+  VoiceDiagnostics(ErrorReporter& errors, const double& now_s) : errors_(errors), now_s_(now_s) {}
 
-  void note(Voice& voice, const Notice& notice, double now_s);
-  void note_verdict(Voice& voice, StreamClock::Verdict verdict, double now_s);
-  /// `frames` of the sender's were missing, up to that frame of the output.
-  void note_gap(Voice& voice, RunRecorder* run, std::int64_t frames, Frame end, double now_s);
-  void note_clamps(Voice& voice, RunRecorder* run, std::uint64_t clamps, double now_s);
   /// Logged at the first time, and then each time that the count doubles.
-  void note_rivals(Voice& voice, const Peer& one, const Peer& other, double now_s);
+  void note_two_senders(Voice& voice, const Peer& one, const Peer& other);
   /// Logged when it changes.
-  void note_advice(Voice& voice, std::string_view advice, double now_s);
+  void note_advice(Voice& voice, std::string_view advice);
+
+  void on_hold(Voice& voice, const request::Hold& hold, const InputFaults& faults,
+               const RequestContext& context) override;
+  void on_stream(Voice& voice, const Signal& block, const StreamResult& result,
+                 const RequestContext& context) override;
+  void on_render(Voice& voice, const Signal& block, const RenderResult& result,
+                 const RequestContext& context) override;
+  void on_notice(Voice& voice, const Notice& notice) override;
 
  private:
-  void warn(Voice& voice, std::string_view text, double now_s);
+  void note_verdict(Voice& voice, StreamClock::Verdict verdict);
+  void note_faults(Voice& voice, Session session, const InputFaults& faults);
+  /// `frames` of the sender's were missing, up to that frame of the output.
+  void note_gap(Voice& voice, Session session, std::int64_t frames, Frame end);
+  void note_clamps(Voice& voice, Session session, std::uint64_t clamps);
+  void warn(Voice& voice, std::string_view text);
 
   ErrorReporter& errors_;
+  const double& now_s_;
 };
 
 }  // namespace syrinx

@@ -12,7 +12,10 @@ inline float limiter_release(double rate) {
   return static_cast<float>(std::exp(-1 / (limiter_release_s * rate)));
 }
 
-/// Turns down at once and recovers slowly. Under the ceiling it changes no bit. Real-time safe.
+inline float finite_or_zero(float sample) { return std::isfinite(sample) ? sample : 0; }
+
+/// Turns down at once and recovers slowly. Under the ceiling it changes no bit. A sample that is no
+/// number is silence. Real-time safe.
 class Limiter {
  public:
   Limiter(double ceiling, double rate)
@@ -23,6 +26,7 @@ class Limiter {
   [[nodiscard]] float peak() const { return peak_; }
 
   float operator()(float sound) {
+    sound = finite_or_zero(sound);
     peak_ = std::max(std::abs(sound), peak_ * release_);
     if (peak_ <= ceiling_) return sound;
     return std::clamp(sound * (ceiling_ / peak_), -ceiling_, ceiling_);

@@ -14,15 +14,15 @@ class CardClock {
  public:
   CardClock(int rate, std::size_t period) : rate_(rate), period_(static_cast<double>(period)) {}
 
-  struct Tick {
+  struct PeriodStart {
     Frame frame;  ///< The first of a period.
     double time;  ///< When the period was asked for.
     bool xrun;    ///< The card has dropped out since the last, and may have lost time.
   };
 
-  void tick(Tick tick) {
-    if (tick.xrun) fit_.expect_step();
-    fit_.observe(static_cast<double>(tick.frame) / rate_, tick.time);
+  void observe(PeriodStart start) {
+    if (start.xrun) fit_.expect_step();
+    fit_.observe(static_cast<double>(start.frame) / rate_, start.time);
   }
 
   [[nodiscard]] double frame_at(double time) const { return fit_.their_time(time) * rate_; }

@@ -3,6 +3,8 @@
 #include <cmath>
 #include <limits>
 
+#include "server/dsp/limiter.hpp"
+
 namespace syrinx {
 namespace {
 
@@ -30,7 +32,7 @@ void CardInput::tune(const VoiceSettings& settings) {
     transducer_ = {settings.sensing(), static_cast<double>(rate_)};
 }
 
-GestureBlock* CardInput::listen(std::span<const float> frames, Frame first) {
+GestureBlock* CardInput::convert(std::span<const float> frames, Frame first) {
   GestureBlock& block = blocks_[spare_];
   std::array<Gesture, tile_frames> gestures;
   std::size_t count = 0;
@@ -42,7 +44,7 @@ GestureBlock* CardInput::listen(std::span<const float> frames, Frame first) {
       const float sample = routes_[i] > 0 ? frames[routes_[i] - 1] : 0;
       heard_[heard_size_++] = sample;
       // Under JACK it comes from another program, and can be anything.
-      if (routes_[i] > 0) *reading[raw_channels[i]] = std::isfinite(sample) ? sample : 0;
+      if (routes_[i] > 0) *reading[raw_channels[i]] = finite_or_zero(sample);
     }
     const std::optional<Gesture> gesture = transducer_(reading, frame, clamp_);
     if (!gesture) continue;

@@ -25,8 +25,8 @@ class CardInput {
 
   /// Takes up to a tile of interleaved frames. The block, if there is one, is good until the next
   /// but one, by when it has been played.
-  GestureBlock* listen(std::span<const float> frames, Frame first);
-  /// What it last listened to, as frames of all four raw channels, with 0 for those that it lacks.
+  GestureBlock* convert(std::span<const float> frames, Frame first);
+  /// What it last converted, as frames of all four raw channels, with 0 for those that it lacks.
   [[nodiscard]] std::span<const float> heard() const {
     return std::span(heard_).first(heard_size_);
   }

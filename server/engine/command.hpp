@@ -1,6 +1,7 @@
-// All that goes into an engine. A command is a plain value, and can cross a lock-free queue.
+// All that goes into an engine. A command is a small plain value, and can cross a lock-free queue.
 #pragma once
 
+#include <optional>
 #include <span>
 #include <variant>
 
@@ -14,17 +15,22 @@ namespace syrinx {
 class Experiment;
 struct Score;
 
+/// What a voice begins with.
+struct VoiceSetup {
+  VoiceSettings settings{};
+  Experiment* experiment = nullptr;  ///< Borrowed for as long as the engine lasts, as is the line.
+  bool recorded = false;             ///< Whether the sink is told all that the voice does.
+  Gesture held = first_held;
+  std::span<float> delay_line{};
+  bool keeps_past = false;  ///< Whether the line is filled before any delay is set.
+  bool steered = false;     ///< Whether Steer takes the place of Hold and Play.
+};
+
 namespace command {
 
 /// Comes first for each use of a slot.
 struct Open {
-  VoiceSettings settings;
-  Experiment* experiment = nullptr;  ///< Borrowed for as long as the engine lasts, as is the line.
-  std::span<float> delay_line{};
-  bool keeps_past = false;  ///< Whether the line is filled before any delay is set.
-  bool recorded = false;    ///< Whether the listener is told all that the voice does.
-  bool steered = false;     ///< Whether Steer takes the place of Hold and Play.
-  Gesture held = first_held;
+  const VoiceSetup* setup;  ///< Borrowed until this is obeyed.
 };
 struct Change {
   Assignment assignment;
@@ -36,7 +42,7 @@ struct Hold {
 struct Play {
   GestureBlock* block;
 };
-/// Starts or stops EngineSink::on_audio for the voice.
+/// Starts or stops Feed::subscribers for the voice.
 struct Subscribe {
   bool on;
 };
@@ -50,6 +56,11 @@ struct Lend {
 };
 /// For an experiment whose trials are started from outside.
 struct Trigger {};
+/// Until either closes, each trial of this voice but a catch trial starts the generator of that
+/// one, on the trial's first frame.
+struct Link {
+  Slot started;
+};
 /// Starts a score or a generator, in the place of whatever the voice sings. With neither, it only
 /// falls silent.
 struct Sing {
@@ -63,7 +74,8 @@ struct Steer {
 struct Add {
   Alteration added;
 };
-/// Comes last, but for another Close. Listener::on_closed follows, once, when the voice has faded.
+/// Comes last, but for another Close. EngineSink::on_closed follows, once, when the voice has
+/// faded.
 struct Close {};
 
 }  // namespace command
@@ -71,10 +83,12 @@ struct Close {};
 struct Command {
   Slot voice = 0;
   std::variant<command::Close, command::Open, command::Change, command::Hold, command::Play,
-               command::Subscribe, command::Watch, command::Lend, command::Trigger, command::Sing,
-               command::Steer, command::Add>
+               command::Subscribe, command::Watch, command::Lend, command::Trigger, command::Link,
+               command::Sing, command::Steer, command::Add>
       action;
   Frame at = 0;  ///< The frame at which it takes effect; one in the past means now.
 };
+
+static_assert(sizeof(Command) <= 128, "the integrator thread copies thousands a period");
 
 }  // namespace syrinx

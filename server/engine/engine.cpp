@@ -25,6 +25,7 @@ Engine::Engine(const EngineFormat& format, EngineSink& sink, const Kernels& kern
       turns_at_(format.voices, never),
       ticks_at_(format.voices, never),
       plain_buses_(format.voices),
+      schedule_(format.scheduled),
       input_channels_(format.inputs),
       buses_(format.channels),
       limiters_(format.channels, Limiter(from_decibels(format.ceiling_db), format.rate)),
@@ -35,16 +36,12 @@ Engine::Engine(const EngineFormat& format, EngineSink& sink, const Kernels& kern
     if (format.inputs > 0) inputs_.emplace_back(format.rate, format.inputs);
   }
   connected_.reserve(inputs_.size());
-  agenda_.reserve(format.agenda);
+  links_.reserve(format.voices);
 }
 
 void Engine::submit(const Command& command) {
   if (command.at > now_) {
-    if (agenda_.size() < agenda_.capacity()) {
-      agenda_.insert(std::ranges::lower_bound(agenda_, command.at, std::greater{}, &Command::at),
-                     command);
-      return;
-    }
+    if (schedule_.add(command)) return;
     sink_.on_notice({Notice::Kind::early_command, command.voice, now_, command.at - now_});
   }
   obey(command);
@@ -53,21 +50,16 @@ void Engine::submit(const Command& command) {
 void Engine::render(std::size_t frames, std::span<float> speakers, std::span<const float> inputs) {
   const DenormalsOff denormals_off;
   while (frames > 0) {
-    while (!agenda_.empty() && agenda_.back().at <= now_) {
-      const Command due = agenda_.back();
-      agenda_.pop_back();
-      obey(due);
-    }
-    std::size_t tile = std::min(frames, tile_frames);
-    if (!agenda_.empty()) tile = std::min<std::size_t>(tile, agenda_.back().at - now_);
+    while (schedule_.first_before(now_ + 1) != nullptr) obey(schedule_.pop());
+    const std::size_t tile = book_holds(start_linked_voices(std::min(frames, tile_frames)));
 
     const std::span<const float> heard = inputs.first(tile * input_channels_);
     inputs = inputs.subspan(heard.size());
-    listen(heard);
+    convert_inputs(heard);
     for (std::size_t group = 0; group < bank_.group_count(); ++group) {
       const std::size_t width = bank_.width(group);
       if (width == 0) continue;
-      const bool whole = sing(group, tile);
+      const bool whole = render_group(group, tile);
       for (std::size_t lane = 0; lane < width; ++lane) {
         const auto slot = static_cast<Slot>(group * group_lanes + lane);
         Tile* bus = plain_buses_[slot];
@@ -87,15 +79,16 @@ void Engine::render(std::size_t frames, std::span<float> speakers, std::span<con
 }
 
 void Engine::give_back_blocks() {
-  for (EngineVoice& voice : voices_) voice.timeline().silence(now_);
+  for (EngineVoice& voice : voices_) voice.model().silence(now_);
 }
 
 void Engine::obey(const Command& command) {
   const Slot slot = command.voice;
   EngineVoice& voice = voices_[slot];
+  voice.model().take_booked_holds(voice.settings(), now_);
   std::visit(Overloaded{
                  [&](const command::Open& open) {
-                   voice.open(open, now_);
+                   voice.open(*open.setup, now_);
                    route_inputs(slot);
                  },
                  [&](const command::Change& change) {
@@ -103,15 +96,15 @@ void Engine::obey(const Command& command) {
                    route_inputs(slot);
                  },
                  [&](const command::Hold& hold) {
-                   voice.hold(hold.patch, now_);
+                   voice.model().hold(hold.patch, voice.settings(), now_);
                    wake(slot, now_);
                  },
                  [&](const command::Play& play) {
                    wake(slot, play.block->start);
-                   voice.timeline().insert(play.block, now_);
+                   voice.model().play(play.block, now_);
                  },
-                 [&](const command::Subscribe& listen) {
-                   voice.subscribed = listen.on;
+                 [&](const command::Subscribe& subscribe) {
+                   voice.subscribed = subscribe.on;
                    wake(slot, never);
                  },
                  [&](const command::Watch& watch) {
@@ -120,12 +113,17 @@ void Engine::obey(const Command& command) {
                  },
                  [&](const command::Lend& lend) { voice.lend(lend.delay_line); },
                  [&](const command::Trigger&) { voice.trigger(now_); },
+                 [&](const command::Link& link) {
+                   std::erase_if(links_, [slot](const auto& each) { return each.first == slot; });
+                   links_.emplace_back(slot, link.started);
+                   voice.take_trial_start();
+                 },
                  [&](const command::Sing& sing) {
-                   voice.sing(sing, now_);
+                   voice.model().sing(sing, voice.settings(), now_);
                    wake(slot, now_);
                  },
                  [&](const command::Steer& steer) {
-                   voice.steer(steer.ramp);
+                   voice.model().steer(steer.ramp);
                    turns_at_[slot] = now_;
                  },
                  [&](const command::Add& add) { voice.add(add.added); },
@@ -133,6 +131,33 @@ void Engine::obey(const Command& command) {
              },
              command.action);
   if (!std::holds_alternative<command::Play>(command.action)) ticks_at_[slot] = now_;
+}
+
+/// A voice whose trials start another takes its ticks ahead of every group, and the whole tile ends
+/// at its next. Returns the tile's length.
+std::size_t Engine::start_linked_voices(std::size_t frames) {
+  for (const auto& [slot, started] : links_) {
+    if (ticks_at_[slot] <= now_) tick(slot, now_);
+    frames = std::min<std::size_t>(frames, ticks_at_[slot] - now_);
+    const VoiceSettings& settings = voices_[started].settings();
+    if (voices_[slot].take_trial_start() && settings.obstacle_to_starting() == nullptr)
+      obey({started, command::Sing{settings.pattern()}});
+  }
+  return frames;
+}
+
+/// A held gesture is only a turn of one voice, and need not cut everyone's tile as other commands
+/// do. Returns the tile's length.
+std::size_t Engine::book_holds(std::size_t frames) {
+  while (const Command* next = schedule_.first_before(now_ + static_cast<Frame>(frames))) {
+    const auto* hold = std::get_if<command::Hold>(&next->action);
+    EngineVoice& voice = voices_[next->voice];
+    if (hold == nullptr || !voice.awake() || !voice.model().book_hold(hold->patch, next->at))
+      return next->at - now_;
+    wake(next->voice, next->at);
+    schedule_.pop();
+  }
+  return frames;
 }
 
 /// Also has the voice consult its timeline by that frame. It is not made to sooner: a ramp that is
@@ -144,7 +169,9 @@ void Engine::wake(Slot slot, Frame turn) {
 }
 
 void Engine::close(Slot slot) {
-  std::erase_if(agenda_, [slot](const Command& waiting) { return waiting.voice == slot; });
+  schedule_.cancel(slot);
+  std::erase_if(links_,
+                [slot](const auto& link) { return link.first == slot || link.second == slot; });
   EngineVoice& voice = voices_[slot];
   if (voice.closes_at() != never) return;
   voice.close(now_);
@@ -169,16 +196,16 @@ void Engine::route_inputs(Slot slot) {
     std::erase(connected_, slot);
   else
     connected_.push_back(slot);
-  voice.timeline().silence(now_);
+  voice.model().silence(now_);
   wake(slot, now_);
 }
 
-void Engine::listen(std::span<const float> inputs) {
+void Engine::convert_inputs(std::span<const float> inputs) {
   for (const Slot slot : connected_) {
     CardInput& input = inputs_[slot];
-    if (GestureBlock* block = input.listen(inputs, now_)) {
+    if (GestureBlock* block = input.convert(inputs, now_)) {
       wake(slot, block->start);
-      voices_[slot].timeline().insert(block, now_);
+      voices_[slot].model().play(block, now_);
     }
     if (voices_[slot].recorded() || voices_[slot].watched)
       sink_.on_audio(slot, Feed::card_input, now_, input.heard());
@@ -189,11 +216,11 @@ void Engine::listen(std::span<const float> inputs) {
 
 /// A tick can retune the tract, so the tile is cut at each tick of any of the group's voices.
 /// Returns whether it stayed whole. If so, the sound of plain voices is left in the bank.
-bool Engine::sing(std::size_t group, std::size_t frames) {
+bool Engine::render_group(std::size_t group, std::size_t frames) {
   bool whole = true;
   const Frame end = now_ + static_cast<Frame>(frames);
   for (Frame first = now_; first < end;) {
-    const Frame last = tick(group, first, end);
+    const Frame last = tick_group(group, first, end);
     const auto size = static_cast<std::size_t>(last - first);
     whole = size == frames;
     integrate(group, first, last);
@@ -216,16 +243,18 @@ bool Engine::sing(std::size_t group, std::size_t frames) {
   return whole;
 }
 
+void Engine::tick(Slot slot, Frame now) {
+  EngineVoice& voice = voices_[slot];
+  ticks_at_[slot] = voice.tick(now);
+  const bool plain = voice.is_plain() && std::cmp_less_equal(voice.output(), buses_.size());
+  plain_buses_[slot] = plain ? &buses_[voice.output() - 1] : nullptr;
+}
+
 /// Returns the next tick, or `end` if that is sooner.
-Frame Engine::tick(std::size_t group, Frame now, Frame end) {
-  for (std::size_t slot = group * group_lanes; slot < group * group_lanes + bank_.width(group);
-       ++slot) {
-    if (ticks_at_[slot] <= now) {
-      EngineVoice& voice = voices_[slot];
-      ticks_at_[slot] = voice.tick(now);
-      const bool plain = voice.is_plain() && std::cmp_less_equal(voice.output(), buses_.size());
-      plain_buses_[slot] = plain ? &buses_[voice.output() - 1] : nullptr;
-    }
+Frame Engine::tick_group(std::size_t group, Frame now, Frame end) {
+  for (std::size_t lane = 0; lane < bank_.width(group); ++lane) {
+    const auto slot = static_cast<Slot>(group * group_lanes + lane);
+    if (ticks_at_[slot] <= now) tick(slot, now);
     end = std::min(end, ticks_at_[slot]);
   }
   return end;
@@ -240,10 +269,10 @@ void Engine::integrate(std::size_t group, Frame first, Frame end) {
     for (std::size_t lane = 0; lane < width; ++lane) {
       EngineVoice& voice = voices_[group * group_lanes + lane];
       Frame& turn = turns_at_[group * group_lanes + lane];
-      if (turn <= frame) turn = voice.turn(frame, 0);
+      if (turn <= frame) turn = voice.model().turn(voice.settings(), frame, 0);
       if (turn < end && first + booked[lane] <= frame) {
         booked[lane] = static_cast<std::uint8_t>(turn + 1 - first);
-        turn = voice.turn(turn, turn - frame);
+        turn = voice.model().turn(voice.settings(), turn, turn - frame);
       }
       next = std::min(next, turn);
     }
@@ -267,13 +296,13 @@ void Engine::deliver(Slot slot, const Tile& sound, std::size_t frames,
   if (voice.watched) {
     sink_.on_audio(slot, Feed::watched_sound, now_, std::span(sound).first(frames));
     sink_.on_audio(slot, Feed::watched_gesture, now_,
-                   voice.gesture_at(now_ + static_cast<Frame>(frames)));
+                   voice.model().gesture_at(now_ + static_cast<Frame>(frames)));
   }
   if (voice.subscribed) {
     Tile heard = sound;
     const auto monitored = static_cast<std::size_t>(voice.settings().monitor_input);
     for (std::size_t i = 0; monitored > 0 && monitored <= input_channels_ && i < frames; ++i)
-      heard[i] = inputs[i * input_channels_ + monitored - 1];
+      heard[i] = finite_or_zero(inputs[i * input_channels_ + monitored - 1]);
     sink_.on_audio(slot, Feed::subscribers, now_, std::span(heard).first(frames));
   }
 

@@ -9,7 +9,7 @@
 #include "server/dsp/limiter.hpp"
 #include "server/dsp/voice_bank.hpp"
 #include "server/engine/card_input.hpp"
-#include "server/engine/command.hpp"
+#include "server/engine/command_schedule.hpp"
 #include "server/engine/engine_voice.hpp"
 
 namespace syrinx {
@@ -18,8 +18,8 @@ struct EngineFormat {
   int rate = default_output_rate;
   std::size_t voices = 1;
   std::size_t channels = 0;
-  double ceiling_db = -3;  ///< For each channel's sum of voices.
-  std::size_t agenda = 0;  ///< How many commands can wait for their frame.
+  double ceiling_db = -3;     ///< For each channel's sum of voices.
+  std::size_t scheduled = 0;  ///< How many commands can wait for their frame.
   std::size_t inputs = 0;
   Frame first_frame = 0;
 };
@@ -49,12 +49,15 @@ class Engine {
 
  private:
   void obey(const Command& command);
+  std::size_t start_linked_voices(std::size_t frames);
+  std::size_t book_holds(std::size_t frames);
   void wake(Slot slot, Frame turn);
   void close(Slot slot);
   void route_inputs(Slot slot);
-  void listen(std::span<const float> inputs);
-  bool sing(std::size_t group, std::size_t frames);
-  Frame tick(std::size_t group, Frame now, Frame end);
+  void convert_inputs(std::span<const float> inputs);
+  bool render_group(std::size_t group, std::size_t frames);
+  void tick(Slot slot, Frame now);
+  Frame tick_group(std::size_t group, Frame now, Frame end);
   void integrate(std::size_t group, Frame first, Frame end);
   void deliver(Slot slot, const Tile& sound, std::size_t frames, std::span<const float> inputs);
   void pulse(const Experiment& experiment, std::size_t frames);
@@ -66,7 +69,8 @@ class Engine {
   std::vector<Frame> turns_at_, ticks_at_;  ///< Each voice's next, packed for a fast scan.
   /// For a plain voice its bus, and else null. A great many voices do not fit the cache.
   std::vector<Tile*> plain_buses_;
-  std::vector<Command> agenda_;  ///< The soonest last. It never outgrows its first capacity.
+  CommandSchedule schedule_;
+  std::vector<std::pair<Slot, Slot>> links_;  ///< From a voice, to the one that its trials start.
   std::size_t input_channels_;
   std::vector<CardInput> inputs_;  ///< One a slot, if the card has any.
   std::vector<Slot> connected_;

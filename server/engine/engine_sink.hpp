@@ -38,18 +38,20 @@ enum class Feed : std::uint8_t {
   watched_gesture  ///< One Gesture a tile, ahead of any alteration.
 };
 
-/// Called from within Engine::submit and Engine::render, and so perhaps on the integrator thread.
+/// An engine calls it from within `submit` and `render`, and so perhaps on the integrator thread.
+/// LiveEngine passes the calls on to another sink, on another thread.
 class EngineSink {
  public:
   virtual ~EngineSink() = default;
 
-  virtual void on_audio(Slot voice, Feed feed, Frame first, std::span<const float> samples) = 0;
-  virtual void on_notice(const Notice& notice) = 0;
-  virtual void on_event(Slot voice, const Event& event) = 0;
+  virtual void on_audio(Slot /*voice*/, Feed /*feed*/, Frame /*first*/,
+                        std::span<const float> /*samples*/) {}
+  virtual void on_notice(const Notice& /*notice*/) {}
+  virtual void on_event(Slot /*voice*/, const Event& /*event*/) {}
   /// The engine has done with the block.
-  virtual void on_retired(Slot voice, GestureBlock* block) = 0;
+  virtual void on_retired(Slot /*voice*/, GestureBlock* /*block*/) {}
   /// The voice has faded, and its slot is free.
-  virtual void on_closed(Slot voice) = 0;
+  virtual void on_closed(Slot /*voice*/) {}
 };
 
 }  // namespace syrinx

@@ -1,51 +1,45 @@
-// One voice within an engine: what it is told, its timeline and performer, and its alteration and
-// experiment. Real-time safe.
+// One voice within an engine: a source, an output chain, and the alteration and the experiment that
+// act on both. Real-time safe.
 #pragma once
 
 #include <span>
 
-#include "server/dsp/voice_bank.hpp"
-#include "server/engine/command.hpp"
+#include "server/engine/model_source.hpp"
 #include "server/engine/output_chain.hpp"
-#include "server/engine/song_player.hpp"
-#include "server/engine/timeline.hpp"
 #include "server/experiment/experiment.hpp"
 
 namespace syrinx {
 
-/// It acts at two kinds of frame, and says each time when the next is. At a *turn* its gestures
-/// take a new line. At a *tick* its experiment looks and its alteration moves; a voice with neither
-/// has no ticks. None of this depends on how time is cut into periods.
-class EngineVoice {
+/// At a *tick* its experiment looks and its alteration moves; a voice with neither has no ticks.
+/// Nothing that it does depends on how time is cut into periods.
+class EngineVoice final : private TrialSink {
  public:
-  EngineVoice(Slot slot, double rate, VoiceBank& bank, EngineSink& sink);
+  EngineVoice(Slot slot, double rate, VoiceBank& bank, EngineSink& sink,
+              const VoiceSetup& setup = {});
 
-  void open(const command::Open& open, Frame now);
-  /// Gives it its place in the bank, if it has none. Until then it costs nothing.
+  void open(const VoiceSetup& setup, Frame now);
+  /// Starts its source, if that has not been started. Until then it costs nothing.
   void wake();
   void change(Assignment assignment, Frame now);
-  void hold(const GesturePatch& patch, Frame now);
   void lend(std::span<float> delay_line) { output_chain_.lend(delay_line); }
   void trigger(Frame now);
-  void sing(const command::Sing& sing, Frame now);
-  /// In place of its experiment and its timeline, for a replay.
+  /// In place of its experiment, for a replay.
   void add(const Alteration& added) { added_ = added; }
-  void steer(const Ramp& ramp) { steered_to_ = ramp; }
   /// Begins its fade.
   void close(Frame now);
-  /// Gives up its place in the bank.
   void sleep();
 
-  /// The bank has `wait` frames to integrate before it comes to `now`.
-  Frame turn(Frame now, Frame wait);
+  /// Returns when the next is.
   Frame tick(Frame now);
-  /// Its sound from the bank, as it is to be played.
+  /// Its source's sound, as it is to be played.
   void finish(std::span<float> sound, Frame first) {
     if (output_chain_.in_use()) output_chain_.process(sound, first);
   }
+  /// Whether a trial, other than a catch trial, has begun since the last call.
+  bool take_trial_start() { return std::exchange(trial_began_, false); }
 
+  [[nodiscard]] ModelSource& model() { return model_; }
   [[nodiscard]] const VoiceSettings& settings() const { return settings_; }
-  [[nodiscard]] Timeline& timeline() { return timeline_; }
   /// Null if it has none.
   [[nodiscard]] const Experiment* experiment() const { return experiment_; }
   [[nodiscard]] int output() const { return output_; }
@@ -57,57 +51,34 @@ class EngineVoice {
   [[nodiscard]] bool awake() const { return awake_; }
   [[nodiscard]] bool recorded() const { return recorded_; }
   [[nodiscard]] Frame closes_at() const { return closes_at_; }
-
   /// The peak of its last 50 ms or so.
   [[nodiscard]] float level() const;
-  [[nodiscard]] Gesture gesture_at(Frame now) const;
 
   bool subscribed = false, watched = false;
 
  private:
-  /// What the alteration does to the gestures.
-  struct Bend {
-    bool operator==(const Bend&) const = default;
-
-    float alpha = 0, beta = 0;
-    std::array<float, source_count> gains{1, 1};
-  };
-
-  void perform(Frame now);
-  void follow(const Ramp& ramp, Frame now, Frame wait);
-  void aim(Frame now, Frame wait = 0);
-  void watch(Frame now);
+  void run_experiment(Frame now);
   void retarget(Frame now);
   void alter(Frame now);
-  [[nodiscard]] Bend bend_for(const Alteration& alteration, Frame now) const;
-  [[nodiscard]] Voicing voicing_for(const Alteration& alteration) const;
-  [[nodiscard]] Frame frames_in(double seconds) const;
   [[nodiscard]] Frame next_tick(Frame now) const { return (now / tick_frames_ + 1) * tick_frames_; }
-  void tell(const Event& event) const;
+  void record(const Event& event) const;
+  void on_trial_event(Frame at, const TrialEvent& event) override;
 
   // What each tile reads comes first, so that many voices stay in the cache.
   Slot slot_;
-  int output_ = no_output;
-  bool awake_ = false, recorded_ = false, steered_ = false;
-  bool has_sung_ =
-      false;  ///< Until it has, there is nothing to click, and changes are made at once.
-  bool changed_ = true;
+  int output_;
+  bool awake_ = false, recorded_;
+  bool changed_ = true, trial_began_ = false;
   Frame closes_at_ = never;
-
-  Experiment* experiment_ = nullptr;
+  Experiment* experiment_;
+  ModelSource model_;
   OutputChain output_chain_;
-  Timeline timeline_;
-  Ramp ramp_;
-  Frame ramp_began_ = 0;
-  Bend bend_;
-  std::optional<Ramp> steered_to_;  ///< Until its turn, which comes after that frame's tick.
 
   double rate_;
   Frame tick_frames_;
   VoiceBank* bank_;
   EngineSink* sink_;
-  Frame watches_at_ = never, alters_at_ = never;
-  std::optional<SongPlayer> player_;
+  Frame experiment_due_ = never, alteration_due_ = never;
   Alteration added_;
   AlterationRamp alteration_;
   VoiceSettings settings_;

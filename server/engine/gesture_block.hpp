@@ -25,6 +25,8 @@ struct FrameMapping {
 };
 
 struct Placement {
+  [[nodiscard]] Frame start() const { return mapping.start_of(first); }
+
   std::uint64_t take = 0;  ///< Goes up when the sender starts again, and positions with it.
   Position first = 0;
   FrameMapping mapping;

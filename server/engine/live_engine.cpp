@@ -7,9 +7,12 @@ namespace {
 
 constexpr std::size_t command_room = 16384;
 constexpr std::size_t reserved_commands_per_voice = 4;
-constexpr std::size_t tick_room = 1024;
+constexpr std::size_t period_start_room = 1024;
 constexpr std::size_t notice_room = 4096;
-constexpr std::size_t event_room = 65536;
+/// Lines of gestures come by the thousand. They have a share of the events' queue, so that they can
+/// never crowd out a trial or a change of setting, and yet all keep their order.
+constexpr std::size_t gesture_event_room = 65536;
+constexpr std::size_t other_event_room = 49152;
 constexpr std::size_t chunk_room = 65536;
 
 // Each voice has a share of its own, so that one sender cannot crowd out the rest.
@@ -19,10 +22,10 @@ constexpr std::size_t most_gestures = std::size_t{1} << 23U;
 constexpr std::size_t most_gestures_per_voice = std::size_t{1} << 19U;
 
 bool must_not_be_lost(const Command& command) {
-  const auto* listen = std::get_if<command::Subscribe>(&command.action);
+  const auto* subscribe = std::get_if<command::Subscribe>(&command.action);
   return std::holds_alternative<command::Open>(command.action) ||
          std::holds_alternative<command::Close>(command.action) ||
-         (listen != nullptr && !listen->on);
+         (subscribe != nullptr && !subscribe->on);
 }
 
 }  // namespace
@@ -31,14 +34,14 @@ LiveEngine::LiveEngine(const EngineFormat& format, std::size_t period, const Ker
     : format_(format),
       period_(period),
       commands_(command_room + reserved_commands_per_voice * format.voices),
-      ticks_(tick_room),
+      period_starts_(period_start_room),
       audio_(chunk_room),
       notices_(notice_room),
-      events_(event_room),
+      events_(gesture_event_room + other_event_room),
       retired_(most_blocks),
       closed_(format.voices),
       levels_(format.voices),
-      delay_lines_(format.voices),
+      storage_(format.voices, SlotStorage(format.rate)),
       engine_(format, *this, kernels),
       clock_(format.rate, period),
       loans_(format.voices) {}
@@ -52,7 +55,7 @@ LiveEngine::~LiveEngine() {
 
 bool LiveEngine::process(std::size_t frames, std::span<float> speakers, double time, bool xrun,
                          std::span<const float> inputs) {
-  ticks_.try_enqueue({engine_.now(), time, xrun});  // The clock can spare a tick.
+  period_starts_.try_enqueue({engine_.now(), time, xrun});  // The clock can spare one.
   if (xrun) on_notice({Notice::Kind::xrun, 0, engine_.now(), 1});
   // Only what is there already: a flood of commands must not hold up the period.
   Command command;
@@ -80,12 +83,12 @@ bool LiveEngine::submit(const Command& command) {
   const bool has_room = must_not_be_lost(command) || commands_.size_approx() < command_room;
   if (!has_room || !commands_.try_enqueue(command)) return false;
   ++submitted_;
-  if (!withholding_) release();
+  if (!in_batch_) end_batch();
   return true;
 }
 
-void LiveEngine::release() {
-  withholding_ = false;
+void LiveEngine::end_batch() {
+  in_batch_ = false;
   released_.store(submitted_, std::memory_order_release);
 }
 
@@ -104,36 +107,32 @@ bool LiveEngine::play(Slot voice, std::unique_ptr<GestureBlock> block) {
   return true;
 }
 
-std::span<float> LiveEngine::delay_line(Slot voice) {
-  delay_lines_[voice].resize(delay_line_size(format_.rate));
-  return delay_lines_[voice];
-}
-
 Experiment& LiveEngine::adopt(std::unique_ptr<Experiment> experiment) {
   return *experiments_.emplace_back(std::move(experiment));
 }
 
-void LiveEngine::collect(Audience& audience) {
+void LiveEngine::collect(EngineSink& sink) {
   // Counted first, so that all that a voice said before it closed is passed on before its closing.
   std::size_t closings = closed_.size_approx();
   // Likewise, what made a sound is passed on before that sound.
   std::size_t chunks = audio_.size_approx();
   clock();
-  Told told{};
-  for (std::size_t n = events_.size_approx(); n > 0 && events_.try_dequeue(told); --n)
-    audience.on_event(told.voice, told.event);
-  for (Chunk chunk{}; chunks > 0 && audio_.try_dequeue(chunk); --chunks) {
-    audience.on_audio(chunk.voice, chunk.feed, chunk.first,
-                      std::span(chunk.samples).first(chunk.size));
+  SlotEvent told{};
+  for (std::size_t n = events_.size_approx(); n > 0 && events_.try_dequeue(told); --n) {
+    if (std::holds_alternative<event::Steered>(told.event.what)) --queued_gestures_;
+    sink.on_event(told.voice, told.event);
   }
-  for (Notice notice{}; notices_.try_dequeue(notice);) audience.on_notice(notice);
+  for (Chunk chunk{}; chunks > 0 && audio_.try_dequeue(chunk); --chunks) {
+    sink.on_audio(chunk.voice, chunk.feed, chunk.first, std::span(chunk.samples).first(chunk.size));
+  }
+  for (Notice notice{}; notices_.try_dequeue(notice);) sink.on_notice(notice);
   for (Slot voice = 0; closings > 0 && closed_.try_dequeue(voice); --closings)
-    audience.on_closed(voice);
+    sink.on_closed(voice);
   free_retired();
 }
 
 const CardClock& LiveEngine::clock() {
-  for (CardClock::Tick tick{}; ticks_.try_dequeue(tick);) clock_.tick(tick);
+  for (CardClock::PeriodStart start{}; period_starts_.try_dequeue(start);) clock_.observe(start);
   return clock_;
 }
 
@@ -166,7 +165,12 @@ void LiveEngine::on_notice(const Notice& notice) {
 }
 
 void LiveEngine::on_event(Slot voice, const Event& event) {
-  if (!events_.try_enqueue({voice, event})) ++lost_notices_;
+  const bool is_gesture = std::holds_alternative<event::Steered>(event.what);
+  const bool has_room = !is_gesture || ++queued_gestures_ <= gesture_event_room;
+  if (!has_room || !events_.try_enqueue({voice, event})) {
+    ++lost_notices_;
+    if (is_gesture) --queued_gestures_;
+  }
   has_news_ = has_news_ || std::holds_alternative<event::TrialBegan>(event.what) ||
               std::holds_alternative<event::TrialEnded>(event.what);
 }

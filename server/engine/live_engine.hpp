@@ -13,22 +13,13 @@
 
 #include "server/engine/card_clock.hpp"
 #include "server/engine/engine.hpp"
+#include "server/engine/slot_storage.hpp"
 
 namespace syrinx {
 
 /// `process` belongs to the integrator thread, and everything else to one other thread.
 class LiveEngine final : private EngineSink {
  public:
-  /// What the other thread hears from the engine.
-  class Audience {
-   public:
-    virtual ~Audience() = default;
-    virtual void on_audio(Slot voice, Feed feed, Frame first, std::span<const float> samples) = 0;
-    virtual void on_notice(const Notice& notice) = 0;
-    virtual void on_event(Slot voice, const Event& event) = 0;
-    virtual void on_closed(Slot voice) = 0;
-  };
-
   /// What was dropped because the other thread had not emptied a queue.
   struct Overflows {
     std::uint64_t audio_frames;
@@ -48,20 +39,20 @@ class LiveEngine final : private EngineSink {
   /// Closes.
   [[nodiscard]] bool submit(const Command& command);
   /// Commands that are submitted between these two reach the engine in the same period.
-  void withhold() { withholding_ = true; }
-  void release();
+  void begin_batch() { in_batch_ = true; }
+  void end_batch();
   /// False if the queue is full, or too many gestures are waiting to be played.
   [[nodiscard]] bool play(Slot voice, std::unique_ptr<GestureBlock> block);
-  /// What a slot may be lent, for as long as this lasts.
-  std::span<float> delay_line(Slot voice);
+  SlotStorage& storage(Slot voice) { return storage_[voice]; }
   Experiment& adopt(std::unique_ptr<Experiment> experiment);
   const Score& adopt(Score score) { return scores_.emplace_back(std::move(score)); }
   /// Passes on what the engine has said, and frees what it has retired.
-  void collect(Audience& audience);
+  void collect(EngineSink& sink);
 
   /// Brought up to date with every period so far.
   const CardClock& clock();
   [[nodiscard]] const EngineFormat& format() const { return format_; }
+  [[nodiscard]] std::uint64_t commands_submitted() const { return submitted_; }
   [[nodiscard]] std::size_t period() const { return period_; }
   [[nodiscard]] Frame frames_rendered() const { return frames_rendered_.load(); }
   /// The highest since the last call, ahead of the voice's limiter.
@@ -79,7 +70,7 @@ class LiveEngine final : private EngineSink {
     Frame first;
     std::array<float, tile_frames> samples;
   };
-  struct Told {
+  struct SlotEvent {
     Slot voice;
     Event event;
   };
@@ -106,10 +97,11 @@ class LiveEngine final : private EngineSink {
 
   Queue<Command> commands_;
   std::atomic<std::uint64_t> released_ = 0;  ///< Of all commands so far.
-  Queue<CardClock::Tick> ticks_;
+  Queue<CardClock::PeriodStart> period_starts_;
   Queue<Chunk> audio_;
   Queue<Notice> notices_;
-  Queue<Told> events_;
+  Queue<SlotEvent> events_;
+  std::atomic<std::size_t> queued_gestures_ = 0;  ///< Of those, which have a share of their own.
   // These two are as long as all that can be out at once, so they cannot overflow.
   Queue<Retired> retired_;
   Queue<Slot> closed_;
@@ -118,7 +110,7 @@ class LiveEngine final : private EngineSink {
   std::atomic<std::uint64_t> lost_audio_ = 0;
   std::atomic<std::uint64_t> lost_notices_ = 0;
 
-  std::vector<std::vector<float>> delay_lines_;
+  std::vector<SlotStorage> storage_;
   std::vector<std::unique_ptr<Experiment>> experiments_;
   std::deque<Score> scores_;
 
@@ -130,7 +122,7 @@ class LiveEngine final : private EngineSink {
 
   // The other thread's.
   std::uint64_t submitted_ = 0;
-  bool withholding_ = false;
+  bool in_batch_ = false;
   CardClock clock_;
   std::vector<Loan> loans_;
   Loan total_loan_;

@@ -3,29 +3,33 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "server/engine/engine.hpp"
+#include "server/engine/slot_storage.hpp"
 #include "server/gesture/transducer.hpp"
 
 namespace syrinx {
 
-/// Takes the feeds of a voice that is watched.
-using Watcher = std::function<void(Feed, Frame first, std::span<const float>)>;
-
-/// For a rendering that has an experiment or a record.
 struct OfflineSetup {
+  static constexpr Slot own_slot = 0, started_slot = 1;
+
   Experiment* experiment = nullptr;
-  std::function<void(const Event&)> on_event{};
-  std::function<void(Frame first, std::span<const float>)> record{};
+  EngineSink* observer = nullptr;  ///< It gets the events, and the feeds for a record or a watch.
+  bool recorded = false;
+  /// Of the voice that the experiment's trials start. Its sound is added to this one's.
+  std::optional<VoiceSettings> started{};
+  bool starts_itself = false;
 };
 
 /// The sound does not depend, by a bit, on how the input is cut into blocks.
 class OfflineVoice final : private EngineSink {
  public:
   OfflineVoice(const VoiceSettings& settings, float input_rate, int output_rate,
-               const Kernels& kernels = supported_kernels().front(), OfflineSetup attendance = {});
+               const Kernels& kernels = supported_kernels().front(),
+               const OfflineSetup& setup = {});
   ~OfflineVoice() override;
 
   /// The sound of the next frames, which must have the input rate. Valid until the next call.
@@ -33,31 +37,32 @@ class OfflineVoice final : private EngineSink {
   /// Passes over frames that never came, as a stream would: holding, and then fading.
   void bridge(Position frames);
   void change(Assignment assignment);
-  /// An empty one ends the watch.
-  void watch(Watcher watcher);
-  void trigger() { engine_.submit({0, command::Trigger{}}); }
+  void watch(bool on);
+  void trigger() { engine_.submit({OfflineSetup::own_slot, command::Trigger{}}); }
 
+  [[nodiscard]] const VoiceSettings& settings() const { return settings_; }
+  [[nodiscard]] int output_rate() const { return static_cast<int>(mapping_.output_frames); }
   [[nodiscard]] Frame frames_out() const { return engine_.now(); }
   std::uint64_t take_clamps() { return transducer_.take_clamps(); }
   [[nodiscard]] std::string_view advice() const { return transducer_.advice(); }
 
  private:
+  void open(Slot slot, const VoiceSetup& setup);
   void advance(Position frames);
 
   void on_audio(Slot voice, Feed feed, Frame first, std::span<const float> samples) override;
-  void on_notice(const Notice& /*notice*/) override {}
   void on_event(Slot voice, const Event& event) override;
   void on_retired(Slot voice, GestureBlock* block) override;
-  void on_closed(Slot /*voice*/) override {}
 
   VoiceSettings settings_;
   FrameMapping mapping_;
   Transducer transducer_;
-  OfflineSetup attendance_;
-  Watcher watcher_;
-  std::vector<float> delay_line_;
+  EngineSink* observer_;
+  bool watched_ = false;
+  std::vector<SlotStorage> slots_;
   Engine engine_;
   Position position_ = 0;
+  Frame sound_first_ = 0;
   std::vector<float> sound_;
 };
 
@@ -67,7 +72,11 @@ struct Rendering {
   std::string_view advice;
 };
 
-/// The sound of a whole signal.
+/// The sound of a whole signal. `after_block` is given each part of it, once that is rendered.
+/// Throws BadInput if it is too long.
+Rendering render_offline(
+    const Signal& signal, OfflineVoice& voice,
+    const std::function<void(Position first, const Signal&)>& after_block = {});
 Rendering render_offline(const Signal& signal, const VoiceSettings& settings, int rate,
                          const Kernels& kernels = supported_kernels().front());
 

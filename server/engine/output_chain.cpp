@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "server/dsp/chance.hpp"
+#include "server/dsp/frames.hpp"
 
 namespace syrinx {
 
@@ -19,21 +20,20 @@ void OutputChain::keep_past(Frame now, Frame fade_frames) {
   in_use_ = true;
 }
 
-void OutputChain::aim(const AlterationRamp& transition, const VoiceSettings& settings, Frame now) {
-  const auto frames_in = [this](double ms) { return std::llround(ms / 1000 * rate_); };
+void OutputChain::aim(const AlterationRamp& alteration, const VoiceSettings& settings, Frame now) {
   limiter_.set_ceiling(from_decibels(settings.ceiling_db));
-  ramp_frames_ = frames_in(settings.ramp_ms);
+  ramp_frames_ = frames_in_ms(settings.ramp_ms, rate_);
 
-  if (transition.to.delay_ms > 0) keep_past(now, transition.easing.frames);
-  wanted_delay_ = frames_in(transition.to.delay_ms);
-  if (transition.easing.frames == 0) delay_ = wanted_delay_;
+  if (alteration.to.delay_ms > 0) keep_past(now, alteration.easing.frames);
+  wanted_delay_ = frames_in_ms(alteration.to.delay_ms, rate_);
+  if (alteration.easing.frames == 0) delay_ = wanted_delay_;
 
-  burst_frames_ = frames_in(settings.mask_on_ms);
-  pause_frames_ = frames_in(settings.mask_off_ms);
-  if (transition.to.mask_rms == mask_) return;
+  burst_frames_ = frames_in_ms(settings.mask_on_ms, rate_);
+  pause_frames_ = frames_in_ms(settings.mask_off_ms, rate_);
+  if (alteration.to.mask_rms == mask_) return;
   old_mask_ = std::lerp(old_mask_, mask_, mask_easing_.at(now));
   if (old_mask_ == 0) bursts_since_ = now;
-  mask_ = transition.to.mask_rms;
+  mask_ = alteration.to.mask_rms;
   mask_easing_ = {now, ramp_frames_};
   in_use_ = true;
 }

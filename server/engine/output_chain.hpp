@@ -22,7 +22,7 @@ class OutputChain {
   void lend(std::span<float> line) { line_ = line; }
   /// From now on the sound is kept, so that a later delay has a past to play.
   void keep_past(Frame now, Frame fade_frames);
-  void aim(const AlterationRamp& transition, const VoiceSettings& settings, Frame now);
+  void aim(const AlterationRamp& alteration, const VoiceSettings& settings, Frame now);
   void fade_out(Frame now, Frame frames) { closing_ = {now, frames}; }
 
   [[nodiscard]] bool in_use() const { return in_use_; }

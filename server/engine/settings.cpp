@@ -112,6 +112,11 @@ std::array<int, raw_channels.size()> VoiceSettings::inputs() const {
           static_cast<int>(input_emg_right), static_cast<int>(input_sound)};
 }
 
+const char* VoiceSettings::obstacle_to_starting() const {
+  if (pattern() == Pattern::none) return "it has no `generator` set";
+  return last_input() > 0 ? "the sound card's inputs drive it" : nullptr;
+}
+
 SettingValue Setting::show(const VoiceSettings& values) const {
   const auto named = std::ranges::find(choices, values.*field, &Choice::value);
   if (named != choices.end()) return std::string(named->name);
@@ -135,6 +140,17 @@ SettingList presets_first(const SettingList& changes) {
   std::ranges::copy_if(changes, std::back_inserter(ordered), is_preset);
   std::ranges::remove_copy_if(changes, std::back_inserter(ordered), is_preset);
   return ordered;
+}
+
+std::vector<Assignment> changes_between(const VoiceSettings& from, const VoiceSettings& to) {
+  std::vector<Assignment> changes;
+  if (from == to) return changes;
+  VoiceSettings between = from;
+  for (const Setting& setting : all_settings()) {  // The preset is the first.
+    if (between.*setting.field != to.*setting.field)
+      between.apply(changes.emplace_back(Assignment{setting.field, to.*setting.field}));
+  }
+  return changes;
 }
 
 Assignment check_setting(std::string_view key, const SettingValue& value) {

@@ -38,6 +38,8 @@ struct VoiceSettings {
   /// The defaults with these changes. Throws BadInput as check_setting does.
   explicit VoiceSettings(const SettingList& changes);
 
+  bool operator==(const VoiceSettings&) const = default;
+
   /// Throws likewise.
   void apply(const SettingList& changes);
   /// Real-time safe.
@@ -53,6 +55,8 @@ struct VoiceSettings {
   [[nodiscard]] Pattern pattern() const { return static_cast<Pattern>(generator); }
   /// Whether it has something to give although nothing drives it.
   [[nodiscard]] bool has_own_sound() const { return mask_db > no_mask_db; }
+  /// Why a trial cannot start its generator; or null. Real-time safe.
+  [[nodiscard]] const char* obstacle_to_starting() const;
   /// The sound card's input for each of `raw_channels`, counting from 1; or 0. Real-time safe.
   [[nodiscard]] std::array<int, raw_channels.size()> inputs() const;
   /// The highest of those.
@@ -118,12 +122,17 @@ std::span<const Setting> generator_settings();
 
 /// A value that has been checked against its setting.
 struct Assignment {
+  bool operator==(const Assignment&) const = default;
+
   double VoiceSettings::* field;
   double value;
 };
 
 /// What a preset has that the defaults do not.
 std::span<const Assignment> departures_of(double preset);
+
+/// What to apply, in this order, to turn the one into the other.
+std::vector<Assignment> changes_between(const VoiceSettings& from, const VoiceSettings& to);
 
 /// Throws BadInput for an unknown key or a value out of range.
 Assignment check_setting(std::string_view key, const SettingValue& value);

@@ -40,7 +40,7 @@ void Timeline::insert(GestureBlock* block, Frame now) {
       sink_->on_notice({Notice::Kind::late_block, voice_, now, now - block->start});
     }
     if (block->playing == block->last) {
-      sink_->on_retired(voice_, block);
+      retire(block);
       return;
     }
   }
@@ -100,11 +100,15 @@ const Ramp& Timeline::turn(Frame now) {
   return ramp_;
 }
 
+void Timeline::retire(GestureBlock* block) {
+  if (block->lent) sink_->on_retired(voice_, block);
+}
+
 void Timeline::retire_first() {
   GestureBlock* block = first_;
   first_ = block->next;
   if (first_ == nullptr) final_ = nullptr;
-  if (block->lent) sink_->on_retired(voice_, block);
+  retire(block);
 }
 
 /// When a stream's clock jumps back, blocks that were placed by the old one would hold it up.
@@ -114,7 +118,7 @@ void Timeline::retire_overtaken(const GestureBlock& by) {
     GestureBlock* block = *link;
     if (block->take == by.take && block->start > by.start) {
       *link = block->next;
-      if (block->lent) sink_->on_retired(voice_, block);
+      retire(block);
     } else {
       final_ = block;
       link = &block->next;

@@ -38,6 +38,7 @@ class Timeline {
   [[nodiscard]] bool performing() const { return performed_.has_value(); }
 
  private:
+  void retire(GestureBlock* block);
   void retire_first();
   void retire_overtaken(const GestureBlock& by);
   void retire_played(Frame now);

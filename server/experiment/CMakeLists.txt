@@ -1,4 +1,4 @@
 syrinx_library(syrinx_experiment
-  SOURCES alteration.cpp experiment.cpp trigger_rule.cpp
+  SOURCES alteration.cpp experiment.cpp syllable_segmenter.cpp trigger_rule.cpp
   PUBLIC syrinx_gesture)
 target_compile_options(syrinx_experiment PRIVATE -O3)

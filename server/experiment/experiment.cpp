@@ -2,8 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "server/dsp/chance.hpp"
+#include "server/dsp/decibels.hpp"
+#include "server/dsp/frames.hpp"
 
 namespace syrinx {
 
@@ -11,35 +14,36 @@ Experiment::Experiment(ExperimentConfig config, int rate, const ExperimentProgre
                        std::span<const float> pitches)
     : config_(std::move(config)),
       rate_(rate),
-      spotter_(config_.trigger, rate, pitches),
+      segmenter_(config_.trigger, rate),
+      rule_(config_.trigger, rate, pitches),
       progress_(progress) {}
 
-void Experiment::join(Slot voice, EngineSink& sink, Frame now) {
+void Experiment::join(TrialSink& voice, Frame now) {
   leave(now);
-  voice_ = voice;
-  sink_ = &sink;
-  watched_at_ = told_at_ = ready_at_ = now;
+  voice_ = &voice;
+  updated_at_ = told_at_ = ready_at_ = now;
   pulse_ = {};
-  spotter_.restart();
-  tell({now, event::PhaseBegan{progress_.phase}});
+  segmenter_.restart();
+  tell(now, event::PhaseBegan{progress_.phase});
 }
 
 void Experiment::leave(Frame now) {
-  if (sink_ == nullptr) return;
+  if (voice_ == nullptr) return;
   if (trial_) end_trial(now);
-  tell({now, event::Advanced{progress_}});
-  sink_ = nullptr;
+  tell(now, event::Advanced{progress_});
+  voice_ = nullptr;
 }
 
-void Experiment::watch(const Tone& tone, Frame now) {
+void Experiment::update(const Tone& tone, Frame now) {
   keep_time(now);
-  const Spotter::Verdict verdict = spotter_.hear(tone, now);
-  const bool over =
-      now >= trial_ends() ||
-      (config_.until == ExperimentConfig::Until::syllable && !spotter_.in_syllable()) ||
-      (config_.until == ExperimentConfig::Until::bout && !spotter_.in_bout());
+  const SyllableSegmenter::State& song = segmenter_.update(tone.rms, now);
+  const TriggerRule::Verdict verdict = rule_.judge(song, tone.hz);
+  detection_ = {song.bout, song.syllable, song.sounding ? tone.hz : 0, verdict.threshold_hz};
+  const bool over = now >= trial_ends() ||
+                    (config_.until == ExperimentConfig::Until::syllable && !song.in_syllable) ||
+                    (config_.until == ExperimentConfig::Until::bout && !song.in_bout);
   if (trial_ && over) end_trial(now);
-  if (verdict.measured) tell({now, *verdict.measured});
+  if (verdict.measured) tell(now, event::Measured{detection_, verdict.fires});
   if (verdict.fires) fire(now);
 }
 
@@ -54,34 +58,34 @@ bool Experiment::fire(Frame now) {
   const Alteration added = is_catch ? Alteration{} : strength() * config_.alterations[drawn];
   trial_ = {now, added};
   const double pulse = from_decibels(config_.pulse_db);
-  pulse_ = {now, now + frames_in_ms(config_.pulse_ms),
+  pulse_ = {now, now + frames_in_ms(config_.pulse_ms, rate_),
             static_cast<float>(is_catch ? -pulse : pulse)};
-  tell({now, event::TrialBegan{spotter_.sighting(), progress_.trials, progress_.phase, strength(),
-                               is_catch, added}});
+  tell(now, event::TrialBegan{detection_, progress_.trials, progress_.phase, strength(), is_catch,
+                              added});
   const std::optional<std::int64_t> length = config_.phases[progress_.phase].trials;
   if (length && progress_.phase_trials >= *length) next_phase(now);
-  tell({now, event::Advanced{progress_}});
+  tell(now, event::Advanced{progress_});
   return true;
 }
 
 Frame Experiment::trial_ends() const {
   if (!trial_ || config_.until != ExperimentConfig::Until::duration) return never;
-  return trial_->began + std::max<Frame>(frames_in_ms(config_.duration_ms), 1);
+  return trial_->began + std::max<Frame>(frames_in_ms(config_.duration_ms, rate_), 1);
 }
 
 void Experiment::keep_time(Frame now) {
-  progress_.phase_s += static_cast<double>(now - std::exchange(watched_at_, now)) / rate_;
+  progress_.phase_s += static_cast<double>(now - std::exchange(updated_at_, now)) / rate_;
   if (!finished() &&
       progress_.phase_s >= config_.phases[progress_.phase].seconds.value_or(INFINITY))
     next_phase(now);
   if (now - told_at_ < rate_ / 2) return;
   told_at_ = now;
-  tell({now, event::Advanced{progress_}});
+  tell(now, event::Advanced{progress_});
 }
 
 void Experiment::next_phase(Frame now) {
   progress_ = {progress_.trials, progress_.phase + 1};
-  tell({now, event::PhaseBegan{progress_.phase}});
+  tell(now, event::PhaseBegan{progress_.phase});
 }
 
 double Experiment::strength() const {
@@ -96,10 +100,8 @@ double Experiment::strength() const {
 void Experiment::end_trial(Frame now) {
   const double limited_db = 20 * std::log10(trial_ ? trial_->excess : 1);
   trial_.reset();
-  ready_at_ = now + frames_in_ms(config_.refractory_ms);
-  tell({now, event::TrialEnded{progress_.trials, limited_db}});
+  ready_at_ = now + frames_in_ms(config_.refractory_ms, rate_);
+  tell(now, event::TrialEnded{progress_.trials, limited_db});
 }
-
-Frame Experiment::frames_in_ms(double ms) const { return std::llround(ms / 1000 * rate_); }
 
 }  // namespace syrinx

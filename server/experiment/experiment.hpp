@@ -4,8 +4,9 @@
 #include <optional>
 #include <span>
 
-#include "server/engine/engine_sink.hpp"
+#include "server/experiment/trial_event.hpp"
 #include "server/experiment/trigger_rule.hpp"
+#include "server/gesture/loudness.hpp"
 
 namespace syrinx {
 
@@ -22,14 +23,13 @@ class Experiment {
              std::span<const float> pitches = {});
 
   /// It leaves any voice that it was with.
-  void join(Slot voice, EngineSink& sink, Frame now);
+  void join(TrialSink& voice, Frame now);
   void leave(Frame now);
-  [[nodiscard]] bool is_with(Slot voice) const { return sink_ != nullptr && voice_ == voice; }
+  [[nodiscard]] bool is_with(const TrialSink& voice) const { return voice_ == &voice; }
 
   /// To be called every third of a millisecond or so, with what the gestures would sing unaltered.
-  void watch(const Tone& tone, Frame now);
-  /// Starts a trial now, unless one is running or the refractory period is.
-  /// False if no trial can begin now.
+  void update(const Tone& tone, Frame now);
+  /// Starts a trial now. False if one is running, or the refractory period is.
   bool fire(Frame now);
 
   /// The voice's peak over its ceiling, as a ratio.
@@ -57,17 +57,17 @@ class Experiment {
   [[nodiscard]] double strength() const;
   void end_trial(Frame now);
   [[nodiscard]] bool finished() const { return progress_.phase >= config_.phases.size(); }
-  [[nodiscard]] Frame frames_in_ms(double ms) const;
-  void tell(const Event& event) const { sink_->on_event(voice_, event); }
+  void tell(Frame at, const TrialEvent& event) const { voice_->on_trial_event(at, event); }
 
   ExperimentConfig config_;
   int rate_;
-  Spotter spotter_;
+  SyllableSegmenter segmenter_;
+  TriggerRule rule_;
+  event::Detection detection_;
   ExperimentProgress progress_;
 
-  Slot voice_ = 0;
-  EngineSink* sink_ = nullptr;
-  Frame watched_at_ = 0, told_at_ = 0, ready_at_ = 0;
+  TrialSink* voice_ = nullptr;
+  Frame updated_at_ = 0, told_at_ = 0, ready_at_ = 0;
   std::optional<Trial> trial_;
   Pulse pulse_;
 };

@@ -59,7 +59,7 @@ struct ExperimentConfig {
   double pulse_db = -6;
   std::string send_to{};  ///< HOST:PORT, or empty.
   std::optional<int> ttl_line{};
-  std::string sings{};     ///< The voice whose generator each trial starts; or empty.
+  std::string start_voice{};  ///< The voice whose generator each trial starts; or empty.
   bool on_render = false;  ///< Whether it runs on the voice's `render` blocks, and not on the card.
   std::string state_file{};
 

@@ -100,9 +100,9 @@ void read_outlets(Keys& keys, const VoiceSettings& voice, ExperimentConfig& expe
   experiment.pulse_db = keys.number("pulse_db", -120, 0).value_or(experiment.pulse_db);
   experiment.send_to = keys.text("send_to").value_or("");
   experiment.ttl_line = keys.whole("ttl_line", 0, 255);
-  experiment.sings = keys.text("start_voice").value_or("");
+  experiment.start_voice = keys.text("start_voice").value_or("");
   try {
-    if (!experiment.sings.empty()) check_voice_name(experiment.sings);
+    if (!experiment.start_voice.empty()) check_voice_name(experiment.start_voice);
   } catch (const BadInput& error) {
     keys.refuse(fmt::format("start_voice: {}", error.what()));
   }
@@ -113,7 +113,7 @@ void read_outlets(Keys& keys, const VoiceSettings& voice, ExperimentConfig& expe
         "pulse_output is the voice's own loudspeaker, which would click: expected another channel");
   if (experiment.pulse_output > 0 && experiment.on_render)
     keys.refuse("pulse_output needs the card's clock");
-  if (!experiment.sings.empty() && experiment.on_render)
+  if (!experiment.start_voice.empty() && experiment.on_render)
     keys.refuse("start_voice needs the card's clock");
   if (experiment.ttl_line && experiment.send_to.empty()) keys.refuse("ttl_line needs send_to");
 }

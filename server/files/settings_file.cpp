@@ -121,7 +121,8 @@ const Config::Flag* Config::flag(std::string_view name) const {
 
 VoiceSettings Config::settings_of(const std::string& voice) const {
   SettingList all = defaults;
-  std::ranges::copy(voices.at(voice), std::back_inserter(all));
+  if (const auto own = voices.find(voice); own != voices.end())
+    std::ranges::copy(own->second, std::back_inserter(all));
   VoiceSettings settings(all);
   if (const auto motif = motifs.find(voice); motif != motifs.end())
     settings.motif = motif->second.get();

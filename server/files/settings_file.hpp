@@ -24,7 +24,7 @@ struct Config {
 
   /// Null if it is not given.
   [[nodiscard]] const Flag* flag(std::string_view name) const;
-  /// Of one of the `voices`. They point into `motifs`.
+  /// The defaults, if it is none of the `voices`. They point into `motifs`.
   [[nodiscard]] VoiceSettings settings_of(const std::string& voice) const;
 
   std::vector<Flag> flags;

@@ -1,7 +1,5 @@
 #include "server/net/access_list.hpp"
 
-#include <arpa/inet.h>
-
 #include <algorithm>
 #include <cmath>
 
@@ -11,60 +9,18 @@
 namespace syrinx {
 namespace {
 
-constexpr std::array<unsigned char, 12> ipv4_prefix{0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0xFF, 0xFF};
-constexpr std::size_t host_bits = 128;
+asio::ip::address_v4 as_ipv4(const Host& host) {
+  return asio::ip::make_address_v4(asio::ip::v4_mapped, asio::ip::address_v6(host));
+}
 
-bool share_prefix(const Host& a, const Host& b, std::size_t bits) {
-  const std::size_t bytes = bits / 8;
-  if (!std::equal(a.begin(), a.begin() + bytes, b.begin())) return false;
-  return bits % 8 == 0 || (a[bytes] ^ b[bytes]) >> (8 - bits % 8) == 0;
+template <class Network, class Address>
+bool any_holds(const std::vector<Network>& networks, const Address& address) {
+  return std::ranges::any_of(networks, [&](const Network& network) {
+    return Network(address, network.prefix_length()).canonical() == network;
+  });
 }
 
 }  // namespace
-
-Host parse_host(const std::string& text) {
-  Host host{};
-  if (inet_pton(AF_INET6, text.c_str(), host.data()) == 1) return host;
-  std::ranges::copy(ipv4_prefix, host.begin());
-  if (inet_pton(AF_INET, text.c_str(), &host[ipv4_prefix.size()]) == 1) return host;
-  throw BadInput("expected a numeric IPv4 or IPv6 address, got '{}'", printable(text));
-}
-
-Peer parse_destination(const std::string& text) {
-  const std::size_t colon = text.rfind(':');
-  const double port =
-      colon != std::string::npos ? parse_number(text.substr(colon + 1)).value_or(0) : 0;
-  const bool in_range = port >= 1 && port <= 65535 && port == std::floor(port);
-  if (!in_range) throw BadInput("send_to: expected HOST:PORT, got '{}'", printable(text));
-  std::string host = text.substr(0, colon);
-  if (host.starts_with('[') && host.ends_with(']')) host = host.substr(1, host.size() - 2);
-  return {parse_host(host == "localhost" ? "127.0.0.1" : host), static_cast<std::uint16_t>(port),
-          no_socket};
-}
-
-bool is_ipv4(const Host& host) {
-  return std::equal(ipv4_prefix.begin(), ipv4_prefix.end(), host.begin());
-}
-
-bool is_own_host(const Host& host) {
-  return is_ipv4(host) ? host[12] == 127 && host[13] == 0 && host[14] == 0 && host[15] == 1
-                       : is_loopback(host);
-}
-
-bool is_loopback(const Host& host) {
-  return is_ipv4(host) ? host[ipv4_prefix.size()] == IN_LOOPBACKNET : host == parse_host("::1");
-}
-
-std::string to_string(const Host& host) {
-  std::array<char, INET6_ADDRSTRLEN> text{};
-  return is_ipv4(host) ? inet_ntop(AF_INET, &host[ipv4_prefix.size()], text.data(), text.size())
-                       : inet_ntop(AF_INET6, host.data(), text.data(), text.size());
-}
-
-std::string to_string(const Peer& peer) {
-  const std::string host = to_string(peer.host);
-  return fmt::format("{}:{}", is_ipv4(peer.host) ? host : "[" + host + "]", peer.port);
-}
 
 AccessList::AccessList(std::span<const std::string> networks) {
   add(networks.empty() ? "127.0.0.0/8" : "127.0.0.1");
@@ -72,10 +28,11 @@ AccessList::AccessList(std::span<const std::string> networks) {
   for (const std::string& network : networks) add(network);
 }
 
+/// Asio's own parser would read "/" and "/x" as a prefix of 0, which allows everyone.
 void AccessList::add(const std::string& text) {
   const std::size_t slash = text.find('/');
   const Host host = parse_host(text.substr(0, slash));
-  const double width = text.find(':') == std::string::npos ? 32 : host_bits;
+  const double width = text.find(':') == std::string::npos ? 32 : 128;
   const double bits =
       slash == std::string::npos ? width : parse_number(text.substr(slash + 1)).value_or(-1);
   if (bits != std::floor(bits) || bits < 0 || bits > width) {
@@ -83,14 +40,19 @@ void AccessList::add(const std::string& text) {
         "expected a network such as 192.168.1.0/24, with a prefix of 0 to {} bits, got '{}'", width,
         printable(text));
   }
-  networks_.push_back({host, host_bits - static_cast<std::size_t>(width - bits)});
+  if (is_ipv4(host)) {
+    const auto prefix = static_cast<unsigned short>(std::max(32 - (width - bits), 0.0));
+    ipv4_.push_back(asio::ip::network_v4(as_ipv4(host), prefix).canonical());
+  } else {
+    ipv6_.push_back(
+        asio::ip::network_v6(asio::ip::address_v6(host), static_cast<unsigned short>(bits))
+            .canonical());
+  }
 }
 
 bool AccessList::allows(const Host& host) const {
-  return std::ranges::any_of(networks_, [&](const Network& network) {
-    return is_ipv4(host) == is_ipv4(network.host) &&
-           share_prefix(host, network.host, network.prefix_bits);
-  });
+  return is_ipv4(host) ? any_holds(ipv4_, as_ipv4(host))
+                       : any_holds(ipv6_, asio::ip::address_v6(host));
 }
 
 }  // namespace syrinx

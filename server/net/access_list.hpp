@@ -1,6 +1,8 @@
-// The hosts that the daemon will listen to.
+// The hosts that the daemon will obey.
 #pragma once
 
+#include <asio/ip/network_v4.hpp>
+#include <asio/ip/network_v6.hpp>
 #include <span>
 #include <string>
 #include <vector>
@@ -8,17 +10,6 @@
 #include "server/control/peer.hpp"
 
 namespace syrinx {
-
-/// Throws BadInput unless the text is a numeric IPv4 or IPv6 address.
-Host parse_host(const std::string& text);
-/// From HOST:PORT, where the host is numeric or "localhost". Throws BadInput.
-Peer parse_destination(const std::string& text);
-bool is_ipv4(const Host& host);
-bool is_loopback(const Host& host);
-/// 127.0.0.1 or ::1.
-bool is_own_host(const Host& host);
-std::string to_string(const Host& host);
-std::string to_string(const Peer& peer);
 
 class AccessList {
  public:
@@ -29,14 +20,10 @@ class AccessList {
   [[nodiscard]] bool allows(const Host& host) const;
 
  private:
-  struct Network {
-    Host host;
-    std::size_t prefix_bits;
-  };
-
   void add(const std::string& text);
 
-  std::vector<Network> networks_;
+  std::vector<asio::ip::network_v4> ipv4_;
+  std::vector<asio::ip::network_v6> ipv6_;
 };
 
 }  // namespace syrinx

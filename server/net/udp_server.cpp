@@ -47,8 +47,7 @@ std::vector<Wanted> hosts_for(const NetworkOptions& options) {
     if (std::ranges::find(wanted, host, &Wanted::host) == wanted.end())
       wanted.push_back({host, required});
   };
-  for (const std::string& text : options.listen)
-    add(text == "localhost" ? "127.0.0.1" : text, true);
+  for (const std::string& text : options.listen) add(text, true);
   if (wanted.empty()) add("127.0.0.1", true);
   for (const auto& [one, twin] :
        {std::pair{"127.0.0.1", "::1"}, {"0.0.0.0", "::"}, {"::", "0.0.0.0"}}) {

@@ -110,7 +110,7 @@ LogLine describe(const ExperimentConfig& experiment) {
               {"seed", experiment.seed},
               {"pulse_output", experiment.pulse_output},
               {"send_to", experiment.send_to}};
-  if (!experiment.sings.empty()) all["start_voice"] = experiment.sings;
+  if (!experiment.start_voice.empty()) all["start_voice"] = experiment.start_voice;
   if (experiment.until == ExperimentConfig::Until::duration)
     all["duration_ms"] = experiment.duration_ms;
   else

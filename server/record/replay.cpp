@@ -34,9 +34,9 @@ std::vector<Path> files_in(const Path& folder, std::string_view start, const cha
 }
 
 /// What the log says that a run was told.
-struct Script {
+struct LoggedRun {
   ReplayedRun about;
-  command::Open open;
+  VoiceSetup setup;
   Frame first = 0;
   std::deque<Command> commands{};
   std::vector<std::pair<Frame, Path>> audio{};
@@ -44,9 +44,9 @@ struct Script {
   bool continuous = false;
 };
 
-class Reader {
+class LogReader {
  public:
-  Reader(Path folder, Replay& result) : folder_(std::move(folder)), doubts_(result.doubts) {
+  LogReader(Path folder, Replay& result) : folder_(std::move(folder)), doubts_(result.doubts) {
     int count = 0;
     for (const Path& log : files_in(folder_, "log-", ".jsonl")) {
       if (const std::string expected = fmt::format("log-{:06}.jsonl", ++count);
@@ -75,7 +75,7 @@ class Reader {
   }
 
   bool stopped = false;
-  std::map<RunId, Script> scripts;
+  std::map<RunId, LoggedRun> runs;
   Kernels kernels = supported_kernels().front();
 
  private:
@@ -88,10 +88,10 @@ class Reader {
                         printable(line.at("what").get<std::string>())));
     stopped = event == "stop";
     if (event == "open") open(line);
-    const auto script = scripts.find(line.value("run", RunId{0}));
-    if (script == scripts.end()) return;
+    const auto run = runs.find(line.value("run", RunId{0}));
+    if (run == runs.end()) return;
     const auto add = [&](decltype(Command::action) action) {
-      script->second.commands.push_back({0, action, line.at("frame")});
+      run->second.commands.push_back({0, action, line.at("frame")});
     };
     if (event == "set") {
       add(command::Change{
@@ -100,17 +100,17 @@ class Reader {
     if (event == "trial") add(command::Add{alteration_in(line.at("added"))});
     if (event == "trial_end") add(command::Add{});
     if (event == "close") add(command::Close{});
-    if (event == "end") script->second.end = line.at("frame");
-    if (event == "file") add_file(script->second, line);
-    script->second.continuous = continuous_;
+    if (event == "end") run->second.end = line.at("frame");
+    if (event == "file") add_file(run->second, line);
+    run->second.continuous = continuous_;
   }
 
-  static void add_file(Script& script, const LogLine& line) {
-    const Path path = script.about.folder / Path(line.at("path").get<std::string>()).filename();
+  static void add_file(LoggedRun& run, const LogLine& line) {
+    const Path path = run.about.folder / Path(line.at("path").get<std::string>()).filename();
     if (!std::filesystem::exists(path))
-      script.about.damage.push_back(path.string() + " is missing");
+      run.about.damage.push_back(path.string() + " is missing");
     else if (line.at("holds") == "audio")
-      script.audio.emplace_back(line.at("first"), path);
+      run.audio.emplace_back(line.at("first"), path);
   }
 
   void open(const LogLine& line) {
@@ -118,11 +118,11 @@ class Reader {
     const Frame first = line.at("frame");
     if (rate < min_output_rate || rate > max_output_rate || first < 0)
       throw BadInput("expected a rate and a frame in range");
-    scripts[line.at("run")] = {
+    runs[line.at("run")] = {
         {folder_ / Path(line.at("folder").get<std::string>()).filename(), line.at("voice"), rate},
         {.settings = settings_from(line.at("settings")),
-         .keeps_past = line.at("keeps_past"),
          .recorded = true,
+         .keeps_past = line.at("keeps_past"),
          .steered = true},
         first};
   }
@@ -153,48 +153,47 @@ class Reader {
   std::vector<std::string>& doubts_;
 };
 
-class Performance final : private EngineSink {
+class RunReplayer final : private EngineSink {
  public:
-  Performance(Script script, const Kernels& kernels)
-      : script_(std::move(script)),
-        tables_(files_in(script_.about.folder, "gestures-", ".csv")),
-        delay_line_(delay_line_size(script_.about.rate)),
-        engine_({.rate = script_.about.rate, .first_frame = script_.first}, *this, kernels) {
-    script_.open.delay_line = delay_line_;
-    engine_.submit({0, script_.open});
+  RunReplayer(LoggedRun run, const Kernels& kernels)
+      : run_(std::move(run)),
+        tables_(files_in(run_.about.folder, "gestures-", ".csv")),
+        delay_line_(delay_line_size(run_.about.rate)),
+        engine_({.rate = run_.about.rate, .first_frame = run_.first}, *this, kernels) {
+    run_.setup.delay_line = delay_line_;
+    engine_.submit({0, command::Open{&run_.setup}});
     next_row();
   }
 
-  ReplayedRun run() && {
-    for (const auto& [first, path] : script_.audio) {
+  ReplayedRun replay() && {
+    for (const auto& [first, path] : run_.audio) {
       expect_no_hole_before(first);
-      while (engine_.now() < first) sing(std::min(stride, first - engine_.now()));
+      while (engine_.now() < first) render(std::min(stride, first - engine_.now()));
       std::optional<SoundFileReader> file;
       try {
         file.emplace(path);
       } catch (const BadInput& error) {
-        script_.about.damage.emplace_back(error.what());
+        run_.about.damage.emplace_back(error.what());
         continue;
       }
       for (auto part = file->read(stride); !part.empty(); part = file->read(stride)) compare(part);
-      if (file->truncated()) script_.about.damage.push_back(path.string() + " is truncated");
+      if (file->truncated()) run_.about.damage.push_back(path.string() + " is truncated");
     }
-    if (script_.end) expect_no_hole_before(*script_.end);
-    return std::move(script_.about);
+    if (run_.end) expect_no_hole_before(*run_.end);
+    return std::move(run_.about);
   }
 
  private:
   void expect_no_hole_before(Frame frame) {
-    if (!script_.continuous || engine_.now() >= frame) return;
-    script_.about.damage.push_back(fmt::format("{} has no audio from frame {} to {}",
-                                               script_.about.folder.string(), engine_.now(),
-                                               frame));
+    if (!run_.continuous || engine_.now() >= frame) return;
+    run_.about.damage.push_back(fmt::format("{} has no audio from frame {} to {}",
+                                            run_.about.folder.string(), engine_.now(), frame));
   }
 
   void compare(std::span<const float> recorded) {
-    ReplayedRun& result = script_.about;
+    ReplayedRun& result = run_.about;
     const Frame first = engine_.now();
-    sing(std::ssize(recorded));
+    render(std::ssize(recorded));
     result.frames += std::ssize(recorded);
     for (std::size_t i = 0; i < recorded.size(); ++i) {
       if (std::bit_cast<std::uint32_t>(recorded[i]) == std::bit_cast<std::uint32_t>(sound_[i]))
@@ -205,9 +204,9 @@ class Performance final : private EngineSink {
     }
   }
 
-  void sing(Frame frames) {
+  void render(Frame frames) {
     sound_.clear();
-    std::deque<Command>& commands = script_.commands;
+    std::deque<Command>& commands = run_.commands;
     for (const Frame end = engine_.now() + frames; engine_.now() < end;) {
       for (; !commands.empty() && commands.front().at <= engine_.now(); commands.pop_front())
         engine_.submit(commands.front());
@@ -241,12 +240,8 @@ class Performance final : private EngineSink {
                 std::span<const float> samples) override {
     sound_.insert(sound_.end(), samples.begin(), samples.end());
   }
-  void on_notice(const Notice& /*notice*/) override {}
-  void on_event(Slot /*voice*/, const Event& /*event*/) override {}
-  void on_retired(Slot /*voice*/, GestureBlock* /*block*/) override {}
-  void on_closed(Slot /*voice*/) override {}
 
-  Script script_;
+  LoggedRun run_;
   std::vector<Path> tables_;
   std::size_t opened_ = 0, line_ = 0;
   std::ifstream table_;
@@ -270,9 +265,9 @@ Replay replay(const Path& folder) {
 
   Replay result;
   for (const Path& record : records) {
-    Reader reader(record, result);
-    for (auto& [id, script] : reader.scripts)
-      result.runs.push_back(Performance(std::move(script), reader.kernels).run());
+    LogReader reader(record, result);
+    for (auto& [id, run] : reader.runs)
+      result.runs.push_back(RunReplayer(std::move(run), reader.kernels).replay());
   }
   return result;
 }

@@ -23,14 +23,14 @@ RunRecorder::~RunRecorder() {
   record_sink_.add({id_, clock_(now()), entry::End{}});
 }
 
-void RunRecorder::tell(const Event& event) {
+void RunRecorder::add_event(const Event& event) {
   if (std::holds_alternative<event::Opened>(event.what)) audio_.first = event.at;
   if (const auto* changed = std::get_if<event::Changed>(&event.what))
     settings_.apply(changed->assignment);
   record_sink_.add({id_, clock_(event.at), event});
 }
 
-void RunRecorder::play(Frame first, std::span<const float> samples) {
+void RunRecorder::add_sound(Frame first, std::span<const float> samples) {
   if (first != now()) {
     remark({"lost", now(), {{"what", "audio"}, {"frames", static_cast<double>(first - now())}}});
     pass_on();
@@ -40,7 +40,7 @@ void RunRecorder::play(Frame first, std::span<const float> samples) {
   if (static_cast<double>(audio_.samples.size()) >= gathered_s * rate_) pass_on();
 }
 
-void RunRecorder::hear(entry::Input input) {
+void RunRecorder::add_input(entry::Input input) {
   const bool continues =
       input_ && input.take == input_->take && input.signal.rate == input_->signal.rate &&
       input.signal.layout == input_->signal.layout &&
@@ -55,9 +55,11 @@ void RunRecorder::hear(entry::Input input) {
   if (input_->signal.seconds() >= gathered_s) pass_on();
 }
 
-void RunRecorder::hear_card(Frame first, std::span<const float> frames) {
-  if (std::optional<Signal> wired = wired_channels(frames, settings_, rate_))
-    hear({0, first, std::move(*wired), true});
+void RunRecorder::add_feed(Feed feed, Frame first, std::span<const float> samples) {
+  if (feed == Feed::record) add_sound(first, samples);
+  if (feed != Feed::card_input) return;
+  if (std::optional<Signal> wired = wired_channels(samples, settings_, rate_))
+    add_input({0, first, std::move(*wired), true});
 }
 
 void RunRecorder::remark(entry::Remark remark) {

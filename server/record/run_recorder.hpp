@@ -4,6 +4,7 @@
 #include <functional>
 #include <span>
 
+#include "server/engine/engine_sink.hpp"
 #include "server/record/entry.hpp"
 
 namespace syrinx {
@@ -18,11 +19,11 @@ class RunRecorder {
   RunRecorder& operator=(const RunRecorder&) = delete;
   ~RunRecorder();
 
-  void tell(const Event& event);
-  void play(Frame first, std::span<const float> samples);
-  void hear(entry::Input input);
-  /// Frames of all four raw channels, of which those that its settings name are kept.
-  void hear_card(Frame first, std::span<const float> frames);
+  void add_event(const Event& event);
+  void add_sound(Frame first, std::span<const float> samples);
+  void add_input(entry::Input input);
+  /// Any of an engine's, of which it keeps the sound and the card's inputs.
+  void add_feed(Feed feed, Frame first, std::span<const float> samples);
   void remark(entry::Remark remark);
 
   /// One past the last frame that was played.

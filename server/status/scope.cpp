@@ -13,22 +13,22 @@ constexpr int points_a_second = 500;
 
 }  // namespace
 
-void Scope::take(Feed feed, Frame first, std::span<const float> samples,
-                 const VoiceSettings& settings) {
+void Scope::add_feed(Feed feed, Frame first, std::span<const float> samples,
+                     const VoiceSettings& settings) {
   // A `render` can run hundreds of times as fast as a page can follow.
   if (std::ssize(slice_.sound) > rate_) {
     anchored_ = false;
     return;
   }
-  if (feed == Feed::watched_sound) play(first, samples);
-  if (feed == Feed::card_input) hear_card(first, samples, settings);
+  if (feed == Feed::watched_sound) add_sound(first, samples);
+  if (feed == Feed::card_input) add_card_input(first, samples, settings);
   if (feed != Feed::watched_gesture || end() < next_gesture_) return;
   next_gesture_ = end() + rate_ / points_a_second;
   std::ranges::copy(samples, slice_.gestures.emplace_back(end(), Gesture{}).second.begin());
 }
 
 /// A short hole is silence. After a longer one, or a fresh start, it goes on where it was.
-void Scope::play(Frame first, std::span<const float> samples) {
+void Scope::add_sound(Frame first, std::span<const float> samples) {
   const Frame hole = first + offset_ - end();
   if (std::exchange(anchored_, true) && hole >= 0 && hole < rate_)
     slice_.sound.resize(slice_.sound.size() + hole);
@@ -37,12 +37,13 @@ void Scope::play(Frame first, std::span<const float> samples) {
   slice_.sound.insert(slice_.sound.end(), samples.begin(), samples.end());
 }
 
-void Scope::hear_card(Frame first, std::span<const float> frames, const VoiceSettings& settings) {
+void Scope::add_card_input(Frame first, std::span<const float> frames,
+                           const VoiceSettings& settings) {
   if (const std::optional<Signal> wired = wired_channels(frames, settings, rate_))
-    hear(*wired, first, settings);
+    add_input(*wired, first, settings);
 }
 
-void Scope::hear(const Signal& block, Frame first, const VoiceSettings& settings) {
+void Scope::add_input(const Signal& block, Frame first, const VoiceSettings& settings) {
   if (!anchored_) return;
   const auto hop = static_cast<std::size_t>(std::max(block.rate / points_a_second, 1.0F));
   if (block.rate != std::exchange(input_rate_, block.rate))
@@ -78,13 +79,13 @@ double Scope::activity(Channel channel, double sample) {
   return channel == Channel::emg_right ? muscles_[right_side](sample) : sample;
 }
 
-void Scope::hold(request::ChannelValue held) {
+void Scope::add_held(request::ChannelValue held) {
   std::vector<Slice::Sample>& trace = slice_.inputs[name_of(held.channel)];
   if (!trace.empty() && trace.back().frame == end()) trace.pop_back();
   trace.push_back({end(), held.value});
 }
 
-void Scope::tell(const Event& event) {
+void Scope::add_event(const Event& event) {
   if (const auto* began = std::get_if<event::TrialBegan>(&event.what))
     slice_.marks.push_back({event.at + offset_, began->trial, true, began->is_catch});
   if (const auto* ended = std::get_if<event::TrialEnded>(&event.what))

@@ -38,18 +38,19 @@ class Scope {
  public:
   explicit Scope(int rate) : rate_(rate) {}
 
-  void take(Feed feed, Frame first, std::span<const float> samples, const VoiceSettings& settings);
+  void add_feed(Feed feed, Frame first, std::span<const float> samples,
+                const VoiceSettings& settings);
   /// A block that plays from that frame on.
-  void hear(const Signal& block, Frame first, const VoiceSettings& settings);
-  void hold(request::ChannelValue held);
-  void tell(const Event& event);
+  void add_input(const Signal& block, Frame first, const VoiceSettings& settings);
+  void add_held(request::ChannelValue held);
+  void add_event(const Event& event);
 
   Slice cut();
 
  private:
-  void play(Frame first, std::span<const float> samples);
+  void add_sound(Frame first, std::span<const float> samples);
   double activity(Channel channel, double sample);
-  void hear_card(Frame first, std::span<const float> frames, const VoiceSettings& settings);
+  void add_card_input(Frame first, std::span<const float> frames, const VoiceSettings& settings);
   [[nodiscard]] Frame end() const { return slice_.first + std::ssize(slice_.sound); }
 
   int rate_;

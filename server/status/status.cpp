@@ -4,7 +4,6 @@
 #include <nlohmann/json.hpp>
 
 #include "server/engine/settings_json.hpp"
-#include "server/net/access_list.hpp"
 #include "server/record/log_line.hpp"
 
 namespace syrinx {
@@ -42,36 +41,10 @@ Json describe_audio(const Snapshot& snapshot) {
 
 }  // namespace
 
-VoiceStatus status_of(const Voice& voice, const CardClock& card, double now_s) {
-  VoiceStatus status{voice.name,
-                     voice.settings,
-                     voice.feeder,
-                     std::max(now_s - voice.feeder.at_s, 0.0),
-                     voice.level,
-                     voice.health,
-                     voice.advice,
-                     voice.subscribers.size(),
-                     voice.transducer.held()};
-  if (voice.settings.last_input() > 0) {
-    status.feeder = {"card"};
-    status.idle_s = 0;
-  }
-  if (voice.experiment != nullptr) {
-    status.experiment = voice.experiment->config();
-    status.progress = voice.experiment->progress();
-  }
-  const StreamClock& stream = voice.stream_clock;
-  if (stream.rate() > 0)
-    status.stream = {stream.rate(), stream.start_frame(),
-                     voice.settings.stream_delay_ms + 1000 * card.period_s(),
-                     stream.drift_ppm() - card.drift_ppm()};
-  return status;
-}
-
 Json voice_json(const VoiceStatus& voice) {
-  const Health& health = voice.health;
+  const VoiceHealth& health = voice.health;
   Json json{{"name", voice.name},
-            {"source", voice.feeder.kind},
+            {"source", voice.source},
             {"level_db", rounded(20 * std::log10(std::max(voice.level, 1e-6F)))},
             {"subscribers", voice.subscribers},
             {"blocks", health.blocks},
@@ -88,9 +61,9 @@ Json voice_json(const VoiceStatus& voice) {
   for (const auto [channel, value] : held_values(voice.held))
     json["held"][name_of(channel)] = value;
   if (!voice.advice.empty()) json["warning"] = voice.advice;
-  if (voice.feeder.kind != "none") json["idle_s"] = rounded(voice.idle_s);
-  if (voice.feeder.layout) json["layout"] = voice.feeder.layout->text();
-  if (voice.feeder.sender.port != 0) json["sender"] = to_string(voice.feeder.sender);
+  if (voice.source != "none") json["idle_s"] = rounded(voice.idle_s);
+  if (voice.layout) json["layout"] = voice.layout->text();
+  if (!voice.sender.empty()) json["sender"] = voice.sender;
   if (voice.experiment) {
     const ExperimentProgress& progress = voice.progress;
     json["experiment"] = {{"trials", progress.trials},
@@ -125,7 +98,7 @@ Json daemon_json(const Snapshot& snapshot) {
               {"voice_count", snapshot.voice_count}};
   if (!snapshot.stopped_experiments.empty())
     status["stopped_experiments"] = snapshot.stopped_experiments;
-  if (!snapshot.warnings.empty()) status["conflicts"] = snapshot.warnings;
+  if (!snapshot.conflicts.empty()) status["conflicts"] = snapshot.conflicts;
   if (!snapshot.stopped_senders.empty()) status["stopped_senders"] = snapshot.stopped_senders;
   if (!host.record_folder.empty() || !host.record.fault.empty()) {
     status["record"] = {{"folder", host.record_folder},

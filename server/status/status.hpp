@@ -5,7 +5,7 @@
 #include <nlohmann/json_fwd.hpp>
 #include <string>
 
-#include "server/control/voice_registry.hpp"
+#include "server/engine/live_engine.hpp"
 #include "server/record/recorder.hpp"
 #include "server/status/latencies.hpp"
 
@@ -31,6 +31,14 @@ struct HostStatus {
   std::string_view device_fault{}, dropout_remedy{};
 };
 
+/// What has happened to a voice since it came into being. docs/protocol.md explains each count.
+struct VoiceHealth {
+  std::uint64_t blocks = 0, takes = 0, resyncs = 0;
+  std::uint64_t gaps = 0, lost_frames = 0;
+  std::uint64_t late_blocks = 0, reordered_blocks = 0, duplicate_blocks = 0, stray_blocks = 0;
+  std::uint64_t clamps = 0, sender_changes = 0;
+};
+
 struct VoiceStatus {
   struct Stream {
     double rate;
@@ -40,10 +48,12 @@ struct VoiceStatus {
 
   std::string name;
   VoiceSettings settings;
-  VoiceInput feeder;
-  double idle_s;
+  std::string_view source;  ///< What last drove it.
+  std::optional<Layout> layout{};
+  std::string sender{};
+  double idle_s = 0;
   float level;
-  Health health;
+  VoiceHealth health;
   std::string_view advice;
   std::size_t subscribers;
   Gesture held;
@@ -64,10 +74,8 @@ struct Snapshot {
   std::size_t max_voices, voice_count;
   Latencies latencies;
   std::vector<VoiceStatus> voices{};
-  std::vector<std::string> stopped_experiments{}, stopped_senders{}, warnings{};
+  std::vector<std::string> stopped_experiments{}, stopped_senders{}, conflicts{};
 };
-
-VoiceStatus status_of(const Voice& voice, const CardClock& card, double now_s);
 
 /// With no voices.
 nlohmann::ordered_json daemon_json(const Snapshot& snapshot);

@@ -35,21 +35,23 @@ void add_voices(Exposition& out, const std::vector<VoiceStatus>& voices) {
     }
   };
   const auto count = [&](std::string_view name, std::string_view help,
-                         std::uint64_t Health::* field) {
+                         std::uint64_t VoiceHealth::* field) {
     each(name, help,
          [field](const VoiceStatus& voice) { return static_cast<double>(voice.health.*field); });
   };
-  count("voice_blocks_total", "Blocks received.", &Health::blocks);
-  count("voice_gaps_total", "Gaps that were bridged.", &Health::gaps);
-  count("voice_lost_frames_total", "Input frames that were lost or late.", &Health::lost_frames);
-  count("voice_late_blocks_total", "Blocks that came after they were due.", &Health::late_blocks);
-  count("voice_resyncs_total", "Jumps back to the set delay.", &Health::resyncs);
-  count("voice_clamps_total", "Values outside the stable range.", &Health::clamps);
-  count("voice_sender_changes_total", "Turns between two senders.", &Health::sender_changes);
+  count("voice_blocks_total", "Blocks received.", &VoiceHealth::blocks);
+  count("voice_gaps_total", "Gaps that were bridged.", &VoiceHealth::gaps);
+  count("voice_lost_frames_total", "Input frames that were lost or late.",
+        &VoiceHealth::lost_frames);
+  count("voice_late_blocks_total", "Blocks that came after they were due.",
+        &VoiceHealth::late_blocks);
+  count("voice_resyncs_total", "Jumps back to the set delay.", &VoiceHealth::resyncs);
+  count("voice_clamps_total", "Values outside the stable range.", &VoiceHealth::clamps);
+  count("voice_sender_changes_total", "Turns between two senders.", &VoiceHealth::sender_changes);
   each("voice_level_ratio", "The recent peak, of full scale.",
        [](const VoiceStatus& voice) { return voice.level; });
   each("voice_idle_seconds", "Since it was last driven.", [](const VoiceStatus& voice) {
-    return voice.feeder.kind != "none" ? std::optional(voice.idle_s) : std::nullopt;
+    return voice.source != "none" ? std::optional(voice.idle_s) : std::nullopt;
   });
   each("voice_drift_ratio", "How much faster the sender's clock runs than the card's.",
        [](const VoiceStatus& voice) {

@@ -1,17 +1,17 @@
 #include "server/web/web_auth.hpp"
 
 #include "protocol/bad_input.hpp"
-#include "server/net/access_list.hpp"
+#include "protocol/host_port.hpp"
+#include "server/control/peer.hpp"
 
 namespace syrinx {
 namespace {
 
 /// At any port, since a tunnel may have another.
 bool names_loopback(std::string_view host) {
-  host =
-      host.starts_with('[') ? host.substr(1, host.find(']') - 1) : host.substr(0, host.find(':'));
+  const std::optional<HostPort> parts = split_host_port(host);
   try {
-    return host == "localhost" || is_loopback(parse_host(std::string(host)));
+    return parts && is_loopback(parse_host(parts->host));
   } catch (const BadInput&) {
     return false;
   }

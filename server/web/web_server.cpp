@@ -11,9 +11,9 @@
 
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
+#include "server/control/peer.hpp"
 #include "server/engine/steady_seconds.hpp"
 #include "server/files/embedded.hpp"
-#include "server/net/access_list.hpp"
 #include "server/web/metrics.hpp"
 #include "server/web/page_data.hpp"
 #include "server/web/web_auth.hpp"
@@ -196,7 +196,7 @@ class WebServer::Routes {
 
 WebServer::WebServer(const WebOptions& options, PageFacts facts)
     : routes_(std::make_shared<Routes>(options, std::move(facts))) {
-  const Host host = parse_host(options.listen == "localhost" ? "127.0.0.1" : options.listen);
+  const Host host = parse_host(options.listen);
   const bool visible =
       std::ranges::all_of(options.token, [](char c) { return c > ' ' && c <= '~'; });
   if ((!is_loopback(host) || !options.token.empty()) &&

@@ -47,7 +47,7 @@ int run() {
     controller.receive(encode(block_message("/voice/a/stream", block)), {},
                        {now_s, wall_at(now_s)});
     engine.process(period, {}, now_s);
-    controller.tend(now_s);
+    controller.poll(now_s);
     if (count % 20 == 0 && !writer.flush().empty()) return 1;
     if (count % (4 * periods_an_hour) == 0 && count > 0)
       fmt::print("after {:2} hours of recording: {} KiB in use\n", count / periods_an_hour,

@@ -33,7 +33,8 @@ class Voices final : private EngineSink {
       VoiceSettings settings({{"model", std::string(facts_of(model).name)},
                               {"tract", model == Model::flapping ? "tubes" : "full"}});
       settings.trachea_cm = 1.6 + 0.1 * (slot % 7);
-      engine_.submit({slot, command::Open{settings}});
+      const VoiceSetup setup{settings};
+      engine_.submit({slot, command::Open{&setup}});
       for (Position first = 0; first < blocks_each * block_frames; first += block_frames) {
         std::vector<Gesture> gestures;
         for (Position k = first; k < first + block_frames; ++k) {
@@ -66,12 +67,8 @@ class Voices final : private EngineSink {
   static constexpr Position blocks_each = 3;
   static constexpr Position block_frames = 10;
 
-  void on_audio(Slot /*voice*/, Feed /*feed*/, Frame /*first*/,
-                std::span<const float> /*samples*/) override {}
   void on_notice(const Notice& /*notice*/) override { stumbled_ = true; }
   void on_retired(Slot voice, GestureBlock* block) override { spent_.emplace_back(voice, block); }
-  void on_event(Slot /*voice*/, const Event& /*event*/) override {}
-  void on_closed(Slot /*voice*/) override {}
 
   Engine engine_;
   std::vector<std::unique_ptr<GestureBlock>> blocks_;

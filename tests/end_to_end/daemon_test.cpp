@@ -59,8 +59,12 @@ TEST(Syrinxd, FadesOutOnASignal) {
 }
 
 TEST(Syrinxd, AnswersOnIpv6Loopback) {
+  const int probe = socket(AF_INET6, SOCK_DGRAM, 0);
+  sockaddr_in6 loopback{AF_INET6, 0, 0, in6addr_loopback, 0};
+  const bool has_ipv6 = bind(probe, reinterpret_cast<sockaddr*>(&loopback), sizeof loopback) == 0;
+  close(probe);
+  if (!has_ipv6) GTEST_SKIP() << "this machine has no IPv6";
   const Daemon daemon;
-  if (daemon.err().find("[::1]") == std::string::npos) GTEST_SKIP() << "this machine has no IPv6";
   EXPECT_EQ(Client("[::1]:" + daemon.port()).ping().rate, 48000);
 }
 

@@ -1,5 +1,5 @@
-# It is compiled, and so linted, in every build; and linked with libFuzzer under AddressSanitizer.
-add_library(fuzz_targets OBJECT fuzz.cpp)
+# It is linted in every build, and linked with libFuzzer under AddressSanitizer.
+add_library(fuzz_targets OBJECT EXCLUDE_FROM_ALL fuzz.cpp)
 target_link_libraries(fuzz_targets test_support syrinx_bridge syrinx_files spdlog::spdlog)
 target_compile_options(fuzz_targets PRIVATE -O0)
 if(NOT SYRINX_SANITIZE MATCHES address)

@@ -29,16 +29,16 @@ def packet(atoms):
 
 class World:
     def __init__(self):
-        self.now_ms, self.agenda, self.order = 0, [], itertools.count()
+        self.now_ms, self.scheduled, self.order = 0, [], itertools.count()
         self.sent, self.buffers = [], {}
 
     def after(self, ms, action):
-        heapq.heappush(self.agenda, (self.now_ms + ms, next(self.order), action))
+        heapq.heappush(self.scheduled, (self.now_ms + ms, next(self.order), action))
 
     def run(self, ms):
         end = self.now_ms + ms
-        while self.agenda and self.agenda[0][0] <= end:
-            self.now_ms, _, action = heapq.heappop(self.agenda)
+        while self.scheduled and self.scheduled[0][0] <= end:
+            self.now_ms, _, action = heapq.heappop(self.scheduled)
             action()
         self.now_ms = end
 

@@ -47,6 +47,33 @@ TEST(Osc, ABrokenElementCostsOnlyItself) {
   EXPECT_EQ(elements[1].fault, "");
 }
 
+TEST(Osc, EveryTypeComesBackAsItWasSent) {
+  const Message sent{
+      "/a",
+      {-1, std::int64_t{-5000000000}, 0.5F, 1e300, ""s, "four"s, Blob{}, Blob{1, 2, 3, 4, 5}, 7}};
+  const std::vector<Message> twice{sent, sent};
+  EXPECT_EQ(decode(encode(sent)).at(0).message.arguments, sent.arguments);
+  EXPECT_EQ(decode(encode_bundle(twice, std::nullopt)).at(1).message.arguments, sent.arguments);
+}
+
+TEST(Osc, TakesWhatOscpackAloneWouldRefuse) {
+  const std::vector<Argument> one{1};
+  for (const auto& [packet, arguments] : std::vector<std::pair<std::string, std::vector<Argument>>>{
+           {"/abc"s, {}},
+           {"/a\0\0,T"s, one},
+           {"/a\0\0,[i\0\0\0\0\1"s, one},
+           {"/a\0\0,i\0\0\0\0\0\1x"s, one},
+           {"/a\0\0,s\0\0hi\0"s, {"hi"s}},
+           {"/a\0\0,b\0\0\0\0\0\1x"s, {Blob{'x'}}},
+           {bundle_of({"/a\0\0,T"s}), one},
+           {bundle_of({"/a\0\0,T\0\0"s, "", ""}), one}}) {
+    const std::vector<Element> elements = decode(packet);
+    ASSERT_EQ(elements.size(), 1) << printable(packet);
+    EXPECT_EQ(elements[0].fault, "") << printable(packet);
+    EXPECT_EQ(elements[0].message.arguments, arguments) << printable(packet);
+  }
+}
+
 TEST(Osc, RefusesABlobThatClaimsMoreThanThereIs) {
   EXPECT_THAT(decode("/a\0\0,b\0\0\0\0\1\0abcd"s).at(0).fault, HasSubstr("malformed"));
 }

@@ -35,7 +35,7 @@ SimulatedDaemon::SimulatedDaemon(const Simulation& simulation)
       engine_({.rate = rate,
                .voices = simulation.policy.slots(),
                .channels = 2,
-               .agenda = 64,
+               .scheduled = 64,
                .inputs = simulation.inputs},
               period),
       controller_(
@@ -46,7 +46,7 @@ SimulatedDaemon::SimulatedDaemon(const Simulation& simulation)
 
 void SimulatedDaemon::send_for(double time_s, const std::vector<Message>& messages) {
   send_bytes(encode_bundle(messages, wall_at(time_s)));
-  controller_.tend(now_s_);
+  controller_.poll(now_s_);
 }
 
 void SimulatedDaemon::send_bytes(std::span<const char> packet, const Peer& from) {
@@ -70,7 +70,7 @@ void SimulatedDaemon::run_until(double time_s) {
     heard_.resize(std::max(heard_.size(), (frames_ + period) * width));
     engine_.process(period, speakers, now_s_, frames_ == xrun_frame_,
                     std::span(heard_).subspan(frames_ * width, period * width));
-    controller_.tend(now_s_);
+    controller_.poll(now_s_);
     for (std::size_t i = 0; i < period; ++i) {
       left.push_back(speakers[2 * i]);
       right.push_back(speakers[2 * i + 1]);

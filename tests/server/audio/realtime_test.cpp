@@ -13,7 +13,8 @@ void run_period_with(void (*filter)(VoiceGroup&, Workspace&, std::size_t)) {
   kernels.filter = filter;
   LiveEngine engine({}, 64, kernels);
   AudioCallback thread(engine, -1);
-  ASSERT_TRUE(engine.submit({0, command::Open{}}) && engine.submit({0, command::Subscribe{true}}));
+  ASSERT_TRUE(engine.submit({0, engine.storage(0).open({})}) &&
+              engine.submit({0, command::Subscribe{true}}));
   thread.run_period(64, {}, 0, false);
 }
 

@@ -84,7 +84,7 @@ TEST(Threads, AVoiceComesThroughWholeWhileOthersComeAndGo) {
     }
     return "";
   });
-  LiveEngine engine({.voices = policy.slots(), .channels = 2, .agenda = 8, .inputs = 2}, 64);
+  LiveEngine engine({.voices = policy.slots(), .channels = 2, .scheduled = 8, .inputs = 2}, 64);
   const int wakeup = eventfd(0, EFD_NONBLOCK);
   AudioCallback thread(engine, wakeup);
   Witness witness;
@@ -93,7 +93,7 @@ TEST(Threads, AVoiceComesThroughWholeWhileOthersComeAndGo) {
       [&] {
         return HostStatus{{}, {}, thread.has_run(), {}, {}, {}, thread.xruns(), thread.load()};
       },
-      RecordSession{&*recorder, true, [](double) { return WallTime(); }, [] { return 0.0; }});
+      RecordContext{&*recorder, true, [](double) { return WallTime(); }, [] { return 0.0; }});
   const WallTime wall{std::chrono::seconds(1800000000)};
   controller->receive(encode(Message{"/voice/witness/subscribe", {}}), rig, {0, wall});
   controller->receive(encode(Message{"/voice/witness/pitch", {1500}}), rig, {0, wall});
@@ -117,12 +117,12 @@ TEST(Threads, AVoiceComesThroughWholeWhileOthersComeAndGo) {
                                         any_message(random, frame / 48)};
     controller->receive(encode_bundle(messages, wall + std::chrono::milliseconds(random() % 3 * 5)),
                         rig, {now_s, wall});
-    controller->tend(now_s);
+    controller->poll(now_s);
     allowed.store(std::min(allowed.load(std::memory_order_relaxed) + 16, frame + 640),
                   std::memory_order_relaxed);
   }
   driver.join();
-  controller->tend(2);
+  controller->poll(2);
 
   controller.reset();
   recorder.reset();

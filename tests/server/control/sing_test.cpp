@@ -146,5 +146,32 @@ TEST(SingOnTrial, ABirdsSyllableStartsAnotherVoice) {
   EXPECT_NEAR(pitch_hz(between(daemon.right, 0.17, 0.2)), 6900, 30);
 }
 
+TEST(SingOnTrial, StartsOnTheTrialsOwnFrameWhereverThePeriodFalls) {
+  const Folder folder;
+  const Config config = experiment_config(folder, R"(
+      start_voice = "b"
+      send_to = "127.0.0.1:9"
+      duration_ms = 10
+      trigger = {after_onset_ms = 20}
+      alteration = {gain_db = 0}
+      [voice.b]
+      generator = "cpg"
+      output = 2)");
+  for (const double start_s : {0.1, 0.1004, 0.1007, 0.1011}) {
+    SimulatedDaemon daemon(configured(config));
+    daemon.send_for(start_s, {{"/voice/a/pitch", {2000}}});
+    daemon.run_until(0.3);
+    const auto trial = std::ranges::find(daemon.announcements, "/voice/a/trial", &Message::address);
+    ASSERT_NE(trial, daemon.announcements.end());
+
+    SimulatedDaemon by_timetag(configured(config));
+    by_timetag.send_for(std::get<std::int32_t>(trial->arguments.at(1)) / 48000.0,
+                        {{"/voice/b/sing", {}}});
+    by_timetag.run_until(0.3);
+    ASSERT_GT(peak(daemon.right), 0.01);
+    EXPECT_TRUE(daemon.right == by_timetag.right) << start_s;
+  }
+}
+
 }  // namespace
 }  // namespace syrinx::test::sing_test

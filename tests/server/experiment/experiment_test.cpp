@@ -13,18 +13,19 @@ namespace {
 using testing::DoubleNear;
 using testing::Pointwise;
 
-struct Rehearsal {
+struct Rehearsal final : EngineSink {
   Rehearsal(const std::string& text, const Signal& song) {
     const Config config = experiment_config(Folder(), text);
     Experiment experiment(*config.experiments.at("a"), 48000);
-    OfflineVoice offline({}, song.rate, 48000, supported_kernels().front(),
-                         {&experiment, [&](const Event& event) {
-                            if (const auto* trial = std::get_if<event::TrialBegan>(&event.what)) {
-                              trials.push_back(*trial);
-                              times_ms.push_back(static_cast<double>(event.at) / 48);
-                            }
-                          }});
+    OfflineVoice offline({}, song.rate, 48000, supported_kernels().front(), {&experiment, this});
     std::ranges::copy(offline.render(song), std::back_inserter(sound));
+  }
+
+  void on_event(Slot /*voice*/, const Event& event) override {
+    if (const auto* trial = std::get_if<event::TrialBegan>(&event.what)) {
+      trials.push_back(*trial);
+      times_ms.push_back(static_cast<double>(event.at) / 48);
+    }
   }
 
   template <class Field>

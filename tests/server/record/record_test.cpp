@@ -339,17 +339,17 @@ TEST_F(Record, ADayKeepsMemoryFlat) {
       day, 1,
       {"a", "card", rate, std::make_shared<VoiceSettings>(), std::make_shared<ExperimentConfig>()},
       [](Frame frame) { return WallTime(std::chrono::milliseconds(frame * 1000 / rate)); });
-  run.tell({0, event::Opened{}});
+  run.add_event({0, event::Opened{}});
   std::size_t after_two_hours = 0;
   for (Frame second = 0; second < 86400; second += 5) {
     const Frame frame = second * rate;
     if (second % 120 == 0) {
-      run.tell({frame, event::Steered{{{singing_alpha, -1, 1}, {}, true}}});
-      run.tell({frame, event::TrialBegan{}});
-      run.tell({frame + rate, event::Steered{}});
+      run.add_event({frame, event::Steered{{{singing_alpha, -1, 1}, {}, true}}});
+      run.add_event({frame, event::TrialBegan{}});
+      run.add_event({frame + rate, event::Steered{}});
     }
-    run.hear({1, frame, steady("pitch", {0}, 5, rate), false});
-    run.play(frame, std::vector<float>(std::size_t{5} * rate));
+    run.add_input({1, frame, steady("pitch", {0}, 5, rate), false});
+    run.add_sound(frame, std::vector<float>(std::size_t{5} * rate));
     ASSERT_EQ(day.flush(), "");
     if (second == 7195) after_two_hours = in_use();
   }

@@ -1,0 +1,64 @@
+#include "clients/cli/rehearsal.hpp"
+
+#include "protocol/bad_input.hpp"
+#include "server/record/log_line.hpp"
+
+namespace syrinx {
+
+Rehearsal::Rehearsal(const Config& config, const std::string& voice, std::size_t phase, int rate,
+                     const std::string& record)
+    : rate_(rate),
+      settings_(config.settings_of(voice)),
+      setup_{.observer = this, .recorded = !record.empty()},
+      writer_({record}, began_, {{"driver", "rehearsal"}}) {
+  if (const auto found = config.experiments.find(voice); found != config.experiments.end()) {
+    config_ = found->second;
+    setup_.experiment = &experiment_.emplace(*config_, rate, ExperimentProgress{.phase = phase});
+  }
+  begin_run(OfflineSetup::own_slot, voice, settings_);
+  if (!config_ || config_->start_voice.empty()) return;
+  setup_.starts_itself = config_->start_voice == voice;
+  if (!setup_.starts_itself)
+    begin_run(OfflineSetup::started_slot, config_->start_voice,
+              setup_.started.emplace(config.settings_of(config_->start_voice)));
+}
+
+Rendering Rehearsal::run(const Signal& signal) {
+  std::optional<OfflineVoice> voice(std::in_place, settings_, signal.rate, rate_,
+                                    supported_kernels().front(), setup_);
+  Rendering rendering = render_offline(signal, *voice, [this](Position first, const Signal& block) {
+    if (auto& run = runs_[OfflineSetup::own_slot]) run->add_input({1, first, block, true});
+    flush();
+  });
+  voice.reset();
+  for (std::optional<RunRecorder>& run : runs_) run.reset();
+  flush();
+  return rendering;
+}
+
+void Rehearsal::begin_run(Slot slot, const std::string& voice, const VoiceSettings& settings) {
+  if (!setup_.recorded) return;
+  runs_[slot].emplace(
+      writer_, slot + 1,
+      entry::Begin{voice, "render", rate_, std::make_shared<VoiceSettings>(settings),
+                   slot == OfflineSetup::own_slot ? config_ : nullptr},
+      [this](Frame frame) { return began_ + std::chrono::microseconds(frame * 1000000 / rate_); });
+}
+
+void Rehearsal::flush() {
+  if (const std::string fault = writer_.flush(); !fault.empty()) throw BadInput("{}", fault);
+}
+
+void Rehearsal::on_audio(Slot slot, Feed feed, Frame first, std::span<const float> samples) {
+  if (auto& run = runs_[slot]) run->add_feed(feed, first, samples);
+}
+
+void Rehearsal::on_event(Slot slot, const Event& event) {
+  if (auto& run = runs_[slot]) run->add_event(event);
+  Json line = slot == OfflineSetup::own_slot ? describe(event, config_.get()) : Json();
+  if (line.is_null() || line["event"] == "close") return;
+  line.update({{"frame", event.at}, {"seconds", static_cast<double>(event.at) / rate_}});
+  events_.push_back(std::move(line));
+}
+
+}  // namespace syrinx

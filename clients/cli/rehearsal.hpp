@@ -1,0 +1,47 @@
+// One voice of a configuration, run offline as the daemon would run it.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+
+#include "clients/cli/report.hpp"
+#include "server/engine/offline_voice.hpp"
+#include "server/files/settings_file.hpp"
+#include "server/record/record_writer.hpp"
+#include "server/record/run_recorder.hpp"
+
+namespace syrinx {
+
+/// It starts at the first trial of a phase, and neither reads nor writes the state file.
+class Rehearsal final : private EngineSink {
+ public:
+  /// With no `record` folder, nothing is recorded. Throws BadInput.
+  Rehearsal(const Config& config, const std::string& voice, std::size_t phase, int rate,
+            const std::string& record);
+
+  /// Once. Throws BadInput.
+  Rendering run(const Signal& signal);
+
+  /// As the log would have them, with their frames and seconds.
+  [[nodiscard]] const Json& events() const { return events_; }
+  [[nodiscard]] const Path& record_folder() const { return writer_.folder(); }
+
+ private:
+  void begin_run(Slot slot, const std::string& voice, const VoiceSettings& settings);
+  void flush();
+  void on_audio(Slot slot, Feed feed, Frame first, std::span<const float> samples) override;
+  void on_event(Slot slot, const Event& event) override;
+
+  int rate_;
+  VoiceSettings settings_;
+  std::shared_ptr<const ExperimentConfig> config_;  ///< Null if it has no experiment.
+  std::optional<Experiment> experiment_;
+  OfflineSetup setup_;
+  WallTime began_ = std::chrono::system_clock::now();
+  RecordWriter writer_;
+  std::array<std::optional<RunRecorder>, 2> runs_;  ///< By slot.
+  Json events_ = Json::array();
+};
+
+}  // namespace syrinx

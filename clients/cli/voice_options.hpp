@@ -1,0 +1,36 @@
+// `--voice` and `--set`, and the voice files that commands write.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "clients/cli/report.hpp"
+#include "server/engine/settings.hpp"
+#include "server/files/disk.hpp"
+
+namespace syrinx {
+
+struct VoiceOptions {
+  /// The file's settings and then the pairs, checked. Throws BadInput.
+  [[nodiscard]] SettingList settings() const;
+  /// Likewise, for a command that works on the normal form alone. Throws BadInput for another
+  /// model.
+  [[nodiscard]] SettingList normal_form_settings() const;
+
+  std::string file;
+  std::vector<std::string> pairs;
+};
+
+/// From KEY=VALUE. Throws BadInput unless it is a setting with a value in range.
+request::Set parse_pair(const std::string& pair);
+
+/// Throws BadInput if a voice file cannot be written there, or would replace the one that was
+/// given.
+void check_voice_output(const Path& path, const VoiceOptions& given);
+/// For a voice file: the whole organ, since a daemon may have other defaults; and what was given.
+SettingList settings_to_keep(const VoiceSettings& voice, const SettingList& given);
+
+/// Warns if the input has a voice file beside it, as `fit` leaves them, and none was given.
+void check_for_forgotten_voice(const Path& input, const VoiceOptions& given, Report& report);
+
+}  // namespace syrinx

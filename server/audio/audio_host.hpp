@@ -1,0 +1,44 @@
+// The live engine on a sound card: it starts the two, and keeps them running.
+#pragma once
+
+#include <memory>
+
+#include "server/audio/device_watchdog.hpp"
+#include "server/status/status.hpp"
+
+namespace syrinx {
+
+/// For the network thread.
+class AudioHost {
+ public:
+  /// `wakeup` is as for AudioCallback.
+  AudioHost(std::unique_ptr<Driver> driver, const AudioOptions& options, const EngineFormat& format,
+            int wakeup);
+  AudioHost(const AudioHost&) = delete;
+  AudioHost& operator=(const AudioHost&) = delete;
+  ~AudioHost() { stop(); }
+
+  /// Returns once the first period has run. Throws BadInput if none does.
+  void start();
+  void stop() { device_.stop(); }
+  /// To be called every 10 ms. It logs the news.
+  DeviceWatchdog::News watch(double now_s);
+
+  [[nodiscard]] LiveEngine& engine() { return engine_; }
+  [[nodiscard]] DeviceWatchdog& device() { return device_; }
+  /// How long a sample that has been rendered may take to leave the device.
+  [[nodiscard]] double drain_s() const;
+  /// With the fields that concern it.
+  [[nodiscard]] HostStatus status() const;
+
+ private:
+  void await_first_period();
+  void log_format() const;
+
+  DeviceWatchdog device_;
+  LiveEngine engine_;
+  AudioCallback callback_;
+  bool realtime_ = false, memory_locked_ = false, has_new_thread_ = false;
+};
+
+}  // namespace syrinx

@@ -1,0 +1,72 @@
+// What the live engine says, on its way to subscribers and observers.
+#include <fmt/core.h>
+
+#include "server/control/controller.hpp"
+
+namespace syrinx {
+
+void Controller::collect(double now_s) {
+  now_s_ = now_s;
+  engine_.collect(*this);
+  if (const std::uint64_t lost = engine_.overflows().notices;
+      lost != std::exchange(lost_notices_, lost))
+    remark("lost", {{"what", "events, to a full queue"}});
+  for (const Slot slot : to_flush_) {
+    Voice& voice = registry_.in(slot);
+    voice.subscribers.flush(voice.name, rate_, outbox_);
+  }
+  to_flush_.clear();
+}
+
+void Controller::on_audio(Slot slot, Feed feed, Frame first, std::span<const float> samples) {
+  Voice& voice = registry_.in(slot);
+  if (feed != Feed::subscribers) {
+    observers_.notify(&VoiceObserver::on_audio, voice, Session::live, feed, first, samples);
+    return;
+  }
+  if (!voice.subscribers.continues_at(first)) voice.subscribers.flush(voice.name, rate_, outbox_);
+  voice.subscribers.gather(first, samples);
+  to_flush_.push_back(slot);
+}
+
+void Controller::on_notice(const Notice& notice) {
+  if (notice.kind == Notice::Kind::xrun)
+    record_.remark({"xrun", notice.at});
+  else
+    observers_.notify(&VoiceObserver::on_notice, registry_.in(notice.voice), notice);
+}
+
+void Controller::on_event(Slot slot, const Event& event) {
+  Voice& voice = registry_.in(slot);
+  if (const auto* changed = std::get_if<event::Changed>(&event.what)) {
+    voice.settings.confirm(changed->assignment);
+    follow_settings(voice);
+  }
+  observers_.notify(&VoiceObserver::on_event, voice, Session::live, event);
+  const auto* trial = std::get_if<event::TrialBegan>(&event.what);
+  if (trial != nullptr && !trial->is_catch && !voice.experiment->config()->start_voice.empty())
+    note_started_voice(voice.experiment->config()->start_voice, event.at);
+}
+
+/// The engine has started it already, if it could.
+void Controller::note_started_voice(const std::string& name, Frame at) {
+  Voice* voice = registry_.find(name);
+  const char* obstacle =
+      voice != nullptr ? voice->settings->obstacle_to_starting() : "there is no room for it";
+  if (voice == nullptr || obstacle != nullptr) {
+    if (!shutting_down_)
+      errors_.warn(fmt::format("a trial could not start voice {}: {}", name, obstacle), now_s_);
+    return;
+  }
+  note_input(*voice, "generator", {name, {}, now_s_});
+  observers_.notify(&VoiceObserver::on_sing, *voice, "", at);
+}
+
+void Controller::on_closed(Slot slot) {
+  Voice& voice = registry_.in(slot);
+  voice.subscribers.flush(voice.name, rate_, outbox_);
+  std::erase(to_flush_, slot);
+  registry_.vacate(slot);
+}
+
+}  // namespace syrinx

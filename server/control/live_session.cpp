@@ -1,0 +1,86 @@
+#include "server/control/live_session.hpp"
+
+#include <tuple>
+
+#include "protocol/bad_input.hpp"
+
+namespace syrinx {
+
+LiveSession::LiveSession(LiveEngine& engine, ScheduledSettings& settings, const Gesture& held)
+    : engine_(engine),
+      settings_(settings),
+      tuned_(settings.now()),
+      transducer_(tuned_.sensing(), held) {}
+
+bool LiveSession::open(Slot slot, Experiment* experiment, bool recorded) {
+  is_open_ = engine_.submit(
+      {slot, engine_.storage(slot).open({settings_.now(), experiment, recorded, held()})});
+  slot_ = slot;
+  opening_ = engine_.commands_submitted();
+  return is_open_;
+}
+
+void LiveSession::close(Frame at) {
+  if (closes_at_ && (at != 0 || closes_at_ == 0)) return;
+  closes_at_ = at;
+  std::ignore = engine_.submit({slot_, command::Close{}, at});  // It always has room.
+}
+
+InputFaults LiveSession::hold(const request::Hold& hold, Frame at) {
+  submit(command::Hold{transducer_at(at).hold(hold.values)}, at);
+  return take_faults();
+}
+
+StreamResult LiveSession::stream(const request::Block& block, double time_s, Frame at) {
+  const double delay_s = settings_.at(at).stream_delay_ms / 1000;
+  const auto [verdict, placement] = stream_clock_.place(block, time_s, delay_s, engine_.clock());
+  StreamResult result{verdict, placement};
+  if (!placement) return result;
+  Transducer& transducer = transducer_at(placement->start());
+  for (auto& gestures : resequencer_.convert(transducer, block.signal, *placement, delay_s))
+    result.found_room = result.found_room && engine_.play(slot_, std::move(gestures));
+  result.faults = take_faults();
+  return result;
+}
+
+void LiveSession::change(Assignment change, Frame at) {
+  if (const auto lend = engine_.storage(slot_).lend_for(change)) submit(*lend);
+  submit(command::Change{change}, at);
+  settings_.expect(change, at);
+}
+
+bool LiveSession::feed_subscribers(bool on) {
+  if (is_open_ && on != subscribed_ && engine_.submit({slot_, command::Subscribe{on}}))
+    subscribed_ = on;
+  return subscribed_ == on;
+}
+
+bool LiveSession::watch(bool on) {
+  if (is_open_ && on != watched_ && engine_.submit({slot_, command::Watch{on}})) watched_ = on;
+  return watched_ == on;
+}
+
+bool LiveSession::start_with_trials(const LiveSession& started) {
+  if (started_opening_ != started.opening_ && engine_.submit({slot_, command::Link{started.slot_}}))
+    started_opening_ = started.opening_;
+  return started_opening_ == started.opening_;
+}
+
+void LiveSession::refuse_as_too_fast() {
+  throw BadInput("the engine's queue is full: expected messages no faster than they can be played");
+}
+
+void LiveSession::submit(const decltype(Command::action)& action, Frame at) {
+  if (!engine_.submit({slot_, action, at})) refuse_as_too_fast();
+}
+
+/// An input is converted ahead of its time, with the settings that it will be heard with.
+Transducer& LiveSession::transducer_at(Frame frame) {
+  if (const VoiceSettings wanted = settings_.at(frame); wanted != tuned_) {
+    tuned_ = wanted;
+    transducer_.tune(tuned_.sensing());
+  }
+  return transducer_;
+}
+
+}  // namespace syrinx

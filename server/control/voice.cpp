@@ -1,0 +1,61 @@
+#include "server/control/voice.hpp"
+
+namespace syrinx {
+
+Voice::Voice(std::string_view its_name, const SavedVoice& saved, ExperimentSession* its_experiment,
+             LiveEngine& engine, const VoiceObservers& observers)
+    : name(its_name),
+      settings(saved.settings),
+      experiment(its_experiment),
+      live(engine, settings, saved.held),
+      render(engine.format().rate, [this] { return prepare_render(); }),
+      observers_(observers) {}
+
+ExperimentSession* Voice::experiment_in(Session session) const {
+  const bool runs_there =
+      experiment != nullptr && experiment->config()->on_render == (session == Session::render);
+  return runs_there ? experiment : nullptr;
+}
+
+VoiceStatus Voice::status(const CardClock& card, double now_s) const {
+  VoiceStatus status{.name = name,
+                     .settings = settings.now(),
+                     .source = "card",
+                     .level = level,
+                     .health = health,
+                     .advice = advice,
+                     .subscribers = subscribers.size(),
+                     .held = live.held()};
+  if (settings->last_input() == 0) {
+    status.source = input.kind;
+    status.layout = input.layout;
+    status.idle_s = std::max(now_s - input.at_s, 0.0);
+    if (input.sender.port != 0) status.sender = to_string(input.sender);
+  }
+  if (experiment != nullptr) {
+    status.experiment = experiment->config();
+    status.progress = experiment->progress();
+  }
+  if (const StreamClock& stream = live.stream_clock(); stream.rate() > 0) {
+    status.stream = {stream.rate(), stream.start_frame(),
+                     settings->stream_delay_ms + 1000 * card.period_s(),
+                     stream.drift_ppm() - card.drift_ppm()};
+  }
+  return status;
+}
+
+OfflineSetup Voice::prepare_render() {
+  observers_.notify(&VoiceObserver::on_opened, *this, Session::render);
+  const ExperimentSession* own = experiment_in(Session::render);
+  return {own != nullptr ? &own->experiment() : nullptr, this, run(Session::render) != nullptr};
+}
+
+void Voice::on_audio(Slot /*slot*/, Feed feed, Frame first, std::span<const float> samples) {
+  observers_.notify(&VoiceObserver::on_audio, *this, Session::render, feed, first, samples);
+}
+
+void Voice::on_event(Slot /*slot*/, const Event& event) {
+  observers_.notify(&VoiceObserver::on_event, *this, Session::render, event);
+}
+
+}  // namespace syrinx

@@ -1,0 +1,46 @@
+// What the configuration says of voices, before any exists.
+#pragma once
+
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "protocol/address_map.hpp"
+#include "server/dsp/voice_group.hpp"
+#include "server/engine/settings.hpp"
+#include "server/experiment/experiment_config.hpp"
+#include "server/gesture/song.hpp"
+
+namespace syrinx {
+
+/// What a voice had been told, kept while it does not exist. To forget a gain could hurt an ear.
+struct SavedVoice {
+  VoiceSettings settings;
+  Gesture held;
+  bool exists = false;  ///< Whether the voice was there when a daemon made way for the next.
+};
+using SavedVoices = std::map<std::string, SavedVoice, std::less<>>;
+inline constexpr std::size_t most_saved_voices = 16384;
+
+struct VoicePolicy {
+  std::size_t max_voices = default_max_voices;
+  VoiceSettings defaults{};
+  std::map<std::string, VoiceSettings> named{};
+  std::map<std::string, std::shared_ptr<const ExperimentConfig>> experiments{};
+  std::vector<Route> routes{};
+  std::map<std::string, Song> songs{};
+  double idle_s = 600;  ///< After which a voice is freed; 0 for never.
+  SavedVoices saved_voices{};
+  bool takes_over = false;  ///< From another daemon, so that a voice which was stopped stays so.
+
+  /// A stopped voice gives up its name at once, but keeps its slot while it fades.
+  [[nodiscard]] std::size_t slots() const { return 2 * max_voices + group_lanes; }
+  /// How many of the sound card's inputs the settings need.
+  [[nodiscard]] std::size_t inputs() const;
+  /// Throws BadInput if a voice with that `output` would share a channel with an experiment's
+  /// pulses.
+  void check_output(double output) const;
+};
+
+}  // namespace syrinx

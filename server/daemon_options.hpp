@@ -1,0 +1,23 @@
+// All that the flags and the configuration tell the daemon.
+#pragma once
+
+#include "server/audio/device.hpp"
+#include "server/control/voice_policy.hpp"
+#include "server/net/udp_server.hpp"
+#include "server/web/web_server.hpp"
+
+namespace syrinx {
+
+struct DaemonOptions {
+  /// Throws BadInput if a voice needs a channel that the card has not opened.
+  [[nodiscard]] EngineFormat engine_format(const AudioFormat& card) const;
+
+  NetworkOptions network;
+  WebOptions web;
+  AudioOptions audio;
+  VoicePolicy voices;
+  RecordOptions record;
+  double ceiling_db = EngineFormat{}.ceiling_db;
+};
+
+}  // namespace syrinx
