@@ -1,6 +1,7 @@
 #include "analysis/plot/map_figure.hpp"
 
 #include <fmt/core.h>
+#include <optional>
 
 #include <algorithm>
 

@@ -6,8 +6,8 @@
 #include <map>
 #include <thread>
 
-#include "clients/cli/flags.hpp"
 #include "analysis/fit/gamma_fit.hpp"
+#include "clients/cli/flags.hpp"
 #include "clients/cli/pictures.hpp"
 #include "clients/cli/progress_bar.hpp"
 #include "clients/cli/song_input.hpp"

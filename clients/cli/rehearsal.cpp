@@ -1,6 +1,7 @@
 #include "clients/cli/rehearsal.hpp"
 
 #include "protocol/bad_input.hpp"
+#include "server/files/stimulus_file.hpp"
 #include "server/record/log_line.hpp"
 
 namespace syrinx {
@@ -12,7 +13,7 @@ Rehearsal::Rehearsal(const Config& config, const std::string& voice, std::size_t
       setup_{.observer = this, .recorded = !record.empty()},
       writer_({record}, began_, {{"driver", "rehearsal"}}) {
   if (const auto found = config.experiments.find(voice); found != config.experiments.end()) {
-    config_ = found->second;
+    config_ = std::make_shared<ExperimentConfig>(with_stimuli_at(*found->second, rate));
     setup_.experiment = &experiment_.emplace(*config_, rate, ExperimentProgress{.phase = phase});
   }
   begin_run(OfflineSetup::own_slot, voice, settings_);

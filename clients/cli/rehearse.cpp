@@ -57,6 +57,8 @@ void describe_trials(const Json& events, Report& report) {
     std::vector<std::string> added;
     for (const auto& [key, value] : event["added"].items())
       added.push_back(fmt::format("{} {:.4g}", key, value.get<double>()));
+    if (event.contains("stimulus"))
+      added.push_back(printable(event["stimulus"]["file"].get<std::string>()));
     if (added.empty())
       added.emplace_back(event["catch"] == true ? "nothing: a catch trial" : "nothing");
     report.line("{:>6}{:>10.4f}{:>6}{:>10}{:>10.0f}  {:<10}{}", trials,

@@ -72,6 +72,11 @@ Report run_status(const StatusOptions& options) {
     if (voice.contains("warning"))
       report.warnings.push_back(
           fmt::format("voice {}: {}", shown(voice["name"]), voice["warning"].get<std::string>()));
+    if (const double cut_db = voice.value(Json::json_pointer("/direct/howl_cut_db"), 0.0);
+        cut_db > 0)
+      report.warnings.push_back(
+          fmt::format("voice {} HAS HOWLED, and is {} dB down until its gain_db is set",
+                      shown(voice["name"]), cut_db));
     if (!voice.contains("experiment")) continue;
     const Json& own = voice["experiment"];
     report.line("{}: {} trials; phase {}, {}, for {} trials and {:.0f} s", shown(voice["name"]),

@@ -2,6 +2,7 @@
 
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
+#include "server/engine/path_rules.hpp"
 #include "server/files/settings_file.hpp"
 
 namespace syrinx {
@@ -18,6 +19,7 @@ request::Set parse_pair(const std::string& pair) {
 SettingList VoiceOptions::settings() const {
   SettingList all = file.empty() ? SettingList{} : read_voice_file(file);
   for (const std::string& pair : pairs) all.push_back(parse_pair(pair));
+  check_path(VoiceSettings(all), false);
   return presets_first(all);
 }
 

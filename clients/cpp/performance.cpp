@@ -21,9 +21,9 @@ Clock::duration from_seconds(double seconds) {
   return std::chrono::round<Clock::duration>(std::chrono::duration<double>(seconds));
 }
 
-class Performer {
+class SignalSender {
  public:
-  Performer(Client& client, const std::string& voice, const Signal& signal)
+  SignalSender(Client& client, const std::string& voice, const Signal& signal)
       : client_(client), voice_(voice), signal_(signal) {
     client_.subscribe(voice_);
     const reply::Pong pong = client_.ping();
@@ -152,9 +152,9 @@ class Performer {
 Performance perform(Client& client, const std::string& voice, const Signal& signal,
                     const std::function<bool()>& interrupted) {
   try {
-    Performer performer(client, voice, signal);
-    performer.stream(interrupted);
-    Performance performance = performer.finish();
+    SignalSender sender(client, voice, signal);
+    sender.stream(interrupted);
+    Performance performance = sender.finish();
     client.stop(voice);
     return performance;
   } catch (const Refused&) {

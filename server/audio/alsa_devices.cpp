@@ -53,8 +53,11 @@ Device server_device(const std::string& name, const AlsaChain& chain,
                      const AlsaChain::ServerDevice& end, Direction direction,
                      const AudioOptions& options) {
   const std::vector<Device> sinks = pulse_devices(direction, options, end.server);
+  const char* preferred =
+      secure_getenv(direction == Direction::output ? "PULSE_SINK" : "PULSE_SOURCE");
+  const std::string wanted = end.device.empty() && preferred != nullptr ? preferred : end.device;
   const auto sink = std::ranges::find_if(sinks, [&](const Device& each) {
-    return end.device.empty() ? each.is_default : each.name == end.device;
+    return wanted.empty() ? each.is_default : each.name == wanted;
   });
   Device device = sink != sinks.end()
                       ? *sink
@@ -90,11 +93,16 @@ std::optional<Device> configured_device(const std::string& name, Direction direc
 
 std::string CardPcm::address() const { return fmt::format("hw:{},{}", card, device); }
 
-/// The kernel's long name reads "C-Media USB Audio Device at usb-0000:00:14.0-2, full speed".
+/// The kernel's long name reads "C-Media USB Audio Device at usb-0000:00:14.0-2, full speed". It is
+/// cut at 79 characters, and a socket that may not be whole is no name.
 std::string CardPcm::place() const {
   const std::size_t at = long_name.rfind(" at usb-");
-  if (at == std::string::npos) return "CARD=" + id;
+  if (at == std::string::npos || long_name.find(',', at) == std::string::npos) return "CARD=" + id;
   return long_name.substr(at + 4, long_name.find(',', at) - at - 4);
+}
+
+bool lacks_direction(const Device& device) {
+  return device.obstacle.find(snd_strerror(-ENOENT)) != std::string::npos;
 }
 
 std::vector<CardPcm> card_pcms() {
@@ -123,10 +131,8 @@ std::vector<Device> alsa_devices(Direction direction, const AudioOptions& option
   for (const CardPcm& pcm : cards) {
     Device device = card_device(pcm);
     probe(device, direction, options, cards);
-    const bool lacks_direction = device.obstacle.find(snd_strerror(-ENOENT)) != std::string::npos;
-    if (!lacks_direction) devices.push_back(std::move(device));
+    if (!lacks_direction(device)) devices.push_back(std::move(device));
   }
-  const bool has_one_card = devices.size() == 1;
 
   std::vector<std::string> names = configured_pcms();
   if (!wanted.empty() && std::ranges::count(names, wanted) == 0 &&
@@ -134,12 +140,12 @@ std::vector<Device> alsa_devices(Direction direction, const AudioOptions& option
     names.push_back(wanted);
   for (const std::string& name : names) {
     std::optional<Device> device = configured_device(name, direction, options, cards);
-    if (!device || (device->channels == 0 && name != wanted)) continue;
+    if (!device || (device->channels == 0 && name != wanted && name != "default")) continue;
+    // With no card at all, ALSA's own `default` leads nowhere.
+    if (device->channels == 0 && name != wanted && cards.empty()) continue;
     device->is_default = name == "default";
     devices.push_back(std::move(*device));
   }
-  if (has_one_card && std::ranges::none_of(devices, &Device::is_default))
-    devices.front().is_default = true;
   return devices;
 }
 

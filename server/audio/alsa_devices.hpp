@@ -22,6 +22,9 @@ struct CardPcm {
   std::string id, model, long_name;
 };
 
+/// Whether it could not be opened because it has no inputs, or no outputs.
+bool lacks_direction(const Device& device);
+
 /// In ALSA's own order.
 std::vector<CardPcm> card_pcms();
 

@@ -26,6 +26,9 @@ class AlsaDriver final : public Driver {
                                         .configure(options, format().inputs);
       if (heard.rate != granted.rate)
         throw BadInput("it runs at {} Hz, and the input at {}", granted.rate, heard.rate);
+      if (heard.block > granted.block)
+        throw BadInput("the input comes {} frames at a time: expected a --block of that",
+                       heard.block);
       input_frames_.resize(granted.block * heard.channels);
       snd_pcm_link(output_.handle(), input_->handle());  // If it can, one card starts both at once.
     }

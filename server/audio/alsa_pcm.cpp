@@ -22,11 +22,12 @@ AlsaPcm::AlsaPcm(const std::string& name, Direction direction)
   const int mode = SND_PCM_NONBLOCK | (routed_channels_ ? 0 : SND_PCM_NO_AUTO_CHANNELS);
   open(name, direction, mode);
   const Ranges ranges = all_ranges();
-  for (const snd_pcm_format_t format :
-       {SND_PCM_FORMAT_FLOAT, SND_PCM_FORMAT_S32, SND_PCM_FORMAT_S24, SND_PCM_FORMAT_S16}) {
-    if (snd_pcm_hw_params_test_format(handle(), ranges.get(), format) == 0)
-      has_common_format_ = true;
-  }
+  const auto takes = [&](snd_pcm_format_t format) {
+    return snd_pcm_hw_params_test_format(handle(), ranges.get(), format) == 0;
+  };
+  // RtAudio would prefer S24 to S16, and pack it in three bytes where ALSA has four.
+  has_common_format_ = takes(SND_PCM_FORMAT_FLOAT) || takes(SND_PCM_FORMAT_S32) ||
+                       (takes(SND_PCM_FORMAT_S16) && !takes(SND_PCM_FORMAT_S24));
   if (narrow_to_floats(ranges)) return;
   open(fmt::format("plug:{{SLAVE=\"{}\"}}", name), direction,
        mode | SND_PCM_NO_AUTO_CHANNELS | SND_PCM_NO_AUTO_RESAMPLE);

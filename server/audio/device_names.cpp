@@ -13,17 +13,20 @@ namespace {
 
 bool is_in_word(char c) { return std::isalnum(static_cast<unsigned char>(c)) != 0; }
 
-/// Whether a cut before `text[at]` would leave half of a word such as `cage10` or `Device_1`.
+/// Whether a cut before `text[at]` would leave half of a word such as `cage10`, `Device_1` or
+/// `stereo.2`.
 bool cuts_numbered_word(std::string_view text, std::size_t at) {
-  const auto joins = [](char c) { return is_in_word(c) || c == '_'; };
-  if (at == 0 || at == text.size() || !joins(text[at - 1]) || !joins(text[at])) return false;
-  if (text[at] == '_') return at + 1 < text.size() && std::isdigit(text[at + 1]) != 0;
+  if (at == 0 || at == text.size()) return false;
+  const bool cuts_suffix = std::string_view("_.-").find(text[at]) != std::string_view::npos &&
+                           at + 1 < text.size() &&
+                           std::isdigit(static_cast<unsigned char>(text[at + 1])) != 0;
+  if (cuts_suffix) return true;
+  if (!is_in_word(text[at - 1]) || !is_in_word(text[at])) return false;
   std::size_t first = at;
   std::size_t last = at;
   while (first > 0 && is_in_word(text[first - 1])) --first;
   while (last < text.size() && is_in_word(text[last])) ++last;
-  return first < at &&
-         text.substr(first, last - first).find_first_of("0123456789") != std::string::npos;
+  return text.substr(first, last - first).find_first_of("0123456789") != std::string::npos;
 }
 
 bool holds(std::string_view text, std::string_view part) {

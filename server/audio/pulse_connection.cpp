@@ -25,6 +25,13 @@ void add_device(pa_context* /*context*/, const Info* info, int /*is_last*/, void
                 .place = pulse_place(info->proplist)};
   if (const char* socket = pa_proplist_gets(info->proplist, PA_PROP_DEVICE_BUS_PATH))
     device.aliases.emplace_back(socket);
+  // A monitor inherits its card's socket, but is no microphone.
+  if constexpr (std::is_same_v<Info, pa_source_info>) {
+    if (info->monitor_of_sink != PA_INVALID_INDEX) {
+      device.place.clear();
+      device.aliases.clear();
+    }
+  }
   for (const auto position : std::span(info->channel_map.map).first(info->channel_map.channels))
     device.channel_names.emplace_back(pa_channel_position_to_string(position));
   static_cast<std::vector<Device>*>(devices)->push_back(std::move(device));

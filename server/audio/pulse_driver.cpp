@@ -102,6 +102,7 @@ class PulseDriver final : public Driver {
     pa_stream_connect_record(recording_.get(), source.address.c_str(), &buffers,
                              fixed_in_place(PA_STREAM_ADJUST_LATENCY));
     await_ready(recording_.get(), source);
+    heard_.reserve(static_cast<std::size_t>(format().rate) * source.channel_names.size());
     input_period_ = format().block * source.channel_names.size();
   }
 
@@ -154,7 +155,7 @@ class PulseDriver final : public Driver {
   void await_steady_flow() {
     const bool flows = connection_.poll_until([this] {
       serve();
-      return fault() != nullptr || written_frames_ > 3 * output_latency_frames();
+      return fault() != nullptr || written_frames_ > 4 * latency_frames();
     });
     if (fault() != nullptr) throw BadInput("{}", fault());
     if (!flows) throw BadInput("it opened, but asks for no audio");
@@ -183,12 +184,19 @@ class PulseDriver final : public Driver {
       heard = heard.subspan(input_period_);
       written_frames_ += format().block;
     }
-    // Input that is left waiting would lengthen the loop for good.
-    if (recording_ && heard.size() / input_period_ * format().block > latency_frames()) {
-      heard = heard.last(heard.size() % input_period_);
-      report_dropout();
-    }
     heard_.erase(heard_.begin(), heard_.end() - std::ssize(heard));
+    if (recording_) drop_backlog();
+  }
+
+  /// Input that has waited through a whole buffer's time would lengthen the loop for good.
+  void drop_backlog() {
+    least_backlog_ = std::min(least_backlog_, heard_.size() / input_period_);
+    if (written_frames_ < backlog_due_frames_) return;
+    if (least_backlog_ > 0) report_dropout();
+    heard_.erase(heard_.begin(),
+                 heard_.begin() + static_cast<std::ptrdiff_t>(least_backlog_ * input_period_));
+    least_backlog_ = SIZE_MAX;
+    backlog_due_frames_ = written_frames_ + latency_frames();
   }
 
   void take_input() {
@@ -196,11 +204,13 @@ class PulseDriver final : public Driver {
     std::size_t bytes = 0;
     while (pa_stream_peek(recording_.get(), &data, &bytes) == 0 && bytes > 0) {
       const std::size_t before = heard_.size();
-      heard_.resize(before + bytes / sizeof(float));
-      if (data != nullptr)
+      const std::size_t count = bytes / sizeof(float);
+      if (data != nullptr && before + count <= heard_.capacity()) {
+        heard_.resize(before + count);
         std::memcpy(&heard_[before], data, bytes);
-      else
+      } else {
         report_dropout();
+      }
       pa_stream_drop(recording_.get());
     }
   }
@@ -221,7 +231,8 @@ class PulseDriver final : public Driver {
   PulseStream playback_, recording_;
   std::vector<float> output_frames_, heard_;
   std::size_t input_period_ = 0;  ///< In samples.
-  std::size_t written_frames_ = 0;
+  std::size_t written_frames_ = 0, backlog_due_frames_ = 0;
+  std::size_t least_backlog_ = 0;  ///< In periods.
   std::jthread thread_;
 };
 

@@ -54,11 +54,10 @@ std::optional<Device> input_beside(const Device& output, AudioOptions options) {
       options, Direction::input, options.input_device.empty() ? output.name : options.input_device);
   std::erase_if(inputs, [&](const Device& each) { return each.transport != output.transport; });
   if (!options.input_device.empty()) return chosen(inputs, options.input_device, Direction::input);
+  std::erase_if(inputs, lacks_direction);
   auto found = std::ranges::find(inputs, output.name, &Device::name);
   if (found == inputs.end() && !output.place.empty())
-    found = std::ranges::find_if(inputs, [&](const Device& each) {
-      return each.place == output.place && each.address != output.address + ".monitor";
-    });
+    found = std::ranges::find(inputs, output.place, &Device::place);
   if (found == inputs.end()) found = std::ranges::find_if(inputs, &Device::is_default);
   if (found == inputs.end())
     throw BadInput(

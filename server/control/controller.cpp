@@ -34,9 +34,8 @@ Controller::Controller(LiveEngine& engine, VoicePolicy policy, Outbox& outbox,
   for (const auto& [name, song] : rules.songs)
     scores_[name] = &engine.adopt(song.score(VoiceSettings(song.voice).sensing()));
   for (const auto& [name, settings] : rules.named) {
-    const bool live =
-        settings.last_input() > 0 || settings.has_own_sound() || rules.experiments.contains(name);
-    if (live && !rules.takes_over) follow_settings(registry_.get_or_create(name));
+    if (registry_.has_a_task(name) && !rules.takes_over)
+      follow_settings(registry_.get_or_create(name));
   }
   for (const auto& [name, saved] : registry_.saved_voices()) {
     if (saved.exists && rules.takes_over) follow_settings(registry_.get_or_create(name));
@@ -59,7 +58,11 @@ void Controller::receive(const Element& element, const Peer& sender, Moment now)
   } catch (const BadInput& error) {
     errors_.refuse(sender, element.message.address, error.what(), now_s_);
   }
-  if (element.is_last) engine_.end_batch();
+  if (!element.is_last) return;
+  while (
+      carry_out_next(true)) {  // In the order of their times, whatever their order in the packet.
+  }
+  engine_.end_batch();
 }
 
 void Controller::obey(const Message& message, double now_s) {
@@ -113,14 +116,8 @@ void Controller::schedule(Request request, const Element& element, const Peer& s
 
   RequestContext context{request.voice, sender, now.steady_s + wait_s, true};
   const double lead_s = has_a_frame(request) ? lookahead_s + 2 * engine_.clock().period_s() : 0;
-  if (wait_s > lead_s) {
-    const double due_s = context.time_s - lead_s;
-    timetags_.add(element.message, std::move(request), std::move(context), due_s);
-    return;
-  }
-  while (carry_out_next(true)) {  // Those that have waited come first.
-  }
-  carry_out(request, context);
+  const double due_s = context.time_s - lead_s;
+  timetags_.add(element.message, std::move(request), std::move(context), due_s);
 }
 
 bool Controller::carry_out_next(bool with_a_frame) {

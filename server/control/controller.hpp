@@ -85,6 +85,7 @@ class Controller final : private EngineSink {
   void handle(const request::Subscribe& subscribe, const RequestContext& context);
   void handle(const request::Unsubscribe& unsubscribe, const RequestContext& context);
   void handle(const request::Stop& stop, const RequestContext& context);
+  void apply(Voice& voice, Assignment change, const RequestContext& context);
   void restore(const SavedVoice& saved, const RequestContext& context);
   void follow_settings(Voice& voice);
   void check_conflicts();

@@ -51,8 +51,8 @@ void Controller::on_event(Slot slot, const Event& event) {
 /// The engine has started it already, if it could.
 void Controller::note_started_voice(const std::string& name, Frame at) {
   Voice* voice = registry_.find(name);
-  const char* obstacle =
-      voice != nullptr ? voice->settings->obstacle_to_starting() : "there is no room for it";
+  const char* obstacle = voice != nullptr ? voice->settings->obstacle_to_starting()
+                                          : "it has been stopped, or there is no room for it";
   if (voice == nullptr || obstacle != nullptr) {
     if (!shutting_down_)
       errors_.warn(fmt::format("a trial could not start voice {}: {}", name, obstacle), now_s_);

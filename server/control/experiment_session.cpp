@@ -5,15 +5,16 @@
 #include "protocol/bad_input.hpp"
 #include "protocol/overloaded.hpp"
 #include "protocol/text.hpp"
+#include "server/files/stimulus_file.hpp"
 #include "server/record/log_line.hpp"
 
 namespace syrinx {
 
 ExperimentSession::ExperimentSession(std::string voice,
-                                     std::shared_ptr<const ExperimentConfig> config,
+                                     const std::shared_ptr<const ExperimentConfig>& config,
                                      LiveEngine& engine, Outbox& outbox, RecordSink* record_sink)
     : voice_(std::move(voice)),
-      config_(std::move(config)),
+      config_(std::make_shared<ExperimentConfig>(with_stimuli_at(*config, engine.format().rate))),
       outbox_(outbox),
       record_sink_(config_->state_file.empty() ? nullptr : record_sink),
       state_(record_sink_ != nullptr ? read_state(config_->state_file) : SavedState{}),

@@ -15,7 +15,7 @@ namespace syrinx {
 class ExperimentSession {
  public:
   /// Carries on from its state file. Without a sink, it saves nothing. Throws BadInput.
-  ExperimentSession(std::string voice, std::shared_ptr<const ExperimentConfig> config,
+  ExperimentSession(std::string voice, const std::shared_ptr<const ExperimentConfig>& config,
                     LiveEngine& engine, Outbox& outbox, RecordSink* record_sink);
 
   void on_event(const Event& event);

@@ -31,11 +31,13 @@ void Controller::poll(double now_s) {
 }
 
 /// A voice that trials start must be in the engine before the trial, so it exists for as long as
-/// their experiment runs.
+/// their experiment runs. But one that was stopped stays so if it would sound by itself.
 void Controller::link_started_voices() {
   for (const auto& [name, config] : registry_.policy().experiments) {
     Voice* voice = config->start_voice.empty() ? nullptr : registry_.find(name);
     if (voice == nullptr || !voice->live.is_open()) continue;
+    if (registry_.find(config->start_voice) == nullptr && registry_.has_a_task(config->start_voice))
+      continue;
     try {
       Voice& started = registry_.get_or_create(config->start_voice);
       started.active_at_s = now_s_;
@@ -56,9 +58,8 @@ void Controller::free_idle_voices() {
   const double idle_s = registry_.policy().idle_s;
   std::vector<std::string> idle;
   for (const auto& [name, voice] : registry_.voices()) {
-    const bool has_a_task = voice->experiment != nullptr || voice->settings->last_input() > 0 ||
-                            voice->settings->has_own_sound();
-    if (has_a_task || voice->level > silent_level || voice->subscribers.size() > 0 || voice->scope)
+    if (registry_.has_a_task(name) || voice->level > silent_level ||
+        voice->subscribers.size() > 0 || voice->scope)
       voice->active_at_s = now_s_;
     if (idle_s > 0 && now_s_ > voice->active_at_s + idle_s) idle.push_back(name);
   }

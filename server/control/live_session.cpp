@@ -16,6 +16,7 @@ bool LiveSession::open(Slot slot, Experiment* experiment, bool recorded) {
   is_open_ = engine_.submit(
       {slot, engine_.storage(slot).open({settings_.now(), experiment, recorded, held()})});
   slot_ = slot;
+  plays_sound_ = experiment != nullptr && experiment->config().switches_path();
   opening_ = engine_.commands_submitted();
   return is_open_;
 }
@@ -39,14 +40,20 @@ StreamResult LiveSession::stream(const request::Block& block, double time_s, Fra
   Transducer& transducer = transducer_at(placement->start());
   for (auto& gestures : resequencer_.convert(transducer, block.signal, *placement, delay_s))
     result.found_room = result.found_room && engine_.play(slot_, std::move(gestures));
+  plays_sound_ = plays_sound_ || settings_->is_direct();
+  if ((plays_sound_ || tuned_.is_direct()) && block.signal.layout.has(Channel::sound))
+    result.found_room = result.found_room &&
+                        engine_.play(slot_, std::make_unique<InputBlock>(block.signal, *placement));
   result.faults = take_faults();
   return result;
 }
 
 void LiveSession::change(Assignment change, Frame at) {
   if (const auto lend = engine_.storage(slot_).lend_for(change)) submit(*lend);
+  const Frame present = engine_.frames_rendered();
+  if (at <= present) at = 0;
   submit(command::Change{change}, at);
-  settings_.expect(change, at);
+  settings_.expect(change, at, present);
 }
 
 bool LiveSession::feed_subscribers(bool on) {

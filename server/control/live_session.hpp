@@ -62,6 +62,7 @@ class LiveSession {
   LiveEngine& engine_;
   ScheduledSettings& settings_;
   bool is_open_ = false;
+  bool plays_sound_ = false;  ///< Whether its direct source runs.
   Slot slot_ = 0;
   std::uint64_t opening_ = 0;  ///< Tells this use of the slot from every other.
   VoiceSettings tuned_;

@@ -11,8 +11,7 @@ constexpr double most_patience_s = 0.25;
 
 void add(Resequencer::Blocks& blocks, GestureRun run, const Placement& placement) {
   if (run.gestures.empty()) return;
-  blocks.push_back(
-      std::make_unique<GestureBlock>(std::move(run), placement.mapping, placement.take));
+  blocks.push_back(std::make_unique<InputBlock>(std::move(run), placement.mapping, placement.take));
 }
 
 }  // namespace

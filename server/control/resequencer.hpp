@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 
-#include "server/engine/gesture_block.hpp"
+#include "server/engine/input_block.hpp"
 
 namespace syrinx {
 
@@ -15,7 +15,7 @@ namespace syrinx {
 /// they stood, and what followed is converted again and takes the place of the first attempt.
 class Resequencer {
  public:
-  using Blocks = std::vector<std::unique_ptr<GestureBlock>>;
+  using Blocks = std::vector<std::unique_ptr<InputBlock>>;
 
   /// A hole is given up once the stream is `patience_s` past it.
   Blocks convert(Transducer& transducer, const Signal& signal, const Placement& placement,

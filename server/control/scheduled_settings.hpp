@@ -21,14 +21,15 @@ class ScheduledSettings {
 
   /// For a voice that has no place in the engine.
   void change(Assignment change);
-  /// The engine has been told to make it at that frame, where 0 is now.
-  void expect(Assignment change, Frame frame);
+  /// The engine has been told to make it at that frame, where 0 is now. It has rendered all before
+  /// `present`.
+  void expect(Assignment change, Frame frame, Frame present);
   /// The engine has made it.
   void confirm(Assignment change);
 
  private:
   VoiceSettings confirmed_, now_;
-  std::deque<Assignment> imminent_;
+  std::deque<Assignment> imminent_;  ///< In the order in which the engine makes them.
   std::multimap<Frame, Assignment> scheduled_;
 };
 

@@ -7,7 +7,7 @@
 
 #include "protocol/requests.hpp"
 #include "server/engine/card_clock.hpp"
-#include "server/engine/gesture_block.hpp"
+#include "server/engine/input_block.hpp"
 
 namespace syrinx {
 

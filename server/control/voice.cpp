@@ -25,7 +25,8 @@ VoiceStatus Voice::status(const CardClock& card, double now_s) const {
                      .health = health,
                      .advice = advice,
                      .subscribers = subscribers.size(),
-                     .held = live.held()};
+                     .held = live.held(),
+                     .direct = direct};
   if (settings->last_input() == 0) {
     status.source = input.kind;
     status.layout = input.layout;
@@ -45,6 +46,7 @@ VoiceStatus Voice::status(const CardClock& card, double now_s) const {
 }
 
 OfflineSetup Voice::prepare_render() {
+  direct = {};
   observers_.notify(&VoiceObserver::on_opened, *this, Session::render);
   const ExperimentSession* own = experiment_in(Session::render);
   return {own != nullptr ? &own->experiment() : nullptr, this, run(Session::render) != nullptr};

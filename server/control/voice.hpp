@@ -59,6 +59,7 @@ class Voice final : private EngineSink {
   std::array<std::unique_ptr<RunRecorder>, 2> runs;
   std::unique_ptr<Scope> scope;  ///< Null unless it is watched.
   VoiceHealth health;
+  DirectStatus direct;
   std::string_view advice;  ///< What keeps its input from singing as it should.
   TokenBucket warnings{200, 30};
 

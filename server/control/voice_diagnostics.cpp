@@ -1,6 +1,7 @@
 #include "server/control/voice_diagnostics.hpp"
 
 #include <fmt/core.h>
+#include <spdlog/spdlog.h>
 
 #include <bit>
 #include <utility>
@@ -18,26 +19,48 @@ void add_remark(RunRecorder* run, const char* event, std::optional<Frame> at,
 
 void VoiceDiagnostics::on_hold(Voice& voice, const request::Hold& /*hold*/,
                                const InputFaults& faults, const RequestContext& /*context*/) {
-  note_faults(voice, Session::live, faults);
+  note_faults(voice, Session::live, faults, false);
 }
 
-void VoiceDiagnostics::on_stream(Voice& voice, const Signal& /*block*/, const StreamResult& result,
+void VoiceDiagnostics::on_stream(Voice& voice, const Signal& block, const StreamResult& result,
                                  const RequestContext& /*context*/) {
   note_verdict(voice, result.verdict);
-  if (result.placement) note_faults(voice, Session::live, result.faults);
+  if (result.placement)
+    note_faults(voice, Session::live, result.faults, block.layout.has(Channel::sound));
 }
 
-void VoiceDiagnostics::on_render(Voice& voice, const Signal& /*block*/, const RenderResult& result,
+void VoiceDiagnostics::on_render(Voice& voice, const Signal& block, const RenderResult& result,
                                  const RequestContext& /*context*/) {
   note_verdict(voice,
                result.started ? StreamClock::Verdict::started : StreamClock::Verdict::in_order);
-  note_faults(voice, Session::render, result.faults);
+  note_faults(voice, Session::render, result.faults, block.layout.has(Channel::sound));
   if (result.lost > 0) note_gap(voice, Session::render, result.lost, result.first);
 }
 
-void VoiceDiagnostics::note_faults(Voice& voice, Session session, const InputFaults& faults) {
+void VoiceDiagnostics::note_faults(Voice& voice, Session session, const InputFaults& faults,
+                                   bool has_sound) {
   note_clamps(voice, session, faults.clamps);
-  note_advice(voice, faults.advice);
+  const bool lacks_sound = voice.settings->is_direct() && !has_sound;
+  note_advice(voice, lacks_sound ? "path = direct plays a stream of `sound`, and this input is none"
+                                 : faults.advice);
+}
+
+void VoiceDiagnostics::on_event(Voice& voice, Session /*session*/, const Event& event) {
+  if (const auto* delay = std::get_if<event::DirectDelay>(&event.what))
+    voice.direct.delay_ms = delay->ms;
+  const auto* howl = std::get_if<event::Howl>(&event.what);
+  if (howl == nullptr) return;
+  voice.direct.howl_cut_db = howl->cut_db;
+  if (howl->stage == HowlStage::suspected)
+    warn(
+        voice,
+        "its sound has stayed at the ceiling, so it is silenced for a moment to test for feedback");
+  if (howl->stage != HowlStage::confirmed) return;
+  ++voice.health.howls;
+  spdlog::error(
+      "voice {}: ITS MICROPHONE HEARS ITS LOUDSPEAKER, AND HOWLED. It stays {} dB down until its "
+      "gain_db is set again",
+      voice.name, howl->cut_db);
 }
 
 void VoiceDiagnostics::on_notice(Voice& voice, const Notice& notice) {
@@ -48,6 +71,16 @@ void VoiceDiagnostics::on_notice(Voice& voice, const Notice& notice) {
     case Notice::Kind::late_block:  // The gap that it leaves is what is logged.
       ++voice.health.late_blocks;
       add_remark(voice.run(Session::live), "late_block", notice.at,
+                 {{"frames_late", static_cast<double>(notice.count)}});
+      break;
+    case Notice::Kind::concealed:  // The gap in its gestures is what is warned of.
+      voice.health.concealed_frames += notice.count;
+      add_remark(voice.run(Session::live), "concealed", notice.at,
+                 {{"input_frames", static_cast<double>(notice.count)}});
+      break;
+    case Notice::Kind::sound_jump:
+      ++voice.health.sound_jumps;
+      add_remark(voice.run(Session::live), "sound_jump", notice.at,
                  {{"frames_late", static_cast<double>(notice.count)}});
       break;
     case Notice::Kind::xrun:  // It is no voice's.

@@ -23,8 +23,10 @@ VoiceRegistry::VoiceRegistry(LiveEngine& engine, VoicePolicy policy, Outbox& out
         "a voice that the configuration does not name would play over pulses; [defaults] {}",
         error.what());
   }
-  for (const auto& [name, config] : policy_.experiments)
+  for (const auto& [name, config] : policy_.experiments) {
     experiments_.try_emplace(name, name, config, engine, outbox, record.sink);
+    policy_.named.try_emplace(name, policy_.defaults).first->second.has_experiment = true;
+  }
 }
 
 Voice* VoiceRegistry::find(std::string_view name) const {
@@ -35,6 +37,11 @@ Voice* VoiceRegistry::find(std::string_view name) const {
 VoiceSettings VoiceRegistry::settings_of(std::string_view name, Frame at) const {
   const Voice* voice = find(name);
   return voice != nullptr ? voice->settings.at(at) : first_state(name).settings;
+}
+
+bool VoiceRegistry::has_a_task(const std::string& name) const {
+  const VoiceSettings settings = settings_of(name);
+  return settings.last_input() > 0 || settings.has_own_sound() || experiments_.contains(name);
 }
 
 const VoiceSettings& VoiceRegistry::configured(std::string_view name) const {

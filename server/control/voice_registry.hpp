@@ -23,6 +23,8 @@ class VoiceRegistry {
   [[nodiscard]] Voice* find(std::string_view name) const;
   /// Those that it has at that frame, or would come into being with.
   [[nodiscard]] VoiceSettings settings_of(std::string_view name, Frame at = 0) const;
+  /// Whether it has inputs, noise or an experiment, and so needs no message to sound.
+  [[nodiscard]] bool has_a_task(const std::string& name) const;
   /// Throws BadInput if there are too many.
   Voice& get_or_create(std::string_view name);
   /// Gives the voice a place in the live engine if it has none. Throws BadInput if all are taken.

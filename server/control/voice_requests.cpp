@@ -2,6 +2,7 @@
 #include "protocol/bad_input.hpp"
 #include "server/control/controller.hpp"
 #include "server/control/experiment_conflicts.hpp"
+#include "server/engine/path_rules.hpp"
 
 namespace syrinx {
 
@@ -11,7 +12,14 @@ void Controller::handle(const request::Set& set, const RequestContext& context) 
   alone.apply(change);
   check_routing(alone, engine_.format().channels, engine_.format().inputs);
   if (change.field == &VoiceSettings::output) registry_.policy().check_output(change.value);
-  Voice& voice = registry_.get_or_create(context.voice);
+  const auto experiment = registry_.policy().experiments.find(context.voice);
+  check_path_change(
+      registry_.settings_of(context.voice, frame_of(context)), change,
+      experiment != registry_.policy().experiments.end() && experiment->second->switches_path());
+  apply(registry_.get_or_create(context.voice), change, context);
+}
+
+void Controller::apply(Voice& voice, Assignment change, const RequestContext& context) {
   if (voice.live.is_open() || context.timetagged)
     registry_.open_live(voice).change(change, frame_of(context));
   else
@@ -84,9 +92,9 @@ void Controller::shut_down() {
 /// A subscriber may have brought the voice back meanwhile, so it is told, and not made afresh.
 void Controller::restore(const SavedVoice& saved, const RequestContext& context) {
   const RequestContext now{context.voice, context.sender, now_s_};
-  const Voice& voice = registry_.get_or_create(context.voice);
+  Voice& voice = registry_.get_or_create(context.voice);
   for (const Assignment change : changes_between(voice.settings.now(), saved.settings))
-    handle(describe(change), now);
+    apply(voice, change, now);
   const request::Hold hold{held_values(saved.held)};
   if (!hold.values.empty() && voice.settings->last_input() == 0) handle(hold, now);
 }

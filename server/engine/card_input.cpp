@@ -10,7 +10,7 @@ namespace {
 
 constexpr std::uint64_t card_take = std::numeric_limits<std::uint64_t>::max();
 
-GestureBlock roomy_block() { return {{0, 1, std::vector<Gesture>(tile_frames)}, {}}; }
+InputBlock roomy_block() { return {{0, 1, std::vector<Gesture>(tile_frames)}, {}}; }
 
 }  // namespace
 
@@ -32,13 +32,13 @@ void CardInput::tune(const VoiceSettings& settings) {
     transducer_ = {settings.sensing(), static_cast<double>(rate_)};
 }
 
-GestureBlock* CardInput::convert(std::span<const float> frames, Frame first) {
-  GestureBlock& block = blocks_[spare_];
+InputBlock* CardInput::convert(std::span<const float> frames, Frame first) {
+  InputBlock& block = blocks_[spare_];
   std::array<Gesture, tile_frames> gestures;
   std::size_t count = 0;
   Frame first_hop = 0;
   Reading reading;
-  heard_size_ = 0;
+  heard_size_ = sound_size_ = 0;
   for (Frame frame = first; !frames.empty(); ++frame, frames = frames.subspan(channels_)) {
     for (std::size_t i = 0; i < routes_.size(); ++i) {
       const float sample = routes_[i] > 0 ? frames[routes_[i] - 1] : 0;
@@ -46,6 +46,7 @@ GestureBlock* CardInput::convert(std::span<const float> frames, Frame first) {
       // Under JACK it comes from another program, and can be anything.
       if (routes_[i] > 0) *reading[raw_channels[i]] = finite_or_zero(sample);
     }
+    if (reading.sound) sound_[sound_size_++] = *reading.sound;
     const std::optional<Gesture> gesture = transducer_(reading, frame, clamp_);
     if (!gesture) continue;
     if (count == 0) first_hop = frame;

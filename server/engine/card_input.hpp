@@ -6,8 +6,8 @@
 #include <optional>
 #include <span>
 
-#include "server/dsp/voice_group.hpp"
-#include "server/engine/gesture_block.hpp"
+#include "server/dsp/voice_bank.hpp"
+#include "server/engine/input_block.hpp"
 #include "server/engine/settings.hpp"
 
 namespace syrinx {
@@ -25,10 +25,14 @@ class CardInput {
 
   /// Takes up to a tile of interleaved frames. The block, if there is one, is good until the next
   /// but one, by when it has been played.
-  GestureBlock* convert(std::span<const float> frames, Frame first);
+  InputBlock* convert(std::span<const float> frames, Frame first);
   /// What it last converted, as frames of all four raw channels, with 0 for those that it lacks.
   [[nodiscard]] std::span<const float> heard() const {
     return std::span(heard_).first(heard_size_);
+  }
+  /// Its `sound` channel alone. Empty if it has none.
+  [[nodiscard]] std::span<const float> sound() const {
+    return std::span(sound_).first(sound_size_);
   }
   std::uint64_t take_clamps() { return clamp_.take_count(); }
 
@@ -41,8 +45,9 @@ class CardInput {
   RawTransducer transducer_;
   Clamp clamp_;
   std::array<float, tile_frames * raw_channels.size()> heard_{};
-  std::size_t heard_size_ = 0;
-  std::array<GestureBlock, 2> blocks_;
+  Tile sound_{};
+  std::size_t heard_size_ = 0, sound_size_ = 0;
+  std::array<InputBlock, 2> blocks_;
   std::size_t spare_ = 0;
 };
 

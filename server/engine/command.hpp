@@ -6,24 +6,28 @@
 #include <variant>
 
 #include "server/engine/engine_sink.hpp"
-#include "server/engine/gesture_block.hpp"
+#include "server/engine/input_block.hpp"
 #include "server/engine/settings.hpp"
 #include "server/gesture/transducer.hpp"
 
 namespace syrinx {
 
+class DirectSource;
 class Experiment;
 struct Score;
 
 /// What a voice begins with.
 struct VoiceSetup {
   VoiceSettings settings{};
-  Experiment* experiment = nullptr;  ///< Borrowed for as long as the engine lasts, as is the line.
-  bool recorded = false;             ///< Whether the sink is told all that the voice does.
+  Experiment* experiment =
+      nullptr;  ///< Borrowed for as long as the engine lasts, as are the line and the source.
+  bool recorded = false;  ///< Whether the sink is told all that the voice does.
   Gesture held = first_held;
   std::span<float> delay_line{};
   bool keeps_past = false;  ///< Whether the line is filled before any delay is set.
   bool steered = false;     ///< Whether Steer takes the place of Hold and Play.
+  DirectSource* direct = nullptr;
+  bool switches_path = false;  ///< Whether the direct source runs even while the model is heard.
 };
 
 namespace command {
@@ -40,7 +44,7 @@ struct Hold {
 };
 /// The block carries its own time, so this command's must be "now".
 struct Play {
-  GestureBlock* block;
+  InputBlock* block;
 };
 /// Starts or stops Feed::subscribers for the voice.
 struct Subscribe {
@@ -50,9 +54,10 @@ struct Subscribe {
 struct Watch {
   bool on;
 };
-/// Must come before a delay can be set, unless Open brought one.
+/// Must come before a delay or the direct path can be set, unless Open brought what it needs.
 struct Lend {
-  std::span<float> delay_line;
+  std::span<float> delay_line{};
+  DirectSource* direct = nullptr;
 };
 /// For an experiment whose trials are started from outside.
 struct Trigger {};
@@ -74,6 +79,16 @@ struct Steer {
 struct Add {
   Alteration added;
 };
+struct Supply {
+  std::span<const float> direct_input;  ///< From now on. Borrowed until it has been played.
+};
+struct PlayStimulus {
+  std::span<const float> samples;  ///< Likewise.
+  float gain;
+};
+struct Howl {
+  HowlStage stage;
+};
 /// Comes last, but for another Close. EngineSink::on_closed follows, once, when the voice has
 /// faded.
 struct Close {};
@@ -84,7 +99,8 @@ struct Command {
   Slot voice = 0;
   std::variant<command::Close, command::Open, command::Change, command::Hold, command::Play,
                command::Subscribe, command::Watch, command::Lend, command::Trigger, command::Link,
-               command::Sing, command::Steer, command::Add>
+               command::Sing, command::Steer, command::Add, command::Supply, command::PlayStimulus,
+               command::Howl>
       action;
   Frame at = 0;  ///< The frame at which it takes effect; one in the past means now.
 };

@@ -79,7 +79,7 @@ void Engine::render(std::size_t frames, std::span<float> speakers, std::span<con
 }
 
 void Engine::give_back_blocks() {
-  for (EngineVoice& voice : voices_) voice.model().silence(now_);
+  for (EngineVoice& voice : voices_) voice.silence(now_);
 }
 
 void Engine::obey(const Command& command) {
@@ -101,7 +101,7 @@ void Engine::obey(const Command& command) {
                  },
                  [&](const command::Play& play) {
                    wake(slot, play.block->start);
-                   voice.model().play(play.block, now_);
+                   voice.play(play.block, now_);
                  },
                  [&](const command::Subscribe& subscribe) {
                    voice.subscribed = subscribe.on;
@@ -111,7 +111,7 @@ void Engine::obey(const Command& command) {
                    voice.watched = watch.on;
                    wake(slot, never);
                  },
-                 [&](const command::Lend& lend) { voice.lend(lend.delay_line); },
+                 [&](const command::Lend& lend) { voice.lend(lend); },
                  [&](const command::Trigger&) { voice.trigger(now_); },
                  [&](const command::Link& link) {
                    std::erase_if(links_, [slot](const auto& each) { return each.first == slot; });
@@ -127,6 +127,12 @@ void Engine::obey(const Command& command) {
                    turns_at_[slot] = now_;
                  },
                  [&](const command::Add& add) { voice.add(add.added); },
+                 [&](const command::Supply& supply) {
+                   if (DirectSource* direct = voice.direct())
+                     direct->supply(supply.direct_input, now_);
+                 },
+                 [&](const command::PlayStimulus& stimulus) { voice.play(stimulus, now_); },
+                 [&](const command::Howl& howl) { voice.answer_howl(howl.stage, now_); },
                  [&](const command::Close&) { close(slot); },
              },
              command.action);
@@ -176,10 +182,12 @@ void Engine::close(Slot slot) {
   if (voice.closes_at() != never) return;
   voice.close(now_);
   route_inputs(slot);
-  if (voice.awake())
+  if (voice.awake()) {
     turns_at_[slot] = now_;
-  else
-    sink_.on_closed(slot);
+    return;
+  }
+  voice.sleep();
+  sink_.on_closed(slot);
 }
 
 void Engine::route_inputs(Slot slot) {
@@ -196,17 +204,18 @@ void Engine::route_inputs(Slot slot) {
     std::erase(connected_, slot);
   else
     connected_.push_back(slot);
-  voice.model().silence(now_);
+  voice.silence(now_);
   wake(slot, now_);
 }
 
 void Engine::convert_inputs(std::span<const float> inputs) {
   for (const Slot slot : connected_) {
     CardInput& input = inputs_[slot];
-    if (GestureBlock* block = input.convert(inputs, now_)) {
+    if (InputBlock* block = input.convert(inputs, now_)) {
       wake(slot, block->start);
       voices_[slot].model().play(block, now_);
     }
+    if (DirectSource* direct = voices_[slot].direct()) direct->supply(input.sound(), now_);
     if (voices_[slot].recorded() || voices_[slot].watched)
       sink_.on_audio(slot, Feed::card_input, now_, input.heard());
     if (const auto clamps = static_cast<std::int64_t>(input.take_clamps()); clamps > 0)

@@ -5,7 +5,7 @@
 #include <span>
 
 #include "server/engine/event.hpp"
-#include "server/engine/gesture_block.hpp"
+#include "server/engine/input_block.hpp"
 
 namespace syrinx {
 
@@ -18,6 +18,8 @@ struct Notice {
     late_block,    ///< A block came after its first gesture was due.
     clamped,       ///< `count` values from the sound card's inputs were out of range.
     xrun,          ///< The card dropped out just before this frame. It is of no voice.
+    concealed,     ///< `count` of the sender's samples of sound were not there, and were covered.
+    sound_jump,    ///< Streamed sound was `count` frames late, and has crossfaded to its place.
     hold_expired,  ///< A held gesture faded for want of messages.
     early_command  ///< Too many commands were waiting, so one was obeyed `count` frames early.
   };
@@ -30,10 +32,11 @@ struct Notice {
 
 /// What a run of samples is, and whom it is for.
 enum class Feed : std::uint8_t {
-  subscribers,  ///< The voice's sound, or the input that it monitors.
-  record,       ///< The voice's sound.
-  card_input,   ///< The inputs that drive a recorded or watched voice, as frames of all four raw
-                ///< channels.
+  subscribers,   ///< The voice's sound, or the input that it monitors.
+  record,        ///< The voice's sound.
+  card_input,    ///< The inputs that drive a recorded or watched voice, as frames of all four raw
+                 ///< channels.
+  direct_input,  ///< What a recorded voice's direct path takes in, at the engine's rate.
   watched_sound,
   watched_gesture  ///< One Gesture a tile, ahead of any alteration.
 };
@@ -49,7 +52,7 @@ class EngineSink {
   virtual void on_notice(const Notice& /*notice*/) {}
   virtual void on_event(Slot /*voice*/, const Event& /*event*/) {}
   /// The engine has done with the block.
-  virtual void on_retired(Slot /*voice*/, GestureBlock* /*block*/) {}
+  virtual void on_retired(Slot /*voice*/, InputBlock* /*block*/) {}
   /// The voice has faded, and its slot is free.
   virtual void on_closed(Slot /*voice*/) {}
 };

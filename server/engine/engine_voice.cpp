@@ -6,6 +6,7 @@ namespace syrinx {
 namespace {
 
 constexpr double ticks_a_second = 3000;
+constexpr double howl_cut_db = 20;
 
 }  // namespace
 
@@ -21,6 +22,8 @@ EngineVoice::EngineVoice(Slot slot, double rate, VoiceBank& bank, EngineSink& si
       tick_frames_(static_cast<Frame>(std::max(rate / ticks_a_second, 1.0))),
       bank_(&bank),
       sink_(&sink),
+      direct_(setup.direct),
+      is_replay_(setup.steered),
       settings_(setup.settings) {}
 
 void EngineVoice::open(const VoiceSetup& setup, Frame now) {
@@ -32,6 +35,7 @@ void EngineVoice::open(const VoiceSetup& setup, Frame now) {
     experiment_->join(*this, now);
     experiment_due_ = now;
   }
+  if (direct_ != nullptr) start_direct();
   if (recorded_ || experiment_ != nullptr || settings_.has_own_sound()) wake();
 }
 
@@ -45,6 +49,39 @@ void EngineVoice::change(Assignment assignment, Frame now) {
   changed_ = true;
   sink_->on_event(slot_, {now, event::Changed{assignment}});
   if (closes_at_ == never && settings_.has_own_sound()) wake();
+  if (closes_at_ == never && settings_.is_direct() && direct_ != nullptr) start_direct();
+  // Someone has seen to the level, so it is theirs again.
+  if (howl_cut_db_ > 0 && (assignment.field == &VoiceSettings::gain_db ||
+                           assignment.field == &VoiceSettings::howl_guard)) {
+    howl_cut_db_ = 0;
+    if (!howl_suspected_ && !is_replay_) answer_howl(HowlStage::dismissed, now);
+  }
+}
+
+void EngineVoice::lend(const command::Lend& lent) {
+  if (!lent.delay_line.empty()) output_chain_.lend(lent.delay_line);
+  if (lent.direct != nullptr) direct_ = lent.direct;
+}
+
+/// Once started it runs on, so that the voice can return to it at any frame.
+void EngineVoice::start_direct() {
+  direct_runs_ = true;
+  output_chain_.use();
+  wake();
+}
+
+void EngineVoice::play(InputBlock* block, Frame now) {
+  if (block->sound.empty())
+    model_.play(block, now);
+  else if (direct_ != nullptr)
+    direct_->play(block);
+  else
+    sink_->on_retired(slot_, block);
+}
+
+void EngineVoice::silence(Frame now) {
+  model_.silence(now);
+  if (direct_ != nullptr) direct_->give_back_blocks();
 }
 
 void EngineVoice::trigger(Frame now) {
@@ -58,12 +95,13 @@ void EngineVoice::close(Frame now) {
   record({now, event::Closing{}});
   if (experiment_ != nullptr && experiment_->is_with(*this)) experiment_->leave(now);
   output_chain_.fade_out(now, fade);
-  model_.silence(now);
+  silence(now);
 }
 
 void EngineVoice::sleep() {
-  awake_ = false;
+  awake_ = direct_runs_ = false;
   model_.stop();
+  if (direct_ != nullptr) std::exchange(direct_, nullptr)->give_back_blocks();
 }
 
 Frame EngineVoice::tick(Frame now) {
@@ -71,7 +109,25 @@ Frame EngineVoice::tick(Frame now) {
   if (experiment_ != nullptr) run_experiment(now);
   retarget(now);
   if (now >= alteration_due_) alter(now);
-  return std::min(experiment_due_, alteration_due_);
+  if (direct_runs_) guard_against_howl(now);
+  return std::min(
+      {experiment_due_, alteration_due_, direct_runs_ ? direct_->next_tick(now) : never});
+}
+
+void EngineVoice::guard_against_howl(Frame now) {
+  const double gain =
+      alteration_.to.direct * direct_gain(alteration_.to) * from_decibels(-howl_cut_db_);
+  const bool guards = settings_.howl_guard > 0 && gain > 0 && !is_replay_;
+  const double full_level = guards ? from_decibels(settings_.ceiling_db) / gain : 0;
+  if (const std::optional<HowlStage> stage = direct_->tick(model_.sings_at(now), full_level, now))
+    answer_howl(*stage, now);
+}
+
+void EngineVoice::answer_howl(HowlStage stage, Frame now) {
+  howl_suspected_ = stage == HowlStage::suspected;
+  if (stage == HowlStage::confirmed) howl_cut_db_ += howl_cut_db;
+  output_chain_.cut(howl_suspected_ ? 0 : from_decibels(-howl_cut_db_), now);
+  sink_->on_event(slot_, {now, event::Howl{stage, howl_cut_db_}});
 }
 
 void EngineVoice::run_experiment(Frame now) {
@@ -83,7 +139,8 @@ void EngineVoice::run_experiment(Frame now) {
   }
   if (now >= experiment_due_) {
     const double ceiling = from_decibels(settings_.ceiling_db);
-    experiment_->note_excess(std::max(model_.peak() / ceiling, 1.0) *
+    const double model_peak = alteration_.to.direct < 1 ? model_.peak() : 0;
+    experiment_->note_excess(std::max(model_peak / ceiling, 1.0) *
                              std::max(output_chain_.peak() / ceiling, 1.0));
     experiment_->update(model_.tone_at(settings_, now), now);
   }
@@ -109,7 +166,8 @@ void EngineVoice::alter(Frame now) {
   model_.alter(alteration, settings_, now);
 
   const bool moving = now < alteration_.easing.ends();
-  alteration_due_ = moving || alteration.shift_cents != 0 ? next_tick(now) : never;
+  const bool shifts_model = alteration.shift_cents != 0 && alteration.direct < 1;
+  alteration_due_ = moving || shifts_model ? next_tick(now) : never;
   if (moving) alteration_due_ = std::min(alteration_due_, alteration_.easing.ends());
   if (moving && alteration_.from.trachea_cm != alteration_.to.trachea_cm) alteration_due_ = now + 1;
 }
@@ -125,6 +183,8 @@ void EngineVoice::record(const Event& event) const {
 
 void EngineVoice::on_trial_event(Frame at, const TrialEvent& event) {
   const auto* trial = std::get_if<event::TrialBegan>(&event);
+  if (trial != nullptr && trial->stimulus >= 0)
+    play({*experiment_->config().stimuli[trial->stimulus].samples, trial->stimulus_gain}, at);
   trial_began_ = trial_began_ || (trial != nullptr && !trial->is_catch);
   std::visit([&](const auto& what) { sink_->on_event(slot_, {at, what}); }, event);
 }

@@ -1,9 +1,10 @@
-// One voice within an engine: a source, an output chain, and the alteration and the experiment that
-// act on both. Real-time safe.
+// One voice within an engine: its two sources, an output chain, and the alteration and the
+// experiment that act on them. Real-time safe.
 #pragma once
 
 #include <span>
 
+#include "server/engine/direct_source.hpp"
 #include "server/engine/model_source.hpp"
 #include "server/engine/output_chain.hpp"
 #include "server/experiment/experiment.hpp"
@@ -18,27 +19,39 @@ class EngineVoice final : private TrialSink {
               const VoiceSetup& setup = {});
 
   void open(const VoiceSetup& setup, Frame now);
-  /// Starts its source, if that has not been started. Until then it costs nothing.
+  /// Starts its model, if that has not been started. Until then it costs nothing.
   void wake();
   void change(Assignment assignment, Frame now);
-  void lend(std::span<float> delay_line) { output_chain_.lend(delay_line); }
+  void lend(const command::Lend& lent);
+  void play(InputBlock* block, Frame now);
+  /// Gives back every block, and fades.
+  void silence(Frame now);
   void trigger(Frame now);
-  /// In place of its experiment, for a replay.
+  // A replay calls these in place of its experiment and its detector of feedback.
   void add(const Alteration& added) { added_ = added; }
+  void play(const command::PlayStimulus& stimulus, Frame now) {
+    output_chain_.play(stimulus.samples, stimulus.gain, now);
+  }
+  void answer_howl(HowlStage stage, Frame now);
+
   /// Begins its fade.
   void close(Frame now);
+  /// It lets go of its direct source, which may be freed from then on.
   void sleep();
 
   /// Returns when the next is.
   Frame tick(Frame now);
   /// Its source's sound, as it is to be played.
   void finish(std::span<float> sound, Frame first) {
+    if (direct_runs_) direct_->mix_into(sound, first, alteration_, settings_);
     if (output_chain_.in_use()) output_chain_.process(sound, first);
   }
   /// Whether a trial, other than a catch trial, has begun since the last call.
   bool take_trial_start() { return std::exchange(trial_began_, false); }
 
   [[nodiscard]] ModelSource& model() { return model_; }
+  /// Null until it runs.
+  [[nodiscard]] DirectSource* direct() const { return direct_runs_ ? direct_ : nullptr; }
   [[nodiscard]] const VoiceSettings& settings() const { return settings_; }
   /// Null if it has none.
   [[nodiscard]] const Experiment* experiment() const { return experiment_; }
@@ -58,6 +71,8 @@ class EngineVoice final : private TrialSink {
 
  private:
   void run_experiment(Frame now);
+  void start_direct();
+  void guard_against_howl(Frame now);
   void retarget(Frame now);
   void alter(Frame now);
   [[nodiscard]] Frame next_tick(Frame now) const { return (now / tick_frames_ + 1) * tick_frames_; }
@@ -68,6 +83,7 @@ class EngineVoice final : private TrialSink {
   Slot slot_;
   int output_;
   bool awake_ = false, recorded_;
+  bool direct_runs_ = false;
   bool changed_ = true, trial_began_ = false;
   Frame closes_at_ = never;
   Experiment* experiment_;
@@ -79,6 +95,10 @@ class EngineVoice final : private TrialSink {
   VoiceBank* bank_;
   EngineSink* sink_;
   Frame experiment_due_ = never, alteration_due_ = never;
+  DirectSource* direct_;
+  bool is_replay_;
+  double howl_cut_db_ = 0;
+  bool howl_suspected_ = false;
   Alteration added_;
   AlterationRamp alteration_;
   VoiceSettings settings_;

@@ -3,6 +3,7 @@
 
 #include <variant>
 
+#include "server/dsp/howl_detector.hpp"
 #include "server/engine/settings.hpp"
 #include "server/experiment/trial_event.hpp"
 
@@ -12,6 +13,16 @@ namespace event {
 /// Of every voice, so that everyone can agree on its settings.
 struct Changed {
   Assignment assignment;
+};
+
+// Of a voice on the direct path.
+/// From its input to its output, with no `delay_ms`. It is told at each change.
+struct DirectDelay {
+  double ms;
+};
+struct Howl {
+  HowlStage stage;
+  double cut_db;  ///< What is taken off the voice from here on, unless it is silenced.
 };
 
 // Of a voice that is recorded.
@@ -30,7 +41,7 @@ struct Event {
   Frame at = 0;
   std::variant<event::Opened, event::Changed, event::Steered, event::Closing, event::Measured,
                event::TrialBegan, event::TrialEnded, event::TriggerIgnored, event::PhaseBegan,
-               event::Advanced>
+               event::Advanced, event::DirectDelay, event::Howl>
       what;
 };
 

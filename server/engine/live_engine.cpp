@@ -41,7 +41,7 @@ LiveEngine::LiveEngine(const EngineFormat& format, std::size_t period, const Ker
       retired_(most_blocks),
       closed_(format.voices),
       levels_(format.voices),
-      storage_(format.voices, SlotStorage(format.rate)),
+      storage_(storage_for(format.voices, format.rate, *this)),
       engine_(format, *this, kernels),
       clock_(format.rate, period),
       loans_(format.voices) {}
@@ -92,9 +92,9 @@ void LiveEngine::end_batch() {
   released_.store(submitted_, std::memory_order_release);
 }
 
-bool LiveEngine::play(Slot voice, std::unique_ptr<GestureBlock> block) {
+bool LiveEngine::play(Slot voice, std::unique_ptr<InputBlock> block) {
   free_retired();
-  const std::size_t gestures = block->gestures.size();
+  const std::size_t gestures = block->weight();
   Loan& loan = loans_[voice];
   if (loan.blocks == most_blocks_per_voice || loan.gestures + gestures > most_gestures_per_voice ||
       total_loan_.blocks == most_blocks || total_loan_.gestures + gestures > most_gestures ||
@@ -138,9 +138,9 @@ const CardClock& LiveEngine::clock() {
 
 void LiveEngine::free_retired() {
   for (Retired retired{}; retired_.try_dequeue(retired);) {
-    const std::unique_ptr<GestureBlock> block(retired.block);
+    const std::unique_ptr<InputBlock> block(retired.block);
     for (Loan* account : {&loans_[retired.voice], &total_loan_}) {
-      *account = {account->blocks - 1, account->gestures - block->gestures.size()};
+      *account = {account->blocks - 1, account->gestures - block->weight()};
     }
   }
 }
@@ -172,12 +172,11 @@ void LiveEngine::on_event(Slot voice, const Event& event) {
     if (is_gesture) --queued_gestures_;
   }
   has_news_ = has_news_ || std::holds_alternative<event::TrialBegan>(event.what) ||
-              std::holds_alternative<event::TrialEnded>(event.what);
+              std::holds_alternative<event::TrialEnded>(event.what) ||
+              std::holds_alternative<event::Howl>(event.what);
 }
 
-void LiveEngine::on_retired(Slot voice, GestureBlock* block) {
-  retired_.try_enqueue({voice, block});
-}
+void LiveEngine::on_retired(Slot voice, InputBlock* block) { retired_.try_enqueue({voice, block}); }
 
 void LiveEngine::on_closed(Slot voice) { closed_.try_enqueue(voice); }
 

@@ -42,7 +42,7 @@ class LiveEngine final : private EngineSink {
   void begin_batch() { in_batch_ = true; }
   void end_batch();
   /// False if the queue is full, or too many gestures are waiting to be played.
-  [[nodiscard]] bool play(Slot voice, std::unique_ptr<GestureBlock> block);
+  [[nodiscard]] bool play(Slot voice, std::unique_ptr<InputBlock> block);
   SlotStorage& storage(Slot voice) { return storage_[voice]; }
   Experiment& adopt(std::unique_ptr<Experiment> experiment);
   const Score& adopt(Score score) { return scores_.emplace_back(std::move(score)); }
@@ -76,7 +76,7 @@ class LiveEngine final : private EngineSink {
   };
   struct Retired {
     Slot voice;
-    GestureBlock* block;
+    InputBlock* block;
   };
   struct Loan {
     std::size_t blocks = 0;
@@ -89,7 +89,7 @@ class LiveEngine final : private EngineSink {
   void on_audio(Slot voice, Feed feed, Frame first, std::span<const float> samples) override;
   void on_notice(const Notice& notice) override;
   void on_event(Slot voice, const Event& event) override;
-  void on_retired(Slot voice, GestureBlock* block) override;
+  void on_retired(Slot voice, InputBlock* block) override;
   void on_closed(Slot voice) override;
 
   EngineFormat format_;

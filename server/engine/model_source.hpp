@@ -28,7 +28,7 @@ class ModelSource {
   /// no room.
   bool book_hold(const GesturePatch& patch, Frame at);
   void take_booked_holds(const VoiceSettings& settings, Frame now);
-  void play(GestureBlock* block, Frame now) { timeline_.insert(block, now); }
+  void play(InputBlock* block, Frame now) { timeline_.insert(block, now); }
   void sing(const command::Sing& sing, const VoiceSettings& settings, Frame now);
   /// In place of its timeline, for a replay.
   void steer(const Ramp& ramp) { steered_to_ = ramp; }
@@ -42,6 +42,9 @@ class ModelSource {
   /// Ahead of any alteration, as is the tone.
   [[nodiscard]] Gesture gesture_at(Frame now) const { return ramp_.after(now - ramp_began_); }
   [[nodiscard]] Tone tone_at(const VoiceSettings& settings, Frame now) const;
+  [[nodiscard]] bool sings_at(Frame now) const {
+    return ramp_.audible && (sings(gesture_at(now), 0) || sings(gesture_at(now), 1));
+  }
   [[nodiscard]] bool has_sung() const { return has_sung_; }
   /// Of its last 50 ms or so, ahead of its limiter.
   [[nodiscard]] float peak() const { return bank_->peak(slot_); }

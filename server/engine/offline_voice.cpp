@@ -10,9 +10,13 @@ OfflineVoice::OfflineVoice(const VoiceSettings& settings, float input_rate, int 
       mapping_{.output_frames = static_cast<double>(output_rate), .input_frames = input_rate},
       transducer_(settings.sensing()),
       observer_(setup.observer),
-      slots_(setup.started ? 2 : 1, SlotStorage(output_rate)),
+      slots_(storage_for(setup.started ? 2 : 1, output_rate, *this)),
       engine_({.rate = output_rate, .voices = slots_.size()}, *this, kernels) {
-  open(OfflineSetup::own_slot, {settings, setup.experiment, setup.recorded});
+  settings_.has_experiment = settings.has_experiment || setup.experiment != nullptr;
+  transducer_.tune(settings_.sensing());
+  plays_sound_ = settings.is_direct() ||
+                 (setup.experiment != nullptr && setup.experiment->config().switches_path());
+  open(OfflineSetup::own_slot, {settings_, setup.experiment, setup.recorded});
   if (setup.starts_itself)
     engine_.submit({OfflineSetup::own_slot, command::Link{OfflineSetup::own_slot}});
   if (!setup.started) return;
@@ -33,8 +37,12 @@ void OfflineVoice::open(Slot slot, const VoiceSetup& setup) {
 std::span<const float> OfflineVoice::render(const Signal& block) {
   GestureRun run = transducer_.convert(block, position_);
   if (!run.gestures.empty()) {
-    auto gestures = std::make_unique<GestureBlock>(std::move(run), mapping_);
+    auto gestures = std::make_unique<InputBlock>(std::move(run), mapping_);
     engine_.submit({OfflineSetup::own_slot, command::Play{gestures.release()}});
+  }
+  if (plays_sound_ && block.layout.has(Channel::sound) && block.frames() > 0) {
+    auto sound = std::make_unique<InputBlock>(block, Placement{0, position_, mapping_});
+    engine_.submit({OfflineSetup::own_slot, command::Play{sound.release()}});
   }
   advance(static_cast<Position>(block.frames()));
   return sound_;
@@ -44,6 +52,7 @@ void OfflineVoice::bridge(Position frames) { advance(frames); }
 
 void OfflineVoice::change(Assignment assignment) {
   settings_.apply(assignment);
+  plays_sound_ = plays_sound_ || settings_.is_direct();
   transducer_.tune(settings_.sensing());
   if (const auto lend = slots_[OfflineSetup::own_slot].lend_for(assignment))
     engine_.submit({OfflineSetup::own_slot, *lend});
@@ -71,11 +80,15 @@ void OfflineVoice::on_audio(Slot voice, Feed feed, Frame first, std::span<const 
 }
 
 void OfflineVoice::on_event(Slot voice, const Event& event) {
+  if (std::holds_alternative<event::Howl>(event.what))
+    advice_ =
+        "its sound stayed at the ceiling as feedback does, and was cut; lower gain_db, or set "
+        "howl_guard to off if no microphone can hear it";
   if (observer_ != nullptr) observer_->on_event(voice, event);
 }
 
-void OfflineVoice::on_retired(Slot /*voice*/, GestureBlock* block) {
-  const std::unique_ptr<GestureBlock> owned(block);
+void OfflineVoice::on_retired(Slot /*voice*/, InputBlock* block) {
+  const std::unique_ptr<InputBlock> owned(block);
 }
 
 Rendering render_offline(const Signal& signal, OfflineVoice& voice,
@@ -84,6 +97,9 @@ Rendering render_offline(const Signal& signal, OfflineVoice& voice,
   if (signal.seconds() * rate > max_sound_samples)
     throw BadInput("expected at most {:.0f} s of sound, got {:.0f} s; are its times in seconds?",
                    max_sound_samples / rate, signal.seconds());
+  if (voice.settings().is_direct() && !signal.layout.has(Channel::sound))
+    throw BadInput("path = direct plays the `sound` channel, and this input has only {}",
+                   signal.layout.text());
   std::vector<float> sound;
   sound.reserve(static_cast<std::size_t>(signal.seconds() * rate) + 1);
   const auto stride = static_cast<std::size_t>(signal.rate / 2) + 1;

@@ -44,7 +44,9 @@ class OfflineVoice final : private EngineSink {
   [[nodiscard]] int output_rate() const { return static_cast<int>(mapping_.output_frames); }
   [[nodiscard]] Frame frames_out() const { return engine_.now(); }
   std::uint64_t take_clamps() { return transducer_.take_clamps(); }
-  [[nodiscard]] std::string_view advice() const { return transducer_.advice(); }
+  [[nodiscard]] std::string_view advice() const {
+    return advice_.empty() ? transducer_.advice() : advice_;
+  }
 
  private:
   void open(Slot slot, const VoiceSetup& setup);
@@ -52,13 +54,14 @@ class OfflineVoice final : private EngineSink {
 
   void on_audio(Slot voice, Feed feed, Frame first, std::span<const float> samples) override;
   void on_event(Slot voice, const Event& event) override;
-  void on_retired(Slot voice, GestureBlock* block) override;
+  void on_retired(Slot voice, InputBlock* block) override;
 
   VoiceSettings settings_;
   FrameMapping mapping_;
   Transducer transducer_;
   EngineSink* observer_;
-  bool watched_ = false;
+  std::string_view advice_;
+  bool watched_ = false, plays_sound_ = false;
   std::vector<SlotStorage> slots_;
   Engine engine_;
   Position position_ = 0;

@@ -38,10 +38,28 @@ void OutputChain::aim(const AlterationRamp& alteration, const VoiceSettings& set
   in_use_ = true;
 }
 
+void OutputChain::cut(double gain, Frame now) {
+  constexpr double cut_ms = 3;
+  old_cut_ = std::lerp(old_cut_, std::exchange(cut_, gain), cut_easing_.at(now));
+  cut_easing_ = {now, frames_in_ms(cut_ms, rate_)};
+}
+
+void OutputChain::play(std::span<const float> stimulus, float gain, Frame now) {
+  stimulus_ = stimulus;
+  stimulus_gain_ = gain;
+  stimulus_began_ = now;
+  in_use_ = true;
+}
+
 void OutputChain::process(std::span<float> sound, Frame first) {
   for (float& sample : sound) {
     const Frame frame = first++;
-    sample = delayed(sample, frame) + noise(frame);
+    sample = delayed(sample, frame);
+    if (cut_ != 1 || old_cut_ != 1)
+      sample *= static_cast<float>(std::lerp(old_cut_, cut_, cut_easing_.at(frame)));
+    sample += noise(frame);
+    if (frame - stimulus_began_ < std::ssize(stimulus_))
+      sample += stimulus_gain_ * stimulus_[frame - stimulus_began_];
     if (closing_) sample *= static_cast<float>(1 - closing_->at(frame));
     sample = limiter_(sample) + 0.0F;  // Adding zero turns −0 into 0.
   }

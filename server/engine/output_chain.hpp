@@ -1,5 +1,5 @@
-// What is done to a voice's finished sound: a delay, masking noise, and the ceiling again.
-// Real-time safe.
+// What is done to a voice's finished sound: a delay, a cut against feedback, masking noise, a
+// stimulus, and the ceiling again. Real-time safe.
 #pragma once
 
 #include <optional>
@@ -23,6 +23,12 @@ class OutputChain {
   /// From now on the sound is kept, so that a later delay has a past to play.
   void keep_past(Frame now, Frame fade_frames);
   void aim(const AlterationRamp& alteration, const VoiceSettings& settings, Frame now);
+  /// For a sound that has not been through the bank's limiter.
+  void use() { in_use_ = true; }
+  /// Scales the voice, but not the noise or a stimulus.
+  void cut(double gain, Frame now);
+  /// The samples are borrowed until they have been played.
+  void play(std::span<const float> stimulus, float gain, Frame now);
   void fade_out(Frame now, Frame frames) { closing_ = {now, frames}; }
 
   [[nodiscard]] bool in_use() const { return in_use_; }
@@ -43,6 +49,13 @@ class OutputChain {
   Frame old_delay_ = 0, delay_ = 0, wanted_delay_ = 0;
   Easing crossfade_;
   Frame ramp_frames_ = 0;
+
+  double old_cut_ = 1, cut_ = 1;
+  Easing cut_easing_;
+
+  std::span<const float> stimulus_;
+  float stimulus_gain_ = 0;
+  Frame stimulus_began_ = 0;
 
   double old_mask_ = 0, mask_ = 0;
   Easing mask_easing_;

@@ -39,6 +39,11 @@ constexpr std::array tracts{
     Choice{"tubes", code(TractKind::tubes)}, Choice{"none", code(TractKind::none)}};
 constexpr std::array outputs{Choice{"none", no_output}, Choice{"all", every_output}};
 
+constexpr std::array paths{Choice{"model", 0}, Choice{"direct", 1}};
+/// The model's is the mean lag of its copy's envelope behind recorded songs.
+constexpr std::array direct_delays{Choice{"least", 0}, Choice{"model", 1.6}};
+constexpr std::array guards{Choice{"on", 1}, Choice{"off", 0}};
+
 constexpr std::array emg_inputs{Choice{"raw", 0}, Choice{"envelope", 1}};
 constexpr std::array side_rules{Choice{"one", 0}, Choice{"both", 1}};
 constexpr std::array polarities{Choice{"normal", 1}, Choice{"inverted", -1}};
@@ -95,6 +100,14 @@ constexpr std::array settings{
            "Its cross-section over the trachea's."),
     number("highpass_hz", &S::highpass_hz, 250, 10, 2000, "Hz",
            "The corner of the second-order filter that removes DC."),
+    choice("path", &S::path, paths,
+           "Whether the voice is the model's song, or its `sound` channel itself."),
+    Setting{"direct_delay_ms", &S::direct_delay_ms, 0,
+            "The direct path's own delay, if it is to be longer than it need be: as long as the "
+            "model's copy takes, or as given.",
+            Numbers::any, 0, longest_direct_delay_ms, "ms", direct_delays},
+    choice("howl_guard", &S::howl_guard, guards,
+           "Whether the direct path is turned down when it feeds back into its microphone."),
     number("gain_db", &S::gain_db, 0, -120, 60, "dB", "The voice's level, ahead of its limiter."),
     number("ceiling_db", &S::ceiling_db, -3, -120, 0, "dBFS",
            "No sample of the voice exceeds this."),
@@ -167,7 +180,7 @@ constexpr std::array settings{
                "Subscribers get this input of the card, in place of the voice. It is not played."),
 
     number("shift_cents", &S::shift_cents, 0, -widest_shift_cents, widest_shift_cents, "cents",
-           "Moves the pitch by scaling γ. The formants and the level stay."),
+           "Moves the pitch. The level stays, and on the model's path so do the formants."),
     number("delay_ms", &S::delay_ms, 0, 0, longest_delay_ms, "ms",
            "Delays the sound, to the nearest sample."),
     number("alpha_offset", &S::alpha_offset, 0, -1, 1, "", "Is added to both sources' α."),

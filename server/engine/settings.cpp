@@ -86,7 +86,8 @@ Sensing VoiceSettings::sensing() const {
           .gate_ratio = from_decibels(sound_gate_db),
           .gate_least = from_decibels(sound_min_db),
           .floor_memory_s = sound_floor_s,
-          .motif = motif};
+          .motif = motif,
+          .copies_sound = !is_direct() || has_experiment};
 }
 
 Motor VoiceSettings::motor() const {
@@ -104,7 +105,8 @@ Alteration VoiceSettings::alteration() const {
           .mute_left = std::fmod(mute, 2),
           .mute_right = std::floor(mute / 2),
           .trachea_cm = trachea_cm,
-          .mask_rms = mask_db > no_mask_db ? from_decibels(mask_db) : 0};
+          .mask_rms = mask_db > no_mask_db ? from_decibels(mask_db) : 0,
+          .direct = path};
 }
 
 std::array<int, raw_channels.size()> VoiceSettings::inputs() const {
@@ -157,15 +159,16 @@ Assignment check_setting(std::string_view key, const SettingValue& value) {
   const Setting& setting = find_setting(key);
   const auto* text = std::get_if<std::string>(&value);
   if (text != nullptr) {
-    const auto named = std::ranges::find(setting.choices, *text, &Choice::name);
+    const auto named = std::ranges::find(setting.choices, *text, &Setting::Choice::name);
     if (named != setting.choices.end()) return {setting.field, named->value};
   }
   const std::optional<double> given =
       text != nullptr ? parse_number(*text) : std::get<double>(value);
   const double number = as_on_the_wire(given.value_or(NAN));
   const bool in_range = number >= setting.least && number <= setting.most;
-  const bool right_kind = setting.numbers == Numbers::any ||
-                          (setting.numbers == Numbers::whole && number == std::floor(number));
+  const bool right_kind =
+      setting.numbers == Setting::Numbers::any ||
+      (setting.numbers == Setting::Numbers::whole && number == std::floor(number));
   if (!in_range || !right_kind) {
     throw BadInput("{}: expected {}, got '{}'", key, setting.range(), printable(to_string(value)));
   }

@@ -22,6 +22,7 @@ namespace syrinx {
 inline constexpr int no_output = 0;
 inline constexpr int every_output = -1;
 inline constexpr double no_mask_db = -1000;
+inline constexpr double longest_direct_delay_ms = 20;
 
 struct Assignment;
 
@@ -53,6 +54,7 @@ struct VoiceSettings {
   /// Real-time safe.
   [[nodiscard]] Motor motor() const;
   [[nodiscard]] Pattern pattern() const { return static_cast<Pattern>(generator); }
+  [[nodiscard]] bool is_direct() const { return path > 0; }
   /// Whether it has something to give although nothing drives it.
   [[nodiscard]] bool has_own_sound() const { return mask_db > no_mask_db; }
   /// Why a trial cannot start its generator; or null. Real-time safe.
@@ -65,6 +67,7 @@ struct VoiceSettings {
   double preset{}, model{}, integrator{}, source{}, gamma{};
   double tract{}, trachea_cm{}, reflection{}, cavity_hz{}, cavity_q{};
   double beak_cm{}, beak_area_ratio{}, highpass_hz{};
+  double path{}, direct_delay_ms{}, howl_guard{};
   double gain_db{}, ceiling_db{}, output{};
   double hold_s{}, glide_ms{}, stream_delay_ms{};
 
@@ -88,6 +91,8 @@ struct VoiceSettings {
 
   /// Of a voice that is a prosthesis. It is no setting, and must outlive every copy of these.
   const Motif* motif = nullptr;
+  /// No setting either. Its trigger needs the pitch of the `sound` channel even on the direct path.
+  bool has_experiment = false;
 };
 
 struct Setting {

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "server/engine/gesture_block.hpp"
+#include "server/engine/input_block.hpp"
 #include "server/engine/settings.hpp"
 #include "server/gesture/song.hpp"
 #include "server/gesture/translation.hpp"

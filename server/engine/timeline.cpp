@@ -9,11 +9,11 @@
 namespace syrinx {
 namespace {
 
-bool precedes(const GestureBlock& a, const GestureBlock& b) {
+bool precedes(const InputBlock& a, const InputBlock& b) {
   return std::tie(a.take, a.first) < std::tie(b.take, b.first);
 }
 
-bool supersedes(const GestureBlock& later, const GestureBlock& earlier, Frame now) {
+bool supersedes(const InputBlock& later, const InputBlock& earlier, Frame now) {
   return later.start <= now && (later.take != earlier.take || later.last >= earlier.last);
 }
 
@@ -26,7 +26,7 @@ Timeline::Timeline(Slot voice, double rate, EngineSink& sink, const Gesture& hel
       fade_frames_(std::lround(fade_out_s * rate) + 1),
       held_(held) {}
 
-void Timeline::insert(GestureBlock* block, Frame now) {
+void Timeline::insert(InputBlock* block, Frame now) {
   block->playing = block->first;
   if (block->start < now) {
     while (block->playing < block->last &&
@@ -48,7 +48,7 @@ void Timeline::insert(GestureBlock* block, Frame now) {
   if (final_ != nullptr && final_->take == block->take && final_->first < block->first &&
       final_->start > block->end)
     retire_overtaken(*block);
-  GestureBlock** link = final_ != nullptr && !precedes(*block, *final_) ? &final_->next : &first_;
+  InputBlock** link = final_ != nullptr && !precedes(*block, *final_) ? &final_->next : &first_;
   while (*link != nullptr && !precedes(*block, **link)) link = &(*link)->next;
   block->next = *link;
   *link = block;
@@ -100,22 +100,22 @@ const Ramp& Timeline::turn(Frame now) {
   return ramp_;
 }
 
-void Timeline::retire(GestureBlock* block) {
+void Timeline::retire(InputBlock* block) {
   if (block->lent) sink_->on_retired(voice_, block);
 }
 
 void Timeline::retire_first() {
-  GestureBlock* block = first_;
+  InputBlock* block = first_;
   first_ = block->next;
   if (first_ == nullptr) final_ = nullptr;
   retire(block);
 }
 
 /// When a stream's clock jumps back, blocks that were placed by the old one would hold it up.
-void Timeline::retire_overtaken(const GestureBlock& by) {
+void Timeline::retire_overtaken(const InputBlock& by) {
   final_ = nullptr;
-  for (GestureBlock** link = &first_; *link != nullptr;) {
-    GestureBlock* block = *link;
+  for (InputBlock** link = &first_; *link != nullptr;) {
+    InputBlock* block = *link;
     if (block->take == by.take && block->start > by.start) {
       *link = block->next;
       retire(block);
@@ -134,7 +134,7 @@ void Timeline::retire_played(Frame now) {
   }
 }
 
-void Timeline::account_for(const GestureBlock& block, Frame now) {
+void Timeline::account_for(const InputBlock& block, Frame now) {
   if (take_ != block.take) {
     take_ = block.take;
     covered_ = block.first;
@@ -146,7 +146,7 @@ void Timeline::account_for(const GestureBlock& block, Frame now) {
 }
 
 /// Each gesture is reached by a ramp across its own period, which needs no look at the next one.
-void Timeline::follow(GestureBlock& block, Frame now) {
+void Timeline::follow(InputBlock& block, Frame now) {
   account_for(block, now);
   Frame arrival = block.mapping.start_of(block.playing + block.stride);
   while (arrival <= now) {

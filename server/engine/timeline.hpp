@@ -7,7 +7,7 @@
 #include <optional>
 
 #include "server/engine/engine_sink.hpp"
-#include "server/engine/gesture_block.hpp"
+#include "server/engine/input_block.hpp"
 #include "server/gesture/transducer.hpp"
 
 namespace syrinx {
@@ -21,7 +21,7 @@ class Timeline {
   Timeline(Slot voice, double rate, EngineSink& sink, const Gesture& held = first_held);
 
   /// Borrows the block until it tells the sink otherwise. Blocks may come in any order.
-  void insert(GestureBlock* block, Frame now);
+  void insert(InputBlock* block, Frame now);
   /// `duration` may be `never`.
   void hold(const GesturePatch& patch, Frame now, Frame glide, Frame duration);
   /// The next step of a song or a generator. A held gain scales it, and a held noise or cavity
@@ -38,12 +38,12 @@ class Timeline {
   [[nodiscard]] bool performing() const { return performed_.has_value(); }
 
  private:
-  void retire(GestureBlock* block);
+  void retire(InputBlock* block);
   void retire_first();
-  void retire_overtaken(const GestureBlock& by);
+  void retire_overtaken(const InputBlock& by);
   void retire_played(Frame now);
-  void account_for(const GestureBlock& block, Frame now);
-  void follow(GestureBlock& block, Frame now);
+  void account_for(const InputBlock& block, Frame now);
+  void follow(InputBlock& block, Frame now);
   void coast(Frame now);
   void glide(const Gesture& target, Frame now, Frame arrival);
   [[nodiscard]] Gesture gesture_at(Frame now) const;
@@ -53,8 +53,8 @@ class Timeline {
   Frame bridge_frames_;
   Frame fade_frames_;
 
-  GestureBlock* first_ = nullptr;  ///< In order of take and position.
-  GestureBlock* final_ = nullptr;
+  InputBlock* first_ = nullptr;  ///< In order of take and position.
+  InputBlock* final_ = nullptr;
   std::optional<std::uint64_t> take_;
   Position covered_ = 0;  ///< Frames of this take before here were played, or reported missing.
 

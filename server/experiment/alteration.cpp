@@ -12,7 +12,7 @@ namespace {
 
 using A = Alteration;
 
-constexpr std::array<AlterationField, 9> fields{
+constexpr std::array<AlterationField, 10> fields{
     {{"shift_cents", &A::shift_cents, -widest_shift_cents, widest_shift_cents},
      {"delay_ms", &A::delay_ms, 0, longest_delay_ms},
      {"gain_db", &A::gain_db, -120, 60},
@@ -21,11 +21,12 @@ constexpr std::array<AlterationField, 9> fields{
      {"mute_left", &A::mute_left, 0, 1},
      {"mute_right", &A::mute_right, 0, 1},
      {"trachea_cm", &A::trachea_cm, shortest_trachea_cm, longest_trachea_cm},
-     {"mask_rms", &A::mask_rms, 0, 1}}};
+     {"mask_rms", &A::mask_rms, 0, 1},
+     {"direct", &A::direct, 0, 1}}};
 
 }  // namespace
 
-const std::array<AlterationField, 9>& alteration_fields() { return fields; }
+const std::array<AlterationField, 10>& alteration_fields() { return fields; }
 
 Alteration operator*(double factor, Alteration alteration) {
   for (const AlterationField& each : fields) alteration.*each.field *= factor;
@@ -41,6 +42,11 @@ Alteration within_range(Alteration alteration) {
   for (const AlterationField& each : fields)
     alteration.*each.field = std::clamp(alteration.*each.field, each.least, each.most);
   return alteration;
+}
+
+double direct_gain(const Alteration& alteration) {
+  return from_decibels(alteration.gain_db) *
+         (1 - std::min(alteration.mute_left, alteration.mute_right));
 }
 
 double Easing::at(Frame frame) const {

@@ -21,6 +21,7 @@ struct Alteration {
   double mute_left = 0, mute_right = 0;  ///< From 0 to 1, which is silence.
   double trachea_cm = 0;
   double mask_rms = 0;
+  double direct = 0;  ///< From 0, the model's path, to 1, the direct one.
 };
 
 struct AlterationField {
@@ -29,12 +30,14 @@ struct AlterationField {
   double least, most;  ///< Of the sum.
 };
 
-const std::array<AlterationField, 9>& alteration_fields();
+const std::array<AlterationField, 10>& alteration_fields();
 
 // These are real-time safe.
 Alteration operator*(double factor, Alteration alteration);
 Alteration operator+(Alteration one, const Alteration& other);
 Alteration within_range(Alteration alteration);
+/// The direct path has no sides, and is silent only when both are muted.
+double direct_gain(const Alteration& alteration);
 
 /// From 0 to 1 along half a cosine, which has no corner to click.
 struct Easing {

@@ -60,12 +60,26 @@ bool Experiment::fire(Frame now) {
   const double pulse = from_decibels(config_.pulse_db);
   pulse_ = {now, now + frames_in_ms(config_.pulse_ms, rate_),
             static_cast<float>(is_catch ? -pulse : pulse)};
-  tell(now, event::TrialBegan{detection_, progress_.trials, progress_.phase, strength(), is_catch,
-                              added});
+  event::TrialBegan began{detection_, progress_.trials, progress_.phase,
+                          strength(), is_catch,         added};
+  if (!is_catch && strength() > 0) draw_stimulus(drawn, began, now);
+  tell(now, began);
   const std::optional<std::int64_t> length = config_.phases[progress_.phase].trials;
   if (length && progress_.phase_trials >= *length) next_phase(now);
   tell(now, event::Advanced{progress_});
   return true;
+}
+
+/// It plays to its end, and no other trial begins before then.
+void Experiment::draw_stimulus(std::size_t alteration, event::TrialBegan& trial, Frame now) {
+  const auto found = config_.stimuli_of.find(alteration);
+  if (found == config_.stimuli_of.end()) return;
+  const std::vector<std::size_t>& indices = found->second;
+  const std::size_t index = indices[static_cast<std::size_t>(chance(~config_.seed, trial.trial) *
+                                                             static_cast<double>(indices.size()))];
+  trial.stimulus = static_cast<int>(index);
+  trial.stimulus_gain = static_cast<float>(trial.strength * config_.stimuli[index].gain);
+  ready_at_ = now + std::ssize(*config_.stimuli[index].samples);
 }
 
 Frame Experiment::trial_ends() const {
@@ -100,7 +114,7 @@ double Experiment::strength() const {
 void Experiment::end_trial(Frame now) {
   const double limited_db = 20 * std::log10(trial_ ? trial_->excess : 1);
   trial_.reset();
-  ready_at_ = now + frames_in_ms(config_.refractory_ms, rate_);
+  ready_at_ = std::max(ready_at_, now + frames_in_ms(config_.refractory_ms, rate_));
   tell(now, event::TrialEnded{progress_.trials, limited_db});
 }
 

@@ -52,6 +52,7 @@ class Experiment {
     double excess = 1;
   };
 
+  void draw_stimulus(std::size_t alteration, event::TrialBegan& trial, Frame now);
   void keep_time(Frame now);
   void next_phase(Frame now);
   [[nodiscard]] double strength() const;

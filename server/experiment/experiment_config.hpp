@@ -4,11 +4,13 @@
 #include <algorithm>
 #include <cstdint>
 #include <limits>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "server/experiment/alteration.hpp"
+#include "server/experiment/stimulus.hpp"
 
 namespace syrinx {
 
@@ -47,6 +49,9 @@ struct ExperimentConfig {
 
   Trigger trigger;
   std::vector<Alteration> alterations;  ///< One is drawn for each trial.
+  std::vector<Stimulus> stimuli{};
+  /// For each alteration that has any, the indices of the stimuli from which its trials draw one.
+  std::map<std::size_t, std::vector<std::size_t>> stimuli_of{};
   Until until = Until::duration;
   double duration_ms = 0;
   double refractory_ms = 0;
@@ -63,6 +68,10 @@ struct ExperimentConfig {
   bool on_render = false;  ///< Whether it runs on the voice's `render` blocks, and not on the card.
   std::string state_file{};
 
+  [[nodiscard]] bool switches_path() const {
+    return std::ranges::any_of(alterations,
+                               [](const Alteration& each) { return each.direct != 0; });
+  }
   [[nodiscard]] bool delays() const {
     return std::ranges::any_of(alterations,
                                [](const Alteration& each) { return each.delay_ms > 0; });

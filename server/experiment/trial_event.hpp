@@ -25,6 +25,8 @@ struct TrialBegan : Detection {
   double strength = 0;
   bool is_catch = false;
   Alteration added;
+  int stimulus = -1;  ///< Its index in the experiment, if it plays one.
+  float stimulus_gain = 0;
 };
 struct TrialEnded {
   std::int64_t trial;

@@ -5,8 +5,11 @@
 #include <numbers>
 #include <utility>
 
+#include "protocol/text.hpp"
+#include "server/engine/path_rules.hpp"
 #include "server/files/gesture_file.hpp"
 #include "server/files/sound_file.hpp"
+#include "server/files/stimulus_file.hpp"
 #include "server/gesture/transducer.hpp"
 
 namespace syrinx {
@@ -50,20 +53,58 @@ Trigger trigger_in(const toml::node& node) {
   return trigger;
 }
 
-/// The tube's length is given whole, and the rest as what is added.
-Alteration alteration_in(const toml::node& node, const VoiceSettings& voice) {
+void add_stimuli(Keys& keys, const VoiceSettings& voice, const Path& config,
+                 ExperimentConfig& experiment) {
+  const toml::node* files = keys.node("stimulus");
+  const std::optional<double> level_db = keys.number("stimulus_db", -120, 60);
+  const std::optional<std::string> direction =
+      keys.text("stimulus_direction", {"forward", "reverse"});
+  if (files == nullptr) {
+    if (level_db || direction) keys.refuse("stimulus_db and stimulus_direction need a stimulus");
+    return;
+  }
+  if (items_of(*files).empty()) keys.refuse("stimulus: expected a file's name, or a list of them");
+  for (const toml::node* file : items_of(*files)) {
+    at(*file, [&] {
+      if (!file->is_string()) throw BadInput("stimulus: expected a file's name, or a list of them");
+      Stimulus stimulus =
+          read_stimulus(config.parent_path(), file->value_or(std::string()), direction == "reverse",
+                        from_decibels(level_db.value_or(0)));
+      const auto [least, most] = std::ranges::minmax(*stimulus.samples);
+      const double room_db = voice.ceiling_db - 20 * std::log10(std::max(most, -least));
+      if (level_db.value_or(0) > room_db)
+        throw BadInput(
+            "{} would be cut down by ceiling_db: expected a stimulus_db of {:.1f} or less",
+            printable(stimulus.file->name), std::floor(10 * room_db) / 10);
+      experiment.stimuli_of[experiment.alterations.size()].push_back(experiment.stimuli.size());
+      experiment.stimuli.push_back(std::move(stimulus));
+    });
+  }
+}
+
+/// The tube's length and the path are given whole, and the rest as what is added.
+void add_alteration(const toml::node& node, const VoiceSettings& voice, const Path& config,
+                    ExperimentConfig& experiment) {
   Keys keys(node, "[voice.NAME.experiment.alteration]");
   VoiceSettings altered;
   altered.trachea_cm = voice.trachea_cm;
-  for (const char* key : {"shift_cents", "delay_ms", "gain_db", "alpha_offset", "beta_offset",
-                          "mute", "trachea_cm", "mask_db"}) {
-    if (const toml::node* value = keys.node(key))
-      at(*value, [&] { altered.apply(check_setting(key, value_of(key, *value))); });
+  altered.path = voice.path;
+  for (const char* key : {"path", "shift_cents", "delay_ms", "gain_db", "alpha_offset",
+                          "beta_offset", "mute", "trachea_cm", "mask_db"}) {
+    const toml::node* value = keys.node(key);
+    if (value == nullptr) continue;
+    at(*value, [&] {
+      const Assignment change = check_setting(key, value_of(key, *value));
+      check_path_change(altered, change, false);
+      altered.apply(change);
+    });
   }
+  add_stimuli(keys, voice, config, experiment);
   keys.finish();
   Alteration added = altered.alteration();
   added.trachea_cm -= voice.trachea_cm;
-  return added;
+  added.direct -= voice.path;
+  experiment.alterations.push_back(added);
 }
 
 Phase phase_in(const toml::node& node, double strength_before, bool is_last) {
@@ -196,8 +237,7 @@ ExperimentConfig experiment_in(const toml::node& node, const std::string& name,
     experiment.until =
         until == "bout" ? ExperimentConfig::Until::bout : ExperimentConfig::Until::syllable;
   if (alterations.empty()) keys.refuse("expected an alteration table");
-  for (const toml::node* each : alterations)
-    experiment.alterations.push_back(alteration_in(*each, voice));
+  for (const toml::node* each : alterations) add_alteration(*each, voice, config, experiment);
   check_truthful(keys, experiment, voice);
   if (!phases.empty()) experiment.phases.clear();
   for (const toml::node* each : phases)

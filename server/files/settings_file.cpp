@@ -4,6 +4,7 @@
 
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
+#include "server/engine/path_rules.hpp"
 #include "server/files/experiment_table.hpp"
 #include "server/files/route_table.hpp"
 #include "server/files/song_file.hpp"
@@ -100,6 +101,9 @@ Config read_config(const Path& path) {
     if (const toml::node* experiment = own.get("experiment"))
       config.experiments[name] =
           std::make_shared<ExperimentConfig>(experiment_in(*experiment, name, voice, path));
+    const bool switches_path =
+        config.experiments.contains(name) && config.experiments[name]->switches_path();
+    at(entry.second, [&] { check_path(voice, switches_path); });
     if (const toml::node* prosthesis = own.get("prosthesis"))
       config.motifs[name] = std::make_shared<Motif>(motif_in(*prosthesis, voice, path));
     if (const toml::node* map = own.get("map"))

@@ -13,6 +13,8 @@ constexpr double slowest_hop_rate = 4000;
 /// Leaves room for 16-bit counts, and keeps every product of samples finite.
 constexpr double loudest_sample = 1e6;
 constexpr double strongest_emg = 1e12;
+/// It marks where the bird sings, for the record's bouts, and is too faint to be heard.
+constexpr Gesture faint_note{singing_alpha, resting_beta, 1e-6F, resting_alpha, resting_beta, 0};
 
 }  // namespace
 
@@ -59,7 +61,7 @@ std::optional<Gesture> RawTransducer::operator()(const Reading& reading, Positio
   }
   if (reading.sound) {
     const double sound = gate_.hear(clamp(*reading.sound, -loudest_sample, loudest_sample));
-    if (!reading.has_physiology()) sound_.hear(sound);
+    if (!reading.has_physiology() && sensing_.copies_sound) sound_.hear(sound);
   }
   if (position % hop_ != 0) return std::nullopt;
   return gesture_of(heard, clamp);
@@ -68,6 +70,7 @@ std::optional<Gesture> RawTransducer::operator()(const Reading& reading, Positio
 Gesture RawTransducer::gesture_of(Reading reading, Clamp& clamp) {
   const std::optional<bool> open =
       reading.sound ? std::optional(gate_.update(sensing_)) : std::nullopt;
+  if (!reading.has_physiology() && !sensing_.copies_sound) return open == true ? faint_note : rest;
   if (!reading.has_physiology()) return sound_.update(open == true, gate_.envelope(), clamp);
   if (sensing_.motif != nullptr && reading.pressure)
     return prosthesis_(*sensing_.motif, sensing_.pressure_sign * *reading.pressure,

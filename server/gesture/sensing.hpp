@@ -73,6 +73,8 @@ struct Sensing {
   double floor_memory_s;
 
   const Motif* motif;  ///< Null unless the voice is a prosthesis.
+  /// If not, `sound` alone gives only a plain note while its gate is open, which is far cheaper.
+  bool copies_sound;
 };
 
 }  // namespace syrinx

@@ -140,7 +140,8 @@ std::string_view Transducer::advice() const {
 }
 
 std::string_view advice_on(const Reading& reading, const Sensing& sensing) {
-  if (reading.sound && !reading.has_physiology() && sensing.voicing.gain > 2) {
+  if (reading.sound && !reading.has_physiology() && sensing.copies_sound &&
+      sensing.voicing.gain > 2) {
     return "its gain_db makes the copy far louder than the microphone's sound, which invites "
            "feedback; "
            "a voice from `syrinx fit` needs gain_db=0";

@@ -16,9 +16,10 @@ class Bouts {
     active_ = active;
   }
 
-  [[nodiscard]] bool keep(double time_s) const {
-    return std::ranges::any_of(stretches_, [time_s](Stretch each) {
-      return time_s >= each.from_s && time_s <= each.to_s;
+  /// With a lead, each stretch begins so much sooner, and ends a little later.
+  [[nodiscard]] bool keep(double time_s, double lead_s) const {
+    return std::ranges::any_of(stretches_, [=](Stretch each) {
+      return time_s >= each.from_s - lead_s && time_s <= each.to_s + lead_s / 10;
     });
   }
   /// Whether a bout that has yet to begin could still reach back to this time.

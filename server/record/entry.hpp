@@ -34,6 +34,7 @@ struct Begin {
 struct Audio {
   Frame first;
   std::vector<float> samples;
+  bool is_direct_input = false;  ///< If not, it is what the voice played.
 };
 struct Input {
   std::uint64_t take;

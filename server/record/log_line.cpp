@@ -19,13 +19,19 @@ constexpr std::array control_channels{
     Channel::gain2, Channel::noise, Channel::noise2, Channel::cavity_hz, Channel::cavity_q};
 static_assert(control_channels.size() == control::count);
 
-LogLine line_of(const char* name, const event::Detection& sighting) {
+LogLine line_of(const char* name, const event::Detection& detection) {
   LogLine line{{"event", name},
-               {"bout", sighting.bout},
-               {"syllable", sighting.syllable},
-               {"pitch_hz", sighting.hz}};
-  if (sighting.threshold_hz > 0) line["threshold_hz"] = sighting.threshold_hz;
+               {"bout", detection.bout},
+               {"syllable", detection.syllable},
+               {"pitch_hz", detection.hz}};
+  if (detection.threshold_hz > 0) line["threshold_hz"] = detection.threshold_hz;
   return line;
+}
+
+LogLine line_of(const Stimulus& stimulus) {
+  return {{"file", stimulus.file->name},        {"sha256", stimulus.file->sha256},
+          {"reversed", stimulus.reversed},      {"copy", played_copy_of(stimulus)},
+          {"frames", stimulus.samples->size()}, {"gain", stimulus.gain}};
 }
 
 template <class Value>
@@ -73,12 +79,24 @@ LogLine describe(const Event& event, const ExperimentConfig* experiment) {
                                 {"strength", trial.strength},
                                 {"catch", trial.is_catch},
                                 {"added", describe(trial.added)}});
+                   if (trial.stimulus >= 0) {
+                     line["stimulus"] = line_of(experiment->stimuli[trial.stimulus]);
+                     line["stimulus"]["gain"] = trial.stimulus_gain;
+                   }
                    return line;
                  },
                  [](const event::TrialEnded& ended) {
                    return LogLine{{"event", "trial_end"},
                                   {"trial", ended.trial},
                                   {"limited_db", std::round(100 * ended.limited_db) / 100}};
+                 },
+                 [](const event::DirectDelay& delay) {
+                   return LogLine{{"event", "direct_delay"}, {"ms", delay.ms}};
+                 },
+                 [](const event::Howl& howl) {
+                   return LogLine{{"event", "howl"},
+                                  {"stage", howl_stages[static_cast<std::size_t>(howl.stage)]},
+                                  {"cut_db", howl.cut_db}};
                  },
                  [](const event::TriggerIgnored&) { return LogLine{{"event", "trigger_ignored"}}; },
                  [&](const event::PhaseBegan& began) {
@@ -117,6 +135,10 @@ LogLine describe(const ExperimentConfig& experiment) {
     all["until"] = experiment.until == ExperimentConfig::Until::bout ? "bout" : "syllable";
   for (const Alteration& alteration : experiment.alterations)
     all["alterations"].push_back(describe(alteration));
+  for (const auto& [alteration, indices] : experiment.stimuli_of) {
+    for (const std::size_t index : indices)
+      all["alterations"][alteration]["stimuli"].push_back(line_of(experiment.stimuli[index]));
+  }
   for (const Phase& phase : experiment.phases) {
     all["phases"].push_back({{"kind", phase.kind},
                              {"from", phase.from},
@@ -154,6 +176,11 @@ Alteration alteration_in(const LogLine& added) {
   for (const AlterationField& each : alteration_fields())
     alteration.*each.field = added.value(std::string(each.name), 0.0);
   return alteration;
+}
+
+std::string played_copy_of(const Stimulus& stimulus) {
+  return fmt::format("stimuli/{}-{}{}.wav", stimulus.file->sha256, stimulus.rate,
+                     stimulus.reversed ? "-reversed" : "");
 }
 
 std::string gesture_header() {

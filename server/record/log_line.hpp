@@ -31,4 +31,9 @@ std::optional<std::pair<Frame, Ramp>> parse_gesture_row(std::string_view row);
 /// A phase's kind, or "finished".
 std::string phase_name(const ExperimentConfig& experiment, std::size_t phase);
 
+/// Where in the record a stimulus's samples are kept.
+std::string played_copy_of(const Stimulus& stimulus);
+/// In the order of HowlStage.
+inline constexpr std::array<std::string_view, 3> howl_stages{"suspected", "confirmed", "dismissed"};
+
 }  // namespace syrinx

@@ -12,8 +12,10 @@
 #include "protocol/text.hpp"
 #include "server/engine/engine.hpp"
 #include "server/engine/settings_json.hpp"
+#include "server/engine/slot_storage.hpp"
 #include "server/files/sound_file.hpp"
 #include "server/record/log_line.hpp"
+#include "server/record/track_reader.hpp"
 
 namespace syrinx {
 namespace {
@@ -39,7 +41,7 @@ struct LoggedRun {
   VoiceSetup setup;
   Frame first = 0;
   std::deque<Command> commands{};
-  std::vector<std::pair<Frame, Path>> audio{};
+  std::vector<std::pair<Frame, Path>> audio{}, direct_input{};
   std::optional<Frame> end{};
   bool continuous = false;
 };
@@ -98,6 +100,15 @@ class LogReader {
           check_setting(line.at("key").get<std::string>(), setting_in(line.at("value")))});
     }
     if (event == "trial") add(command::Add{alteration_in(line.at("added"))});
+    if (event == "trial" && line.contains("stimulus"))
+      add(command::PlayStimulus{
+          stimulus(line["stimulus"].at("copy").get<std::string>(), run->second.about),
+          line["stimulus"].at("gain")});
+    if (event == "howl") {
+      const auto* stage = std::ranges::find(howl_stages, line.at("stage").get<std::string>());
+      if (stage == howl_stages.end()) throw BadInput("expected a stage of a howl");
+      add(command::Howl{static_cast<HowlStage>(stage - howl_stages.begin())});
+    }
     if (event == "trial_end") add(command::Add{});
     if (event == "close") add(command::Close{});
     if (event == "end") run->second.end = line.at("frame");
@@ -111,6 +122,18 @@ class LogReader {
       run.about.damage.push_back(path.string() + " is missing");
     else if (line.at("holds") == "audio")
       run.audio.emplace_back(line.at("first"), path);
+    else if (line.at("holds") == "direct")
+      run.direct_input.emplace_back(line.at("first"), path);
+  }
+
+  std::span<const float> stimulus(const Path& copy, ReplayedRun& run) {
+    const auto [found, is_new] = stimuli_.try_emplace(copy.filename());
+    try {
+      if (is_new) found->second = read_sound(folder_ / "stimuli" / copy.filename()).samples;
+    } catch (const BadInput& error) {
+      run.damage.emplace_back(error.what());
+    }
+    return found->second;
   }
 
   void open(const LogLine& line) {
@@ -123,7 +146,8 @@ class LogReader {
         {.settings = settings_from(line.at("settings")),
          .recorded = true,
          .keeps_past = line.at("keeps_past"),
-         .steered = true},
+         .steered = true,
+         .switches_path = line.value("switches_path", false)},
         first};
   }
 
@@ -149,6 +173,7 @@ class LogReader {
   }
 
   bool continuous_ = false;
+  std::map<Path, std::vector<float>> stimuli_;
   Path folder_;
   std::vector<std::string>& doubts_;
 };
@@ -158,10 +183,10 @@ class RunReplayer final : private EngineSink {
   RunReplayer(LoggedRun run, const Kernels& kernels)
       : run_(std::move(run)),
         tables_(files_in(run_.about.folder, "gestures-", ".csv")),
-        delay_line_(delay_line_size(run_.about.rate)),
+        storage_(0, run_.about.rate, *this),
+        direct_input_(run_.direct_input, run_.about.damage),
         engine_({.rate = run_.about.rate, .first_frame = run_.first}, *this, kernels) {
-    run_.setup.delay_line = delay_line_;
-    engine_.submit({0, command::Open{&run_.setup}});
+    engine_.submit({0, storage_.open(run_.setup)});
     next_row();
   }
 
@@ -209,14 +234,25 @@ class RunReplayer final : private EngineSink {
     std::deque<Command>& commands = run_.commands;
     for (const Frame end = engine_.now() + frames; engine_.now() < end;) {
       for (; !commands.empty() && commands.front().at <= engine_.now(); commands.pop_front())
-        engine_.submit(commands.front());
+        submit(commands.front());
       for (; row_ && row_->first <= engine_.now(); next_row())
         engine_.submit({0, command::Steer{row_->second}});
-      engine_.render(std::min({end, commands.empty() ? never : commands.front().at,
-                               row_ ? row_->first : never}) -
-                     engine_.now());
+      const auto count =
+          static_cast<std::size_t>(std::min({end, commands.empty() ? never : commands.front().at,
+                                             row_ ? row_->first : never}) -
+                                   engine_.now());
+      if (!run_.direct_input.empty())
+        engine_.submit({0, command::Supply{direct_input_.read(engine_.now(), count)}});
+      engine_.render(count);
     }
     sound_.resize(frames);  // A voice that has faded gives nothing more.
+  }
+
+  void submit(const Command& command) {
+    const auto* change = std::get_if<command::Change>(&command.action);
+    if (const auto lend = change != nullptr ? storage_.lend_for(change->assignment) : std::nullopt)
+      engine_.submit({0, *lend});
+    engine_.submit(command);
   }
 
   void next_row() {
@@ -236,9 +272,9 @@ class RunReplayer final : private EngineSink {
                      tables_[opened_ - 1].string(), line_);
   }
 
-  void on_audio(Slot /*voice*/, Feed /*feed*/, Frame /*first*/,
+  void on_audio(Slot /*voice*/, Feed feed, Frame /*first*/,
                 std::span<const float> samples) override {
-    sound_.insert(sound_.end(), samples.begin(), samples.end());
+    if (feed == Feed::record) sound_.insert(sound_.end(), samples.begin(), samples.end());
   }
 
   LoggedRun run_;
@@ -246,7 +282,9 @@ class RunReplayer final : private EngineSink {
   std::size_t opened_ = 0, line_ = 0;
   std::ifstream table_;
   std::optional<std::pair<Frame, Ramp>> row_;
-  std::vector<float> delay_line_, sound_;
+  SlotStorage storage_;
+  TrackReader direct_input_;
+  std::vector<float> sound_;
   Engine engine_;
 };
 

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "server/engine/direct_source.hpp"
 #include "server/engine/settings_json.hpp"
 #include "server/gesture/prosthesis.hpp"
 
@@ -25,7 +26,8 @@ RunFolder::RunFolder(RunId id, entry::Begin begin, const Path& record, const Rec
       log_(log),
       fault_(fault),
       bouts_(options.pre_roll_s),
-      audio_({path_ / "audio", 1, static_cast<double>(begin_.rate), options.rotate_s}) {}
+      audio_({path_ / "audio", 1, static_cast<double>(begin_.rate), options.rotate_s}),
+      direct_input_({path_ / "direct", 1, static_cast<double>(begin_.rate), options.rotate_s}) {}
 
 void RunFolder::take(const Event& event, WallTime wall) {
   if (const auto* steered = std::get_if<event::Steered>(&event.what))
@@ -34,18 +36,36 @@ void RunFolder::take(const Event& event, WallTime wall) {
     settings_.apply(changed->assignment);
   const auto* trial = std::get_if<event::TrialBegan>(&event.what);
   if (trial != nullptr) in_trial_ = true;
+  if (trial != nullptr && trial->stimulus >= 0)
+    stimulus_ends_s_ =
+        seconds_at(event.at + std::ssize(*begin_.experiment->stimuli[trial->stimulus].samples));
   if (std::holds_alternative<event::TrialEnded>(event.what)) in_trial_ = false;
-  bouts_.set_active(singing_ || in_trial_, seconds_at(event.at), post_roll_s());
+  bouts_.set_active(singing_ || in_trial_, seconds_at(event.at), post_roll_s(seconds_at(event.at)));
   if (std::holds_alternative<event::Opened>(event.what)) {
     opened_ = true;
     now_ = event.at;
     wall_ = wall;
     log_settings("open");
+    fault_.attempt([this] { keep_stimuli(); });
   }
   LogLine line = describe(event, begin_.experiment.get());
   if (trial != nullptr)
     line["applied"] = describe(within_range(settings_.alteration() + trial->added));
   if (!line.is_null()) log(wall, event.at, line);
+}
+
+/// Once for the record: each file as it was, and its samples as they are played.
+void RunFolder::keep_stimuli() const {
+  if (!begin_.experiment) return;
+  for (const Stimulus& stimulus : begin_.experiment->stimuli) {
+    const Path played = path_.parent_path() / played_copy_of(stimulus);
+    if (std::filesystem::exists(played)) continue;
+    std::filesystem::create_directory(played.parent_path());
+    write_text(played.parent_path() /
+                   (stimulus.file->sha256 + Path(stimulus.file->name).extension().string()),
+               [&](std::ostream& file) { file << stimulus.file->bytes; });
+    write_sound(played, *stimulus.samples, begin_.rate);
+  }
 }
 
 void RunFolder::steer(Frame frame, const Ramp& ramp) {
@@ -64,6 +84,10 @@ void RunFolder::steer(Frame frame, const Ramp& ramp) {
 }
 
 void RunFolder::take(entry::Audio audio, WallTime wall) {
+  if (audio.is_direct_input) {
+    direct_input_.add(audio.first, std::move(audio.samples), seconds_at(audio.first));
+    return;
+  }
   now_ = audio.first + std::ssize(audio.samples);
   wall_ = wall;
   audio_.add(audio.first, std::move(audio.samples), seconds_at(audio.first));
@@ -103,6 +127,7 @@ void RunFolder::log_settings(const char* event) {
                {"rate", begin_.rate},
                {"keeps_past", experiment != nullptr && experiment->delays()},
                {"settings", settings_json(settings_)}};
+  if (experiment != nullptr && experiment->switches_path()) line["switches_path"] = true;
   if (const Motif* motif = settings_.motif) {
     line["prosthesis"] = {{"motif", motif->origin},
                           {"opening_ms", motif->opening_ms},
@@ -131,7 +156,9 @@ void RunFolder::flush(bool ending) {
   const auto wait = [ending](double seconds) {
     return ending ? std::nullopt : std::optional(seconds);
   };
-  bool written = write(audio_, wait(0), {{"holds", "audio"}, {"rate", begin_.rate}});
+  bool written = write(direct_input_, wait(0), {{"holds", "direct"}, {"rate", begin_.rate}},
+                       DirectSource::memory_s);
+  written = write(audio_, wait(0), {{"holds", "audio"}, {"rate", begin_.rate}}) && written;
   if (input_) {
     const LogLine about{{"holds", "input"},
                         {"rate", input_->rate},
@@ -153,15 +180,16 @@ void RunFolder::flush(bool ending) {
   bouts_.forget_before(now_s);
 }
 
-/// With no `wait_s`, nothing more is to come.
-bool RunFolder::write(Track& track, std::optional<double> wait_s, const LogLine& about) {
+/// With no `wait_s`, nothing more is to come. `lead_s` more is kept ahead of each bout.
+bool RunFolder::write(Track& track, std::optional<double> wait_s, const LogLine& about,
+                      double lead_s) {
   const double now_s = seconds_at(now_);
   const auto fate = [&](double time_s) {
     if (time_s < resumes_s_) return Track::Fate::drop;
     if (wait_s && time_s + *wait_s > now_s) return Track::Fate::wait;
-    if (!options_.bouts() || bouts_.keep(time_s)) return Track::Fate::write;
-    return wait_s && bouts_.may_keep(time_s + *wait_s, now_s) ? Track::Fate::wait
-                                                              : Track::Fate::drop;
+    if (!options_.bouts() || bouts_.keep(time_s, lead_s)) return Track::Fate::write;
+    return wait_s && bouts_.may_keep(time_s + *wait_s + lead_s, now_s) ? Track::Fate::wait
+                                                                       : Track::Fate::drop;
   };
   return fault_.attempt([&] {
     track.flush(fate, [&](const Path& file, Position first) {

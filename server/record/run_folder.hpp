@@ -37,12 +37,13 @@ class RunFolder {
   void steer(Frame frame, const Ramp& ramp);
   void log_settings(const char* event);
   void flush(bool ending);
-  bool write(Track& track, std::optional<double> wait_s, const LogLine& about);
+  bool write(Track& track, std::optional<double> wait_s, const LogLine& about, double lead_s = 0);
+  void keep_stimuli() const;
   [[nodiscard]] double seconds_at(Frame frame) const {
     return static_cast<double>(frame) / begin_.rate;
   }
-  [[nodiscard]] double post_roll_s() const {
-    return options_.post_roll_s + settings_.delay_ms / 1000;
+  [[nodiscard]] double post_roll_s(double now_s) const {
+    return options_.post_roll_s + std::max(settings_.delay_ms / 1000, stimulus_ends_s_ - now_s);
   }
 
   RunId id_;
@@ -57,9 +58,9 @@ class RunFolder {
   Frame now_ = 0;
   WallTime wall_;  ///< At that frame.
   Bouts bouts_;
-  double resumes_s_ = 0;
+  double resumes_s_ = 0, stimulus_ends_s_ = 0;
 
-  Track audio_;
+  Track audio_, direct_input_;
   std::optional<InputTrack> input_;
   int inputs_ = 0;
   std::unique_ptr<TextFile> gestures_;

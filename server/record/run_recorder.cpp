@@ -57,9 +57,17 @@ void RunRecorder::add_input(entry::Input input) {
 
 void RunRecorder::add_feed(Feed feed, Frame first, std::span<const float> samples) {
   if (feed == Feed::record) add_sound(first, samples);
+  if (feed == Feed::direct_input) add_direct_input(first, samples);
   if (feed != Feed::card_input) return;
   if (std::optional<Signal> wired = wired_channels(samples, settings_, rate_))
     add_input({0, first, std::move(*wired), true});
+}
+
+void RunRecorder::add_direct_input(Frame first, std::span<const float> samples) {
+  std::vector<float>& waiting = direct_input_.samples;
+  if (!waiting.empty() && first != direct_input_.first + std::ssize(waiting)) pass_on();
+  if (waiting.empty()) direct_input_.first = first;
+  waiting.insert(waiting.end(), samples.begin(), samples.end());
 }
 
 void RunRecorder::remark(entry::Remark remark) {
@@ -72,6 +80,8 @@ void RunRecorder::pass_on() {
   const WallTime wall = clock_(audio_.first);
   if (input_) record_sink_.add({id_, wall, std::move(*input_)});
   input_.reset();
+  if (!direct_input_.samples.empty())
+    record_sink_.add({id_, wall, std::exchange(direct_input_, {0, {}, true})});
   if (!audio_.samples.empty()) record_sink_.add({id_, wall, std::exchange(audio_, {now(), {}})});
 }
 

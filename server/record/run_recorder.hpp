@@ -22,7 +22,7 @@ class RunRecorder {
   void add_event(const Event& event);
   void add_sound(Frame first, std::span<const float> samples);
   void add_input(entry::Input input);
-  /// Any of an engine's, of which it keeps the sound and the card's inputs.
+  /// Any of an engine's, of which it keeps the sound and the inputs.
   void add_feed(Feed feed, Frame first, std::span<const float> samples);
   void remark(entry::Remark remark);
 
@@ -30,6 +30,7 @@ class RunRecorder {
   [[nodiscard]] Frame now() const { return audio_.first + std::ssize(audio_.samples); }
 
  private:
+  void add_direct_input(Frame first, std::span<const float> samples);
   void pass_on();
 
   RecordSink& record_sink_;
@@ -38,7 +39,7 @@ class RunRecorder {
   Clock clock_;
   VoiceSettings settings_;  ///< As the engine has them.
   // The engine works in small tiles, which are gathered here into fewer entries.
-  entry::Audio audio_{};
+  entry::Audio audio_{}, direct_input_{0, {}, true};
   std::optional<entry::Input> input_;
 };
 

@@ -60,6 +60,13 @@ Json voice_json(const VoiceStatus& voice) {
             {"sender_changes", health.sender_changes}};
   for (const auto [channel, value] : held_values(voice.held))
     json["held"][name_of(channel)] = value;
+  if (voice.direct.delay_ms > 0) {
+    json["direct"] = {{"delay_ms", rounded(voice.direct.delay_ms)},
+                      {"concealed_frames", health.concealed_frames},
+                      {"sound_jumps", health.sound_jumps},
+                      {"howls", health.howls},
+                      {"howl_cut_db", voice.direct.howl_cut_db}};
+  }
   if (!voice.advice.empty()) json["warning"] = voice.advice;
   if (voice.source != "none") json["idle_s"] = rounded(voice.idle_s);
   if (voice.layout) json["layout"] = voice.layout->text();

@@ -37,6 +37,12 @@ struct VoiceHealth {
   std::uint64_t gaps = 0, lost_frames = 0;
   std::uint64_t late_blocks = 0, reordered_blocks = 0, duplicate_blocks = 0, stray_blocks = 0;
   std::uint64_t clamps = 0, sender_changes = 0;
+  std::uint64_t concealed_frames = 0, sound_jumps = 0, howls = 0;
+};
+
+struct DirectStatus {
+  double delay_ms = 0;  ///< 0 until its direct path has run.
+  double howl_cut_db = 0;
 };
 
 struct VoiceStatus {
@@ -57,6 +63,7 @@ struct VoiceStatus {
   std::string_view advice;
   std::size_t subscribers;
   Gesture held;
+  DirectStatus direct{};
   std::optional<Stream> stream{};
   std::shared_ptr<const ExperimentConfig> experiment{};  ///< Null if it has no experiment.
   ExperimentProgress progress{};

@@ -48,6 +48,9 @@ void add_voices(Exposition& out, const std::vector<VoiceStatus>& voices) {
   count("voice_resyncs_total", "Jumps back to the set delay.", &VoiceHealth::resyncs);
   count("voice_clamps_total", "Values outside the stable range.", &VoiceHealth::clamps);
   count("voice_sender_changes_total", "Turns between two senders.", &VoiceHealth::sender_changes);
+  count("voice_concealed_frames_total", "Samples of sound that were missing, and were covered.",
+        &VoiceHealth::concealed_frames);
+  count("voice_howls_total", "Times that the direct path fed back.", &VoiceHealth::howls);
   each("voice_level_ratio", "The recent peak, of full scale.",
        [](const VoiceStatus& voice) { return voice.level; });
   each("voice_idle_seconds", "Since it was last driven.", [](const VoiceStatus& voice) {
@@ -118,6 +121,10 @@ std::string metrics_text(const Snapshot& snapshot) {
 
 std::string ailment(const Snapshot& snapshot) {
   if (!snapshot.host.running) return "the audio device has stopped";
+  for (const VoiceStatus& voice : snapshot.voices) {
+    if (voice.direct.howl_cut_db > 0)
+      return fmt::format("voice {} has howled, and is turned down", voice.name);
+  }
   return snapshot.host.record.fault.empty() ? "" : "the record is failing";
 }
 

@@ -44,7 +44,7 @@ class Voices final : private EngineSink {
                          Model::normal_form, model));
         }
         const FrameMapping mapping{0, static_cast<double>(slot * 5 % 48), rate, 1000};
-        blocks_.push_back(std::make_unique<GestureBlock>(GestureRun{first, 1, gestures}, mapping));
+        blocks_.push_back(std::make_unique<InputBlock>(GestureRun{first, 1, gestures}, mapping));
         engine_.submit({slot, command::Play{blocks_.back().get()}});
       }
     }
@@ -53,7 +53,7 @@ class Voices final : private EngineSink {
   float render() {
     for (const auto& [slot, block] : spent_) {
       const Position later = block->first + blocks_each * block_frames;
-      *block = GestureBlock({later, 1, std::move(block->gestures)}, block->mapping);
+      *block = InputBlock({later, 1, std::move(block->gestures)}, block->mapping);
       engine_.submit({slot, command::Play{block}});
     }
     spent_.clear();
@@ -68,11 +68,11 @@ class Voices final : private EngineSink {
   static constexpr Position block_frames = 10;
 
   void on_notice(const Notice& /*notice*/) override { stumbled_ = true; }
-  void on_retired(Slot voice, GestureBlock* block) override { spent_.emplace_back(voice, block); }
+  void on_retired(Slot voice, InputBlock* block) override { spent_.emplace_back(voice, block); }
 
   Engine engine_;
-  std::vector<std::unique_ptr<GestureBlock>> blocks_;
-  std::vector<std::pair<Slot, GestureBlock*>> spent_;
+  std::vector<std::unique_ptr<InputBlock>> blocks_;
+  std::vector<std::pair<Slot, InputBlock*>> spent_;
   std::array<float, period> speaker_{};
   bool stumbled_ = false;
 };
@@ -100,11 +100,12 @@ void whole_voices(benchmark::State& state, std::size_t voices, const Kernels& ke
 }
 
 /// A whole voice of its own, from blocks of 1 ms of raw input to sound. It never stops singing.
-void raw_voice(benchmark::State& state, const Signal& second) {
-  const VoiceSettings voice({{"emg_left_a1", -0.5},
-                             {"emg_right_a1", -20.0},
-                             {"sides", "both"},
-                             {"sound_floor_s", 3600.0}});
+void raw_voice(benchmark::State& state, const Signal& second, const SettingList& more) {
+  VoiceSettings voice({{"emg_left_a1", -0.5},
+                       {"emg_right_a1", -20.0},
+                       {"sides", "both"},
+                       {"sound_floor_s", 3600.0}});
+  voice.apply(more);
   std::vector<Signal> blocks;
   blocks.reserve(1000);
   for (std::size_t ms = 0; ms < 1000; ++ms)
@@ -206,10 +207,15 @@ void run(int argc, char** argv) {
                                  whole_voices, 256, supported_kernels().front(), model);
   measure_tables();
   benchmark::RegisterBenchmark("EMG voice, 30 kHz", raw_voice,
-                               raw_input("pressure:emg_left:emg_right:sound", 30000));
+                               raw_input("pressure:emg_left:emg_right:sound", 30000),
+                               SettingList{});
   for (const int khz : {48, 96})
     benchmark::RegisterBenchmark(fmt::format("microphone voice, {} kHz", khz).c_str(), raw_voice,
-                                 raw_input("sound", 1000 * khz));
+                                 raw_input("sound", 1000 * khz), SettingList{});
+  for (const auto& [khz, cents] : {std::pair{48, 100.0}, {32, 100.0}, {96, 100.0}, {48, 1200.0}})
+    benchmark::RegisterBenchmark(fmt::format("direct, {} kHz, {:+} c", khz, cents).c_str(),
+                                 raw_voice, raw_input("sound", 1000 * khz),
+                                 SettingList{{"path", "direct"}, {"shift_cents", cents}});
   const DenormalsOff denormals_off;  // For the baseline too, as in the engine.
   Ratios ratios;
   benchmark::RunSpecifiedBenchmarks(&ratios);

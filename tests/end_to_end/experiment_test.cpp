@@ -51,6 +51,23 @@ TEST_F(Shipped, DelayedFeedback) {
   EXPECT_NEAR(pitch_hz(between(heard, 0.55, 0.59)), 2800, 10);
 }
 
+TEST_F(Shipped, HeadphoneShift) {
+  const std::vector<json> trials = rehearse("headphone_shift.toml", {2500, 0, 2500}, "2");
+  ASSERT_EQ(trials.size(), 2);
+  for (const json& trial : trials) {
+    const double time_s = trial["seconds"];
+    EXPECT_NEAR(cents(pitch_hz(between(heard, time_s + 0.015, time_s + 0.055)), 2500),
+                trial["catch"] == true ? 0 : 100, 2);
+  }
+}
+
+TEST_F(Shipped, DelayedOwnVoice) {
+  ASSERT_EQ(rehearse("delayed_own_voice.toml", {2000, 2200, 2400, 2600, 2800, 0}).size(), 1);
+  const std::vector<float> song = read_sound(folder / "song.wav").samples;
+  EXPECT_GT(correlation(between(heard, 0.2515, 0.2915), between(song, 0.25, 0.29)), 0.99999);
+  EXPECT_GT(correlation(between(heard, 0.5515, 0.5915), between(song, 0.45, 0.49)), 0.99999);
+}
+
 TEST_F(Shipped, PitchContingentNoise) {
   std::vector<float> pitches(20);
   for (std::size_t i = 0; i < pitches.size(); ++i) pitches[i] = static_cast<float>(690 + i);

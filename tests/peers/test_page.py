@@ -163,7 +163,7 @@ def test_stop_all_holds_against_a_rig_until_it_is_resumed(browser, start, daemon
     browser.get(page_of(daemon))
     browser.shows(".voice", "stream")
     browser.find("#stop-all").click()
-    browser.shows("#hushed", "a")
+    browser.shows("#stopped-senders", "a")
     wait_until(lambda: (daemon.voice("a") or {"source": "none"})["source"] == "none", "the stop")
     browser.find("#resume").click()
     assert cents(daemon.pitch_of("a"), 2000) < 1

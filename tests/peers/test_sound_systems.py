@@ -198,6 +198,11 @@ def test_twin_cards_are_told_apart_by_their_sockets_across_a_reboot(start, serve
     assert left.sounding() == []
 
 
+def test_a_default_whose_card_is_missing_means_no_other_card(start, serve, alsa):
+    alsa.configure('pcm.default { type plug slave.pcm "hw:1" }', [serve("jack").add("3")])
+    assert "cannot open the alsa device 'default'" in refusal(start, "--audio", "alsa")
+
+
 def test_a_plugin_is_not_believed_about_its_channels(start, serve, alsa):
     card = serve("jack").add("3")
     alsa.configure('pcm.default { type plug slave.pcm "hw:0" }\n'
@@ -254,7 +259,8 @@ def test_a_dropout_is_counted_with_advice_that_works(start, serve, alsa, monkeyp
     if audio == "alsa":
         alsa.configure(cards=[card])
         monkeypatch.setenv("MOCK_DEFAULT_MIXER", "1")
-    daemon = Daemon(start, "--block", 1024, "--periods", 4, audio=audio)
+    daemon = Daemon(start, "--device", "hw:0" if audio == "alsa" else "3", "--block", 1024,
+                    "--periods", 4, audio=audio)
     before = audio_of(daemon)["xruns"]
     victim = daemon.program if stalled == "daemon" else server.program
     victim.send_signal(signal.SIGSTOP)

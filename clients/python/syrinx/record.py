@@ -55,6 +55,8 @@ class Run:
     audio: Track | None = None
     inputs: list[Track] = field(default_factory=list)
     """One for each take, numbered by the sender's frames."""
+    direct: Track | None = None
+    """What its direct path took in, numbered as `audio` is."""
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -128,6 +130,8 @@ def load_record(folder: str | Path) -> Record:
             tracks[stem] = Track(event["rate"], event.get("layout", "sound").split(":"))
             if event["holds"] == "audio":
                 run.audio = tracks[stem]
+            elif event["holds"] == "direct":
+                run.direct = tracks[stem]
             else:
                 run.inputs.append(tracks[stem])
         tracks[stem].files.append((event["first"], homes[0] / event["path"]))

@@ -19,7 +19,7 @@ std::string meant_by(const std::string& name, const std::vector<std::string>& pr
 
 TEST(DeviceNames, APartNeverCutsANumberedWord) {
   EXPECT_EQ(meant_by("cage1", {"cage10", "cage1"}), "cage1");
-  for (const char* other : {"cage10", "cage1b", "mycage1", "cage1_2"})
+  for (const char* other : {"cage10", "cage1b", "mycage1", "cage1_2", "cage1.2", "cage1-01"})
     EXPECT_EQ(meant_by("cage1", {other}), "refused") << other;
   EXPECT_EQ(meant_by("CARD=Device", {"hw:CARD=Device_1,DEV=0"}), "refused");
   EXPECT_EQ(meant_by("Scarl", {"Scarlett 2i2", "HDA Intel"}), "Scarlett 2i2");

@@ -8,6 +8,7 @@
 
 #include "server/audio/audio_callback.hpp"
 #include "tests/support/expect.hpp"
+#include "tests/support/microphone.hpp"
 #include "tests/support/simulated_daemon.hpp"
 
 namespace syrinx::test::threads_test {
@@ -48,6 +49,8 @@ Message any_message(std::mt19937& random, std::int64_t ms) {
                                       to("set", {"shift_cents", static_cast<int>(ms % 200)}),
                                       to("set", {"delay_ms", static_cast<int>(ms % 50)}),
                                       to("set", {"mask_db", -40}),
+                                      to("set", {"path", ms % 3 == 0 ? "model" : "direct"}),
+                                      to("set", {"gain_db", 60}),
                                       to("trigger", {}),
                                       to("sing", {ms % 2 == 0 ? "cpg" : "pendulums"}),
                                       to("set", {"preset", "gardner2001"}),
@@ -55,8 +58,10 @@ Message any_message(std::mt19937& random, std::int64_t ms) {
                                       to("status", {}),
                                       to("stop", {})};
   if (random() % 2 == 0) return messages[random() % messages.size()];
-  return block(voice_address(voice, "stream"), steady("pitch", {2000}, 0.004),
-               ms + static_cast<std::int64_t>(random() % 30));
+  const auto first_ms = ms + static_cast<std::int64_t>(random() % 30);
+  if (voice.size() == 2)
+    return block(voice_address(voice, "stream"), whistle(2000, 0.004, 32000), 32 * first_ms);
+  return block(voice_address(voice, "stream"), steady("pitch", {2000}, 0.004), first_ms);
 }
 
 TEST(Threads, AVoiceComesThroughWholeWhileOthersComeAndGo) {
@@ -70,6 +75,12 @@ TEST(Threads, AVoiceComesThroughWholeWhileOthersComeAndGo) {
                             .alterations = {{100, 3, -3}},
                             .duration_ms = 9,
                             .pulse_output = 2};
+    if (*name == '0') {
+      design.alterations[0].direct = 1;
+      design.stimuli = {{std::make_shared<Stimulus::File>(), false, 1,
+                         std::make_shared<std::vector<float>>(100, 0.1F), 48000}};
+      design.stimuli_of[0] = {0};
+    }
     if (*name == '1')
       design.trigger = {.after_onset_ms = 1, .pitch = {{true, true, 50}}, .window = 2};
     policy.experiments[name] = std::make_shared<ExperimentConfig>(design);

@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "protocol/pattern.hpp"
+#include "protocol/text.hpp"
 #include "server/files/song_file.hpp"
 #include "server/net/access_list.hpp"
 #include "server/net/fair_queue.hpp"
@@ -294,7 +295,9 @@ TEST(AnyValidMessages, GiveFiniteSoundUnderTheCeiling) {
       daemon.send(any_valid_message());
       daemon.run_until(i * 0.002);
     }
-    RC_ASSERT(daemon.errors().empty());
+    const std::string errors = daemon.errors();
+    for (const std::string_view error : split(errors, '\n'))
+      RC_ASSERT(error.empty() || error.find("no meaning with path = direct") != std::string::npos);
     RC_ASSERT(std::ranges::all_of(daemon.left, [](float x) { return std::abs(x) <= 0.708F; }));
     RC_ASSERT(std::ranges::all_of(daemon.audio(), [](float x) { return std::abs(x) <= 1; }));
     loudest = std::max(loudest, peak(daemon.left));

@@ -67,6 +67,31 @@ TEST(ScheduledSettings, ARenderGetsAChangeAtItsTimeAndNoSooner) {
   EXPECT_NEAR(decibels(level() / before), -20, 0.1);
 }
 
+TEST(ScheduledSettings, AChangeThatWasMadeButNotYetReportedOverridesNoLaterOne) {
+  ScheduledSettings settings({});
+  const Assignment loud = check_setting("gain_db", 10.0);
+  const Assignment quiet = check_setting("gain_db", -60.0);
+  settings.expect(loud, 100, 0);
+  settings.expect(quiet, 0, 200);
+  for (const Assignment reported : {loud, quiet}) {
+    EXPECT_EQ(settings.at(300).gain_db, -60);
+    settings.confirm(reported);
+  }
+  EXPECT_EQ(settings.at(300).gain_db, -60);
+}
+
+TEST(ScheduledSettings, OneDatagramsTimetagsActInTheOrderOfTheirTimes) {
+  SimulatedDaemon daemon;
+  const auto at_ms = [](int ms) {
+    return WallTime(std::chrono::seconds(1800000000) + std::chrono::milliseconds(ms));
+  };
+  daemon.send_element({{"/voice/a/stop", {}}, at_ms(45), "", false});
+  daemon.send_element({{"/voice/a/pitch", {2000}}, at_ms(20), "", true});
+  daemon.run_until(0.2);
+  EXPECT_GT(peak(between(daemon.left, 0.02, 0.045)), 0.01);
+  EXPECT_EQ(peak(between(daemon.left, 0.1, 0.2)), 0);
+}
+
 /// A change of setting cuts the engine's tile, so the gestures beside one are not booked ahead.
 TEST(BookedHolds, GesturesSoundTheSameWhetherOrNotTheyCutATile) {
   const auto heard = [](bool cutting) {

@@ -146,6 +146,19 @@ TEST(SingOnTrial, ABirdsSyllableStartsAnotherVoice) {
   EXPECT_NEAR(pitch_hz(between(daemon.right, 0.17, 0.2)), 6900, 30);
 }
 
+TEST(SingOnTrial, AStoppedVoiceWithNoiseOfItsOwnStaysStopped) {
+  const Folder folder;
+  const Config config = experiment_config(folder,
+                                          "start_voice = 'b'\nduration_ms = 10\nalteration.gain_db "
+                                          "= 0\n[voice.b]\nmask_db = -30\noutput = 2");
+  SimulatedDaemon daemon(configured(config));
+  daemon.run_until(0.1);
+  daemon.send({"/voice/b/stop", {}});
+  daemon.run_until(0.3);
+  EXPECT_GT(peak(between(daemon.right, 0, 0.1)), 0.01);
+  EXPECT_EQ(peak(between(daemon.right, 0.15, 0.3)), 0);
+}
+
 TEST(SingOnTrial, StartsOnTheTrialsOwnFrameWhereverThePeriodFalls) {
   const Folder folder;
   const Config config = experiment_config(folder, R"(

@@ -149,7 +149,9 @@ TEST(Limiter, AnyGesturesAndSettingsGiveFiniteSoundUnderTheCeiling) {
                     .value;
     }
     Signal signal{
-        Layout::parse("alpha:beta:gain:alpha2:beta2:noise:noise2:cavity_hz:cavity_q:gain2"),
+        Layout::parse(settings.is_direct()
+                          ? "sound"
+                          : "alpha:beta:gain:alpha2:beta2:noise:noise2:cavity_hz:cavity_q:gain2"),
         *rc::gen::element(100.0F, 4000.0F),
         {}};
     signal.samples = *rc::gen::container<std::vector<float>>(

@@ -9,7 +9,7 @@ struct Tally final : EngineSink {
   void on_event(Slot /*voice*/, const Event& event) override {
     trials += std::holds_alternative<event::TrialBegan>(event.what) ? 1 : 0;
   }
-  void on_retired(Slot /*voice*/, GestureBlock* /*block*/) override { ++retired; }
+  void on_retired(Slot /*voice*/, InputBlock* /*block*/) override { ++retired; }
 
   int trials = 0, retired = 0;
 };
@@ -23,7 +23,7 @@ TEST(LiveEngine, AFloodOfGesturesCrowdsOutNoTrial) {
   std::vector<Gesture> gestures(frames, {singing_alpha, -1, 1});
   for (std::size_t i = 0; i < frames; i += 2) gestures[i][control::beta(0)] = -1.1F;
   ASSERT_TRUE(
-      engine.play(0, std::make_unique<GestureBlock>(GestureRun{0, 1, gestures}, FrameMapping{})));
+      engine.play(0, std::make_unique<InputBlock>(GestureRun{0, 1, gestures}, FrameMapping{})));
   for (int trial = 0; trial < 10; ++trial) {
     ASSERT_TRUE(engine.submit({0, command::Trigger{}}));
     engine.process(frames / 10, {}, 0);
@@ -37,7 +37,7 @@ TEST(LiveEngine, AFloodOfGesturesCrowdsOutNoTrial) {
 TEST(Timeline, ALateBlockThatWasNotLentIsNotGivenBack) {
   Tally tally;
   Timeline timeline(0, 48000, tally);
-  GestureBlock block({0, 1, std::vector<Gesture>(4)}, {});
+  InputBlock block({0, 1, std::vector<Gesture>(4)}, {});
   block.lent = false;
   timeline.insert(&block, 100);
   EXPECT_EQ(tally.retired, 0);

@@ -1,4 +1,4 @@
-// A run of gestures with its place on the output clock.
+// A run of gestures, or of sound, with its place on the output clock.
 #pragma once
 
 #include <cmath>
@@ -18,6 +18,11 @@ struct FrameMapping {
     return whole + static_cast<Frame>(static_cast<double>(whole) < exact);
   }
 
+  [[nodiscard]] double position_at(Frame frame) const {
+    return static_cast<double>(origin) +
+           (static_cast<double>(frame) - origin_frame) * input_frames / output_frames;
+  }
+
   Position origin = 0;
   double origin_frame = 0;
   double output_frames = 1;
@@ -33,8 +38,8 @@ struct Placement {
 };
 
 /// Made and freed off the integrator thread, which only borrows it.
-struct GestureBlock : GestureRun {
-  GestureBlock(GestureRun run, const FrameMapping& its_mapping, std::uint64_t its_take = 0)
+struct InputBlock : GestureRun {
+  InputBlock(GestureRun run, const FrameMapping& its_mapping, std::uint64_t its_take = 0)
       : GestureRun(std::move(run)),
         take(its_take),
         mapping(its_mapping),
@@ -42,6 +47,22 @@ struct GestureBlock : GestureRun {
         start(mapping.start_of(first)),
         end(mapping.start_of(last)) {}
 
+  /// For the direct path, with the signal's `sound` channel and no gestures.
+  InputBlock(const Signal& signal, const Placement& placement)
+      : InputBlock({placement.first, 1, {}}, placement.mapping, placement.take) {
+    sound = signal.channel(Channel::sound);
+    sound_rate = signal.rate;
+    last = first + std::ssize(sound);
+    end = mapping.start_of(last);
+  }
+
+  /// The memory that it takes, counted in gestures.
+  [[nodiscard]] std::size_t weight() const {
+    return gestures.size() + sound.size() / control::count;
+  }
+
+  std::vector<float> sound;
+  double sound_rate = 0;
   std::uint64_t take;
   FrameMapping mapping;
   Position last;  ///< Where the gesture after the final one would be.
@@ -49,8 +70,8 @@ struct GestureBlock : GestureRun {
   Frame end;
   bool lent = true;  ///< If not, it is the engine's own, and no one is told when it is retired.
 
-  // The timeline's own notes.
-  GestureBlock* next = nullptr;
+  // The borrower's own notes.
+  InputBlock* next = nullptr;
   Position playing = 0;
 };
 

@@ -1,0 +1,109 @@
+#include "server/engine/direct_source.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "server/dsp/frames.hpp"
+#include "server/dsp/limiter.hpp"
+#include "server/dsp/voice_bank.hpp"
+
+namespace syrinx {
+namespace {
+
+constexpr double input_fade_ms = 3;
+constexpr Frame hops_between_recentrings = 50;
+/// Far over any ceiling, and low enough that no sum of squares overflows.
+constexpr float loudest_input = 1e6F;
+
+}  // namespace
+
+DirectSource::Controls::Controls(const Alteration& alteration)
+    : ratio(std::exp2(alteration.shift_cents / 1200)),
+      gain(static_cast<float>(direct_gain(alteration))),
+      share(static_cast<float>(alteration.direct)) {}
+
+DirectSource::DirectSource(Slot slot, double rate, EngineSink& sink, const VoiceSetup& setup,
+                           bool at_opening)
+    : slot_(slot),
+      rate_(rate),
+      sink_(&sink),
+      recorded_(setup.recorded),
+      is_replay_(setup.steered),
+      fades_in_(!at_opening),
+      hop_frames_(frames_in(HowlDetector::hop_s, rate)),
+      stream_(slot, rate, sink, at_opening),
+      waiting_(frames_in_ms(longest_direct_delay_ms, rate) + 1),
+      shifter_(rate),
+      howl_(rate) {}
+
+void DirectSource::supply(std::span<const float> samples, Frame first) {
+  supplied_ = samples;
+  supplied_first_ = first;
+}
+
+/// Between songs the shifter forgets its past, so that a record kept by bouts can be replayed.
+std::optional<HowlStage> DirectSource::tick(bool bird_sings, double full_level, Frame now) {
+  if (now % hop_frames_ != 0 || std::exchange(ticked_at_, now) == now) return std::nullopt;
+  if (!bird_sings && now / hop_frames_ % hops_between_recentrings == 0)
+    shifter_.recentre_at(now + hop_frames_);
+  return howl_.check(full_level);
+}
+
+void DirectSource::mix_into(std::span<float> sound, Frame first, const AlterationRamp& alteration,
+                            const VoiceSettings& settings) {
+  Tile tile;
+  const std::span input = std::span(tile).first(sound.size());
+  take_input(input, first, settings);
+  if (recorded_) sink_->on_audio(slot_, Feed::direct_input, first, input);
+
+  if (alteration.to != settled_) controls_ = Controls(settled_ = alteration.to);
+  for (std::size_t i = 0; i < sound.size(); ++i) {
+    const Frame frame = first + static_cast<Frame>(i);
+    const Controls now =
+        frame < alteration.easing.ends() ? Controls(alteration.at(frame)) : controls_;
+    howl_.push(input[i]);
+    sound[i] = std::lerp(sound[i], now.gain * shifter_(input[i], now.ratio, frame), now.share);
+  }
+}
+
+void DirectSource::take_input(std::span<float> input, Frame first, const VoiceSettings& settings) {
+  const std::span<const float> supplied =
+      first >= supplied_first_ && first - supplied_first_ < std::ssize(supplied_)
+          ? supplied_.subspan(first - supplied_first_)
+          : std::span<const float>();
+  if (is_replay_) {  // What is supplied has been through all that follows here.
+    std::ranges::fill(input, 0.0F);
+    std::ranges::copy(supplied.first(std::min(supplied.size(), input.size())), input.begin());
+    return;
+  }
+  if (!fade_in_) fade_in_ = {first, fades_in_ ? frames_in_ms(input_fade_ms, rate_) : 0};
+  for (std::size_t i = 0; i < input.size(); ++i) {
+    const Frame frame = first + static_cast<Frame>(i);
+    const float streamed = stream_.next(frame);
+    const float sample = std::clamp(finite_or_zero(supplied.empty() ? streamed : supplied[i]),
+                                    -loudest_input, loudest_input);
+    waiting_.push(frame < fade_in_->ends() ? sample * static_cast<float>(fade_in_->at(frame))
+                                           : sample);
+    aim_delay(settings.direct_delay_ms, supplied.empty() ? stream_.delay() : 0, frame);
+    input[i] = waiting_.last(1, wait_frames_).front();
+    if (frame < wait_crossfade_.ends())
+      input[i] = std::lerp(waiting_.last(1, old_wait_frames_).front(), input[i],
+                           static_cast<float>(wait_crossfade_.at(frame)));
+  }
+}
+
+void DirectSource::aim_delay(double wanted_ms, double resampling_frames, Frame now) {
+  const std::pair aim{wanted_ms, resampling_frames};
+  if (aim == aimed_ || now < wait_crossfade_.ends()) return;
+  aimed_ = aim;
+  const double own_frames = static_cast<double>(shifter_.nominal_delay()) + resampling_frames;
+  const auto wait =
+      static_cast<std::size_t>(std::lround(std::max(wanted_ms / 1000 * rate_ - own_frames, 0.0)));
+  if (wait != wait_frames_ && now > fade_in_.value_or(Easing{now}).begins)
+    wait_crossfade_ = {now, frames_in_ms(input_fade_ms, rate_)};
+  old_wait_frames_ = std::exchange(wait_frames_, wait);
+  sink_->on_event(
+      slot_, {now, event::DirectDelay{1000 * (own_frames + static_cast<double>(wait)) / rate_}});
+}
+
+}  // namespace syrinx
