@@ -20,7 +20,7 @@ include(cmake/install.cmake)
 # Under a sanitizer, optimising what does no signal processing takes far longer than it saves.
 if(SYRINX_SANITIZE)
   foreach(target syrinx syrinxd syrinx_bridge syrinx_c6713 syrinx_client syrinx_control
-                 syrinx_files syrinx_net syrinx_plot syrinx_record syrinx_status syrinx_web)
+                 syrinx_files syrinx_labels syrinx_net syrinx_plot syrinx_record syrinx_status syrinx_web)
     target_compile_options(${target} PRIVATE -O0)
   endforeach()
 endif()

@@ -1,9 +1,11 @@
 add_subdirectory(measure)
 add_subdirectory(fit)
 add_subdirectory(calibrate)
+add_subdirectory(matlab)
+add_subdirectory(syllables)
 add_subdirectory(plot)
 
-foreach(target syrinx_measure syrinx_fit syrinx_calibrate)
+foreach(target syrinx_measure syrinx_fit syrinx_calibrate syrinx_syllables)
   # `omp simd` lets a sum be reordered, and so vectorised. It starts no thread.
   target_compile_options(${target} PRIVATE -fopenmp-simd -fno-math-errno -fno-trapping-math)
   # A sanitizer keeps those loops scalar, and Clang would call that an error.

@@ -1,5 +1,5 @@
 syrinx_library(syrinx_protocol
-  SOURCES address_map.cpp channels.cpp host_port.cpp osc.cpp pattern.cpp replies.cpp requests.cpp
+  SOURCES address_map.cpp blob_encoding.cpp channels.cpp host_port.cpp osc.cpp pattern.cpp replies.cpp requests.cpp
           rtp.cpp samples.cpp serial_frame.cpp text.cpp
   PUBLIC fmt::fmt)
 target_compile_definitions(syrinx_protocol PUBLIC SYRINX_VERSION="${PROJECT_VERSION}")

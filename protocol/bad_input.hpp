@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include <stdexcept>
+#include <string_view>
 #include <utility>
 
 namespace syrinx {
@@ -15,5 +16,23 @@ class BadInput : public std::runtime_error {
   explicit BadInput(fmt::format_string<Args...> format, Args&&... args)
       : std::runtime_error(fmt::format(format, std::forward<Args>(args)...)) {}
 };
+
+/// The fault is in the command line, and in no file or device.
+class BadUsage : public BadInput {
+ public:
+  using BadInput::BadInput;
+};
+
+/// Puts a name, such as a file's, ahead of any complaint of the step.
+template <class Step>
+auto about(std::string_view name, Step step) {
+  try {
+    return step();
+  } catch (const BadUsage& error) {
+    throw BadUsage("{}: {}", name, error.what());
+  } catch (const BadInput& error) {
+    throw BadInput("{}: {}", name, error.what());
+  }
+}
 
 }  // namespace syrinx

@@ -151,6 +151,7 @@ void read_message(std::string_view bytes, Message& into) {
         [](char tag) { return tag == '[' || tag == ']'; }, 'N');
     bytes = mended;
   }
+  // NOLINTNEXTLINE(bugprone-suspicious-stringview-data-usage): it is given the size
   const osc::ReceivedMessage message(osc::ReceivedPacket(bytes.data(), check.passed()));
   into.arguments.reserve(tags.size());
   for (auto each = message.ArgumentsBegin(); each != message.ArgumentsEnd(); ++each)

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "protocol/bad_input.hpp"
+#include "protocol/blob_encoding.hpp"
 #include "protocol/limits.hpp"
 #include "protocol/pattern.hpp"
 #include "protocol/text.hpp"
@@ -87,6 +88,7 @@ Action parse_block(Arguments arguments) {
                                           "an index that counts frames from 0, or -1 for the next");
   Samples samples = samples_in(arguments.subspan(3));
   Kind block{{{std::move(layout), rate, std::move(samples.values)}, std::nullopt, samples.form}};
+  if (block.form == SampleForm::blob) check_encoding(block.signal);
   check_block(block.signal);
   if (index >= 0) block.index = wrap_index(index);
   return block;

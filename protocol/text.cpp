@@ -96,6 +96,22 @@ std::string unless_within(std::string_view text, double least, double most) {
   return fmt::format("expected {} to {}, got '{}'", least, most, printable(text));
 }
 
+bool is_plain_text(std::string_view text) {
+  while (!text.empty() && character_length(text) > 0) text.remove_prefix(character_length(text));
+  return text.empty();
+}
+
+std::string lowered(std::string_view text) {
+  std::string result(text);
+  for (char& c : result) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  return result;
+}
+
+bool is_near(std::string_view word, std::string_view meant) {
+  return edit_distance(word.substr(0, longest_quote), meant) <=
+         std::min<std::size_t>(2, meant.size() / 3);
+}
+
 std::string suggestion(std::string_view word, std::span<const std::string_view> candidates) {
   word = word.substr(0, longest_quote);
   const auto distance = [&](std::string_view candidate) {

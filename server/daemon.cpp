@@ -21,7 +21,7 @@ namespace {
 constexpr double poll_interval_s = 0.01;
 constexpr double longest_fade_s = 1;
 
-Details about(const AudioFormat& audio, const DaemonOptions& options) {
+Details record_details(const AudioFormat& audio, const DaemonOptions& options) {
   return {{"driver", audio.driver},
           {"device", audio.device},
           {"rate", static_cast<double>(audio.rate)},
@@ -51,7 +51,7 @@ class Daemon {
       : server_(io_, options.network),
         web_(open_web(options, server_.port())),
         audio_(open_audio(options, std::move(driver), wakeup_.native_handle())),
-        record_(options.record, about(audio_.device().format(), options)),
+        record_(options.record, record_details(audio_.device().format(), options)),
         controller_(
             audio_.engine(), options.voices, server_, [this] { return status(); },
             {&record_.sink(), !record_.folder().empty(),

@@ -27,9 +27,11 @@ void declare_flags(CLI::App& app, DaemonOptions& options) {
       ->transform(within(0, 65535));
   flag("--listen", options.network.listen, "An address to listen on; may be repeated")
       ->type_name("ADDRESS")
-      ->default_str("127.0.0.1");
+      ->check(accepted_by(parse_host))
+      ->default_str("127.0.0.1 and ::1");
   flag("--allow", options.network.allow, "Hosts to obey beyond loopback; may be repeated")
       ->type_name("CIDR")
+      ->check(accepted_by([](const std::string& network) { return AccessList({&network, 1}); }))
       ->default_str("");
   flag("--web", options.web.mode,
        "Whether the page can change things, only shows them, or is not served")
@@ -38,7 +40,8 @@ void declare_flags(CLI::App& app, DaemonOptions& options) {
        "The TCP port of the page, /metrics and /healthz; 0 takes any free one")
       ->transform(within(0, 65535));
   flag("--web-listen", options.web.listen, "Their address; one beyond loopback needs --web-token")
-      ->type_name("ADDRESS");
+      ->type_name("ADDRESS")
+      ->check(accepted_by(parse_host));
   flag("--web-token", options.web.token,
        "The secret that they then ask for; best kept in the configuration")
       ->type_name("TOKEN");
@@ -93,7 +96,11 @@ void apply_flag(CLI::App& app, const Config::Flag& flag) {
     if (flag.name != key) continue;
     if (option->count() > 0) return;
     try {
-      option->add_result(flag.values)->run_callback();
+      option
+          ->add_result(flag.name == "record" && flag.values.size() == 1
+                           ? std::vector{named_in({}, flag.values[0]).string()}
+                           : flag.values)
+          ->run_callback();
     } catch (const CLI::Error& error) {
       throw BadInput("{}: {}", flag.where, error.what());
     }
@@ -174,6 +181,6 @@ int main(int argc, char** argv) {
   } catch (const std::exception& error) {
     spdlog::shutdown();
     std::cerr << "syrinxd: " << error.what() << '\n';
-    return syrinx::exit_failure;
+    return syrinx::exit_code_for(error);
   }
 }

@@ -9,12 +9,30 @@
 #include <string_view>
 #include <vector>
 
+#include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
 
 namespace syrinx {
 
 inline constexpr int exit_failure = 1;
 inline constexpr int exit_usage = 2;
+
+inline int exit_code_for(const std::exception& error) {
+  return dynamic_cast<const BadUsage*>(&error) != nullptr ? exit_usage : exit_failure;
+}
+
+/// Makes a complaint of `parse` one about usage.
+template <class Parse>
+std::function<std::string(const std::string&)> accepted_by(Parse parse) {
+  return [parse](const std::string& text) -> std::string {
+    try {
+      parse(text);
+      return "";
+    } catch (const BadInput& error) {
+      return error.what();
+    }
+  };
+}
 
 /// CLI11's own range lets NaN through, and it would read the 010 of a padded number as octal.
 inline CLI::Validator within(double least, double most) {

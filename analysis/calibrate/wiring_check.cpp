@@ -5,11 +5,12 @@
 #include <functional>
 #include <map>
 #include <numeric>
+#include <utility>
 
 #include "analysis/measure/analysis.hpp"
-#include "analysis/measure/clip_counter.hpp"
 #include "analysis/measure/statistics.hpp"
 #include "protocol/bad_input.hpp"
+#include "server/files/clip_counter.hpp"
 #include "server/files/resampler.hpp"
 #include "server/gesture/muscle.hpp"
 
@@ -99,6 +100,43 @@ void check_kinds(const Layout& layout, const std::map<Channel, ChannelTraits>& c
   if (fast_pressure) refuse_as_dead(pressure, "it holds noise or hum, and no breath");
 }
 
+/// The deviation within each stretch of `span` samples, and the step from the last one's mean.
+std::vector<double> movements_of(std::span<const float> samples, std::size_t span) {
+  std::vector<double> movements;
+  for (double last_mean = samples.front(); samples.size() >= span;
+       samples = samples.subspan(span)) {
+    double squares = 0;
+    for (const float sample : samples.first(span)) squares += std::pow(sample - last_mean, 2);
+    movements.push_back(std::sqrt(squares / static_cast<double>(span)));
+    last_mean = mean_of(samples.first(span));
+  }
+  return movements;
+}
+
+/// When a channel last moved, if much song follows, and far more than it ever sat out before.
+std::optional<double> time_of_death_s(const Signal& recording, Channel channel) {
+  constexpr double span_s = 0.02;
+  const auto span = static_cast<std::size_t>(std::ceil(span_s * recording.rate));
+  const std::vector<double> own = movements_of(recording.channel(channel), span);
+  const std::vector<double> sound = movements_of(recording.channel(Channel::sound), span);
+  if (own.empty()) return std::nullopt;
+  const double moving = quantile(own, 0.98) / 4;
+  const double sung = quantile(sound, 0.98) / 10;
+  std::size_t last_moved = 0;
+  double missed_s = 0;
+  double most_missed_s = 0;
+  double song_s = 0;
+  for (std::size_t i = 0; i < own.size(); ++i) {
+    song_s += sound[i] > sung ? span_s : 0;
+    missed_s += sound[i] > sung ? span_s : 0;
+    if (own[i] <= moving) continue;
+    most_missed_s = std::max(most_missed_s, std::exchange(missed_s, 0));
+    last_moved = i;
+  }
+  if (missed_s < std::max({0.5, song_s / 5, 2 * most_missed_s})) return std::nullopt;
+  return static_cast<double>((last_moved + 1) * span) / recording.rate;
+}
+
 }  // namespace
 
 std::vector<std::string> check_wiring(const Signal& recording, const Sensing& sensing) {
@@ -117,6 +155,11 @@ std::vector<std::string> check_wiring(const Signal& recording, const Sensing& se
                                   name_of(channel), clips.clipped()));
     }
     if (std::abs(std::max(most, -least) - 1) < 1e-3 && clips.clipped() == 0) ++normalised;
+    if (const std::optional<double> death_s = time_of_death_s(recording, channel))
+      flaws.push_back(
+          fmt::format("{0} dies at {1:.1f} s, while the song goes on; check its wire, and "
+                      "calibrate with --to {1:.1f}",
+                      name_of(channel), *death_s));
     characters[channel] = character_of(std::move(samples), recording.rate);
   }
   check_kinds(recording.layout, characters, sensing.emg_is_envelope);

@@ -1,44 +1,32 @@
-// One channel of a sound file, for analysis. It is read from the disk at each pass.
+// One channel of a sound file or a folder of them, for analysis. It is read from the disk at each
+// pass.
 #pragma once
 
-#include <memory>
-#include <optional>
 #include <string>
 #include <vector>
 
 #include "analysis/measure/sound_reader.hpp"
-#include "server/files/disk.hpp"
+#include "server/files/sound_input.hpp"
 
 namespace syrinx {
 
-struct Excerpt {
-  int channel = 1;
-  double from_s = 0;
-  std::optional<double> to_s{};
-};
-
-/// Takes whatever libsndfile reads, and EvTAF's .cbin. Every call can throw BadInput.
+/// Every call can throw BadInput.
 class Recording final : public SoundReader {
  public:
-  Recording(Path path, const Excerpt& excerpt);
-  ~Recording() override;
+  Recording(const Path& path, const Excerpt& excerpt);
 
-  void rewind() override;
-  std::span<const float> read() override;
+  void rewind() override { input_.rewind(); }
+  std::span<const float> read() override { return input_.read(); }
 
   /// What is wrong with it, short of being unreadable. Complete after any whole pass.
-  [[nodiscard]] std::vector<std::string> flaws() const;
+  [[nodiscard]] const std::vector<std::string>& flaws() const { return input_.flaws(); }
   /// The path, and the channel if there are several.
-  [[nodiscard]] std::string name() const;
+  [[nodiscard]] const std::string& name() const { return name_; }
+  [[nodiscard]] double file_rate() const { return input_.lowest_rate(); }
 
  private:
-  struct Pass;
-
-  Path path_;
-  Excerpt excerpt_;
-  std::unique_ptr<Pass> pass_;
-  std::size_t clipped_ = 0;
-  bool truncated_ = false;
+  SoundInput input_;
+  std::string name_;
 };
 
 }  // namespace syrinx

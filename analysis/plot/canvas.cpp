@@ -112,7 +112,7 @@ void Canvas::save(const Path& path) const {
 
 void check_picture_output(const Path& path) {
   if (!has_extension(path, ".png"))
-    throw BadInput("{}: expected a name that ends in .png", path.string());
+    throw BadUsage("{}: expected a name that ends in .png", path.string());
   check_writable(path);
 }
 

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/measure/sonogram.hpp"
 #include "analysis/plot/panel.hpp"
 #include "analysis/plot/shading.hpp"
+#include "analysis/plot/sonogram_image.hpp"
 
 namespace syrinx {
 namespace {
@@ -20,25 +20,10 @@ constexpr double bottom_margin = 60;
 constexpr double heading_height = 38;
 constexpr double sonogram_height = 250;
 constexpr double gap = 20;
-constexpr float range_db = 60;
 
 // From Okabe and Ito's palette, which colour-blind readers can tell apart.
 constexpr std::array<Colour, 2> sound_colours{0x56B4E9, 0xD55E00};
 constexpr std::array<Colour, 2> source_colours{0x0072B2, 0x009E73};
-
-void draw_sonogram(Canvas& canvas, Box box, const Sonogram& sonogram) {
-  float top_db = -200;
-  for (const auto& column : sonogram.columns) top_db = std::max(top_db, std::ranges::max(column));
-  std::vector<Colour> pixels;
-  for (std::size_t row = Sonogram::rows; row-- > 0;) {
-    for (const auto& column : sonogram.columns)
-      pixels.push_back(shade(1 + (column[row] - top_db) / range_db));
-  }
-  canvas.image(box, pixels, sonogram.columns.size());
-
-  draw_scale(canvas, {box.right() + 16, box.top, 18, box.height}, 1, "0 dB (its peak)",
-             fmt::format("−{} dB", range_db));
-}
 
 struct Strip {
   Axis axis;
@@ -144,7 +129,8 @@ std::vector<Strip> gesture_strips(const SongFigure& figure, std::int64_t length_
   };
   std::vector<Trace> gains = both(control::gain);
   for (Trace& gain : gains) {
-    for (double& value : gain.values) value = std::max(20 * std::log10(value), -double{range_db});
+    for (double& value : gain.values)
+      value = std::max(20 * std::log10(value), -double{sonogram_range_db});
     gain.jumps = false;
   }
   const Model model = figure.voice.voicing().model;
@@ -193,6 +179,8 @@ void write_figure(const Path& png, const SongFigure& figure) {
       canvas.text({left_margin + columns, heading.y}, figure.caption, {.align = 1});
     const Box box{left_margin, top + heading_height, columns, sonogram_height};
     draw_sonogram(canvas, box, sonogram_of(*sound.reader, length_ms, columns));
+    draw_scale(canvas, {box.right() + 16, box.top, 18, box.height}, 1, "0 dB (its peak)",
+               fmt::format("−{} dB", sonogram_range_db));
     Panel(canvas, box, time, {"Frequency (kHz)", 0, Sonogram::top_hz / 1000}).draw_axes(false);
     top = box.bottom() + gap;
   }

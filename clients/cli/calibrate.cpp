@@ -16,6 +16,7 @@ namespace {
 struct CalibrateOptions {
   std::vector<std::string> inputs;
   InputHints hints;
+  Excerpt excerpt;
   std::string output;
   std::vector<std::string> segments;
   double crossover_hz = paper_crossover_hz;
@@ -87,11 +88,12 @@ Span parse_span(const std::string& text) {
 
 Report run_calibrate(const CalibrateOptions& options) {
   if (!has_extension(options.output, ".toml"))
-    throw BadInput("{}: expected a name that ends in .toml", options.output);
+    throw BadUsage("{}: expected a name that ends in .toml", options.output);
   check_voice_output(options.output, options.voice);
   const Path picture =
       picture_path(options.plot.value_or(""), options.output, ".calibration.png").value_or("");
-  const Signal recording = read_channels(options.inputs, options.hints);
+  const Input input = open_input(options.inputs, options.hints, options.excerpt);
+  const Signal recording = read_all(*input.reader, options.inputs.front());
   const bool surrogate = is_sound_file(options.inputs[0]) &&
                          SoundFileReader(options.inputs[0]).comment() == surrogate_mark;
 
@@ -106,6 +108,7 @@ Report run_calibrate(const CalibrateOptions& options) {
                          {"surrogate", surrogate},
                          {"settings", settings_json(voice)}},
                 .warnings = calibration.flaws};
+  report.add_warnings(input.reader->warnings());
   if (surrogate)
     report.line("this recording is a surrogate: what follows is no result on real EMG");
   if (recording.layout.has(Channel::pressure)) {
@@ -133,7 +136,7 @@ void add_calibrate(Commands& commands) {
   const auto [flags, options] = commands.add(
       "calibrate", "Fit a voice to a recording of sound, pressure and EMG", run_calibrate);
   add_input(
-      flags, options.inputs, options.hints,
+      flags, options.inputs, options.hints, options.excerpt,
       "A recording with sound, pressure and EMG: one file of several channels, or one for each");
   flags.add_option("-o,--output", options.output, "The voice file")
       ->required()

@@ -31,6 +31,7 @@ class Commands {
     CLI::App& flags = *(parent != nullptr ? *parent : app_).add_subcommand(name, help);
     flags.add_flag("--json", json_, "Report as JSON");
     flags.final_callback([this, run, options] {
+      if constexpr (requires { options->wants_json; }) options->wants_json = json_;
       chosen_ = [run, options] {
         if constexpr (requires { options->inputs; }) spare_inputs(options->inputs);
         return run(*options);
@@ -60,6 +61,9 @@ void add_compare(Commands& commands);
 void add_gamma(Commands& commands);
 void add_calibrate(Commands& commands);
 void add_surrogate(Commands& commands);
+void add_label(Commands& commands);
+void add_learn(Commands& commands);
+void add_detect(Commands& commands);
 void add_rehearse(Commands& commands);
 void add_replay(Commands& commands);
 void add_bridge(Commands& commands);

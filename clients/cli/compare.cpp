@@ -23,7 +23,7 @@ Report run_compare(const CompareOptions& options) {
   Recording copy(copy_path, {});
   const Analysis of_song = analyse_song(song, report);
   const Analysis of_copy = analyse(copy);
-  std::ranges::move(copy.flaws(), std::back_inserter(report.warnings));
+  report.add_warnings(copy.flaws());
   if (of_copy.syllables.empty()) report.warnings.push_back(copy.name() + ": it is silent");
   if (std::abs(of_song.ms() - of_copy.ms()) > 50) {
     report.warnings.push_back(

@@ -50,6 +50,12 @@ void describe_doubts(const Recording& song, const Analysis& analysis, const Copy
         fmt::format("{}: it rises to {:.0f} Hz, but a γ of {} reaches only {:.0f} Hz", song.name(),
                     analysis.highest_hz(), gamma, highest_reachable_hz(gamma)));
   }
+  constexpr double lowest_rate_for_an_organ = 20000;
+  if (song.file_rate() < lowest_rate_for_an_organ)
+    report.warnings.push_back(
+        fmt::format("{}: its rate of {} Hz is too low to fit an organ: it lacks the harmonics "
+                    "above {:g} kHz, so γ and the tract are not the bird's",
+                    song.name(), song.file_rate(), song.file_rate() / 2000));
   if (copy.organ_is_default)
     report.warnings.push_back(
         song.name() +
@@ -132,14 +138,12 @@ std::vector<Path> tables_for(const FitOptions& options) {
   if (has_extension(output, ".csv") && !many) return {output};
   if (!std::filesystem::is_directory(output) && output.has_extension() &&
       (!many || has_extension(output, ".csv"))) {
-    throw BadInput("{}: expected {}", output.string(),
+    throw BadUsage("{}: expected {}", output.string(),
                    many ? "a folder, for several songs" : "a name that ends in .csv, or a folder");
   }
   if (many && !options.plot.value_or("").empty())
-    throw BadInput("expected --plot with no name: each song's picture goes beside its table");
-  std::error_code error;
-  std::filesystem::create_directories(output, error);
-  if (error) throw BadInput("cannot make the folder {}: {}", output.string(), error.message());
+    throw BadUsage("expected --plot with no name: each song's picture goes beside its table");
+  make_folder(output);
   std::vector<Path> tables;
   tables.reserve(options.inputs.size());
   for (const Path input : options.inputs)
@@ -166,7 +170,10 @@ Report gathered(std::vector<Report> reports) {
   return all;
 }
 
-Report run_fit(const FitOptions& options) {
+Report run_fit(const FitOptions& as_given) {
+  FitOptions options = as_given;
+  const std::vector<Path> songs = sound_files_in(as_given.inputs);
+  options.inputs.assign(songs.begin(), songs.end());
   const SettingList given = options.voice.normal_form_settings();
   check_fit_settings(given);
   const std::vector<Path> tables = tables_for(options);
@@ -207,15 +214,12 @@ Report run_fit(const FitOptions& options) {
 void add_fit(Commands& commands) {
   const auto [flags, options] =
       commands.add("fit", "Find the gestures and the voice that copy a recorded song", run_fit);
-  flags.add_option("songs", options.inputs, "Sound files, or EvTAF's .cbin")
-      ->required()
-      ->type_name("FILE");
+  add_songs(flags, options.inputs, options.excerpt);
   flags
       .add_option("-o,--output", options.output,
                   "The table, with NAME.toml beside it; or a folder for them")
       ->required()
       ->type_name("NAME.csv");
-  add_excerpt(flags, options.excerpt);
   add_voice(flags, options.voice);
   add_plot(flags, options.plot);
   flags.add_option("--jobs", options.jobs, "Songs to fit at once; by default one a core")

@@ -5,7 +5,7 @@
 
 namespace syrinx {
 
-void add_input(CLI::App& to, std::vector<std::string>& inputs, InputHints& hints,
+void add_input(CLI::App& to, std::vector<std::string>& inputs, InputHints& hints, Excerpt& excerpt,
                const char* help) {
   to.add_option("input", inputs, help)->required()->type_name("FILE");
   to.add_option("--layout", hints.layout, "Names for its columns, such as time:pitch:_:gain")
@@ -14,6 +14,12 @@ void add_input(CLI::App& to, std::vector<std::string>& inputs, InputHints& hints
               "Negate α and β, for a table from wavesongs or birdsongs");
   to.add_option("--input-rate", hints.rate, "Its rows a second, in place of a time column")
       ->transform(within(min_gesture_rate, max_gesture_rate));
+  add_excerpt(to, excerpt);
+}
+
+void add_songs(CLI::App& to, std::vector<std::string>& inputs, Excerpt& excerpt) {
+  to.add_option("songs", inputs, "Sound files, or folders of them")->required()->type_name("FILE");
+  add_excerpt(to, excerpt);
 }
 
 CLI::Option* add_output(CLI::App& to, std::string& output) {
@@ -40,9 +46,9 @@ void add_excerpt(CLI::App& to, Excerpt& excerpt) {
       throw BadInput("expected a time in seconds, got '{}'", printable(text));
   });
   to.add_option("--channel", excerpt.channel, "The song's channel, counting from 1")
-      ->capture_default_str()
+      ->default_str("1")
       ->transform(within(1, 1024));
-  to.add_option("--from", excerpt.from_s, "Where in the song to start")
+  to.add_option("--from", excerpt.from_s, "Where in each file to start")
       ->type_name("SECONDS")
       ->check(seconds);
   to.add_option("--to", excerpt.to_s, "Where to stop")->type_name("SECONDS")->check(seconds);

@@ -11,22 +11,10 @@
 #include "clients/cli/voice_options.hpp"
 #include "protocol/bad_input.hpp"
 #include "server/files/gesture_file.hpp"
+#include "server/files/input_reader.hpp"
 #include "server/usage.hpp"
 
 namespace syrinx {
-
-/// Makes a complaint of `parse` one about usage.
-template <class Parse>
-std::function<std::string(const std::string&)> accepted_by(Parse parse) {
-  return [parse](const std::string& text) -> std::string {
-    try {
-      parse(text);
-      return "";
-    } catch (const BadInput& error) {
-      return error.what();
-    }
-  };
-}
 
 /// Its present value is its default.
 template <class Number>
@@ -35,10 +23,11 @@ CLI::Option* add_number(CLI::App& to, const char* name, Number& value, const cha
   return to.add_option(name, value, help)->capture_default_str()->transform(within(least, most));
 }
 
-void add_input(CLI::App& to, std::vector<std::string>& inputs, InputHints& hints,
+void add_input(CLI::App& to, std::vector<std::string>& inputs, InputHints& hints, Excerpt& excerpt,
                const char* help =
-                   "A table with a header such as time,alpha,beta; a multichannel sound file; or "
-                   "one for each channel");
+                   "A table with a header such as time,alpha,beta; sound files, or a folder of "
+                   "them; or a sound file for each channel");
+void add_songs(CLI::App& to, std::vector<std::string>& inputs, Excerpt& excerpt);
 CLI::Option* add_output(CLI::App& to, std::string& output);
 void add_voice(CLI::App& to, VoiceOptions& voice);
 void add_excerpt(CLI::App& to, Excerpt& excerpt);

@@ -1,9 +1,13 @@
 // Runs one of syrinx's commands, and prints its report.
+#include <unistd.h>
+
 #include <csignal>
 
+#include "analysis/matlab/matlab_sound.hpp"
 #include "clients/cli/commands.hpp"
 #include "protocol/text.hpp"
-#include "server/files/disk.hpp"
+#include "server/files/sound_file.hpp"
+#include "server/files/sound_input.hpp"
 #include "server/usage.hpp"
 
 namespace syrinx {
@@ -28,10 +32,17 @@ int run(int argc, char** argv) {
   Help::serve(app, SYRINX_VERSION);
   app.require_subcommand(0, 1);
   Commands commands(app);
-  for (const auto add : {add_render, add_sing, add_map, add_play, add_status, add_identify,
-                         add_latency, add_fit, add_compare, add_gamma, add_calibrate, add_surrogate,
-                         add_rehearse, add_replay, add_bridge, add_rtp, add_settings})
+  for (const auto add : {add_render,    add_sing,      add_map,    add_play,    add_status,
+                         add_identify,  add_latency,   add_fit,    add_compare, add_gamma,
+                         add_calibrate, add_surrogate, add_label,  add_learn,   add_detect,
+                         add_rehearse,  add_replay,    add_bridge, add_rtp,     add_settings})
     add(commands);
+  if (argc > 1 && argv[1][0] != '-') {
+    std::vector<std::string_view> names;
+    for (const CLI::App* command : app.get_subcommands({})) names.emplace_back(command->get_name());
+    if (std::ranges::count(names, argv[1]) == 0)
+      throw BadUsage("unknown command '{}'; {}", printable(argv[1]), suggestion(argv[1], names));
+  }
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {
@@ -42,23 +53,30 @@ int run(int argc, char** argv) {
     return exit_usage;
   }
   Report report;
+  int failure_code = exit_failure;
   try {
     std::ignore =
         std::signal(SIGXFSZ, SIG_IGN);  // A quota is then an error, and the draft is removed.
     spare_what_is_read();
+    SoundFileReader::open_matlab = open_matlab_sound;
     report = commands.chosen()();
+  } catch (const std::bad_alloc&) {
+    report.failure =
+        "there is not enough memory for this input; choose a part with --from and --to";
   } catch (const std::exception& error) {
     report.failure = error.what();
+    failure_code = exit_code_for(error);
   }
   print(report, commands.wants_json());
-  return report.failure.empty() ? 0 : exit_failure;
+  return report.failure.empty() ? 0 : failure_code;
 }
 
 }  // namespace
 
 void Commands::spare_inputs(const std::vector<std::string>& inputs) {
-  for (const std::string& input : inputs) {
-    if (std::error_code missing; std::filesystem::is_regular_file(input, missing))
+  for (const Path& input : sound_files_in(inputs)) {
+    if (std::error_code missing;
+        std::filesystem::is_regular_file(input, missing) && access(input.c_str(), R_OK) == 0)
       check_readable(input);
   }
 }
@@ -70,6 +88,6 @@ int main(int argc, char** argv) {
     return syrinx::run(argc, argv);
   } catch (const std::exception& error) {
     std::cerr << "syrinx: " << error.what() << '\n';
-    return syrinx::exit_failure;
+    return syrinx::exit_code_for(error);
   }
 }

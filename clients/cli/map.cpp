@@ -33,7 +33,7 @@ void choose_range(const std::string& text, const Scale& scale, double& least, do
   if (text.empty()) return;
   std::tie(least, most) = parse_range(text);
   if (static_cast<float>(least) < scale.least || static_cast<float>(most) > scale.most)
-    throw BadInput("{}: expected a range within {} to {}, got {}", scale.label, scale.least,
+    throw BadUsage("{}: expected a range within {} to {}, got {}", scale.label, scale.least,
                    scale.most, text);
 }
 

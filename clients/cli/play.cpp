@@ -4,7 +4,7 @@
 #include "clients/cli/borrowed_voice.hpp"
 #include "clients/cli/interruption.hpp"
 #include "clients/cli/pictures.hpp"
-#include "server/files/sound_file.hpp"
+#include "server/files/sound_writer.hpp"
 
 namespace syrinx {
 namespace {
@@ -91,12 +91,15 @@ void describe_delivery(const Signal& signal, const Performance& performance, Rep
 struct PlayOptions : StreamOptions {
   std::vector<std::string> inputs;
   InputHints hints;
+  Excerpt excerpt;
 };
 
 Report run_play(const PlayOptions& options) {
   if (!options.output.empty()) check_sound_output(options.output);
-  Report report = stream_through_daemon(read_channels(options.inputs, options.hints),
+  const Input input = open_input(options.inputs, options.hints, options.excerpt);
+  Report report = stream_through_daemon(read_all(*input.reader, options.inputs.front()),
                                         options.inputs.front(), options);
+  report.add_warnings(input.reader->warnings());
   check_for_forgotten_voice(options.inputs.front(), options.voice, report);
   return report;
 }
@@ -106,7 +109,7 @@ Report run_play(const PlayOptions& options) {
 void add_play(Commands& commands) {
   const auto [flags, options] =
       commands.add("play", "Stream a file through the daemon, and keep what comes back", run_play);
-  add_input(flags, options.inputs, options.hints);
+  add_input(flags, options.inputs, options.hints, options.excerpt);
   add_output(flags, options.output);
   options.add_to(flags);
   add_plot(flags, options.plot);
@@ -147,8 +150,11 @@ Report stream_through_daemon(const Signal& signal, const Path& input,
   if (!options.output.empty()) write_sound(options.output, performance.sound, performance.rate);
 
   Report report;
-  report.describe_sound(performance.sound, performance.rate, options.output);
-  report.describe_silence(signal);
+  report.describe_sound(std::ssize(performance.sound), peak_of(performance.sound), performance.rate,
+                        options.output);
+  SignCheck signs;
+  signs.add(signal);
+  report.describe_silence(signal.layout, signs);
   describe_delivery(signal, performance, report);
   if (picture)
     write_picture(*picture, performance.sound, performance.rate, signal, VoiceSettings(settings),

@@ -2,16 +2,16 @@
 
 #include "protocol/bad_input.hpp"
 #include "server/files/stimulus_file.hpp"
-#include "server/record/log_line.hpp"
 
 namespace syrinx {
 
 Rehearsal::Rehearsal(const Config& config, const std::string& voice, std::size_t phase, int rate,
-                     const std::string& record)
+                     const std::string& record, RehearsalLog& log)
     : rate_(rate),
       settings_(config.settings_of(voice)),
       setup_{.observer = this, .recorded = !record.empty()},
-      writer_({record}, began_, {{"driver", "rehearsal"}}) {
+      writer_({record}, began_, {{"driver", "rehearsal"}}),
+      log_(log) {
   if (const auto found = config.experiments.find(voice); found != config.experiments.end()) {
     config_ = std::make_shared<ExperimentConfig>(with_stimuli_at(*found->second, rate));
     setup_.experiment = &experiment_.emplace(*config_, rate, ExperimentProgress{.phase = phase});
@@ -24,17 +24,21 @@ Rehearsal::Rehearsal(const Config& config, const std::string& voice, std::size_t
               setup_.started.emplace(config.settings_of(config_->start_voice)));
 }
 
-Rendering Rehearsal::run(const Signal& signal) {
-  std::optional<OfflineVoice> voice(std::in_place, settings_, signal.rate, rate_,
+void Rehearsal::run(OfflineRun& run, const std::string& output) {
+  std::optional<OfflineVoice> voice(std::in_place, settings_, run.input_rate(), rate_,
                                     supported_kernels().front(), setup_);
-  Rendering rendering = render_offline(signal, *voice, [this](Position first, const Signal& block) {
-    if (auto& run = runs_[OfflineSetup::own_slot]) run->add_input({1, first, block, true});
+  Frame flushed_at = 0;
+  run.play(*voice, output, [&](Position first, const Signal& block, std::span<const float> sound) {
+    if (auto& recorder = runs_[OfflineSetup::own_slot])
+      recorder->add_input({1, first, block, true});
+    log_.add_sound(block, sound);
+    if (voice->frames_out() < flushed_at + rate_ / 2) return;
+    flushed_at = voice->frames_out();
     flush();
   });
   voice.reset();
-  for (std::optional<RunRecorder>& run : runs_) run.reset();
+  for (std::optional<RunRecorder>& recorder : runs_) recorder.reset();
   flush();
-  return rendering;
 }
 
 void Rehearsal::begin_run(Slot slot, const std::string& voice, const VoiceSettings& settings) {
@@ -56,10 +60,7 @@ void Rehearsal::on_audio(Slot slot, Feed feed, Frame first, std::span<const floa
 
 void Rehearsal::on_event(Slot slot, const Event& event) {
   if (auto& run = runs_[slot]) run->add_event(event);
-  Json line = slot == OfflineSetup::own_slot ? describe(event, config_.get()) : Json();
-  if (line.is_null() || line["event"] == "close") return;
-  line.update({{"frame", event.at}, {"seconds", static_cast<double>(event.at) / rate_}});
-  events_.push_back(std::move(line));
+  if (slot == OfflineSetup::own_slot) log_.add_event(event, config_.get());
 }
 
 }  // namespace syrinx

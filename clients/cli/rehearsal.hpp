@@ -5,8 +5,8 @@
 #include <optional>
 #include <string>
 
-#include "clients/cli/report.hpp"
-#include "server/engine/offline_voice.hpp"
+#include "clients/cli/offline_run.hpp"
+#include "clients/cli/rehearsal_log.hpp"
 #include "server/files/settings_file.hpp"
 #include "server/record/record_writer.hpp"
 #include "server/record/run_recorder.hpp"
@@ -18,13 +18,11 @@ class Rehearsal final : private EngineSink {
  public:
   /// With no `record` folder, nothing is recorded. Throws BadInput.
   Rehearsal(const Config& config, const std::string& voice, std::size_t phase, int rate,
-            const std::string& record);
+            const std::string& record, RehearsalLog& log);
 
   /// Once. Throws BadInput.
-  Rendering run(const Signal& signal);
+  void run(OfflineRun& run, const std::string& output);
 
-  /// As the log would have them, with their frames and seconds.
-  [[nodiscard]] const Json& events() const { return events_; }
   [[nodiscard]] const Path& record_folder() const { return writer_.folder(); }
 
  private:
@@ -41,7 +39,7 @@ class Rehearsal final : private EngineSink {
   WallTime began_ = std::chrono::system_clock::now();
   RecordWriter writer_;
   std::array<std::optional<RunRecorder>, 2> runs_;  ///< By slot.
-  Json events_ = Json::array();
+  RehearsalLog& log_;
 };
 
 }  // namespace syrinx

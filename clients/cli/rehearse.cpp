@@ -1,6 +1,8 @@
 // `rehearse`: a voice's experiment or prosthesis on a recording, with no daemon.
 #include <fmt/format.h>
 
+#include "analysis/syllables/label_search.hpp"
+#include "analysis/syllables/trigger_score.hpp"
 #include "clients/cli/flags.hpp"
 #include "clients/cli/pictures.hpp"
 #include "clients/cli/rehearsal.hpp"
@@ -9,6 +11,7 @@
 #include "server/dsp/decibels.hpp"
 #include "server/files/settings_file.hpp"
 #include "server/files/sound_file.hpp"
+#include "server/files/sound_writer.hpp"
 
 namespace syrinx {
 namespace {
@@ -16,13 +19,14 @@ namespace {
 struct RehearseOptions {
   std::vector<std::string> inputs;
   InputHints hints;
-  std::string config, voice_name, record, output;
+  Excerpt excerpt;
+  std::string config, voice_name, record, output, labels;
+  std::vector<std::string> pairs;
+  bool wants_json = false;
   std::size_t phase = 1;
   int rate = 0;
   std::optional<std::string> plot;
 };
-
-constexpr std::size_t most_trials_shown = 40;
 
 std::string chosen_voice(const Config& config, const RehearseOptions& options) {
   if (config.voices.contains(options.voice_name)) return options.voice_name;
@@ -36,48 +40,52 @@ std::string chosen_voice(const Config& config, const RehearseOptions& options) {
     throw BadInput("{}: expected a [voice.NAME.experiment] or a [voice.NAME.prosthesis]",
                    options.config);
   if (names.size() == 1 && options.voice_name.empty()) return std::string(names[0]);
-  throw BadInput("{}: expected --name with one of its voices: {}", options.config,
+  throw BadUsage("{}: expected --name with one of its voices: {}", options.config,
                  fmt::join(names, ", "));
 }
 
-void describe_trials(const Json& events, Report& report) {
-  std::size_t trials = 0;
-  std::size_t catches = 0;
-  std::size_t pitches = 0;
-  double limited_db = 0;
-  for (const Json& event : events) {
-    pitches += event["event"] == "pitch" ? 1 : 0;
-    limited_db = std::max(limited_db, event.value("limited_db", 0.0));
-    if (event["event"] != "trial") continue;
-    catches += event["catch"] == true ? 1 : 0;
-    if (trials == 0)
-      report.line("{:>6}{:>10}{:>6}{:>10}{:>10}  {:<10}added", "trial", "at (s)", "bout",
-                  "syllable", "pitch", "phase");
-    if (++trials > most_trials_shown) continue;
-    std::vector<std::string> added;
-    for (const auto& [key, value] : event["added"].items())
-      added.push_back(fmt::format("{} {:.4g}", key, value.get<double>()));
-    if (event.contains("stimulus"))
-      added.push_back(printable(event["stimulus"]["file"].get<std::string>()));
-    if (added.empty())
-      added.emplace_back(event["catch"] == true ? "nothing: a catch trial" : "nothing");
-    report.line("{:>6}{:>10.4f}{:>6}{:>10}{:>10.0f}  {:<10}{}", trials,
-                event["seconds"].get<double>(), event["bout"].get<int>(),
-                event["syllable"].get<int>(), event["pitch_hz"].get<double>(),
-                event["kind"].get<std::string>(), fmt::join(added, ", "));
+/// Only a key with no dot in it can be checked before the configuration is read.
+request::Set parse_override(const std::string& pair) {
+  const std::size_t equals = pair.find('=');
+  if (equals == std::string::npos || pair.find('.') > equals) return parse_pair(pair);
+  return {std::string(trimmed(pair.substr(0, equals))),
+          std::string(trimmed(pair.substr(equals + 1)))};
+}
+
+/// By the songs' own labels, for those that have any.
+void describe_syllables_hit(std::span<const SoundInput::Part> songs,
+                            std::span<const TrialsFigure::Trial> trials,
+                            const RehearseOptions& options, Report& report) {
+  std::map<std::string, std::pair<std::size_t, std::size_t>> counts;  // Of trials, and renditions.
+  std::size_t strays = 0;
+  for (std::size_t i = 0; i < songs.size(); ++i) {
+    std::optional<Labels> labels;
+    try {
+      labels = labels_for(songs[i].path, options.labels, options.excerpt, report.warnings);
+    } catch (const BadInput& error) {
+      report.warnings.emplace_back(error.what());
+    }
+    if (!labels) continue;
+    for (const Label& label : *labels) ++counts[label.name].second;
+    const double end_s = i + 1 < songs.size() ? songs[i + 1].first_s : INFINITY;
+    for (auto trial =
+             std::ranges::lower_bound(trials, songs[i].first_s, {}, &TrialsFigure::Trial::from_s);
+         trial != trials.end() && trial->from_s < end_s; ++trial) {
+      const Label* sung = label_at(*labels, trial->from_s - songs[i].first_s);
+      ++(sung != nullptr ? counts[sung->name].first : strays);
+    }
   }
-  report.json["trials"] = trials;
-  report.line("trials: {}; catch trials among them: {}{}", trials, catches,
-              trials > most_trials_shown ? "; --json lists them all" : "");
-  if (limited_db > 0)
+  if (counts.empty() && !options.labels.empty())
     report.warnings.push_back(
-        fmt::format("the ceiling took up to {} dB off a trial; lower gain_db", limited_db));
-  if (trials > 0) return;
-  report.warnings.push_back(pitches > 0
-                                ? fmt::format("no trial: {} pitches were measured, and none met "
-                                              "the rule. A percentile needs 20 first",
-                                              pitches)
-                                : "no trial: see the trigger's conditions, and its level_db");
+        fmt::format("found no labels in {}: expected {}", options.labels, label_file_names));
+  if (counts.empty()) return;
+  report.line("by the songs' labels, the trials began in:");
+  for (const auto& [label, count] : counts) {
+    report.json["labels"][label] = {{"trials", count.first}, {"renditions", count.second}};
+    if (count.first > 0) report.line("{:>8} of {} {}", count.first, count.second, printable(label));
+  }
+  report.json["trials_between_labels"] = strays;
+  if (strays > 0) report.line("{:>8} in no syllable", strays);
 }
 
 void describe_started_voice(const Config& config, const std::string& name, Report& report) {
@@ -88,11 +96,11 @@ void describe_started_voice(const Config& config, const std::string& name, Repor
 }
 
 /// That one acts on the output channel, which a rehearsal does not have.
-void check_daemons_ceiling(const Config& config, std::span<const float> sound, Report& report) {
+void check_daemons_ceiling(const Config& config, float peak, Report& report) {
   const Config::Flag* given = config.flag("ceiling_db");
   if (given == nullptr || given->values.empty()) return;
   const double ceiling = from_decibels(parse_number(given->values[0]).value_or(0));
-  if (std::ranges::any_of(sound, [=](float sample) { return std::abs(sample) > 1.001 * ceiling; }))
+  if (peak > 1.001 * ceiling)
     report.warnings.push_back(
         fmt::format("{}: this ceiling would cut what the bird hears, and neither this sound nor a "
                     "record shows it; give the voice a ceiling_db no higher",
@@ -102,40 +110,50 @@ void check_daemons_ceiling(const Config& config, std::span<const float> sound, R
 /// It starts from the first trial, and neither reads nor writes the experiment's state file.
 Report run_rehearse(const RehearseOptions& options) {
   if (!options.output.empty()) check_sound_output(options.output);
-  const Config config = read_config(options.config);
-  const std::string name = chosen_voice(config, options);
+  const std::string name = chosen_voice(read_config(options.config), options);
+  SettingList overrides(options.pairs.size());
+  std::ranges::transform(options.pairs, overrides.begin(), parse_override);
+  const Config config = read_config(options.config, name, overrides);
   const VoiceSettings voice = config.settings_of(name);
   const auto found = config.experiments.find(name);
   const ExperimentConfig* experiment =
       found != config.experiments.end() ? found->second.get() : nullptr;
   const std::optional<Path> picture =
       picture_path(options.plot, options.output.empty() ? options.config : options.output);
-  const Signal signal = read_channels(options.inputs, options.hints);
   if (experiment != nullptr && options.phase > experiment->phases.size())
-    throw BadInput("expected a --phase from 1 to {}", experiment->phases.size());
+    throw BadUsage("expected a --phase from 1 to {}", experiment->phases.size());
 
-  Rehearsal rehearsal(config, name, options.phase - 1, options.rate, options.record);
-  const Rendering rendering = rehearsal.run(signal);
-  const std::vector<float>& sound = rendering.sound;
-  Json events = rehearsal.events();
+  InputHints hints = options.hints;
+  if (hints.layout.empty() && is_sound_file(options.inputs.front()) && voice.motif == nullptr)
+    hints.layout = "sound";
+  const Input input = open_input(options.inputs, hints, options.excerpt);
+  OfflineRun run(*input.reader);
+  const bool draws_trials = picture && experiment != nullptr && run.layout().has(Channel::sound);
+  if (picture && !draws_trials) run.keep_all();
+  RehearsalLog log(options.rate, options.wants_json, draws_trials);
+  Rehearsal rehearsal(config, name, options.phase - 1, options.rate, options.record, log);
+  rehearsal.run(run, options.output);
 
   Report report{.json = {{"voice", name}}};
-  report.describe_clamps(rendering.clamps);
-  report.describe_advice(rendering.advice);
-  if (experiment != nullptr && !experiment->start_voice.empty())
-    describe_started_voice(config, experiment->start_voice, report);
-  if (experiment != nullptr) describe_trials(events, report);
-  check_daemons_ceiling(config, sound, report);
-  report.json["events"] = std::move(events);
-  if (!options.output.empty()) write_sound(options.output, sound, options.rate);
-  report.describe_sound(sound, options.rate, options.output);
-  if (voice.alteration().mute_left == 0) report.describe_silence(signal);
+  if (experiment != nullptr) {
+    if (!experiment->start_voice.empty())
+      describe_started_voice(config, experiment->start_voice, report);
+    log.describe_trials(report);
+    if (input.sound != nullptr)
+      describe_syllables_hit(input.sound->parts(), log.trials(), options, report);
+  }
+  check_daemons_ceiling(config, run.peak(), report);
+  report.json["events"] = log.take_events();
+  run.describe(voice.alteration().mute_left != 0, report);
   if (!options.record.empty()) {
     report.json["record"] = rehearsal.record_folder().string();
     report.line("recorded into {}", rehearsal.record_folder().string());
   }
-  if (picture)
-    write_picture(*picture, sound, options.rate, signal, voice, options.inputs.front(), report);
+  if (picture) run.draw(*picture, voice, options.inputs.front(), report);
+  if (picture && draws_trials) {
+    write_figure(*picture, log.take_figure());
+    report.describe_picture(*picture);
+  }
   return report;
 }
 
@@ -145,18 +163,33 @@ void add_rehearse(Commands& commands) {
   const auto [flags, options] = commands.add(
       "rehearse", "Run a voice's experiment or prosthesis on a recording, with no daemon",
       run_rehearse);
-  add_input(flags, options.inputs, options.hints);
+  add_input(flags, options.inputs, options.hints, options.excerpt,
+            "Songs or a folder of them, played one after another as one day; or a rig's recording, "
+            "or a table");
   flags.add_option("--config", options.config, "The daemon's configuration")
       ->required()
       ->type_name("FILE.toml");
   flags.add_option("--name", options.voice_name, "The voice, if several have an experiment");
+  flags
+      .add_option("--set", options.pairs,
+                  "Try another setting, or a key such as trigger.label or experiment.duration_ms; "
+                  "may be repeated")
+      ->type_name("KEY=VALUE")
+      ->allow_extra_args(false)
+      ->check(accepted_by(parse_override));
+  flags
+      .add_option(
+          "--labels", options.labels,
+          "The songs' labels, to say which syllables the trials hit; by default beside each song")
+      ->type_name("FOLDER");
   flags.add_option("--phase", options.phase, "The phase to start at, counting from 1")
       ->transform(within(1, 1000000));
   flags.add_option("--record", options.record, "Also make a record here, as the daemon would")
       ->type_name("DIR");
   add_output(flags, options.output);
   add_rate(flags, options.rate);
-  add_plot(flags, options.plot);
+  add_plot(flags, options.plot,
+           "Draw the song above what the bird hears, with labels, pitches and trials");
 }
 
 }  // namespace syrinx

@@ -1,10 +1,11 @@
 // `render` and `sing`: offline, with no daemon.
 #include "clients/cli/flags.hpp"
+#include "clients/cli/offline_run.hpp"
 #include "clients/cli/pictures.hpp"
 #include "protocol/bad_input.hpp"
-#include "server/engine/offline_voice.hpp"
 #include "server/files/song_file.hpp"
 #include "server/files/sound_file.hpp"
+#include "server/files/sound_writer.hpp"
 
 namespace syrinx {
 namespace {
@@ -18,29 +19,42 @@ struct SoundOptions {
 };
 struct RenderOptions : SoundOptions {
   InputHints hints;
+  Excerpt excerpt;
 };
 struct SingOptions : SoundOptions {
   std::string gestures;
 };
 
-Report rendered(const Signal& signal, const VoiceSettings& voice, const SoundOptions& options) {
+class HeldSignal final : public SignalReader {
+ public:
+  explicit HeldSignal(const Signal& signal) : signal_(signal) {}
+
+  Signal read() override {
+    return signal_.slice(std::exchange(given_, signal_.frames()), signal_.frames());
+  }
+  [[nodiscard]] double seconds() const override { return signal_.seconds(); }
+  [[nodiscard]] std::vector<std::string> warnings() const override { return {}; }
+
+ private:
+  const Signal& signal_;
+  std::size_t given_ = 0;
+};
+
+Report rendered(SignalReader& input, const VoiceSettings& settings, const SoundOptions& options) {
   const std::optional<Path> picture = picture_path(options.plot, options.output);
-  const Rendering rendering = render_offline(signal, voice, options.rate);
-  write_sound(options.output, rendering.sound, options.rate);
-  Report report{.json = {{"layout", signal.layout.text()}, {"input_rate", signal.rate}}};
-  report.describe_sound(rendering.sound, options.rate, options.output);
-  report.describe_silence(signal);
-  report.describe_advice(rendering.advice);
-  report.describe_clamps(rendering.clamps);
-  if (picture)
-    write_picture(*picture, rendering.sound, options.rate, signal, voice, options.inputs.front(),
-                  report);
+  OfflineRun run(input);
+  if (picture) run.keep_all();
+  OfflineVoice voice(settings, run.input_rate(), options.rate);
+  run.play(voice, options.output);
+  Report report{.json = {{"layout", run.layout().text()}, {"input_rate", run.input_rate()}}};
+  run.describe(false, report);
+  if (picture) run.draw(*picture, settings, options.inputs.front(), report);
   return report;
 }
 
 Report run_render(const RenderOptions& options) {
   if (!options.output.empty()) check_sound_output(options.output);
-  Report report = rendered(read_channels(options.inputs, options.hints),
+  Report report = rendered(*open_input(options.inputs, options.hints, options.excerpt).reader,
                            VoiceSettings(options.voice.settings()), options);
   check_for_forgotten_voice(options.inputs.front(), options.voice, report);
   return report;
@@ -51,13 +65,14 @@ Report run_sing(const SingOptions& options) {
   const SettingList given = options.voice.settings();
   const Song written = song_called(name, VoiceSettings(given).motor());
   if (is_sound_file(options.gestures))
-    throw BadInput("{}: expected a table's name for --gestures; -o writes the sound",
+    throw BadUsage("{}: expected a table's name for --gestures; -o writes the sound",
                    options.gestures);
   if (!options.gestures.empty()) check_writable(options.gestures);
   VoiceSettings voice(written.voice);
   voice.apply(given);
   const Signal song = written.gestures(voice.sensing());
-  Report report = options.output.empty() ? Report{} : rendered(song, voice, options);
+  HeldSignal held(song);
+  Report report = options.output.empty() ? Report{} : rendered(held, voice, options);
   const bool generated =
       std::ranges::count(generator_settings().front().choices, name, &Setting::Choice::name) > 0;
   for (const request::Set& set : given) {
@@ -80,7 +95,7 @@ Report run_sing(const SingOptions& options) {
 void add_render(Commands& commands) {
   const auto [flags, options] = commands.add(
       "render", "Turn gestures, physiology or a song into sound, with no daemon", run_render);
-  add_input(flags, options.inputs, options.hints);
+  add_input(flags, options.inputs, options.hints, options.excerpt);
   add_output(flags, options.output)->required();
   add_voice(flags, options.voice);
   add_rate(flags, options.rate);

@@ -25,6 +25,16 @@ Report run_replay(const ReplayOptions& options) {
                                                        {"differing_frames", run.differing}});
     json["damage"] = run.damage;
     for (const std::string& each : run.damage) damage += each + '\n';
+    if (const auto& renditions = run.renditions) {
+      json.update(
+          {{"renditions", renditions->logged}, {"differing_renditions", renditions->differing}});
+      report.line("{}: its detector, run again, {}", run.folder.string(),
+                  renditions->differing == 0
+                      ? fmt::format("finds the same {} renditions", renditions->logged)
+                      : fmt::format("DIFFERS in {} of {} renditions", renditions->differing,
+                                    renditions->logged));
+      differing += renditions->differing > 0 && !run.first_difference ? 1 : 0;
+    }
     const std::string length = fmt::format("{}: {:.3f} s", run.folder.string(),
                                            static_cast<double>(run.frames) / run.rate);
     if (!run.first_difference) {

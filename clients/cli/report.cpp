@@ -1,29 +1,30 @@
 #include "clients/cli/report.hpp"
 
-#include "server/files/gesture_file.hpp"
-
 #include <algorithm>
 #include <cmath>
 
 namespace syrinx {
 
-void Report::describe_sound(std::span<const float> sound, int rate, const std::string& file) {
+float peak_of(std::span<const float> sound) {
   float peak = 0;
   for (const float sample : sound) peak = std::max(peak, std::abs(sample));
-  const double seconds = static_cast<double>(sound.size()) / rate;
+  return peak;
+}
+
+void Report::describe_sound(std::int64_t frames, float peak, int rate, const std::string& file) {
+  const double seconds = static_cast<double>(frames) / rate;
   const double peak_db = 20 * std::log10(peak);
   json.update({{"output", file.empty() ? Json() : Json(file)},
                {"rate", rate},
-               {"frames", sound.size()},
+               {"frames", frames},
                {"seconds", seconds},
                {"peak_db", peak_db}});
   line("{} {:.3f} s at {} Hz, peak {:.1f} dBFS", file.empty() ? "heard" : "wrote " + file + ":",
        seconds, rate, peak_db);
 }
 
-void Report::describe_silence(const Signal& input) {
-  const Layout& layout = input.layout;
-  if (looks_flipped(input)) {
+void Report::describe_silence(const Layout& layout, const SignCheck& signs) {
+  if (signs.looks_flipped()) {
     warnings.emplace_back(
         "the signs of alpha and beta look flipped, since a source sings where both are negative; "
         "--flip-signs negates them");

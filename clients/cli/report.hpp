@@ -11,6 +11,7 @@
 #include "analysis/measure/comparison.hpp"
 #include "clients/cli/timing.hpp"
 #include "server/engine/settings_json.hpp"
+#include "server/files/signal_reader.hpp"
 
 namespace syrinx {
 
@@ -22,10 +23,13 @@ struct Report {
     text += fmt::format(format, std::forward<Args>(args)...) + '\n';
   }
 
+  void add_warnings(const std::vector<std::string>& more) {
+    warnings.insert(warnings.end(), more.begin(), more.end());
+  }
   /// Its length and level, and the file that holds it, if any.
-  void describe_sound(std::span<const float> sound, int rate, const std::string& file);
+  void describe_sound(std::int64_t frames, float peak, int rate, const std::string& file);
   /// If that sound is silent, or its input would sing more with other signs, says so and why.
-  void describe_silence(const Signal& input);
+  void describe_silence(const Layout& layout, const SignCheck& signs);
   void describe_picture(const std::string& file);
   void describe_advice(std::string_view advice);
   void describe_clamps(std::uint64_t clamps);
@@ -36,6 +40,8 @@ struct Report {
   std::vector<std::string> warnings{};
   std::string failure{};  ///< Why the command failed, although it has something to report.
 };
+
+float peak_of(std::span<const float> sound);
 
 /// With all voices, which may need several datagrams.
 Json whole_status(Client& client);

@@ -20,7 +20,7 @@ Report run_rtp(const RtpOptions& options) {
   const std::string& voice = options.voice_name;
   const std::int32_t port = options.port;
   if (!has_extension(options.output, ".sdp"))
-    throw BadInput("{}: expected a name that ends in .sdp", options.output);
+    throw BadUsage("{}: expected a name that ends in .sdp", options.output);
   check_writable(options.output);
   Client client(options.server, 1s);
   const std::atomic<bool>& interrupted = catch_interruption();

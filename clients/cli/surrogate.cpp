@@ -4,7 +4,7 @@
 #include "clients/cli/play.hpp"
 #include "clients/cli/song_input.hpp"
 #include "protocol/bad_input.hpp"
-#include "server/files/sound_file.hpp"
+#include "server/files/sound_writer.hpp"
 
 namespace syrinx {
 namespace {
@@ -24,7 +24,7 @@ Report run_surrogate(const SurrogateOptions& options) {
   const std::string& heard = options.streaming.output;
   if (!heard.empty()) check_sound_output(heard);
   if (!heard.empty() && heard == options.output)
-    throw BadInput("expected two different files for -o and --heard");
+    throw BadUsage("expected two different files for -o and --heard");
 
   Report report;
   Recording song(options.inputs[0], options.excerpt);

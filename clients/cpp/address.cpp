@@ -12,7 +12,7 @@ namespace syrinx {
 Address Address::parse(const std::string& text, std::uint16_t usual_port) {
   const std::optional<HostPort> parts = split_host_port(text);
   if (!parts) {
-    throw BadInput("expected a server as HOST:PORT, with a port from 1 to 65535, got '{}'",
+    throw BadUsage("expected a server as HOST:PORT, with a port from 1 to 65535, got '{}'",
                    printable(text));
   }
   return {parts->host.empty() ? "127.0.0.1" : parts->host, parts->port.value_or(usual_port)};

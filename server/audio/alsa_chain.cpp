@@ -67,7 +67,7 @@ std::string key_of(snd_config_t* node) {
 
 std::string text_at(snd_config_t* node, const char* key) {
   const char* text = nullptr;
-  snd_config_t* value = child(node, key);
+  const snd_config_t* value = child(node, key);
   return value != nullptr && snd_config_get_string(value, &text) == 0 && text != nullptr ? text
                                                                                          : "";
 }
@@ -106,7 +106,7 @@ void follow(AlsaConfig& config, snd_config_t* pcm, Direction direction, AlsaChai
   for (snd_config_t* slave : slaves) {
     slave = config.resolved("pcm_slave", slave);
     long count = 0;
-    if (snd_config_t* channels = child(slave, "channels");
+    if (const snd_config_t* channels = child(slave, "channels");
         channels != nullptr && snd_config_get_integer(channels, &count) == 0 && count > 0)
       chain.slave_channels = std::min<std::size_t>(count, chain.slave_channels.value_or(count));
     follow(config, child(slave, "pcm"), direction, chain);

@@ -168,8 +168,8 @@ Device alsa_device_again(const Device& device, Direction direction, const AudioO
 }
 
 void silence_alsa_lib() {
-  // NOLINTNEXTLINE(cert-dcl50-cpp,modernize-avoid-variadic-functions): alsa-lib's signature
   struct Handler {
+    // NOLINTNEXTLINE(cert-dcl50-cpp,modernize-avoid-variadic-functions): alsa-lib's signature
     static void ignore(const char* /*file*/, int /*line*/, const char* /*function*/, int /*error*/,
                        const char* /*format*/, ...) {}
   };

@@ -33,7 +33,7 @@ std::size_t latency_of(jack_port_t* port, Direction direction) {
 std::vector<std::string> port_names(jack_client_t* client, unsigned long flags) {
   const char** list = jack_get_ports(client, nullptr, JACK_DEFAULT_AUDIO_TYPE, flags);
   std::vector<std::string> names;
-  for (const char** name = list; name != nullptr && *name != nullptr; ++name)
+  for (const char* const* name = list; name != nullptr && *name != nullptr; ++name)
     names.emplace_back(*name);
   if (list != nullptr) jack_free(static_cast<void*>(list));
   return names;

@@ -167,7 +167,7 @@ class PulseDriver final : public Driver {
       fail("PulseAudio's server has stopped");
       return;
     }
-    for (pa_stream* stream : {playback_.get(), recording_.get()}) {
+    for (const pa_stream* stream : {playback_.get(), recording_.get()}) {
       if (stream != nullptr && pa_stream_get_state(stream) != PA_STREAM_READY) fail(taken_away);
     }
     if (fault() != nullptr) return;

@@ -78,9 +78,10 @@ std::unique_ptr<Driver> open_no_card(const AudioOptions& options) {
 
 std::unique_ptr<Driver> open_quickest(std::vector<Device> defaults, const AudioOptions& options) {
   // Between ALSA's name for a sink and PulseAudio's own, the plainer comes first.
-  std::ranges::stable_sort(defaults, {}, [](const Device& device) {
+  std::ranges::sort(defaults, {}, [](const Device& device) {
     return std::tuple(!device.obstacle.empty(), expected_latency_s(device),
-                      device.system == "alsa" && device.transport != Transport::alsa);
+                      device.system == "alsa" && device.transport != Transport::alsa,
+                      device.system != "jack", device.system);
   });
   std::vector<std::string> offers;
   for (const Device& device : defaults) {

@@ -16,25 +16,12 @@ ExperimentSession::ExperimentSession(std::string voice,
     : voice_(std::move(voice)),
       config_(std::make_shared<ExperimentConfig>(with_stimuli_at(*config, engine.format().rate))),
       outbox_(outbox),
-      record_sink_(config_->state_file.empty() ? nullptr : record_sink),
-      state_(record_sink_ != nullptr ? read_state(config_->state_file) : SavedState{}),
-      experiment_(&engine.adopt(std::make_unique<Experiment>(*config_, engine.format().rate,
-                                                             state_.progress, state_.pitches))) {
-  std::string schedule = voice_ + ":";
-  for (const Phase& phase : config_->phases) schedule += " " + phase.kind;
-  if (!state_.schedule.empty() && state_.schedule != schedule) {
-    throw BadInput(
-        "{} is a place in '{}', but the schedule is now '{}': remove it to start from the first "
-        "trial",
-        config_->state_file, printable(state_.schedule), schedule);
-  }
-  state_.schedule = schedule;
-  try {
-    if (record_sink_ != nullptr) check_writable(config_->state_file);
-  } catch (const BadInput& error) {
-    throw BadInput("voice {}: {}; the experiment's state_file can name another place", voice_,
-                   error.what());
-  }
+      record_sink_(config_->state_file.empty() ? nullptr : record_sink) {
+  restore_state();
+  std::vector<PitchMemory> memories(state_.rules.size());
+  std::ranges::transform(state_.rules, memories.begin(), &SavedRule::memory);
+  experiment_ = &engine.adopt(
+      std::make_unique<Experiment>(*config_, engine.format().rate, state_.progress, memories));
   if (!config_->send_to.empty()) destination_ = parse_destination(config_->send_to);
   if (std::cmp_greater(config_->pulse_output, engine.format().channels)) {
     throw BadInput(
@@ -44,6 +31,43 @@ ExperimentSession::ExperimentSession(std::string voice,
   if (state_.progress.trials > 0 || state_.progress.phase_s > 0)
     spdlog::info("voice {}: its experiment carries on after trial {}, from {}", voice_,
                  state_.progress.trials, config_->state_file);
+}
+
+void ExperimentSession::restore_state() {
+  if (record_sink_ != nullptr) {
+    try {
+      check_writable(config_->state_file);
+      lock_.emplace(config_->state_file);
+    } catch (const BadInput& error) {
+      throw BadInput("voice {}: {}; the experiment's state_file can name another place", voice_,
+                     error.what());
+    }
+    state_ = read_state(config_->state_file);
+  }
+  std::string schedule = voice_ + ":";
+  for (const Phase& phase : config_->phases) schedule += " " + phase.kind;
+  if (!state_.schedule.empty() && state_.schedule != schedule) {
+    throw BadInput(
+        "{} is a place in '{}', but the schedule is now '{}': remove it to start from the first "
+        "trial",
+        config_->state_file, printable(state_.schedule), schedule);
+  }
+  state_.schedule = schedule;
+  if (const std::size_t strays = state_.fit_to(*config_); strays > 0)
+    spdlog::warn(
+        "voice {}: its trigger has changed, so the {} pitches in {} are dropped, and its "
+        "percentile starts afresh",
+        voice_, strays, config_->state_file);
+}
+
+void ExperimentSession::remember(const event::Measured& measured) {
+  if (escape_watch_.add(measured)) spdlog::warn("voice {}: {}", voice_, escape_watch_.warning());
+  if (measured.trigger < 0 || measured.hz == 0) return;
+  PitchMemory& memory = state_.rules[measured.trigger].memory;
+  if (memory.pitches.size() >= config_->triggers[measured.trigger].window)
+    memory.pitches.erase(memory.pitches.begin());
+  memory.pitches.push_back(static_cast<float>(measured.hz));
+  memory.held_hz = measured.threshold_hz;
 }
 
 void ExperimentSession::on_event(const Event& event) {
@@ -67,11 +91,7 @@ void ExperimentSession::on_event(const Event& event) {
                                       began.phase + 1, kind);
                           announce("phase", {count(began.phase + 1), index, kind}, std::nullopt);
                         },
-                        [&](const event::Measured& measured) {
-                          if (state_.pitches.size() >= config_->trigger.window)
-                            state_.pitches.erase(state_.pitches.begin());
-                          state_.pitches.push_back(static_cast<float>(measured.hz));
-                        },
+                        [&](const event::Measured& measured) { remember(measured); },
                         [&](const event::Advanced& advanced) {
                           state_.progress = advanced.progress;
                           if (record_sink_ != nullptr)

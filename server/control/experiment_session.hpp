@@ -7,6 +7,8 @@
 
 #include "server/control/peer.hpp"
 #include "server/engine/live_engine.hpp"
+#include "server/experiment/escape_watch.hpp"
+#include "server/files/file_lock.hpp"
 #include "server/record/entry.hpp"
 #include "server/record/saved_state.hpp"
 
@@ -23,8 +25,11 @@ class ExperimentSession {
   [[nodiscard]] Experiment& experiment() const { return *experiment_; }
   [[nodiscard]] const std::shared_ptr<const ExperimentConfig>& config() const { return config_; }
   [[nodiscard]] const ExperimentProgress& progress() const { return state_.progress; }
+  [[nodiscard]] std::string warning() const { return escape_watch_.warning(); }
 
  private:
+  void restore_state();
+  void remember(const event::Measured& measured);
   void announce(std::string_view verb, std::vector<Argument> arguments,
                 std::optional<int> ttl_level);
 
@@ -33,8 +38,10 @@ class ExperimentSession {
   Outbox& outbox_;
   RecordSink* record_sink_;
   std::optional<Peer> destination_;
+  std::optional<FileLock> lock_;
   SavedState state_;
-  Experiment* experiment_;
+  EscapeWatch escape_watch_;
+  Experiment* experiment_ = nullptr;
 };
 
 }  // namespace syrinx

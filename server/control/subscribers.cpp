@@ -43,7 +43,7 @@ void Subscribers::gather(Frame first, std::span<const float> samples) {
 
 void Subscribers::flush(std::string_view voice, int rate, Outbox& outbox) {
   if (waiting_.empty()) return;
-  for (Lease& lease : leases_) {
+  for (const Lease& lease : leases_) {
     for (const Datagram& datagram : lease.rtp
                                         ? lease.rtp->packets(first_, waiting_)
                                         : encode_audio(voice, first_, rate, waiting_, lease.form)) {

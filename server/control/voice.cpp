@@ -36,6 +36,7 @@ VoiceStatus Voice::status(const CardClock& card, double now_s) const {
   if (experiment != nullptr) {
     status.experiment = experiment->config();
     status.progress = experiment->progress();
+    status.experiment_warning = experiment->warning();
   }
   if (const StreamClock& stream = live.stream_clock(); stream.rate() > 0) {
     status.stream = {stream.rate(), stream.start_frame(),

@@ -40,9 +40,13 @@ void VoiceDiagnostics::on_render(Voice& voice, const Signal& block, const Render
 void VoiceDiagnostics::note_faults(Voice& voice, Session session, const InputFaults& faults,
                                    bool has_sound) {
   note_clamps(voice, session, faults.clamps);
-  const bool lacks_sound = voice.settings->is_direct() && !has_sound;
-  note_advice(voice, lacks_sound ? "path = direct plays a stream of `sound`, and this input is none"
-                                 : faults.advice);
+  const ExperimentSession* experiment = voice.experiment_in(session);
+  std::string_view advice = faults.advice;
+  if (!has_sound && experiment != nullptr && experiment->config()->detector)
+    advice = "its detector listens to a stream of `sound`, and this input is none";
+  if (!has_sound && voice.settings->is_direct())
+    advice = "path = direct plays a stream of `sound`, and this input is none";
+  note_advice(voice, advice);
 }
 
 void VoiceDiagnostics::on_event(Voice& voice, Session /*session*/, const Event& event) {

@@ -42,6 +42,7 @@ class VoiceObserver {
 struct VoiceObservers {
   template <class Method, class... Arguments>
   void notify(Method method, Voice& voice, const Arguments&... arguments) const {
+    // NOLINTNEXTLINE(misc-const-correctness): the method changes it
     for (VoiceObserver* each : all) (each->*method)(voice, arguments...);
   }
 

@@ -36,7 +36,7 @@ class Sinc {
 
   /// Likewise, with all above 1 / `width` of the band taken out. It needs that many times the taps.
   [[nodiscard]] float at(std::span<const float> samples, double fraction, double width) const {
-    const double middle = static_cast<double>(samples.size() / 2 - 1) + fraction;
+    const double middle = static_cast<double>(samples.size()) / 2 - 1 + fraction;
     const double step = phases / width;
     float sum = 0;
     for (std::size_t i = 0; i < samples.size(); ++i) {

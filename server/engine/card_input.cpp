@@ -10,7 +10,10 @@ namespace {
 
 constexpr std::uint64_t card_take = std::numeric_limits<std::uint64_t>::max();
 
-InputBlock roomy_block() { return {{0, 1, std::vector<Gesture>(tile_frames)}, {}}; }
+InputBlock roomy_block() {
+  return {{0, 1, std::vector<Gesture>(tile_frames), decltype(GestureRun::motif_turns)(tile_frames)},
+          {}};
+}
 
 }  // namespace
 
@@ -39,6 +42,7 @@ InputBlock* CardInput::convert(std::span<const float> frames, Frame first) {
   Frame first_hop = 0;
   Reading reading;
   heard_size_ = sound_size_ = 0;
+  block.motif_turns.clear();
   for (Frame frame = first; !frames.empty(); ++frame, frames = frames.subspan(channels_)) {
     for (std::size_t i = 0; i < routes_.size(); ++i) {
       const float sample = routes_[i] > 0 ? frames[routes_[i] - 1] : 0;
@@ -47,14 +51,18 @@ InputBlock* CardInput::convert(std::span<const float> frames, Frame first) {
       if (routes_[i] > 0) *reading[raw_channels[i]] = finite_or_zero(sample);
     }
     if (reading.sound) sound_[sound_size_++] = *reading.sound;
+    const bool sang_motif = transducer_.sings_motif();
     const std::optional<Gesture> gesture = transducer_(reading, frame, clamp_);
     if (!gesture) continue;
+    if (transducer_.sings_motif() != sang_motif) block.motif_turns.emplace_back(frame, !sang_motif);
     if (count == 0) first_hop = frame;
     gestures[count++] = *gesture;
   }
   if (count == 0) return nullptr;
   block.gestures.assign(gestures.begin(), gestures.begin() + count);  // Within its capacity.
-  block = {{first_hop, transducer_.hop(), std::move(block.gestures)}, {}, card_take};
+  block = {{first_hop, transducer_.hop(), std::move(block.gestures), std::move(block.motif_turns)},
+           {},
+           card_take};
   block.lent = false;
   spare_ = 1 - spare_;
   return &block;

@@ -27,7 +27,7 @@ struct VoiceSetup {
   bool keeps_past = false;  ///< Whether the line is filled before any delay is set.
   bool steered = false;     ///< Whether Steer takes the place of Hold and Play.
   DirectSource* direct = nullptr;
-  bool switches_path = false;  ///< Whether the direct source runs even while the model is heard.
+  bool takes_sound = false;  ///< Whether the direct source runs even while the model is heard.
 };
 
 namespace command {

@@ -5,7 +5,6 @@
 
 #include "server/dsp/frames.hpp"
 #include "server/dsp/limiter.hpp"
-#include "server/dsp/voice_bank.hpp"
 
 namespace syrinx {
 namespace {
@@ -49,10 +48,10 @@ std::optional<HowlStage> DirectSource::tick(bool bird_sings, double full_level, 
   return howl_.check(full_level);
 }
 
-void DirectSource::mix_into(std::span<float> sound, Frame first, const AlterationRamp& alteration,
-                            const VoiceSettings& settings) {
-  Tile tile;
-  const std::span input = std::span(tile).first(sound.size());
+std::span<const float> DirectSource::mix_into(std::span<float> sound, Frame first,
+                                              const AlterationRamp& alteration,
+                                              const VoiceSettings& settings) {
+  const std::span input = std::span(input_).first(sound.size());
   take_input(input, first, settings);
   if (recorded_) sink_->on_audio(slot_, Feed::direct_input, first, input);
 
@@ -64,6 +63,7 @@ void DirectSource::mix_into(std::span<float> sound, Frame first, const Alteratio
     howl_.push(input[i]);
     sound[i] = std::lerp(sound[i], now.gain * shifter_(input[i], now.ratio, frame), now.share);
   }
+  return input;
 }
 
 void DirectSource::take_input(std::span<float> input, Frame first, const VoiceSettings& settings) {
@@ -77,13 +77,13 @@ void DirectSource::take_input(std::span<float> input, Frame first, const VoiceSe
     return;
   }
   if (!fade_in_) fade_in_ = {first, fades_in_ ? frames_in_ms(input_fade_ms, rate_) : 0};
+  const Easing fade_in = *fade_in_;
   for (std::size_t i = 0; i < input.size(); ++i) {
     const Frame frame = first + static_cast<Frame>(i);
     const float streamed = stream_.next(frame);
     const float sample = std::clamp(finite_or_zero(supplied.empty() ? streamed : supplied[i]),
                                     -loudest_input, loudest_input);
-    waiting_.push(frame < fade_in_->ends() ? sample * static_cast<float>(fade_in_->at(frame))
-                                           : sample);
+    waiting_.push(frame < fade_in.ends() ? sample * static_cast<float>(fade_in.at(frame)) : sample);
     aim_delay(settings.direct_delay_ms, supplied.empty() ? stream_.delay() : 0, frame);
     input[i] = waiting_.last(1, wait_frames_).front();
     if (frame < wait_crossfade_.ends())

@@ -6,6 +6,7 @@
 
 #include "server/dsp/howl_detector.hpp"
 #include "server/dsp/pitch_shifter.hpp"
+#include "server/dsp/voice_bank.hpp"
 #include "server/engine/command.hpp"
 #include "server/engine/streamed_sound.hpp"
 
@@ -30,8 +31,9 @@ class DirectSource {
   /// At each `next_tick`, or more often. `full_level` is as for HowlDetector.
   std::optional<HowlStage> tick(bool bird_sings, double full_level, Frame now);
   /// Crossfades the model's sound, of at most a tile, with its own, as the alteration says.
-  void mix_into(std::span<float> sound, Frame first, const AlterationRamp& alteration,
-                const VoiceSettings& settings);
+  /// Returns its input, which is valid until the next call.
+  std::span<const float> mix_into(std::span<float> sound, Frame first,
+                                  const AlterationRamp& alteration, const VoiceSettings& settings);
 
  private:
   struct Controls {
@@ -50,6 +52,7 @@ class DirectSource {
   bool recorded_, is_replay_, fades_in_;
   Frame hop_frames_;
 
+  Tile input_{};
   StreamedSound stream_;
   std::span<const float> supplied_;
   Frame supplied_first_ = 0;

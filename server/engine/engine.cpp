@@ -213,7 +213,7 @@ void Engine::convert_inputs(std::span<const float> inputs) {
     CardInput& input = inputs_[slot];
     if (InputBlock* block = input.convert(inputs, now_)) {
       wake(slot, block->start);
-      voices_[slot].model().play(block, now_);
+      voices_[slot].play(block, now_);
     }
     if (DirectSource* direct = voices_[slot].direct()) direct->supply(input.sound(), now_);
     if (voices_[slot].recorded() || voices_[slot].watched)

@@ -70,7 +70,16 @@ void EngineVoice::start_direct() {
   wake();
 }
 
+void EngineVoice::mix_direct(std::span<float> sound, Frame first) {
+  const std::span<const float> input = direct_->mix_into(sound, first, alteration_, settings_);
+  if (experiment_ != nullptr && experiment_->is_with(*this)) experiment_->hear(input);
+}
+
 void EngineVoice::play(InputBlock* block, Frame now) {
+  for (const auto& [position, sings] : block->motif_turns) {
+    if (sings != std::exchange(sings_motif_, sings))
+      sink_->on_event(slot_, {block->mapping.start_of(position), event::MotifTurn{sings}});
+  }
   if (block->sound.empty())
     model_.play(block, now);
   else if (direct_ != nullptr)
@@ -144,7 +153,7 @@ void EngineVoice::run_experiment(Frame now) {
                              std::max(output_chain_.peak() / ceiling, 1.0));
     experiment_->update(model_.tone_at(settings_, now), now);
   }
-  experiment_due_ = std::min(next_tick(now), experiment_->trial_ends());
+  experiment_due_ = std::min(next_tick(now), experiment_->next_due(now));
   added_ = experiment_->added();
 }
 

@@ -43,7 +43,7 @@ class EngineVoice final : private TrialSink {
   Frame tick(Frame now);
   /// Its source's sound, as it is to be played.
   void finish(std::span<float> sound, Frame first) {
-    if (direct_runs_) direct_->mix_into(sound, first, alteration_, settings_);
+    if (direct_runs_) mix_direct(sound, first);
     if (output_chain_.in_use()) output_chain_.process(sound, first);
   }
   /// Whether a trial, other than a catch trial, has begun since the last call.
@@ -72,6 +72,7 @@ class EngineVoice final : private TrialSink {
  private:
   void run_experiment(Frame now);
   void start_direct();
+  void mix_direct(std::span<float> sound, Frame first);
   void guard_against_howl(Frame now);
   void retarget(Frame now);
   void alter(Frame now);
@@ -98,7 +99,7 @@ class EngineVoice final : private TrialSink {
   DirectSource* direct_;
   bool is_replay_;
   double howl_cut_db_ = 0;
-  bool howl_suspected_ = false;
+  bool howl_suspected_ = false, sings_motif_ = false;
   Alteration added_;
   AlterationRamp alteration_;
   VoiceSettings settings_;

@@ -15,6 +15,11 @@ struct Changed {
   Assignment assignment;
 };
 
+/// A prosthesis starts its motif, or stops. It is told ahead of its frame.
+struct MotifTurn {
+  bool sings;
+};
+
 // Of a voice on the direct path.
 /// From its input to its output, with no `delay_ms`. It is told at each change.
 struct DirectDelay {
@@ -41,7 +46,7 @@ struct Event {
   Frame at = 0;
   std::variant<event::Opened, event::Changed, event::Steered, event::Closing, event::Measured,
                event::TrialBegan, event::TrialEnded, event::TriggerIgnored, event::PhaseBegan,
-               event::Advanced, event::DirectDelay, event::Howl>
+               event::Advanced, event::DirectDelay, event::Howl, event::MotifTurn>
       what;
 };
 

@@ -15,7 +15,7 @@ OfflineVoice::OfflineVoice(const VoiceSettings& settings, float input_rate, int 
   settings_.has_experiment = settings.has_experiment || setup.experiment != nullptr;
   transducer_.tune(settings_.sensing());
   plays_sound_ = settings.is_direct() ||
-                 (setup.experiment != nullptr && setup.experiment->config().switches_path());
+                 (setup.experiment != nullptr && setup.experiment->config().takes_sound());
   open(OfflineSetup::own_slot, {settings_, setup.experiment, setup.recorded});
   if (setup.starts_itself)
     engine_.submit({OfflineSetup::own_slot, command::Link{OfflineSetup::own_slot}});
@@ -91,23 +91,28 @@ void OfflineVoice::on_retired(Slot /*voice*/, InputBlock* block) {
   const std::unique_ptr<InputBlock> owned(block);
 }
 
-Rendering render_offline(const Signal& signal, OfflineVoice& voice,
-                         const std::function<void(Position first, const Signal&)>& after_block) {
+void OfflineVoice::check_layout(const Layout& layout) const {
+  if (layout.has(Channel::sound)) return;
+  if (settings_.is_direct())
+    throw BadInput("path = direct plays the `sound` channel, and this input has only {}",
+                   layout.text());
+  if (plays_sound_)
+    throw BadInput("the experiment needs the `sound` channel, and this input has only {}",
+                   layout.text());
+}
+
+Rendering render_offline(const Signal& signal, OfflineVoice& voice) {
   const int rate = voice.output_rate();
   if (signal.seconds() * rate > max_sound_samples)
     throw BadInput("expected at most {:.0f} s of sound, got {:.0f} s; are its times in seconds?",
                    max_sound_samples / rate, signal.seconds());
-  if (voice.settings().is_direct() && !signal.layout.has(Channel::sound))
-    throw BadInput("path = direct plays the `sound` channel, and this input has only {}",
-                   signal.layout.text());
+  voice.check_layout(signal.layout);
   std::vector<float> sound;
   sound.reserve(static_cast<std::size_t>(signal.seconds() * rate) + 1);
   const auto stride = static_cast<std::size_t>(signal.rate / 2) + 1;
   for (std::size_t first = 0; first < signal.frames(); first += stride) {
-    const Signal block = signal.slice(first, stride);
-    const std::span<const float> part = voice.render(block);
+    const std::span<const float> part = voice.render(signal.slice(first, stride));
     sound.insert(sound.end(), part.begin(), part.end());
-    if (after_block) after_block(static_cast<Position>(first), block);
   }
   return {std::move(sound), voice.take_clamps(), voice.advice()};
 }

@@ -1,7 +1,6 @@
 // One voice on its input's clock: for files, and for `render` over the network.
 #pragma once
 
-#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -32,6 +31,8 @@ class OfflineVoice final : private EngineSink {
                const OfflineSetup& setup = {});
   ~OfflineVoice() override;
 
+  /// Throws BadInput if it could make nothing of these channels.
+  void check_layout(const Layout& layout) const;
   /// The sound of the next frames, which must have the input rate. Valid until the next call.
   std::span<const float> render(const Signal& block);
   /// Passes over frames that never came, as a stream would: holding, and then fading.
@@ -75,11 +76,8 @@ struct Rendering {
   std::string_view advice;
 };
 
-/// The sound of a whole signal. `after_block` is given each part of it, once that is rendered.
-/// Throws BadInput if it is too long.
-Rendering render_offline(
-    const Signal& signal, OfflineVoice& voice,
-    const std::function<void(Position first, const Signal&)>& after_block = {});
+/// The sound of a whole signal. Throws BadInput if it is too long.
+Rendering render_offline(const Signal& signal, OfflineVoice& voice);
 Rendering render_offline(const Signal& signal, const VoiceSettings& settings, int rate,
                          const Kernels& kernels = supported_kernels().front());
 

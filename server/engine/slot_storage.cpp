@@ -10,9 +10,9 @@ command::Open SlotStorage::open(const VoiceSetup& setup) {
   if (setup.experiment != nullptr && setup.experiment->config().delays()) setup_.keeps_past = true;
   if (setup_.keeps_past || setup.settings.delay_ms > 0) setup_.delay_line = delay_line();
   direct_.reset();
-  if (setup.experiment != nullptr && setup.experiment->config().switches_path())
-    setup_.switches_path = true;
-  if (setup_.switches_path || setup.settings.is_direct()) setup_.direct = direct_source(true);
+  if (setup.experiment != nullptr && setup.experiment->config().takes_sound())
+    setup_.takes_sound = true;
+  if (setup_.takes_sound || setup.settings.is_direct()) setup_.direct = direct_source(true);
   return {&setup_};
 }
 

@@ -11,12 +11,17 @@
 namespace syrinx {
 
 Experiment::Experiment(ExperimentConfig config, int rate, const ExperimentProgress& progress,
-                       std::span<const float> pitches)
+                       std::vector<PitchMemory> memories)
     : config_(std::move(config)),
       rate_(rate),
-      segmenter_(config_.trigger, rate),
-      rule_(config_.trigger, rate, pitches),
-      progress_(progress) {}
+      segmenter_(config_.triggers.front(), rate),
+      progress_(progress) {
+  memories.resize(config_.triggers.size());
+  if (config_.detector)
+    judge_.emplace(config_, rate, memories);
+  else
+    rule_.emplace(config_.triggers.front(), rate, memories.front());
+}
 
 void Experiment::join(TrialSink& voice, Frame now) {
   leave(now);
@@ -24,6 +29,7 @@ void Experiment::join(TrialSink& voice, Frame now) {
   updated_at_ = told_at_ = ready_at_ = now;
   pulse_ = {};
   segmenter_.restart();
+  if (judge_) judge_->restart(now);
   tell(now, event::PhaseBegan{progress_.phase});
 }
 
@@ -37,12 +43,23 @@ void Experiment::leave(Frame now) {
 void Experiment::update(const Tone& tone, Frame now) {
   keep_time(now);
   const SyllableSegmenter::State& song = segmenter_.update(tone.rms, now);
-  const TriggerRule::Verdict verdict = rule_.judge(song, tone.hz);
-  detection_ = {song.bout, song.syllable, song.sounding ? tone.hz : 0, verdict.threshold_hz};
   const bool over = now >= trial_ends() ||
                     (config_.until == ExperimentConfig::Until::syllable && !song.in_syllable) ||
                     (config_.until == ExperimentConfig::Until::bout && !song.in_bout);
   if (trial_ && over) end_trial(now);
+  follow_gestures(song, tone.hz, now);
+  while (const std::optional<event::Measured> rendition =
+             judge_ ? judge_->take_due(now) : std::nullopt) {
+    detection_ = static_cast<const event::Detection&>(*rendition);
+    tell(now, *rendition);
+    if (rendition->met) fire(now);
+  }
+}
+
+void Experiment::follow_gestures(const SyllableSegmenter::State& song, double hz, Frame now) {
+  if (!rule_) return;
+  const TriggerRule::Verdict verdict = rule_->judge(song, hz);
+  detection_ = {song.bout, song.syllable, song.sounding ? hz : 0, verdict.threshold_hz};
   if (verdict.measured) tell(now, event::Measured{detection_, verdict.fires});
   if (verdict.fires) fire(now);
 }

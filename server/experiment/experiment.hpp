@@ -4,7 +4,7 @@
 #include <optional>
 #include <span>
 
-#include "server/experiment/trial_event.hpp"
+#include "server/experiment/rendition_judge.hpp"
 #include "server/experiment/trigger_rule.hpp"
 #include "server/gesture/loudness.hpp"
 
@@ -19,8 +19,12 @@ class Experiment {
     float level = 0;
   };
 
+  /// `memories` are those of its triggers, as far as there are any.
   Experiment(ExperimentConfig config, int rate, const ExperimentProgress& progress = {},
-             std::span<const float> pitches = {});
+             std::vector<PitchMemory> memories = {});
+  Experiment(const Experiment&) = delete;
+  Experiment& operator=(const Experiment&) = delete;
+  ~Experiment() = default;
 
   /// It leaves any voice that it was with.
   void join(TrialSink& voice, Frame now);
@@ -29,6 +33,14 @@ class Experiment {
 
   /// To be called every third of a millisecond or so, with what the gestures would sing unaltered.
   void update(const Tone& tone, Frame now);
+  /// Every frame of the voice's `sound`, if it `takes_sound`.
+  void hear(std::span<const float> sound) {
+    if (judge_) judge_->hear(sound);
+  }
+  /// It must be updated at this frame too.
+  [[nodiscard]] Frame next_due(Frame now) const {
+    return std::min(trial_ends(), judge_ ? judge_->next_hop(now) : never);
+  }
   /// Starts a trial now. False if one is running, or the refractory period is.
   bool fire(Frame now);
 
@@ -37,8 +49,6 @@ class Experiment {
     if (trial_) trial_->excess = std::max(trial_->excess, excess);
   }
 
-  /// When the present trial's time is up.
-  [[nodiscard]] Frame trial_ends() const;
   /// What the present trial adds to the voice's alteration.
   [[nodiscard]] Alteration added() const { return trial_ ? trial_->added : Alteration{}; }
   [[nodiscard]] const Pulse& pulse() const { return pulse_; }
@@ -52,6 +62,8 @@ class Experiment {
     double excess = 1;
   };
 
+  [[nodiscard]] Frame trial_ends() const;
+  void follow_gestures(const SyllableSegmenter::State& song, double hz, Frame now);
   void draw_stimulus(std::size_t alteration, event::TrialBegan& trial, Frame now);
   void keep_time(Frame now);
   void next_phase(Frame now);
@@ -63,7 +75,9 @@ class Experiment {
   ExperimentConfig config_;
   int rate_;
   SyllableSegmenter segmenter_;
-  TriggerRule rule_;
+  // It has one of these two.
+  std::optional<TriggerRule> rule_;
+  std::optional<RenditionJudge> judge_;
   event::Detection detection_;
   ExperimentProgress progress_;
 

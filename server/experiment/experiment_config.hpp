@@ -3,38 +3,17 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <limits>
 #include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "server/experiment/alteration.hpp"
+#include "server/experiment/detector_model.hpp"
 #include "server/experiment/stimulus.hpp"
+#include "server/experiment/trigger.hpp"
 
 namespace syrinx {
-
-inline constexpr std::size_t longest_pitch_window = 2000;
-
-struct Trigger {
-  struct PitchRule {
-    bool above;
-    bool is_percentile;
-    double value;
-  };
-
-  bool by_osc = false;
-  std::optional<double> after_onset_ms{};
-  std::optional<std::int64_t> syllable{};  ///< Counting from 1 in each bout.
-  std::optional<PitchRule> pitch{};
-  std::size_t window = 200;
-  double min_hz = 0;
-  double max_hz = std::numeric_limits<double>::infinity();
-
-  double level_db = -60;
-  double gap_ms = 5;
-  double bout_gap_ms = 500;
-};
 
 struct Phase {
   std::string kind;
@@ -47,8 +26,8 @@ struct Phase {
 struct ExperimentConfig {
   enum class Until : std::uint8_t { duration, syllable, bout };
 
-  Trigger trigger;
-  std::vector<Alteration> alterations;  ///< One is drawn for each trial.
+  std::vector<Trigger> triggers{Trigger{}};  ///< Several only with a detector.
+  std::vector<Alteration> alterations;       ///< One is drawn for each trial.
   std::vector<Stimulus> stimuli{};
   /// For each alteration that has any, the indices of the stimuli from which its trials draw one.
   std::map<std::size_t, std::vector<std::size_t>> stimuli_of{};
@@ -67,7 +46,11 @@ struct ExperimentConfig {
   std::string start_voice{};  ///< The voice whose generator each trial starts; or empty.
   bool on_render = false;  ///< Whether it runs on the voice's `render` blocks, and not on the card.
   std::string state_file{};
+  std::shared_ptr<const DetectorModel> detector{};  ///< If it has one, each trigger has a target.
+  std::shared_ptr<const KeptFile> detector_file{};
 
+  /// Whether the engine needs the voice's `sound` channel as samples, whatever its path.
+  [[nodiscard]] bool takes_sound() const { return detector != nullptr || switches_path(); }
   [[nodiscard]] bool switches_path() const {
     return std::ranges::any_of(alterations,
                                [](const Alteration& each) { return each.direct != 0; });

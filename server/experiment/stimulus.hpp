@@ -2,19 +2,14 @@
 #pragma once
 
 #include <memory>
-#include <string>
 #include <vector>
+
+#include "server/experiment/kept_file.hpp"
 
 namespace syrinx {
 
 struct Stimulus {
-  struct File {
-    std::string name;  ///< As the configuration gives it.
-    std::string sha256;
-    std::string bytes;
-  };
-
-  std::shared_ptr<const File> file;
+  std::shared_ptr<const KeptFile> file;
   bool reversed = false;
   double gain = 1;
   /// Mono, and reversed already. An Experiment needs them at its own rate.

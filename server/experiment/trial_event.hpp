@@ -14,10 +14,14 @@ struct Detection {
   std::int64_t bout = 0, syllable = 0;
   double hz = 0;            ///< 0 in silence.
   double threshold_hz = 0;  ///< 0 where there is none.
+  int kind = -1;            ///< Its index in the detector, if one found it.
+  float score = 0;
 };
-/// A pitch that was held against its rule.
+/// A pitch that was held against its rule; or any syllable that a detector found.
 struct Measured : Detection {
   bool met = false;
+  int trigger = 0;  ///< The index of the one that judged it, or −1 if none wanted it.
+  Frame onset = 0;  ///< Of a detected syllable.
 };
 struct TrialBegan : Detection {
   std::int64_t trial = 0;  ///< Counting from 1.

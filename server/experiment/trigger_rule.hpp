@@ -1,10 +1,7 @@
-// Picks the syllables, and the moment in each, that a trigger asks for.
+// Picks the syllables, and the moment in each, that a trigger with no detector asks for.
 #pragma once
 
-#include <optional>
-#include <span>
-#include <vector>
-
+#include "server/experiment/pitch_threshold.hpp"
 #include "server/experiment/syllable_segmenter.hpp"
 
 namespace syrinx {
@@ -18,22 +15,16 @@ class TriggerRule {
     double threshold_hz = 0;  ///< 0 where there is none.
   };
 
-  /// `pitches` are earlier measurements, the oldest first.
-  TriggerRule(const Trigger& trigger, double rate, std::span<const float> pitches);
+  TriggerRule(const Trigger& trigger, double rate, const PitchMemory& memory);
 
   /// Each syllable fires at most once.
   Verdict judge(const SyllableSegmenter::State& song, double hz);
 
  private:
-  [[nodiscard]] std::optional<double> threshold_hz(const Trigger::PitchRule& rule);
-  void remember(float hz);
-
   Trigger trigger_;
   double due_frames_;  ///< After the onset.
   bool decided_ = false;
-
-  std::vector<float> pitches_, sorted_;  ///< A ring, and room to work in.
-  std::size_t measured_ = 0;
+  PitchThreshold threshold_;
 };
 
 }  // namespace syrinx

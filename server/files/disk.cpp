@@ -78,6 +78,13 @@ bool has_extension(const Path& path, const char* extension) {
   return strcasecmp(path.extension().c_str(), extension) == 0;
 }
 
+Path named_in(const Path& folder, const std::string& name) {
+  if (name != "~" && !name.starts_with("~/")) return folder / name;
+  const char* home = std::getenv("HOME");  // NOLINT(concurrency-mt-unsafe): nothing sets it
+  if (home == nullptr) throw BadInput("{}: expected HOME to be set, for the ~", name);
+  return home + name.substr(1);
+}
+
 void check_readable(const Path& path) {
   if (access(path.c_str(), R_OK) != 0)
     throw BadInput("cannot read {}: {}", path.string(), last_error());
@@ -95,6 +102,12 @@ void check_writable(const Path& path) {
       (!is_special(path) && access(folder.c_str(), W_OK) != 0)) {
     throw BadInput("cannot write {}: {}", path.string(), last_error());
   }
+}
+
+void make_folder(const Path& path) {
+  std::error_code error;
+  fs::create_directories(path, error);
+  if (error) throw BadInput("cannot make the folder {}: {}", path.string(), error.message());
 }
 
 int create_new(const Path& path) {

@@ -16,10 +16,16 @@ void spare_what_is_read();
 
 bool has_extension(const Path& path, const char* extension);
 
+/// A path that a file in that folder names. It may start with ~/, for the user's home.
+Path named_in(const Path& folder, const std::string& name);
+
 /// Throws BadInput, saying why, unless the file can be opened for reading.
 void check_readable(const Path& path);
 /// Throws BadInput unless a file could be put there. For use before work that would be wasted.
 void check_writable(const Path& path);
+
+/// With any folders above it, unless it is there. Throws BadInput.
+void make_folder(const Path& path);
 
 /// Opens for writing a file that must not exist yet, and returns its descriptor. Throws BadInput.
 int create_new(const Path& path);

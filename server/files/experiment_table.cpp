@@ -10,48 +10,11 @@
 #include "server/files/gesture_file.hpp"
 #include "server/files/sound_file.hpp"
 #include "server/files/stimulus_file.hpp"
+#include "server/files/trigger_table.hpp"
 #include "server/gesture/transducer.hpp"
 
 namespace syrinx {
 namespace {
-
-constexpr double a_day_ms = 86400e3;
-constexpr double highest_hz = 100000;
-
-Trigger trigger_in(const toml::node& node) {
-  Keys keys(node, "[voice.NAME.experiment.trigger]");
-  Trigger trigger;
-  trigger.by_osc = keys.text("on", {"song", "osc"}) == "osc";
-  trigger.after_onset_ms = keys.number("after_onset_ms", 0, a_day_ms);
-  trigger.syllable = keys.whole("syllable", 1, 1e6);
-  struct Rule {
-    std::string_view key;
-    bool above, is_percentile;
-  };
-  for (const Rule rule : {Rule{"pitch_above_hz", true, false},
-                          {"pitch_below_hz", false, false},
-                          {"pitch_above_percentile", true, true},
-                          {"pitch_below_percentile", false, true}}) {
-    const std::optional<double> value =
-        keys.number(rule.key, 0, rule.is_percentile ? 100 : highest_hz);
-    if (!value) continue;
-    if (trigger.pitch) keys.refuse("expected one pitch rule; min_hz and max_hz give a band");
-    trigger.pitch = {rule.above, rule.is_percentile, *value};
-  }
-  trigger.window = keys.whole("window", 2, longest_pitch_window).value_or(trigger.window);
-  trigger.min_hz = keys.number("min_hz", 0, highest_hz).value_or(0);
-  trigger.max_hz = keys.number("max_hz", trigger.min_hz, highest_hz).value_or(trigger.max_hz);
-  trigger.level_db = keys.number("level_db", -120, 60).value_or(trigger.level_db);
-  trigger.gap_ms = keys.number("gap_ms", 0, 1000).value_or(trigger.gap_ms);
-  trigger.bout_gap_ms = keys.number("bout_gap_ms", 0, a_day_ms).value_or(trigger.bout_gap_ms);
-  keys.finish();
-  if (trigger.pitch && trigger.pitch->is_percentile && !trigger.after_onset_ms)
-    keys.refuse("a percentile needs after_onset_ms, at which each syllable's pitch is taken");
-  if (trigger.by_osc && (trigger.pitch || trigger.after_onset_ms || trigger.syllable ||
-                         trigger.min_hz > 0 || std::isfinite(trigger.max_hz)))
-    keys.refuse("on = \"osc\" fires at the message, so it takes no condition on the song");
-  return trigger;
-}
 
 void add_stimuli(Keys& keys, const VoiceSettings& voice, const Path& config,
                  ExperimentConfig& experiment) {
@@ -185,7 +148,7 @@ void check_truthful(const Keys& keys, const ExperimentConfig& experiment,
         fmt::format("a delay would play back the altered sound of the trial before: expected a "
                     "refractory_ms of {} or more",
                     least_ms));
-  if (experiment.trigger.by_osc && experiment.until != ExperimentConfig::Until::duration)
+  if (experiment.triggers.front().by_osc && experiment.until != ExperimentConfig::Until::duration)
     keys.refuse("a message can come in silence, so its trials need duration_ms");
 }
 
@@ -213,7 +176,7 @@ ExperimentConfig experiment_in(const toml::node& node, const std::string& name,
                                const VoiceSettings& voice, const Path& config) {
   Keys keys(node, "[voice.NAME.experiment]");
   ExperimentConfig experiment;
-  const toml::node* trigger = keys.node("trigger");
+  const std::vector<const toml::node*> triggers = keys.tables("trigger");
   const std::vector<const toml::node*> alterations = keys.tables("alteration");
   const std::vector<const toml::node*> phases = keys.tables("phase");
   const std::optional<double> duration_ms = keys.number("duration_ms", 1, a_day_ms);
@@ -221,15 +184,15 @@ ExperimentConfig experiment_in(const toml::node& node, const std::string& name,
   experiment.refractory_ms = keys.number("refractory_ms", 0, a_day_ms).value_or(0);
   experiment.catch_share = keys.number("catch_share", 0, 1).value_or(0);
   experiment.seed = keys.whole("seed", 0, 0x1p53).value_or(1);
-  experiment.state_file =
-      config.parent_path() /
-      keys.text("state_file").value_or(config.stem().string() + "." + name + ".state.json");
+  experiment.state_file = named_in(
+      config.parent_path(),
+      keys.text("state_file").value_or(config.stem().string() + "." + name + ".state.json"));
   if (!Path(experiment.state_file).has_filename())
     keys.refuse("state_file: expected a file's name");
   read_outlets(keys, voice, experiment);
   keys.finish();
 
-  if (trigger != nullptr) experiment.trigger = trigger_in(*trigger);
+  read_triggers(triggers, config.parent_path(), experiment);
   if (duration_ms.has_value() == until.has_value())
     keys.refuse(R"(expected either duration_ms, or until = "syllable" or "bout")");
   experiment.duration_ms = duration_ms.value_or(0);
@@ -264,7 +227,7 @@ Motif motif_in(const toml::node& node, const VoiceSettings& voice, const Path& c
 
   motif.origin = fmt::format("{}, with the pressure of {} from {} s", gestures, pressure, from_s);
   at(node, [&] {
-    const Signal song = read_gestures(config.parent_path() / gestures);
+    const Signal song = read_gestures(named_in(config.parent_path(), gestures));
     const auto ms = static_cast<std::size_t>(std::lround(1000 * song.seconds()));
     if (song.layout.is_raw() || ms < motif.opening_ms + 10 || song.seconds() > longest_motif_s)
       throw BadInput(
@@ -272,7 +235,7 @@ Motif motif_in(const toml::node& node, const VoiceSettings& voice, const Path& c
           gestures, longest_motif_s);
     motif.gestures = Transducer(voice.sensing()).convert(song).gestures;
     motif.gesture_rate = song.rate;
-    const Signal breath = read_gestures(config.parent_path() / pressure, {layout, {}});
+    const Signal breath = read_gestures(named_in(config.parent_path(), pressure), {layout, {}});
     motif.pressure = by_ms(breath.channel(Channel::pressure), breath.rate, from_s, ms);
     if (motif.pressure.size() + 2 < ms) {
       throw BadInput("{}: expected {} ms of pressure from {} s on, as the gestures have; got {} ms",

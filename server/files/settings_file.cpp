@@ -17,6 +17,7 @@ SettingList settings_in(const toml::table& table,
   SettingList settings;
   for (const auto& entry : table) {
     if (std::ranges::count(others, entry.first.str()) > 0) continue;
+    check_table_place(entry.first, entry.second);
     at(entry.second, [&] {
       settings.push_back({std::string(entry.first.str()), value_of(entry.first, entry.second)});
       check_setting(settings.back().key, settings.back().value);
@@ -31,7 +32,7 @@ SettingList voice_in(const toml::table& table, const Path& config, bool named) {
   if (const toml::node* file = table.get("voice_file")) {
     at(*file, [&] {
       if (!file->is_string()) throw BadInput("expected a file's name for 'voice_file'");
-      settings = read_voice_file(config.parent_path() / file->value_or(std::string()));
+      settings = read_voice_file(named_in(config.parent_path(), file->value_or(std::string())));
     });
   }
   std::ranges::move(named ? settings_in(table, {"voice_file", "experiment", "prosthesis", "map"})
@@ -41,6 +42,7 @@ SettingList voice_in(const toml::table& table, const Path& config, bool named) {
 }
 
 Config::Flag flag_in(std::string_view key, const toml::node& node) {
+  check_table_place(key, node);
   if (node.is_table()) {
     throw BadInput("{}: expected [defaults], [songs] or [voice.NAME], got [{}]",
                    where(node.source()), printable(key));
@@ -52,6 +54,40 @@ Config::Flag flag_in(std::string_view key, const toml::node& node) {
       flag.values.push_back(to_string(value_of(key, *item)));
   });
   return flag;
+}
+
+void override_in(toml::table& config, const std::string& voice, const request::Set& set) {
+  std::vector<std::string_view> keys{"voice", voice};
+  const bool is_setting = std::ranges::count(all_settings(), set.key, &Setting::name) > 0;
+  if (!is_setting && !set.key.starts_with("experiment.")) keys.emplace_back("experiment");
+  std::ranges::copy(split(set.key, '.'), std::back_inserter(keys));
+  toml::table* table = &config;
+  for (const std::string_view key : std::span(keys).first(keys.size() - 1)) {
+    table = table->emplace<toml::table>(key).first->second.as_table();
+    if (table == nullptr)
+      throw BadUsage("--set {}: expected '{}' to be one table", printable(set.key), printable(key));
+  }
+  const std::string text = to_string(set.value);
+  if (const std::optional<double> number = parse_number(text))
+    table->insert_or_assign(keys.back(), *number);
+  else
+    table->insert_or_assign(keys.back(), text);
+}
+
+void add_voice(const std::string& name, const toml::node& node, const Path& path, Config& config) {
+  const toml::table& own = table_in(node, "[voice.NAME]");
+  config.voices[name] = voice_in(own, path, true);
+  const VoiceSettings voice = config.settings_of(name);
+  if (const toml::node* experiment = own.get("experiment"))
+    config.experiments[name] =
+        std::make_shared<ExperimentConfig>(experiment_in(*experiment, name, voice, path));
+  const bool switches_path =
+      config.experiments.contains(name) && config.experiments[name]->switches_path();
+  at(node, [&] { check_path(voice, switches_path); });
+  if (const toml::node* prosthesis = own.get("prosthesis"))
+    config.motifs[name] = std::make_shared<Motif>(motif_in(*prosthesis, voice, path));
+  if (const toml::node* map = own.get("map"))
+    std::ranges::move(routes_in(*map, name), std::back_inserter(config.routes));
 }
 
 }  // namespace
@@ -69,9 +105,10 @@ void write_voice_file(const Path& path, const SettingList& settings, std::string
   });
 }
 
-Config read_config(const Path& path) {
+Config read_config(const Path& path, const std::string& voice, const SettingList& overrides) {
   Config config;
-  const toml::table table = read_toml(path);
+  toml::table table = read_toml(path);
+  for (const request::Set& set : overrides) override_in(table, voice, set);
   if (const toml::node* defaults = table.get("defaults"))
     config.defaults = voice_in(table_in(*defaults, "[defaults]"), path, false);
   for (const auto& [key, node] : table) {
@@ -87,27 +124,14 @@ Config read_config(const Path& path) {
       at(entry.second, [&] {
         if (!entry.second.is_string()) throw BadInput("expected the name of a song's file");
         config.songs[std::string(entry.first.str())] =
-            read_song(path.parent_path() / entry.second.value_or(std::string()));
+            read_song(named_in(path.parent_path(), entry.second.value_or(std::string())));
       });
     }
   }
   if (!table.contains("voice")) return config;
   for (const auto& entry : table_in(*table.get("voice"), "[voice.NAME]")) {
     at(entry.second, [&] { check_voice_name(entry.first); });
-    const std::string name(entry.first.str());
-    const toml::table& own = table_in(entry.second, "[voice.NAME]");
-    config.voices[name] = voice_in(own, path, true);
-    const VoiceSettings voice = config.settings_of(name);
-    if (const toml::node* experiment = own.get("experiment"))
-      config.experiments[name] =
-          std::make_shared<ExperimentConfig>(experiment_in(*experiment, name, voice, path));
-    const bool switches_path =
-        config.experiments.contains(name) && config.experiments[name]->switches_path();
-    at(entry.second, [&] { check_path(voice, switches_path); });
-    if (const toml::node* prosthesis = own.get("prosthesis"))
-      config.motifs[name] = std::make_shared<Motif>(motif_in(*prosthesis, voice, path));
-    if (const toml::node* map = own.get("map"))
-      std::ranges::move(routes_in(*map, name), std::back_inserter(config.routes));
+    add_voice(std::string(entry.first.str()), entry.second, path, config);
   }
   std::set<Path> states;
   for (const auto& [name, experiment] : config.experiments) {

@@ -38,7 +38,10 @@ struct Config {
 
 /// These check every voice setting, and throw BadInput with the file and line.
 SettingList read_voice_file(const Path& path);
-Config read_config(const Path& path);
+/// `overrides` are for that voice. A key that is no setting is the experiment's, as trigger.label
+/// is.
+Config read_config(const Path& path, const std::string& voice = {},
+                   const SettingList& overrides = {});
 
 /// Throws BadInput.
 void write_voice_file(const Path& path, const SettingList& settings, std::string_view comment = {});

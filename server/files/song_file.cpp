@@ -68,7 +68,7 @@ Syllable syllable_in(const toml::node& node, const Path& song, Model model) {
     }
     const Syllable once =
         note ? syllable_of(*note)
-             : Syllable{read_gestures(song.parent_path() / file.value_or("")), model};
+             : Syllable{read_gestures(named_in(song.parent_path(), file.value_or(""))), model};
     const Layout& layout = once.gestures.layout;
     if (layout.is_raw())
       throw BadInput("expected gestures in its file, not pressure, EMG or sound");

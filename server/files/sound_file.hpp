@@ -1,4 +1,4 @@
-// Sound files, through libsndfile.
+// Reads sound files of every format.
 #pragma once
 
 #include <cstddef>
@@ -8,57 +8,39 @@
 #include <string>
 #include <vector>
 
-#include "server/files/disk.hpp"
-
-struct sf_private_tag;
+#include "server/files/sound_decoder.hpp"
 
 namespace syrinx {
 
-/// A sound file, or EvTAF's .cbin, a part at a time.
+/// A part at a time, and to the end of its data whatever its header says.
 class SoundFileReader {
  public:
-  /// Throws BadInput.
+  /// It brings HDF5, so only the programs that need it link it, and set this.
+  static inline std::unique_ptr<SoundDecoder> (*open_matlab)(const Path&) = nullptr;
+
+  /// Throws BadInput, as `read` can.
   explicit SoundFileReader(const Path& path);
 
-  [[nodiscard]] double rate() const { return rate_; }
-  [[nodiscard]] std::size_t channels() const { return channels_; }
-  /// As far as is known before it is read.
-  [[nodiscard]] double seconds() const { return static_cast<double>(frames_) / rate_; }
-  [[nodiscard]] std::int64_t position() const { return position_; }
-  /// Whether it ends before it should. Of a compressed file, that is known only at its end.
-  [[nodiscard]] bool truncated() const { return truncated_; }
+  [[nodiscard]] double rate() const { return decoder_->rate; }
+  [[nodiscard]] std::size_t channels() const { return decoder_->channels; }
+  // Of a compressed file, these four are sure only at its end.
+  [[nodiscard]] std::int64_t frames() const { return decoder_->expected_frames; }
+  [[nodiscard]] double seconds() const { return static_cast<double>(frames()) / rate(); }
+  [[nodiscard]] bool truncated() const { return decoder_->truncated; }
+  /// What was wrong with it, and was done about that; or empty.
+  [[nodiscard]] std::string flaw() const;
 
-  [[nodiscard]] std::string comment() const;
+  [[nodiscard]] std::int64_t position() const { return position_; }
+  [[nodiscard]] const std::string& comment() const { return decoder_->comment; }
 
   /// Up to so many interleaved frames, which are valid until the next call. None at the end.
   std::span<const float> read(std::size_t frames);
   void skip_to(std::int64_t frame);
 
  private:
-  std::unique_ptr<sf_private_tag, int (*)(sf_private_tag*)> file_;
-  double rate_ = 0;
-  std::size_t channels_ = 0;
-  std::int64_t frames_ = 0;
+  std::unique_ptr<SoundDecoder> decoder_;
   std::int64_t position_ = 0;
-  bool length_is_exact_ = true;
-  bool truncated_ = false;
   std::vector<float> samples_;
-};
-
-/// A new float32 WAV that grows. Every call can throw BadInput.
-class SoundFileWriter {
- public:
-  /// It replaces no file.
-  SoundFileWriter(Path path, long rate, std::size_t channels);
-
-  void write(std::span<const float> samples);
-  /// Makes the file whole as it stands, so that it opens even if this process is killed.
-  void flush();
-
- private:
-  Path path_;
-  std::unique_ptr<sf_private_tag, int (*)(sf_private_tag*)> file_;
-  std::vector<float> waiting_;
 };
 
 struct Sound {
@@ -71,17 +53,11 @@ struct Sound {
   std::vector<float> samples;  ///< Interleaved.
 };
 
-/// By its extension: the first bytes of UTF-16 text can pass for those of an MP3.
+/// By its extension: the first bytes of UTF-16 text can pass for those of an MP3. It may be of a
+/// format that cannot be read.
 bool is_sound_file(const Path& path);
 
-/// Throws BadInput.
+/// For a short sound that must be whole. Throws BadInput.
 Sound read_sound(const Path& path);
-
-/// Interleaved, as float32 WAV, or as 24-bit FLAC if the name says so. The same samples always make
-/// the same bytes. Throws BadInput.
-void write_sound(const Path& path, std::span<const float> samples, int rate,
-                 std::size_t channels = 1, const std::string& comment = {});
-/// Throws BadInput if write_sound would refuse the path.
-void check_sound_output(const Path& path);
 
 }  // namespace syrinx

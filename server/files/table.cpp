@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
@@ -23,7 +24,25 @@ bool is_blank(std::string_view line) {
   return line.find_first_not_of(" \t,;") == std::string_view::npos;
 }
 
-/// The first that stands outside quotes. Commas come late, since they may be decimal marks.
+bool has_a_number(const std::vector<std::string_view>& cells) {
+  return std::ranges::any_of(
+      cells, [](std::string_view cell) { return number_in_cell(cell).has_value(); });
+}
+
+/// A title may hold a number, but does not start with one, nor is it mostly numbers.
+bool is_data(const std::vector<std::string_view>& cells) {
+  const auto numbers = std::ranges::count_if(
+      cells, [](std::string_view cell) { return number_in_cell(cell).has_value(); });
+  return number_in_cell(cells.front()) || 2 * static_cast<std::size_t>(numbers) > cells.size();
+}
+
+void drop_empty_tail(std::vector<std::string_view>& cells, std::size_t keep) {
+  while (cells.size() > keep && cells.back().empty()) cells.pop_back();
+}
+
+}  // namespace
+
+/// Commas come late, since they may be decimal marks.
 char separator_of(std::string_view line) {
   const std::vector<std::string_view> parts = split(trimmed(line), '"');
   for (const char candidate : {';', '\t', ','}) {
@@ -51,7 +70,6 @@ std::vector<std::string_view> cells_of(std::string_view line, char separator) {
   return cells;
 }
 
-/// Takes a decimal comma, and the minus sign of typesetting.
 std::optional<double> number_in_cell(std::string_view cell) {
   if (const std::optional<double> plain = parse_number(cell)) return plain;
   constexpr std::string_view minus = "−";
@@ -61,28 +79,10 @@ std::optional<double> number_in_cell(std::string_view cell) {
   return parse_number(text);
 }
 
-bool has_a_number(const std::vector<std::string_view>& cells) {
-  return std::ranges::any_of(
-      cells, [](std::string_view cell) { return number_in_cell(cell).has_value(); });
-}
-
-/// A title may hold a number, but does not start with one, nor is it mostly numbers.
-bool is_data(const std::vector<std::string_view>& cells) {
-  const auto numbers = std::ranges::count_if(
-      cells, [](std::string_view cell) { return number_in_cell(cell).has_value(); });
-  return number_in_cell(cells.front()) || 2 * static_cast<std::size_t>(numbers) > cells.size();
-}
-
-void drop_empty_tail(std::vector<std::string_view>& cells, std::size_t keep) {
-  while (cells.size() > keep && cells.back().empty()) cells.pop_back();
-}
-
-}  // namespace
-
-Table::Table(std::string_view text, std::string name) : rest_(text), name_(std::move(name)) {
-  std::string_view words;
-  std::string_view comment;
-  for (std::string_view from_here = rest_; const auto line = next_line(); from_here = rest_) {
+Table::Table(TextLines lines) : lines_(std::move(lines)) {
+  std::string words;
+  std::string comment;
+  while (const auto line = next_line()) {
     if (is_blank(*line)) continue;
     if (is_comment(*line)) {
       comment = trimmed(*line).substr(1);
@@ -102,17 +102,18 @@ Table::Table(std::string_view text, std::string name) : rest_(text), name_(std::
     drop_empty_tail(cells_, 1);
     width_ = cells_.size();
     choose_header(words, comment);
-    rest_ = from_here;
+    least_width_ = width_;
+    first_row_ = line;
     --line_;
     return;
   }
-  throw BadInput("{}: expected rows of numbers, but {}", name_,
+  throw BadInput("{}: expected rows of numbers, but {}", lines_.name(),
                  line_ == 0 ? "the file is empty" : "found none");
 }
 
 /// NumPy writes its header as a comment. A comment that does not fit the columns is only that.
 void Table::choose_header(std::string_view line, std::string_view comment) {
-  const std::string_view chosen = line.empty() ? comment : line;
+  const std::string_view chosen = header_text_ = line.empty() ? comment : line;
   header_ = cells_of(chosen, separator_of(chosen));
   drop_empty_tail(header_, 0);
   // Where spaces part the cells, a unit in brackets belongs to the word before it.
@@ -126,10 +127,8 @@ void Table::choose_header(std::string_view line, std::string_view comment) {
 }
 
 std::optional<std::string_view> Table::next_line() {
-  if (rest_.empty()) return std::nullopt;
-  const std::string_view line = rest_.substr(0, rest_.find('\n'));
-  rest_.remove_prefix(std::min(line.size() + 1, rest_.size()));
-  ++line_;
+  const auto line = first_row_ ? std::exchange(first_row_, std::nullopt) : lines_.next();
+  line_ += line ? 1 : 0;
   return line;
 }
 
@@ -138,6 +137,7 @@ bool Table::next_row() {
     if (is_blank(*line) || is_comment(*line)) continue;
     cells_ = cells_of(*line, separator_);
     drop_empty_tail(cells_, width_);
+    if (cells_.size() >= least_width_ && cells_.size() < width_) cells_.resize(width_);
     if (cells_.size() != width_) {
       throw BadInput("{}: expected {} columns, got {} in '{}'", where(), width_, cells_.size(),
                      printable(*line));
@@ -178,6 +178,6 @@ void Table::note_mark(std::string_view cell) {
     mark.doubt = fmt::format("{}: '{}'", where(), printable(cell));
 }
 
-std::string Table::where() const { return fmt::format("{}:{}", name_, line_); }
+std::string Table::where() const { return fmt::format("{}:{}", lines_.name(), line_); }
 
 }  // namespace syrinx

@@ -10,7 +10,7 @@
 namespace syrinx {
 
 std::string where(const toml::source_region& region) {
-  return fmt::format("{}:{}", region.path ? *region.path : "", region.begin.line);
+  return region.path ? fmt::format("{}:{}", *region.path, region.begin.line) : "--set";
 }
 
 toml::table parse_toml(std::string_view text, const Path& path) {
@@ -42,6 +42,18 @@ const toml::table& table_in(const toml::node& node, std::string_view heading) {
   if (!node.is_table())
     throw BadInput("{}: expected a table headed {}", where(node.source()), heading);
   return *node.as_table();
+}
+
+void check_table_place(std::string_view key, const toml::node& node) {
+  if (!node.is_table() && !node.is_array_of_tables()) return;
+  for (const std::string_view place :
+       {"voice.NAME.experiment", "voice.NAME.prosthesis", "voice.NAME.map",
+        "voice.NAME.experiment.trigger", "voice.NAME.experiment.alteration",
+        "voice.NAME.experiment.phase"}) {
+    if (is_near(key, place.substr(place.rfind('.') + 1)))
+      throw BadInput("{}: no table '{}' belongs here; did you mean [{}]?", where(node.source()),
+                     printable(key), place);
+  }
 }
 
 std::vector<const toml::node*> items_of(const toml::node& node) {
@@ -92,6 +104,7 @@ std::vector<const toml::node*> Keys::tables(std::string_view key) {
 void Keys::finish() const {
   for (const auto& [key, value] : table_) {
     if (std::ranges::count(known_, key.str()) > 0) continue;
+    check_table_place(key, value);
     throw BadInput("{}: unknown key '{}'; {}", where(value.source()), printable(key),
                    suggestion(key, known_));
   }

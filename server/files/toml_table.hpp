@@ -36,6 +36,10 @@ inline toml::table read_toml(const Path& path) { return parse_toml(read_text(pat
 const toml::table& table_in(const toml::node& node, std::string_view heading);
 SettingValue value_of(std::string_view key, const toml::node& node);
 
+/// For a key that does not belong where it stands. If it is a table that belongs elsewhere, or is
+/// nearly spelt as one, says where.
+void check_table_place(std::string_view key, const toml::node& node);
+
 /// An array's items, or else the node itself.
 std::vector<const toml::node*> items_of(const toml::node& node);
 

@@ -33,6 +33,7 @@ class Prosthesis {
 
   /// To be called at each hop. An opening counts only if its pressure passes the threshold.
   Gesture operator()(const Motif& motif, double pressure, double threshold);
+  [[nodiscard]] bool sings() const { return place_ms_.has_value(); }
 
  private:
   static constexpr int reach_ms = 8;

@@ -28,6 +28,7 @@ class RawTransducer {
   std::optional<Gesture> operator()(const Reading& reading, Position position, Clamp& clamp);
 
   [[nodiscard]] double rate() const { return rate_; }
+  [[nodiscard]] bool sings_motif() const { return prosthesis_.sings(); }
   [[nodiscard]] Position hop() const { return hop_; }
 
  private:

@@ -63,8 +63,10 @@ GestureRun Transducer::convert_raw(const Signal& signal, Position first) {
     for (std::size_t i = 0; i < channels.size(); ++i) {
       if (std::optional<float>* raw = reading[channels[i]]) *raw = frame[i];
     }
+    const bool sang_motif = raw_->sings_motif();
     const std::optional<Gesture> sensed = (*raw_)(reading, position, clamp_);
     if (!sensed) continue;
+    if (raw_->sings_motif() != sang_motif) run.motif_turns.emplace_back(position, !sang_motif);
     if (run.gestures.empty()) run.first = position;
 
     GesturePatch patch;

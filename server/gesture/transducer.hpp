@@ -29,6 +29,7 @@ struct GestureRun {
   Position first = 0;
   Position stride = 1;
   std::vector<Gesture> gestures;
+  std::vector<std::pair<Position, bool>> motif_turns{};  ///< Where a prosthesis starts, or stops.
 };
 
 /// One voice's way in. Its output does not depend on how the input is cut into blocks.

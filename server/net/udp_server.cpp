@@ -63,7 +63,7 @@ UdpServer::UdpServer(asio::io_context& io, const NetworkOptions& options)
   const std::vector<Wanted> wanted = hosts_for(options);
   for (const auto& [host, required] : wanted) {
     if (is_loopback(host) || !options.allow.empty()) continue;
-    throw BadInput(
+    throw BadUsage(
         "--listen {} reaches beyond this machine: expected --allow with the hosts that may drive "
         "the loudspeakers, such as --allow 192.168.1.0/24",
         to_string(host));

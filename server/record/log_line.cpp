@@ -10,6 +10,7 @@
 #include "protocol/overloaded.hpp"
 #include "protocol/text.hpp"
 #include "server/engine/settings_json.hpp"
+#include "server/experiment/rendition_judge.hpp"
 
 namespace syrinx {
 namespace {
@@ -19,12 +20,26 @@ constexpr std::array control_channels{
     Channel::gain2, Channel::noise, Channel::noise2, Channel::cavity_hz, Channel::cavity_q};
 static_assert(control_channels.size() == control::count);
 
-LogLine line_of(const char* name, const event::Detection& detection) {
+LogLine line_of(const char* name, const event::Detection& detection,
+                const ExperimentConfig& experiment) {
   LogLine line{{"event", name},
                {"bout", detection.bout},
                {"syllable", detection.syllable},
                {"pitch_hz", detection.hz}};
   if (detection.threshold_hz > 0) line["threshold_hz"] = detection.threshold_hz;
+  if (detection.kind >= 0) {
+    line["label"] = experiment.detector->kinds[detection.kind].label;
+    line["score"] = std::round(1000.0 * detection.score) / 1000;
+  }
+  return line;
+}
+
+LogLine line_of(const event::Measured& measured, const ExperimentConfig& experiment) {
+  const bool is_detected = measured.kind >= 0;
+  LogLine line = line_of(is_detected ? "rendition" : "pitch", measured, experiment);
+  if (is_detected) line["onset_frame"] = measured.onset;
+  if (is_detected && measured.trigger >= 0) line["trigger"] = measured.trigger + 1;
+  line["met"] = measured.met;
   return line;
 }
 
@@ -66,13 +81,9 @@ LogLine describe(const Event& event, const ExperimentConfig* experiment) {
                        {"event", "set"}, {"key", set.key}, {"value", json_of(set.value)}};
                  },
                  [](const event::Closing&) { return LogLine{{"event", "close"}}; },
-                 [](const event::Measured& measured) {
-                   LogLine line = line_of("pitch", measured);
-                   line["met"] = measured.met;
-                   return line;
-                 },
+                 [&](const event::Measured& measured) { return line_of(measured, *experiment); },
                  [&](const event::TrialBegan& trial) {
-                   LogLine line = line_of("trial", trial);
+                   LogLine line = line_of("trial", trial, *experiment);
                    line.update({{"trial", trial.trial},
                                 {"phase", trial.phase + 1},
                                 {"kind", phase_name(*experiment, trial.phase)},
@@ -98,6 +109,9 @@ LogLine describe(const Event& event, const ExperimentConfig* experiment) {
                                   {"stage", howl_stages[static_cast<std::size_t>(howl.stage)]},
                                   {"cut_db", howl.cut_db}};
                  },
+                 [](const event::MotifTurn& turn) {
+                   return LogLine{{"event", turn.sings ? "motif_start" : "motif_stop"}};
+                 },
                  [](const event::TriggerIgnored&) { return LogLine{{"event", "trigger_ignored"}}; },
                  [&](const event::PhaseBegan& began) {
                    return LogLine{{"event", "phase"},
@@ -108,8 +122,7 @@ LogLine describe(const Event& event, const ExperimentConfig* experiment) {
       event.what);
 }
 
-LogLine describe(const ExperimentConfig& experiment) {
-  const Trigger& trigger = experiment.trigger;
+LogLine describe(const Trigger& trigger, const ExperimentConfig& experiment) {
   LogLine when{{"on", trigger.by_osc ? "osc" : "song"},
                {"after_onset_ms", or_null(trigger.after_onset_ms)},
                {"syllable", or_null(trigger.syllable)},
@@ -122,12 +135,34 @@ LogLine describe(const ExperimentConfig& experiment) {
   if (const auto& rule = trigger.pitch)
     when[fmt::format("pitch_{}_{}", rule->above ? "above" : "below",
                      rule->is_percentile ? "percentile" : "hz")] = rule->value;
-  LogLine all{{"trigger", when},
+  if (trigger.pitch && trigger.pitch->one_way) when["threshold_moves"] = "one_way";
+  if (!trigger.target) return when;
+  const std::vector<DetectorModel::Kind>& kinds = experiment.detector->kinds;
+  const Trigger::Target& target = *trigger.target;
+  const RenditionTiming timing(&trigger, kinds[target.kind].moment_ms);
+  when.update({{"label", kinds[target.kind].label},
+               {"after", LogLine::array()},
+               {"repeat", or_null(target.repeat)},
+               {"pitch_from_ms", timing.pitch_from_ms},
+               {"pitch_to_ms", timing.pitch_to_ms},
+               {"judged_ms", timing.judged_ms}});
+  for (const std::size_t kind : target.after) when["after"].push_back(kinds[kind].label);
+  return when;
+}
+
+LogLine describe(const ExperimentConfig& experiment) {
+  LogLine all{{"trigger", describe(experiment.triggers.front(), experiment)},
               {"refractory_ms", experiment.refractory_ms},
               {"catch_share", experiment.catch_share},
               {"seed", experiment.seed},
               {"pulse_output", experiment.pulse_output},
               {"send_to", experiment.send_to}};
+  if (const KeptFile* file = experiment.detector_file.get()) {
+    all["detector"] = {
+        {"file", file->name}, {"sha256", file->sha256}, {"copy", detector_copy_of(*file)}};
+    for (const Trigger& trigger : experiment.triggers)
+      all["triggers"].push_back(describe(trigger, experiment));
+  }
   if (!experiment.start_voice.empty()) all["start_voice"] = experiment.start_voice;
   if (experiment.until == ExperimentConfig::Until::duration)
     all["duration_ms"] = experiment.duration_ms;
@@ -181,6 +216,10 @@ Alteration alteration_in(const LogLine& added) {
 std::string played_copy_of(const Stimulus& stimulus) {
   return fmt::format("stimuli/{}-{}{}.wav", stimulus.file->sha256, stimulus.rate,
                      stimulus.reversed ? "-reversed" : "");
+}
+
+std::string detector_copy_of(const KeptFile& detector) {
+  return fmt::format("detectors/{}.detector", detector.sha256);
 }
 
 std::string gesture_header() {

@@ -19,6 +19,7 @@ std::string utc_text(WallTime time);
 /// experiment is that of the voice's experiment, if it has one.
 LogLine describe(const Event& event, const ExperimentConfig* experiment);
 LogLine describe(const ExperimentConfig& experiment);
+LogLine describe(const Trigger& trigger, const ExperimentConfig& experiment);
 LogLine describe(const Alteration& added);
 LogLine describe(const Details& details);
 Alteration alteration_in(const LogLine& added);
@@ -33,6 +34,7 @@ std::string phase_name(const ExperimentConfig& experiment, std::size_t phase);
 
 /// Where in the record a stimulus's samples are kept.
 std::string played_copy_of(const Stimulus& stimulus);
+std::string detector_copy_of(const KeptFile& detector);
 /// In the order of HowlStage.
 inline constexpr std::array<std::string_view, 3> howl_stages{"suspected", "confirmed", "dismissed"};
 

@@ -14,26 +14,14 @@
 #include "server/engine/settings_json.hpp"
 #include "server/engine/slot_storage.hpp"
 #include "server/files/sound_file.hpp"
-#include "server/record/log_line.hpp"
+#include "server/record/detector_replay.hpp"
+#include "server/record/record_folders.hpp"
 #include "server/record/track_reader.hpp"
 
 namespace syrinx {
 namespace {
 
 constexpr Frame stride = 4096;
-
-/// In the order of their names.
-std::vector<Path> files_in(const Path& folder, std::string_view start, const char* extension) {
-  std::vector<Path> files;
-  std::error_code missing;
-  for (const auto& entry : std::filesystem::directory_iterator(folder, missing)) {
-    const Path& file = entry.path();
-    if (file.filename().string().starts_with(start) && file.extension() == extension)
-      files.push_back(file);
-  }
-  std::ranges::sort(files);
-  return files;
-}
 
 /// What the log says that a run was told.
 struct LoggedRun {
@@ -44,33 +32,20 @@ struct LoggedRun {
   std::vector<std::pair<Frame, Path>> audio{}, direct_input{};
   std::optional<Frame> end{};
   bool continuous = false;
+  Path detector{};
+  std::vector<LoggedRendition> renditions{};
 };
 
 class LogReader {
  public:
   LogReader(Path folder, Replay& result) : folder_(std::move(folder)), doubts_(result.doubts) {
     int count = 0;
-    for (const Path& log : files_in(folder_, "log-", ".jsonl")) {
+    for (const Path& log : logs_of(folder_)) {
       if (const std::string expected = fmt::format("log-{:06}.jsonl", ++count);
           log.filename() != expected)
         throw BadInput("{} is missing: a run is replayed from its start",
                        (folder_ / expected).string());
-      std::ifstream file(log);
-      std::size_t number = 0;
-      bool whole = true;
-      // A last line with no end is one that a killed daemon did not finish.
-      for (std::string line; std::getline(file, line) && !file.eof();) {
-        ++number;
-        try {
-          take(LogLine::parse(line));
-        } catch (const LogLine::parse_error&) {
-          if (std::exchange(whole, false))
-            result.damage.push_back(
-                fmt::format("{}:{}: expected a line of JSON", log.string(), number));
-        } catch (const std::exception& error) {
-          throw BadInput("{}:{}: {}", log.string(), number, printable(error.what()));
-        }
-      }
+      read_log(log, [this](const LogLine& line) { take(line); }, result.damage);
     }
     if (!stopped)
       doubt("its log has no end: the daemon runs or was killed, or the last logs are missing");
@@ -91,9 +66,12 @@ class LogReader {
     stopped = event == "stop";
     if (event == "open") open(line);
     const auto run = runs.find(line.value("run", RunId{0}));
-    if (run == runs.end()) return;
+    if (run != runs.end()) take_of_run(event, line, run->second);
+  }
+
+  void take_of_run(const std::string& event, const LogLine& line, LoggedRun& run) {
     const auto add = [&](decltype(Command::action) action) {
-      run->second.commands.push_back({0, action, line.at("frame")});
+      run.commands.push_back({0, action, line.at("frame")});
     };
     if (event == "set") {
       add(command::Change{
@@ -101,29 +79,54 @@ class LogReader {
     }
     if (event == "trial") add(command::Add{alteration_in(line.at("added"))});
     if (event == "trial" && line.contains("stimulus"))
-      add(command::PlayStimulus{
-          stimulus(line["stimulus"].at("copy").get<std::string>(), run->second.about),
-          line["stimulus"].at("gain")});
+      add(command::PlayStimulus{stimulus(line["stimulus"].at("copy").get<std::string>(), run.about),
+                                line["stimulus"].at("gain")});
     if (event == "howl") {
       const auto* stage = std::ranges::find(howl_stages, line.at("stage").get<std::string>());
       if (stage == howl_stages.end()) throw BadInput("expected a stage of a howl");
       add(command::Howl{static_cast<HowlStage>(stage - howl_stages.begin())});
     }
+    if (event == "rendition")
+      run.renditions.push_back({line.at("onset_frame"), line.at("label"), line.at("frame")});
     if (event == "trial_end") add(command::Add{});
     if (event == "close") add(command::Close{});
-    if (event == "end") run->second.end = line.at("frame");
-    if (event == "file") add_file(run->second, line);
-    run->second.continuous = continuous_;
+    if (event == "end") run.end = line.at("frame");
+    if (event == "file") add_file(run, line);
+    if (event == "file_end")
+      check_length(path_in(run, line), line.at("frames").get<Frame>(), run.about.damage);
+    run.continuous = continuous_;
+  }
+
+  static void check_length(const Path& path, std::optional<Frame> frames,
+                           std::vector<std::string>& damage) {
+    std::string fault;
+    try {
+      const SoundFileReader file(path);
+      if (file.truncated())
+        fault = path.string() + " is truncated";
+      else if (file.frames() != frames.value_or(file.frames()))
+        fault = fmt::format("{} has {} frames, and the log says {}", path.string(), file.frames(),
+                            frames.value_or(0));
+    } catch (const BadInput& error) {
+      if (std::filesystem::exists(path)) fault = error.what();
+    }
+    if (!fault.empty() && std::ranges::count(damage, fault) == 0) damage.push_back(fault);
+  }
+
+  static Path path_in(const LoggedRun& run, const LogLine& line) {
+    return run.about.folder / Path(line.at("path").get<std::string>()).filename();
   }
 
   static void add_file(LoggedRun& run, const LogLine& line) {
-    const Path path = run.about.folder / Path(line.at("path").get<std::string>()).filename();
+    const Path path = path_in(run, line);
     if (!std::filesystem::exists(path))
       run.about.damage.push_back(path.string() + " is missing");
     else if (line.at("holds") == "audio")
       run.audio.emplace_back(line.at("first"), path);
     else if (line.at("holds") == "direct")
       run.direct_input.emplace_back(line.at("first"), path);
+    else
+      check_length(path, std::nullopt, run.about.damage);
   }
 
   std::span<const float> stimulus(const Path& copy, ReplayedRun& run) {
@@ -147,8 +150,11 @@ class LogReader {
          .recorded = true,
          .keeps_past = line.at("keeps_past"),
          .steered = true,
-         .switches_path = line.value("switches_path", false)},
+         .takes_sound = line.value("takes_sound", false)},
         first};
+    if (const LogLine::json_pointer copy("/experiment/detector/copy"); line.contains(copy))
+      runs[line.at("run")].detector =
+          folder_ / "detectors" / Path(line[copy].get<std::string>()).filename();
   }
 
   void check_origin(const LogLine& line) {
@@ -188,6 +194,11 @@ class RunReplayer final : private EngineSink {
         engine_({.rate = run_.about.rate, .first_frame = run_.first}, *this, kernels) {
     engine_.submit({0, storage_.open(run_.setup)});
     next_row();
+    try {
+      if (!run_.detector.empty()) detector_.emplace(run_.detector, run_.about.rate, run_.first);
+    } catch (const BadInput& error) {
+      run_.about.damage.emplace_back(error.what());
+    }
   }
 
   ReplayedRun replay() && {
@@ -205,6 +216,10 @@ class RunReplayer final : private EngineSink {
       if (file->truncated()) run_.about.damage.push_back(path.string() + " is truncated");
     }
     if (run_.end) expect_no_hole_before(*run_.end);
+    std::vector<std::string>& damage = run_.about.damage;
+    std::ranges::sort(damage);
+    damage.erase(std::ranges::unique(damage).begin(), damage.end());
+    if (detector_) run_.about.renditions = detector_->compare(run_.renditions);
     return std::move(run_.about);
   }
 
@@ -220,6 +235,7 @@ class RunReplayer final : private EngineSink {
     const Frame first = engine_.now();
     render(std::ssize(recorded));
     result.frames += std::ssize(recorded);
+    if (detector_) detector_->note_kept(first, engine_.now());
     for (std::size_t i = 0; i < recorded.size(); ++i) {
       if (std::bit_cast<std::uint32_t>(recorded[i]) == std::bit_cast<std::uint32_t>(sound_[i]))
         continue;
@@ -274,6 +290,7 @@ class RunReplayer final : private EngineSink {
 
   void on_audio(Slot /*voice*/, Feed feed, Frame /*first*/,
                 std::span<const float> samples) override {
+    if (feed == Feed::direct_input && detector_) detector_->hear(samples);
     if (feed == Feed::record) sound_.insert(sound_.end(), samples.begin(), samples.end());
   }
 
@@ -285,24 +302,15 @@ class RunReplayer final : private EngineSink {
   SlotStorage storage_;
   TrackReader direct_input_;
   std::vector<float> sound_;
+  std::optional<DetectorReplay> detector_;
   Engine engine_;
 };
 
 }  // namespace
 
 Replay replay(const Path& folder) {
-  if (!std::filesystem::is_directory(folder))
-    throw BadInput("{}: expected the folder of a record", folder.string());
-  std::vector<Path> records{folder};
-  std::ranges::copy(std::filesystem::directory_iterator(folder), std::back_inserter(records));
-  std::erase_if(records, [](const Path& each) { return files_in(each, "log-", ".jsonl").empty(); });
-  if (records.empty())
-    throw BadInput("{}: expected a record, with its log-000001.jsonl, or a folder of records",
-                   folder.string());
-  std::ranges::sort(records);
-
   Replay result;
-  for (const Path& record : records) {
+  for (const Path& record : records_in(folder)) {
     LogReader reader(record, result);
     for (auto& [id, run] : reader.runs)
       result.runs.push_back(RunReplayer(std::move(run), reader.kernels).replay());

@@ -10,6 +10,11 @@
 
 namespace syrinx {
 
+struct ReplayedRenditions {
+  std::size_t logged = 0;
+  std::size_t differing = 0;  ///< Found only then, or only now.
+};
+
 struct ReplayedRun {
   Path folder;
   std::string voice;
@@ -18,7 +23,8 @@ struct ReplayedRun {
   std::int64_t differing = 0;
   std::optional<Frame> first_difference{};
   double largest_difference = 0;
-  std::vector<std::string> damage{};  ///< What the log names, but the files lack.
+  std::vector<std::string> damage{};               ///< What the log names, but the files lack.
+  std::optional<ReplayedRenditions> renditions{};  ///< If it had a detector.
 };
 
 struct Replay {

@@ -40,13 +40,15 @@ void RunFolder::take(const Event& event, WallTime wall) {
     stimulus_ends_s_ =
         seconds_at(event.at + std::ssize(*begin_.experiment->stimuli[trial->stimulus].samples));
   if (std::holds_alternative<event::TrialEnded>(event.what)) in_trial_ = false;
+  if (std::holds_alternative<event::Measured>(event.what))  // A detector hears what no gate may.
+    bouts_.set_active(true, seconds_at(event.at), 0);
   bouts_.set_active(singing_ || in_trial_, seconds_at(event.at), post_roll_s(seconds_at(event.at)));
   if (std::holds_alternative<event::Opened>(event.what)) {
     opened_ = true;
     now_ = event.at;
     wall_ = wall;
     log_settings("open");
-    fault_.attempt([this] { keep_stimuli(); });
+    fault_.attempt([this] { keep_files(); });
   }
   LogLine line = describe(event, begin_.experiment.get());
   if (trial != nullptr)
@@ -54,9 +56,15 @@ void RunFolder::take(const Event& event, WallTime wall) {
   if (!line.is_null()) log(wall, event.at, line);
 }
 
-/// Once for the record: each file as it was, and its samples as they are played.
-void RunFolder::keep_stimuli() const {
+/// Once for the record: each file as it was, and a stimulus's samples as they are played.
+void RunFolder::keep_files() const {
   if (!begin_.experiment) return;
+  if (const KeptFile* detector = begin_.experiment->detector_file.get()) {
+    const Path copy = path_.parent_path() / detector_copy_of(*detector);
+    std::filesystem::create_directory(copy.parent_path());
+    if (!std::filesystem::exists(copy))
+      write_text(copy, [&](std::ostream& file) { file << detector->bytes; });
+  }
   for (const Stimulus& stimulus : begin_.experiment->stimuli) {
     const Path played = path_.parent_path() / played_copy_of(stimulus);
     if (std::filesystem::exists(played)) continue;
@@ -97,7 +105,7 @@ void RunFolder::take(entry::Input input) {
   const Signal& signal = input.signal;
   if (input_ && (input_->take != input.take || input_->layout != signal.layout ||
                  input_->rate != signal.rate)) {
-    input_->wait_s = 0;
+    input_->wait_s.reset();
     flush();
     input_.reset();
   }
@@ -127,7 +135,7 @@ void RunFolder::log_settings(const char* event) {
                {"rate", begin_.rate},
                {"keeps_past", experiment != nullptr && experiment->delays()},
                {"settings", settings_json(settings_)}};
-  if (experiment != nullptr && experiment->switches_path()) line["switches_path"] = true;
+  if (experiment != nullptr && experiment->takes_sound()) line["takes_sound"] = true;
   if (const Motif* motif = settings_.motif) {
     line["prosthesis"] = {{"motif", motif->origin},
                           {"opening_ms", motif->opening_ms},
@@ -153,8 +161,8 @@ void RunFolder::flush(bool ending) {
       log(wall_, now_,
           {{"event", "lost"}, {"what", "gestures"}, {"rows", std::exchange(lost_gestures_, 0)}});
   });
-  const auto wait = [ending](double seconds) {
-    return ending ? std::nullopt : std::optional(seconds);
+  const auto wait = [ending](std::optional<double> seconds) {
+    return ending ? std::nullopt : seconds;
   };
   bool written = write(direct_input_, wait(0), {{"holds", "direct"}, {"rate", begin_.rate}},
                        DirectSource::memory_s);
@@ -199,6 +207,12 @@ bool RunFolder::write(Track& track, std::optional<double> wait_s, const LogLine&
       line.update(about);
       log(wall_, now_, line);
     });
+    if (!wait_s) track.close();
+    for (const auto& [file, frames] : track.take_closed())
+      log(wall_, now_,
+          {{"event", "file_end"},
+           {"path", (path_.filename() / file.filename()).string()},
+           {"frames", frames}});
   });
 }
 

@@ -30,7 +30,7 @@ class RunFolder {
     std::uint64_t take;
     Layout layout;
     float rate;
-    double wait_s;
+    std::optional<double> wait_s;  ///< Empty once no more can come.
     Track track;
   };
 
@@ -38,7 +38,7 @@ class RunFolder {
   void log_settings(const char* event);
   void flush(bool ending);
   bool write(Track& track, std::optional<double> wait_s, const LogLine& about, double lead_s = 0);
-  void keep_stimuli() const;
+  void keep_files() const;
   [[nodiscard]] double seconds_at(Frame frame) const {
     return static_cast<double>(frame) / begin_.rate;
   }

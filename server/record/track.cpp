@@ -42,8 +42,10 @@ void Track::flush(const std::function<Fate(double time_s)>& fate, const Announce
 }
 
 void Track::close() {
-  if (file_) file_->flush();
+  if (!file_) return;
+  file_->flush();
   file_.reset();
+  closed_.emplace_back(numbered(format_.stem, file_first_, ".wav"), file_last_ - file_first_);
 }
 
 void Track::write(Position first, std::span<const float> samples, const Announce& announce) {
@@ -69,6 +71,7 @@ void Track::write(Position first, std::span<const float> samples, const Announce
     file_->write(std::vector<float>((first - expected) * channels));
   }
   file_->write(samples);
+  file_last_ = last;
 }
 
 }  // namespace syrinx

@@ -5,9 +5,10 @@
 #include <map>
 #include <memory>
 #include <string>
+#include <utility>
 #include <vector>
 
-#include "server/files/sound_file.hpp"
+#include "server/files/sound_writer.hpp"
 #include "server/record/entry.hpp"
 
 namespace syrinx {
@@ -32,6 +33,10 @@ class Track {
   /// Throws BadInput. The frames that could not be written are then lost, and the next start a
   /// new file.
   void flush(const std::function<Fate(double time_s)>& fate, const Announce& announce);
+  /// What comes later starts a new file. Throws BadInput.
+  void close();
+  /// The files that have been closed whole since the last call, with their frames.
+  std::vector<std::pair<Path, Position>> take_closed() { return std::exchange(closed_, {}); }
 
  private:
   struct Piece {
@@ -39,13 +44,13 @@ class Track {
     double time_s;
   };
 
-  void close();
   void write(Position first, std::span<const float> samples, const Announce& announce);
 
   Format format_;
   std::multimap<Position, Piece> waiting_;
   std::unique_ptr<SoundFileWriter> file_;
-  Position file_first_ = 0;
+  Position file_first_ = 0, file_last_ = 0;
+  std::vector<std::pair<Path, Position>> closed_;
   std::optional<Position> next_;
 };
 

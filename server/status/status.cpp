@@ -68,6 +68,7 @@ Json voice_json(const VoiceStatus& voice) {
                       {"howl_cut_db", voice.direct.howl_cut_db}};
   }
   if (!voice.advice.empty()) json["warning"] = voice.advice;
+  if (!voice.experiment_warning.empty()) json["warning"] = voice.experiment_warning;
   if (voice.source != "none") json["idle_s"] = rounded(voice.idle_s);
   if (voice.layout) json["layout"] = voice.layout->text();
   if (!voice.sender.empty()) json["sender"] = voice.sender;

@@ -67,6 +67,7 @@ struct VoiceStatus {
   std::optional<Stream> stream{};
   std::shared_ptr<const ExperimentConfig> experiment{};  ///< Null if it has no experiment.
   ExperimentProgress progress{};
+  std::string experiment_warning{};
 };
 
 /// The daemon at one moment, as plain values that any thread can read. It is quick to take.

@@ -201,7 +201,7 @@ WebServer::WebServer(const WebOptions& options, PageFacts facts)
       std::ranges::all_of(options.token, [](char c) { return c > ' ' && c <= '~'; });
   if ((!is_loopback(host) || !options.token.empty()) &&
       (options.token.size() < shortest_token || !visible))
-    throw BadInput(
+    throw BadUsage(
         "expected --web-token, of {} ASCII characters or more and no spaces. A page beyond "
         "loopback needs "
         "one, since it drives the loudspeakers",

@@ -32,7 +32,7 @@ int run() {
   VoicePolicy policy;
   policy.named["a"] = {};
   policy.experiments["a"] = std::make_shared<ExperimentConfig>(
-      ExperimentConfig{.trigger = {}, .alterations = {{100, 20}}, .duration_ms = 50});
+      ExperimentConfig{.alterations = {{100, 20}}, .duration_ms = 50});
   LiveEngine engine({.voices = policy.slots()}, period);
   NoOne no_one;
   double now_s = 0;

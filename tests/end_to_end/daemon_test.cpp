@@ -115,7 +115,11 @@ TEST(Syrinxd, SaysWhyItCannotStart) {
   const Daemon first;
   const std::vector<std::tuple<Words, int, std::string>> cases{
       {{"--port", first.port()}, 1, "127.0.0.1:" + first.port() + ": the port is in use"},
-      {{"--port", "0", "--listen", "0.0.0.0"}, 1, "expected --allow"},
+      {{"--port", "0", "--listen", "0.0.0.0"}, 2, "expected --allow"},
+      {{"--allow", "10.0.0.0/40"}, 2, "--allow"},
+      {{"--config", folder.write("e.toml", "[voice.a.trigger]\nmin_hz = 1")},
+       1,
+       "did you mean [voice.NAME.experiment.trigger]?"},
       {{"--port", "0", "--device", "no such card"}, 1, "the devices present are"},
       {{"--config", folder.write("a.toml", "\nprot = 1")},
        1,

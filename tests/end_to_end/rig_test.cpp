@@ -3,7 +3,7 @@
 
 #include "server/files/gesture_file.hpp"
 #include "server/files/resampler.hpp"
-#include "server/files/sound_file.hpp"
+#include "server/files/sound_writer.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/process.hpp"
 #include "tests/support/songs.hpp"

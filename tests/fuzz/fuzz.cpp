@@ -1,17 +1,26 @@
 // libFuzzer's entry to each reader of outside bytes: SYRINX_FUZZ=NAME fuzz [flags] CORPUS_FOLDER
+#include <sndfile.h>
 #include <spdlog/spdlog.h>
 
 #include <cmath>
 #include <fstream>
 
+#include "analysis/matlab/matlab_sound.hpp"
+#include "analysis/syllables/label_file.hpp"
 #include "clients/bridge/intan_blocks.hpp"
 #include "clients/bridge/open_ephys_blocks.hpp"
 #include "protocol/bad_input.hpp"
 #include "protocol/serial_frame.hpp"
-#include "server/files/gesture_file.hpp"
+#include "server/experiment/syllable_detector.hpp"
+#include "server/files/detector_file.hpp"
+#include "server/files/input_reader.hpp"
+#include "server/files/kept_file.hpp"
 #include "server/files/song_file.hpp"
-#include "server/files/table.hpp"
+#include "server/files/sound_file.hpp"
+#include "server/files/table_reader.hpp"
+#include "tests/support/matlab.hpp"
 #include "tests/support/measure.hpp"
+#include "tests/support/process.hpp"
 #include "tests/support/simulated_daemon.hpp"
 
 extern "C" {
@@ -54,7 +63,7 @@ void osc(std::string_view input) {
   if (!daemon || now_s > 2) {
     VoicePolicy policy{.max_voices = 4, .songs = built_in_songs()};
     policy.experiments["e"] = std::make_shared<ExperimentConfig>(ExperimentConfig{
-        .trigger = {.by_osc = true}, .alterations = {{100, 3, -3}}, .duration_ms = 2});
+        .triggers = {{.by_osc = true}}, .alterations = {{100, 3, -3}}, .duration_ms = 2});
     policy.named["e"] = {};
     daemon.emplace(Simulation{.policy = policy, .inputs = 1});
     spdlog::set_level(spdlog::level::off);
@@ -165,30 +174,94 @@ Seeds open_ephys_seeds() {
   return {messages};
 }
 
-/// Whether it could stand for hours of breakpoints, which are within the limits but slow to join.
-bool may_be_long(std::string_view text) {
-  for (Table table(text, "table"); table.next_row();) {
-    for (std::size_t column = 0; column < table.width(); ++column) {
-      try {
-        if (std::abs(table.number(column, "")) > 30) return true;
-      } catch (const BadInput&) {  // NOLINT(bugprone-empty-catch): a column of words is no time
-      }
-    }
-  }
-  return false;
+/// Hours of breakpoints are within the limits, so only the first blocks are read.
+void read_some(SignalReader& reader) {
+  for (int count = 0; count < 3; ++count)
+    require(std::ranges::all_of(reader.read().samples, [](float x) { return std::isfinite(x); }));
 }
 
 void table(std::string_view input) {
   const std::vector<std::string_view> pieces = pieces_of(input);
   InputHints hints{std::string(pieces.size() > 1 ? pieces[1] : ""), {}};
+  if (pieces.size() > 2) hints.rate = 1000;
   try {
-    if (pieces.size() > 2 || may_be_long(pieces[0])) hints.rate = 1000;
-    const Signal signal = parse_gestures(pieces[0], "table", hints);
-    require(signal.frames() > 0 &&
-            std::ranges::all_of(signal.samples, [](float x) { return std::isfinite(x); }));
+    read_some(*open_table({std::string(pieces[0]), "table"}, hints));
   } catch (const BadInput& error) {
     require(std::string_view(error.what()).starts_with("table"));
   }
+}
+
+/// For a reader that takes a path.
+std::string as_file(std::string_view bytes, const char* name) {
+  static const Folder folder;
+  return folder.write(name, std::string(bytes));
+}
+
+void sound(std::string_view input) {
+  SoundFileReader::open_matlab = open_matlab_sound;
+  const std::string path = as_file(input, input.starts_with("MATLAB") ? "sound.mat" : "sound.wav");
+  try {
+    read_some(*open_input(std::array{path}, {"sound", {}}, {}).reader);
+  } catch (const BadInput& error) {
+    require(std::string_view(error.what()).starts_with(path));
+  }
+}
+
+Seeds sound_seeds() {
+  Seeds seeds{
+      mat_file(mat_variable("fs", std::vector{8000.0}) + mat_variable("x", std::vector(20, 0.1)))};
+  for (const int format : {SF_FORMAT_WAV | SF_FORMAT_PCM_16, SF_FORMAT_AIFF | SF_FORMAT_PCM_24,
+                           SF_FORMAT_FLAC | SF_FORMAT_PCM_16, SF_FORMAT_OGG | SF_FORMAT_VORBIS,
+                           SF_FORMAT_MPEG | SF_FORMAT_MPEG_LAYER_III}) {
+    const std::string path = as_file("", "seed");
+    SF_INFO info{0, 48000, 1, format, 0, 0};
+    SNDFILE* file = sf_open(path.c_str(), SFM_WRITE, &info);
+    sf_write_float(file, std::vector(40, 0.1F).data(), 40);
+    sf_close(file);
+    seeds.push_back(read_kept_file(path, "")->bytes);
+    seeds.push_back(seeds.back() + seeds.back());
+  }
+  return seeds;
+}
+
+void labels(std::string_view input) {
+  try {
+    Labels all = input.starts_with("MATLAB") ? read_labels(as_file(input, "a.not.mat"))
+                                             : parse_labels(input, "labels");
+    fit_labels_to_sound(all, 10, "labels");
+    for (const Label& label : all)
+      require(label.onset_s >= 0 && label.offset_s < 11 && !label.name.empty());
+  } catch (const BadInput& error) {
+    require(std::string_view(error.what()).find(':') != std::string_view::npos);
+  }
+}
+
+Seeds label_seeds() {
+  return {"onset_s,offset_s,label\n0.1,0.2,\"a\"\n", "0.1\t0.2\ta\n\\\t1\t2\n",
+          "Selection\tBegin Time (s)\tEnd Time (s)\tBegin File\tx\n1\t0.1\t0.2\tf\ta\n",
+          "\"ooTextFile\"\n\"TextGrid\"\n0 1 <exists> 2 \"TextTier\" \"t\" 0 1 1 0.5 \"m\" "
+          "\"IntervalTier\" \"syl\" 0 1 1 0 1 \"a\"\"\"",
+          mat_file(mat_variable("onsets", std::vector{1.0}) +
+                   mat_variable("offsets", std::vector{90.0}) + mat_variable("labels", "a"s))};
+}
+
+void detector(std::string_view input) {
+  try {
+    const DetectorModel model = parse_detector(input, "detector");
+    DetectorRun run(model, 8000);
+    run.hear(std::vector(48, 1e6F));
+    for (const DetectorRun::Hit& hit : run.hits())
+      require(hit.kind < model.kinds.size() && hit.score <= 1);
+  } catch (const BadInput& error) {
+    require(std::string_view(error.what()).starts_with("detector"));
+  }
+}
+
+Seeds detector_seeds() {
+  return {detector_text(
+      {{{"a", 28}},
+       1,
+       {{{std::vector<float>(detector_input_size, 1), {0}}, {{1}, {0}}, {{1, -1}, {0, 0}}}}})};
 }
 
 Seeds table_seeds() {
@@ -206,15 +279,17 @@ struct Target {
 
 const Target& target() {
   static constexpr std::array targets{
-      Target{"osc", osc, osc_seeds}, Target{"serial", serial, serial_seeds},
-      Target{"intan", intan, intan_seeds}, Target{"open_ephys", open_ephys, open_ephys_seeds},
-      Target{"table", table, table_seeds}};
+      Target{"osc", osc, osc_seeds},         Target{"serial", serial, serial_seeds},
+      Target{"intan", intan, intan_seeds},   Target{"open_ephys", open_ephys, open_ephys_seeds},
+      Target{"table", table, table_seeds},   Target{"sound", sound, sound_seeds},
+      Target{"labels", labels, label_seeds}, Target{"detector", detector, detector_seeds}};
   static const char* const name =
       std::getenv("SYRINX_FUZZ");  // NOLINT(concurrency-mt-unsafe): it has one thread
   static const auto* const found =
       std::ranges::find(targets, name != nullptr ? name : "", &Target::name);
   if (found == targets.end())
-    throw BadInput("expected SYRINX_FUZZ=osc, serial, intan, open_ephys or table");
+    throw BadInput(
+        "expected SYRINX_FUZZ=osc, serial, intan, open_ephys, table, sound, labels or detector");
   return *found;
 }
 

@@ -22,10 +22,11 @@ SYRINX = BUILD / "bin/syrinx"
 PITCH_SCRIPT = """
 form Pitch
   sentence file
+  real ratio
 endform
 Read from file: file$
-Filter (stop Hann band): 0, 250, 50
-To Pitch (ac): 0.005, 300, 15, "no", 0.03, 0.45, 0.01, 0.35, 0.14, 12000
+Filter (stop Hann band): 0, 250 * ratio, 50
+To Pitch (ac): 0.0025, 350 * ratio, 15, "no", 0.03, 0.45, 0.03, 0.35, 0.14, 9000 * ratio
 frames = Get number of frames
 for frame to frames
   time = Get time from frame number: frame
@@ -51,20 +52,19 @@ def processor_seconds():
 
 
 class Sound:
-    def __init__(self, path):
+    def __init__(self, path, cents=0):
         self.samples = soundfile.read(path)[0]
         script = path.with_name("pitch.praat")
         script.write_text(PITCH_SCRIPT)
-        self.times, self.hz = np.array(run("praat", "--run", script, path).split(),
-                                       float).reshape(-1, 2).T
+        words = run("praat", "--run", script, path, 2**(cents / 1200)).split()
+        self.times, self.hz = np.array(words, float).reshape(-1, 2).T
 
     def envelope(self):
         smooth = np.convolve(np.abs(np.diff(self.samples)), np.hanning(97), "same")
         return smooth - smooth.mean()
 
     def pitch_at(self, times):
-        nearest = np.rint((times - self.times[0]) / 0.005).astype(int)
-        return self.hz[np.clip(nearest, 0, len(self.hz) - 1)]
+        return np.interp(times, self.times, np.where(self.hz > 0, self.hz, np.nan))
 
     def spectra(self, starts):
         padded = np.pad(self.samples, (0, RATE))
@@ -90,7 +90,8 @@ def score(song, shifted, cents):
 
     times = (starts + WINDOW / 2) / RATE
     sung, heard = song.pitch_at(times), shifted.pitch_at(times + lag / RATE)
-    errors = np.abs(1200 * np.log2((heard[sung > 0] + 1e-3) / sung[sung > 0]) - cents)
+    errors = np.abs(1200 * np.log2(heard / sung) - cents)[np.isfinite(sung)]
+    errors[np.isnan(errors)] = 1200
     wanted = np.array([np.interp(hz[band] * 2**(-cents / 1200), hz, spectrum)
                        for spectrum in song.spectra(starts)])
     pictures = [np.log(np.maximum(each, each.max() / 300)).ravel()
@@ -123,7 +124,7 @@ def measure(songs, folder):
                 before = processor_seconds()
                 run(*command(path, out, cents))
                 seconds[name] += processor_seconds() - before
-                rows.append(score(song, Sound(out), cents))
+                rows.append(score(song, Sound(out, cents), cents))
             delay, error, within, likeness = np.mean(rows, axis=0)
             print(f"{cents:>+6}  {name:<12}{delay:>9.2f}{error:>8.1f}{within:>11.2f}"
                   f"{likeness:>10.3f}{seconds[name] / seconds['Syrinx']:>15.1f}", flush=True)

@@ -71,8 +71,9 @@ class Releases(unittest.TestCase):
             then, now = (json.loads((folder / "state.json").read_text())
                          for folder in [release, self.folder])
             self.assertGreater(now["phase_s"], then["phase_s"])
-            for key in ["trials", "phase", "phase_trials", "pitches_hz"]:
+            for key in ["trials", "phase", "phase_trials"]:
                 self.assertEqual(now[key], then[key])
+            self.assertEqual(now["rules"][0]["pitches_hz"], then["pitches_hz"])
 
 
 if __name__ == "__main__":

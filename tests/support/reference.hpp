@@ -11,7 +11,7 @@ namespace syrinx::test {
 
 inline std::vector<std::array<double, 4>> reference_rows(const std::string& name) {
   const std::string text = read_text(SOURCE_FOLDER "/tests/reference/" + name + ".csv");
-  Table table(text, name);
+  Table table({text, name});
   std::vector<std::array<double, 4>> rows;
   while (table.next_row())
     rows.push_back(

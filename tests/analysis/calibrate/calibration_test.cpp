@@ -214,5 +214,18 @@ TEST(Calibration, TakesEnvelopesOnceItIsTold) {
   EXPECT_LT(calibrate(rig, {{"emg_input", "envelope"}}).held_out.pitch.mean, 0.1);
 }
 
+TEST(Wiring, NamesAnElectrodeThatDiesPartway) {
+  const Signal rig = rig_recording({.rate = 24000, .repeats = 4});
+  const Signal dying = with(
+      left,
+      [&](float sample, std::size_t frame) {
+        return 2 * frame < rig.frames() ? sample : sample / 1000;
+      },
+      rig);
+  EXPECT_THAT(check_wiring(dying, VoiceSettings().sensing()),
+              Contains(HasSubstr("emg_left dies at")));
+  EXPECT_THAT(check_wiring(rig, VoiceSettings().sensing()), Not(Contains(HasSubstr("dies"))));
+}
+
 }  // namespace
 }  // namespace syrinx::test::calibration_test

@@ -7,6 +7,7 @@
 #include <numbers>
 
 #include "server/files/sound_file.hpp"
+#include "server/files/sound_writer.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/process.hpp"
 

@@ -10,6 +10,7 @@
 #include "tests/support/expect.hpp"
 #include "tests/support/microphone.hpp"
 #include "tests/support/simulated_daemon.hpp"
+#include "tests/support/whistles.hpp"
 
 namespace syrinx::test::threads_test {
 namespace {
@@ -71,18 +72,24 @@ TEST(Threads, AVoiceComesThroughWholeWhileOthersComeAndGo) {
   Motif motif{{}, std::vector(100, Gesture{singing_alpha, -1, 1}), 1000, 20, 0.5, 10};
   for (int ms = 0; ms < 100; ++ms) motif.pressure.push_back(static_cast<float>(ms % 2));
   for (const char* name : {"0", "1", "2", "3"}) {
-    ExperimentConfig design{.trigger = {.by_osc = *name == '0', .window = 2},
+    ExperimentConfig design{.triggers = {{.by_osc = *name == '0', .window = 2}},
                             .alterations = {{100, 3, -3}},
                             .duration_ms = 9,
                             .pulse_output = 2};
     if (*name == '0') {
       design.alterations[0].direct = 1;
-      design.stimuli = {{std::make_shared<Stimulus::File>(), false, 1,
+      design.stimuli = {{std::make_shared<KeptFile>(), false, 1,
                          std::make_shared<std::vector<float>>(100, 0.1F), 48000}};
       design.stimuli_of[0] = {0};
     }
     if (*name == '1')
-      design.trigger = {.after_onset_ms = 1, .pitch = {{true, true, 50}}, .window = 2};
+      design.triggers[0] = {.after_onset_ms = 1, .pitch = {{true, true, 50}}, .window = 2};
+    if (*name == '2') {
+      DetectorModel eager = whistle_detector();
+      eager.layers[2].biases[0] = 20;
+      design.detector = std::make_shared<DetectorModel>(eager);
+      design.triggers[0] = {.pitch = {{true, true, 50}}, .window = 2, .target = {{0}}};
+    }
     policy.experiments[name] = std::make_shared<ExperimentConfig>(design);
     policy.named[name].input_pressure = *name == '3' ? 1 : 0;
     policy.named[name].motif = &motif;

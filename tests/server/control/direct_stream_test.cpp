@@ -1,6 +1,6 @@
 // The direct path in the daemon: from a stream and from the card, and in the record.
 #include "server/dsp/chance.hpp"
-#include "server/files/sound_file.hpp"
+#include "server/files/sound_writer.hpp"
 #include "server/record/record_writer.hpp"
 #include "server/record/replay.hpp"
 #include "tests/support/expect.hpp"

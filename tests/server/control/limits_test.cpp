@@ -271,7 +271,7 @@ Message any_valid_message() {
                     {}};
       std::generate_n(std::back_inserter(signal.samples), (1 + pick(20)) * signal.layout.size(),
                       number);
-      return block(to(pick(2) == 0 ? "stream" : "render"), signal, -1);
+      return block(to(pick(2) == 0 ? "stream" : "render"), signal, -1, SampleForm::list);
     }
     default:
       break;

@@ -1,6 +1,6 @@
 // The direct path, offline: its shift, its delay, and what acts on it.
 #include "server/engine/path_rules.hpp"
-#include "server/files/sound_file.hpp"
+#include "server/files/sound_writer.hpp"
 #include "server/files/stimulus_file.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/microphone.hpp"

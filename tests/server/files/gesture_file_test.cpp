@@ -2,6 +2,8 @@
 
 #include "server/files/song_file.hpp"
 #include "server/files/sound_file.hpp"
+#include "server/files/sound_writer.hpp"
+#include "server/files/table_reader.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/process.hpp"
 
@@ -117,6 +119,64 @@ TEST(GestureFile, ASoundFileCarriesChannelsGivenALayout) {
               HasSubstr("a layout for 1 channels"));
 }
 
+TEST(GestureFile, AUnitIsHonouredHoweverItIsWritten) {
+  for (const char* header :
+       {"TimeMs,PitchkHz,GaindB", "time_in_msecs,F0 [kHz],Amplitude (dB)",
+        "t/ms,pitch.khz.,gain-decibels", "timems,Frequency (kilohertz),amp_dBFS"}) {
+    for (const char* layout : {"", "time:pitch:gain", "pitch:gain"}) {
+      const Signal signal =
+          parse_gestures(header + "\n0,0.7,-20\n1,2,-inf\n"s, "a.csv", {layout, {}});
+      EXPECT_EQ(signal.rate, 1000) << header;
+      EXPECT_THAT(signal.samples, ElementsAre(700, 0.1F, 2000, 0)) << header << ' ' << layout;
+    }
+  }
+  for (const char* header :
+       {"time (samples),pitch", "time,pitch_cents", "time,Pitch (furlongs)", "time (Hz),pitch"}) {
+    for (const char* layout : {"", "time:pitch"})
+      EXPECT_THAT(
+          complaint([&] { parse_gestures(header + "\n0,7\n1,7\n"s, "a.csv", {layout, {}}); }),
+          HasSubstr("its unit is none"))
+          << header;
+  }
+}
+
+TEST(GestureFile, TextIsPassedOverAndNoPitchIsSilence) {
+  for (const char* layout : {"", "time:pitch"}) {
+    const auto table = open_table({"time,bird,pitch,comment\n0,x,700,\n0.001,x,,a "
+                                   "b\n0.002,x,NaN\n0.003,x,--undefined--,\n0.004,x,650,7\n",
+                                   "a.csv"},
+                                  {layout, {}});
+    EXPECT_THAT(read_all(*table, "").samples, ElementsAre(700, 0, 0, 0, 650));
+    EXPECT_THAT(table->warnings(),
+                ElementsAre(HasSubstr("'bird' is text"), HasSubstr("'comment' is text")));
+  }
+}
+
+TEST(GestureFile, ALongTableIsReadFromTheDiskInParts) {
+  const Folder folder;
+  std::string text = "\xEF\xBB\xBFtime,pitch";
+  for (int row = 0; row < 90000; ++row)
+    text += fmt::format("{}{},{}", row % 2 == 0 ? "\r\n" : "\r", row / 1000.0, row);
+  const auto table =
+      open_table(TextLines::of_file(folder.write("a.csv", text)), {}, {.from_s = 80});
+  const Signal part = read_all(*table, "");
+  ASSERT_EQ(part.frames(), 10000);
+  EXPECT_EQ(part.samples.front(), 80000);
+  EXPECT_EQ(part.samples.back(), 89999);
+}
+
+bool looks_flipped(const Signal& signal) {
+  SignCheck check;
+  check.add(signal);
+  return check.looks_flipped();
+}
+
+TEST(GestureFile, RestsDoNotLookFlipped) {
+  for (const char* rests : {"0.11,0.05,0.01\n9,0.05,0.01\n", "0.11,0.15,0.3\n9,0.15,0.3\n"})
+    EXPECT_FALSE(looks_flipped(
+        parse_gestures("time,alpha,beta\n0,-0.15,-0.5\n0.1,-0.15,-0.5\n"s + rests, "a.csv")));
+}
+
 TEST(GestureFile, OtherSignsAreNoticedAndCanBeFlipped) {
   const std::string flipped = "time,alpha,beta\n0,-0.05,0.5\n0.001,0.15,0.5\n";
   EXPECT_TRUE(looks_flipped(parse_gestures(flipped, "a.csv")));
@@ -131,6 +191,12 @@ TEST(Disk, WhatIsTooLargeIsRefusedUnread) {
   std::filesystem::resize_file(huge, std::uintmax_t{2} << 30U);
   EXPECT_THAT(complaint([&] { read_gestures(huge); }), HasSubstr("at most 1024 MiB"));
   EXPECT_THAT(complaint([] { read_gestures("/dev/zero"); }), HasSubstr("binary data"));
+}
+
+TEST(Disk, ATildeIsTheUsersHome) {
+  EXPECT_EQ(named_in("/rig", "a~/b.wav"), "/rig/a~/b.wav");
+  const std::string home = run({"sh", "-c", "printf %s ~"}).out;
+  EXPECT_EQ(named_in("/rig", "~/b.wav"), home + "/b.wav");
 }
 
 TEST(Disk, FullScaleSurvivesFlac) {

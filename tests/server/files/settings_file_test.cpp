@@ -29,11 +29,12 @@ TEST(SettingsFile, ComplaintsNameTheLineAndTheCause) {
               HasSubstr("expected a number or a string for 'gamma'"));
   EXPECT_THAT(of(read_voice_file, "\n\npreset = sitt2010"), HasSubstr("a.toml:3: expected TOML"));
   EXPECT_THAT(of(read_voice_file, "format = 2"), HasSubstr("needs a later Syrinx"));
-  EXPECT_THAT(of(read_config, "[voices.a]"),
+  EXPECT_THAT(of([](const Path& path) { return read_config(path); }, "[voices.a]"),
               HasSubstr("expected [defaults], [songs] or [voice.NAME], got [voices]"));
-  EXPECT_THAT(of(read_config, "[voice]\ngamma = 1"),
+  EXPECT_THAT(of([](const Path& path) { return read_config(path); }, "[voice]\ngamma = 1"),
               HasSubstr("a.toml:2: expected a table headed [voice.NAME]"));
-  EXPECT_THAT(of(read_config, "[voice.'a b']"), HasSubstr("expected a voice name"));
+  EXPECT_THAT(of([](const Path& path) { return read_config(path); }, "[voice.'a b']"),
+              HasSubstr("expected a voice name"));
 }
 
 TEST(Config, TakesAVoiceFileFromItsOwnFolderAndOverridesIt) {

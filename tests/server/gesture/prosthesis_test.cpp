@@ -57,6 +57,23 @@ TEST_F(MutedBird, SingsItsMotifFromTheOpeningOnAtItsOwnTempo) {
   }
 }
 
+TEST_F(MutedBird, TellsWhereItStartsAndStops) {
+  struct Turns final : EngineSink {
+    void on_event(Slot /*voice*/, const Event& event) override {
+      if (const auto* turn = std::get_if<event::MotifTurn>(&event.what))
+        seconds.push_back((turn->sings ? 1 : -1) * static_cast<double>(event.at) / 48000);
+    }
+    std::vector<double> seconds;
+  } turns;
+  OfflineVoice voice(config.settings_of("a"), 1000, 48000, supported_kernels().front(),
+                     {.observer = &turns});
+  render_offline(Signal{Layout::parse("pressure"), 1000, {own.begin(), own.begin() + 450}} +
+                     steady("pressure", {0}, 0.2),
+                 voice);
+  EXPECT_THAT(turns.seconds,
+              ElementsAre(testing::DoubleNear(0.15, 0.005), testing::DoubleNear(-0.46, 0.015)));
+}
+
 TEST_F(MutedBird, StopsWhenThePressureStopsFollowing) {
   EXPECT_THAT(static_cast<double>(offset(heard(1, 0.75))) / 48000,
               AllOf(testing::Gt(1.25), testing::Lt(1.265)));

@@ -80,6 +80,15 @@ class Record : public testing::Test {
   std::vector<float> played;
 };
 
+TEST_F(Record, ReplayNoticesAnInputThatIsShort) {
+  record([&](SimulatedDaemon& daemon) { stream(daemon, steady("pitch", {2000}, 0.3)); });
+  expect_identical_replay();
+  const Path input = path / "0001-a/input0001-000000000000000.wav";
+  write_sound(input, std::vector<float>(200), 1000);
+  EXPECT_THAT(replay(path).runs.at(0).damage,
+              ElementsAre(HasSubstr("has 200 frames, and the log says 300")));
+}
+
 TEST_F(Record, LogSaysWhatWasAppliedAsMeasuredInItsAudio) {
   const Config config = experiment_config(folder, R"(until = "syllable"
       catch_share = 0.2

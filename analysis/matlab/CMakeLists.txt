@@ -1,0 +1,4 @@
+syrinx_library(syrinx_matlab
+  SOURCES matlab_file.cpp matlab_sound.cpp
+  PUBLIC syrinx_disk
+  PRIVATE PkgConfig::matio)

@@ -1,0 +1,139 @@
+#include "analysis/syllables/detector_training.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "analysis/measure/statistics.hpp"
+#include "analysis/syllables/network_trainer.hpp"
+#include "protocol/bad_input.hpp"
+#include "protocol/text.hpp"
+
+namespace syrinx {
+namespace {
+
+/// Later is surer, but leaves less of the syllable to act on.
+constexpr double usual_moment_ms = 28, earliest_usual_moment_ms = 10;
+
+constexpr std::size_t examples_per_round = 8192;
+constexpr double rounds_before_test = 50, rounds_after_test = 30;
+constexpr double highest_learning_rate = 0.003;
+constexpr std::size_t one_aside_in = 5;
+
+DetectorModel untrained_model(std::span<const LabelledSong> songs, const TrainingPlan& plan,
+                              std::map<std::string, std::size_t>& examples) {
+  std::map<std::string, std::vector<double>> lengths_ms;
+  std::vector<float> powers;
+  for (const LabelledSong& song : songs) {
+    for (const Label& label : song.labels) {
+      if (label.name == no_label) continue;
+      ++examples[label.name];
+      lengths_ms[label.name].push_back(1000 * (label.offset_s - label.onset_s));
+      const auto at = [&](double time_s) {
+        return std::min(static_cast<std::size_t>(time_s * training_rate), song.samples.size());
+      };
+      const std::span sound =
+          std::span(song.samples).first(at(label.offset_s)).subspan(at(label.onset_s));
+      powers.push_back(dot(sound, sound) / static_cast<float>(sound.size() + 1));
+    }
+  }
+  for (const auto& [label, moment] : plan.kinds) {
+    if (!examples.contains(label) || examples[label] < least_examples)
+      throw BadInput("expected {} syllables or more with the label '{}'", least_examples,
+                     printable(label));
+  }
+  DetectorModel model;
+  for (const auto& [label, lengths] : lengths_ms) {
+    const auto chosen = plan.kinds.find(label);
+    const bool is_chosen = chosen != plan.kinds.end();
+    if (lengths.size() < least_examples || (!plan.kinds.empty() && !is_chosen)) continue;
+    const double moment_ms = plan.moment_ms.value_or(
+        std::clamp(std::floor(quantile(lengths, 0.1)), earliest_usual_moment_ms, usual_moment_ms));
+    model.kinds.push_back({label, is_chosen ? chosen->second.value_or(moment_ms) : moment_ms});
+  }
+  if (model.kinds.empty())
+    throw BadInput("expected a label that {} syllables or more have", least_examples);
+  model.usual_power = static_cast<float>(quantile(powers, 0.5));
+  if (model.usual_power < 1e-12F)
+    throw BadInput("the labelled syllables are silent; is the song on another --channel?");
+  return model;
+}
+
+/// So that a part of one long recording can be kept aside too.
+void halve_longest(std::vector<LabelledSong>& songs) {
+  LabelledSong& first = *std::ranges::max_element(
+      songs, {}, [](const LabelledSong& song) { return song.labels.size(); });
+  const auto middle = first.labels.begin() + std::ssize(first.labels) / 2;
+  if (middle == first.labels.begin()) return;
+  const double cut_s =
+      std::min((std::prev(middle)->offset_s + middle->onset_s) / 2, first.seconds());
+  const auto cut = first.samples.begin() + static_cast<std::ptrdiff_t>(cut_s * training_rate);
+  LabelledSong second{{cut, first.samples.end()}, {}};
+  for (const Label& label : std::span(middle, first.labels.end()))
+    second.labels.push_back(
+        {std::max(label.onset_s - cut_s, 0.0), label.offset_s - cut_s, label.name});
+  first.samples.erase(cut, first.samples.end());
+  first.labels.erase(middle, first.labels.end());
+  songs.push_back(std::move(second));
+}
+
+/// Moves them to the end, and returns how many they are.
+std::size_t keep_aside(std::vector<LabelledSong>& songs, const DetectorModel& model) {
+  for (std::size_t count = songs.size(); count < one_aside_in; ++count) halve_longest(songs);
+  const std::size_t aside = songs.size() / one_aside_in;
+  for (std::size_t i = 0; i < aside; ++i)
+    std::swap(songs[i * (one_aside_in - 1) + 2], songs[songs.size() - 1 - i]);
+  const auto has_a_kind = [&](const LabelledSong& song) {
+    return std::ranges::any_of(
+        song.labels, [&](const Label& label) { return model.find(label.name).has_value(); });
+  };
+  return std::ranges::any_of(std::span(songs).first(songs.size() - aside), has_a_kind) ? aside : 0;
+}
+
+}  // namespace
+
+/// It learns from four fifths of the songs, is tested on the rest, and then learns from them all.
+TrainedDetector train_detector(std::vector<LabelledSong> songs, const TrainingPlan& plan,
+                               const std::function<void(double)>& progress) {
+  TrainedDetector result;
+  DetectorModel& model = result.model = untrained_model(songs, plan, result.examples);
+  const std::size_t aside = keep_aside(songs, model);
+  Draws draws(plan.seed);
+  NetworkTrainer trainer(model.kinds.size(), draws);
+  std::vector<TrainingExample> examples;
+  double done = 0;
+  const auto learn = [&](std::span<const LabelledSong> from, double usual_rounds,
+                         double highest_rate) {
+    ExampleSource source(from, model, draws);
+    const double rounds = std::ceil(usual_rounds * plan.effort);
+    for (int round = 0; round < rounds; ++round) {
+      source.make(examples_per_round, examples);
+      const double rate = highest_rate * (1 + std::cos(std::numbers::pi * round / rounds)) / 2;
+      trainer.train(examples, static_cast<float>(rate));
+      done += usual_rounds / (rounds_before_test + rounds_after_test) / rounds;
+      if (progress) progress(std::min(done, 1.0));
+    }
+    model.layers = trainer.layers();
+  };
+
+  learn(std::span(songs).first(songs.size() - aside), rounds_before_test, highest_learning_rate);
+  for (const LabelledSong& song : std::span(songs).last(aside)) {
+    DetectorRun run(model, training_rate);
+    run.hear(song.samples);
+    score_triggers(song.labels, trigger_times(run, model, training_rate), result.scores);
+    result.seconds_aside += song.seconds();
+  }
+  learn(songs, rounds_after_test, highest_learning_rate / 2);
+  return result;
+}
+
+std::vector<TriggerTime> trigger_times(const DetectorRun& run, const DetectorModel& model,
+                                       double rate) {
+  std::vector<TriggerTime> times;
+  times.reserve(run.hits().size());
+  for (const DetectorRun::Hit& hit : run.hits())
+    times.push_back({model.kinds[hit.kind].label, static_cast<double>(hit.at) / rate});
+  return times;
+}
+
+}  // namespace syrinx

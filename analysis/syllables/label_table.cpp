@@ -1,0 +1,119 @@
+#include "analysis/syllables/label_table.hpp"
+
+#include <algorithm>
+#include <array>
+#include <tuple>
+#include <utility>
+
+#include "protocol/bad_input.hpp"
+#include "protocol/text.hpp"
+#include "server/files/table.hpp"
+
+namespace syrinx {
+namespace {
+
+using Cells = std::vector<std::string_view>;
+
+/// As they are, they are Audacity's.
+struct LabelColumns {
+  std::size_t onset = 0, offset = 1, name = 2;
+  double onset_s = 1, offset_s = 1;  ///< In a unit of the table.
+  std::size_t source = SIZE_MAX;     ///< The sound file of each row.
+};
+
+/// Its small letters alone.
+std::string letters_of(std::string_view heading) {
+  std::string letters = lowered(heading);
+  std::erase_if(letters, [](char c) { return c < 'a' || c > 'z'; });
+  return letters;
+}
+
+std::size_t find_heading(const Cells& header, std::initializer_list<std::string_view> names) {
+  for (const std::string_view name : names) {
+    const auto found = std::ranges::find(header, name, letters_of);
+    if (found != header.end()) return found - header.begin();
+  }
+  return SIZE_MAX;
+}
+
+/// The column, and the seconds in its unit.
+std::pair<std::size_t, double> find_time(const Cells& header,
+                                         std::initializer_list<std::string_view> stems) {
+  constexpr std::array<std::pair<const char*, double>, 7> endings{{{"s", 1},
+                                                                   {"times", 1},
+                                                                   {"seconds", 1},
+                                                                   {"", 1},
+                                                                   {"time", 1},
+                                                                   {"ms", 1e-3},
+                                                                   {"timems", 1e-3}}};
+  for (const auto& [ending, seconds] : endings) {
+    for (const std::string_view stem : stems) {
+      const std::size_t column = find_heading(header, {std::string(stem) + ending});
+      if (column != SIZE_MAX) return {column, seconds};
+    }
+  }
+  throw BadInput(
+      "expected a header such as onset_s,offset_s,label, or labels from Audacity, Raven or Praat");
+}
+
+/// Raven's label column has a name of its user's choice, and comes after its measurements.
+LabelColumns columns_in(const Cells& header) {
+  LabelColumns columns;
+  std::tie(columns.onset, columns.onset_s) = find_time(header, {"onset", "begin", "start"});
+  std::tie(columns.offset, columns.offset_s) = find_time(header, {"offset", "end", "stop"});
+  columns.source = find_heading(header, {"notatedpath", "beginfile"});
+  columns.name = find_heading(
+      header, {"label", "labels", "syllable", "name", "annotation", "species", "type"});
+  const bool last_is_free =
+      header.size() - 1 > std::max(columns.onset, columns.offset) && !header.back().ends_with(')');
+  if (columns.name == SIZE_MAX && !last_is_free) throw BadInput("expected a column of labels");
+  if (columns.name == SIZE_MAX) columns.name = header.size() - 1;
+  return columns;
+}
+
+Label label_in(const Cells& cells, const LabelColumns& columns) {
+  const auto number = [&](std::size_t column) {
+    const std::string_view cell = column < cells.size() ? cells[column] : "";
+    const std::optional<double> value = number_in_cell(cell);
+    if (!value)
+      throw BadInput("expected a time in column {}, got '{}'", column + 1, printable(cell));
+    return *value;
+  };
+  std::string name(columns.name < cells.size() ? cells[columns.name] : "");
+  for (std::size_t at = 0; (at = name.find("\"\"", at)) != std::string::npos;) name.erase(at++, 1);
+  return {columns.onset_s * number(columns.onset), columns.offset_s * number(columns.offset), name};
+}
+
+}  // namespace
+
+Labels parse_label_table(std::string_view text, const std::string& name) {
+  Labels labels;
+  std::optional<LabelColumns> columns;
+  char separator = 0;
+  std::string_view source;
+  std::size_t number = 0;
+  for (const std::string_view line : split(text, '\n')) {
+    ++number;
+    // Audacity gives a label's frequencies on a line of their own.
+    if (line.find_first_not_of(" \t,;") == std::string_view::npos || line.starts_with('\\') ||
+        line.starts_with('#'))
+      continue;
+    if (separator == 0)
+      separator = line.find('\t') != std::string_view::npos ? '\t' : separator_of(line);
+    const Cells cells = cells_of(line, separator);
+    about(fmt::format("{}:{}", name, number), [&] {
+      if (!columns && !cells.empty() && !number_in_cell(cells.front())) {
+        columns = columns_in(cells);
+        return;
+      }
+      if (!columns) columns.emplace();
+      labels.push_back(label_in(cells, *columns));
+      const std::string_view own = columns->source < cells.size() ? cells[columns->source] : "";
+      if (std::exchange(source, own) != own && labels.size() > 1)
+        throw BadInput("expected the labels of one sound file, and these are of another too");
+    });
+  }
+  return labels;
+}
+
+}  // namespace syrinx

@@ -1,0 +1,76 @@
+// Labelled songs, as a detector might hear them on another day: louder or softer, higher or lower,
+// in another order, in a noisy cage, and after a burst of noise.
+#pragma once
+
+#include <random>
+#include <span>
+#include <vector>
+
+#include "analysis/syllables/label.hpp"
+#include "server/experiment/detector_input.hpp"
+#include "server/experiment/detector_model.hpp"
+
+namespace syrinx {
+
+inline constexpr double training_rate = 24000;
+
+struct LabelledSong {
+  [[nodiscard]] double seconds() const {
+    return static_cast<double>(samples.size()) / training_rate;
+  }
+
+  std::vector<float> samples;
+  Labels labels;
+};
+
+struct TrainingExample {
+  std::array<float, detector_input_size> input;
+  std::size_t kind;
+  float chance;  ///< That the network should give this kind. The rest belongs to none.
+};
+
+/// The same on every system, as the standard library's distributions are not.
+class Draws {
+ public:
+  explicit Draws(std::uint64_t seed) : bits_(seed) {}
+
+  double between(double least, double most) {
+    return least + (most - least) * static_cast<double>(bits_() >> 11U) * 0x1p-53;
+  }
+  bool with_chance(double chance) { return between(0, 1) < chance; }
+  std::size_t below(std::size_t count) { return bits_() % count; }
+
+ private:
+  std::mt19937_64 bits_;
+};
+
+class ExampleSource {
+ public:
+  /// The songs, the model and the draws must outlive it. Some label must be of the model's kinds.
+  ExampleSource(std::span<const LabelledSong> songs, const DetectorModel& model, Draws& draws);
+
+  /// In no order.
+  void make(std::size_t count, std::vector<TrainingExample>& examples);
+
+ private:
+  struct Place {
+    const LabelledSong* song;
+    double time_s;
+  };
+
+  Place any_place();
+  LabelledSong excerpt();
+  void append(Place from, double seconds, LabelledSong& to) const;
+  void add_noise(std::span<float> sound, double power, double decay_s);
+  void add_disturbances(LabelledSong& song);
+  void take_examples(const LabelledSong& song, std::vector<TrainingExample>& examples);
+
+  std::span<const LabelledSong> songs_;
+  const DetectorModel& model_;
+  Draws& draws_;
+  std::vector<Place> onsets_;
+  std::vector<std::vector<Place>> onsets_by_kind_;  ///< None is empty.
+  std::vector<float> white_;
+};
+
+}  // namespace syrinx

@@ -1,0 +1,97 @@
+#include "server/experiment/syllable_detector.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "server/dsp/frames.hpp"
+
+namespace syrinx {
+namespace {
+
+constexpr float firing_chance = 0.7F;
+/// After a hit it waits until no kind has been likely for this long, and at least `resting_hops`.
+constexpr int unlikely_hops = 3;
+constexpr float unlikely_chance = 0.25F;
+constexpr int resting_hops = 10;
+
+}  // namespace
+
+SyllableDetector::SyllableDetector(const DetectorModel& model, double rate)
+    : model_(&model),
+      hop_(frames_in_ms(detector_hop_ms, rate)),
+      analyser_(rate),
+      samples_(analyser_.window()),
+      past_(2 * detector_past_hops),
+      last_chances_(model.kinds.size()) {
+  units_[0].resize(detector_input_size);
+  for (std::size_t i = 0; i < model.layers.size(); ++i)
+    units_[i + 1].resize(model.layers[i].biases.size());
+}
+
+void SyllableDetector::restart() {
+  for (std::size_t i = 0; i < analyser_.window(); ++i) samples_.push(0);
+  std::ranges::fill(past_, HopLevels());
+  std::ranges::fill(last_chances_, 0);
+  hops_to_wait_ = 0;
+}
+
+void SyllableDetector::hear(std::span<const float> samples) {
+  for (const float sample : samples) samples_.push(sample);
+}
+
+std::optional<SyllableDetector::Hit> SyllableDetector::decide() {
+  past_[oldest_] = past_[oldest_ + detector_past_hops] = {
+      analyser_(samples_.last(analyser_.window())), model_->usual_power};
+  oldest_ = (oldest_ + 1) % detector_past_hops;
+  make_detector_input(std::span(past_).subspan(oldest_, detector_past_hops), units_.front());
+  run_network();
+
+  // Two hops must agree, since a knock can pass for a syllable in one.
+  Hit best{0, 0};
+  for (std::size_t kind = 0; kind < last_chances_.size(); ++kind) {
+    const float chance = units_.back()[kind];
+    const float mean = (chance + std::exchange(last_chances_[kind], chance)) / 2;
+    if (mean > best.score) best = {kind, mean};
+  }
+  if (hops_to_wait_ > 0) {
+    hops_to_wait_ = std::max(hops_to_wait_ - 1, best.score > unlikely_chance ? unlikely_hops : 0);
+    return std::nullopt;
+  }
+  if (best.score <= firing_chance) return std::nullopt;
+  hops_to_wait_ = resting_hops;
+  return best;
+}
+
+/// Rectified linear units, and then a softmax.
+void SyllableDetector::run_network() {
+  for (std::size_t i = 0; i < model_->layers.size(); ++i) {
+    const DetectorModel::Layer& layer = model_->layers[i];
+    const std::span<const float> in = units_[i];
+    std::vector<float>& out = units_[i + 1];
+    const float least = &out == &units_.back() ? -INFINITY : 0;
+    for (std::size_t unit = 0; unit < out.size(); ++unit) {
+      const std::span weights = std::span(layer.weights).subspan(unit * in.size(), in.size());
+      out[unit] = std::max(dot(weights, in) + layer.biases[unit], least);
+    }
+  }
+  std::vector<float>& chances = units_.back();
+  const float most = std::ranges::max(chances);
+  float sum = 0;
+  for (float& chance : chances) sum += chance = std::exp(chance - most);
+  for (float& chance : chances) chance /= sum;
+}
+
+void DetectorRun::hear(std::span<const float> samples) {
+  while (!samples.empty()) {
+    const auto count =
+        std::min<std::size_t>(samples.size(), detector_.hop() - now_ % detector_.hop());
+    detector_.hear(samples.first(count));
+    samples = samples.subspan(count);
+    now_ += static_cast<Frame>(count);
+    if (now_ % detector_.hop() != 0) continue;
+    if (const auto hit = detector_.decide()) hits_.push_back({*hit, now_});
+  }
+}
+
+}  // namespace syrinx

@@ -1,0 +1,66 @@
+// Knows each kind of syllable while it is being sung, from nothing but the sound so far.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "server/dsp/gesture.hpp"
+#include "server/dsp/sample_history.hpp"
+#include "server/experiment/detector_input.hpp"
+#include "server/experiment/detector_model.hpp"
+
+namespace syrinx {
+
+/// It remembers under half a second. All but the constructor is real-time safe.
+class SyllableDetector {
+ public:
+  struct Hit {
+    std::size_t kind;
+    float score;  ///< The network's chance for it, from 0.7 to 1.
+  };
+
+  /// The model must outlive it.
+  SyllableDetector(const DetectorModel& model, double rate);
+
+  void restart();
+  void hear(std::span<const float> samples);
+  /// To be called whenever it has heard up to a frame that is a multiple of `hop()`.
+  std::optional<Hit> decide();
+  [[nodiscard]] Frame hop() const { return hop_; }
+
+ private:
+  void run_network();
+
+  const DetectorModel* model_;
+  Frame hop_;
+  BandAnalyser analyser_;
+  SampleHistory samples_;
+  std::vector<HopLevels>
+      past_;  ///< A ring in which each stands twice, so that it reads as one run.
+  std::size_t oldest_ = 0;
+  std::array<std::vector<float>, 4> units_;  ///< The input, and each layer's output.
+  std::vector<float> last_chances_;
+  int hops_to_wait_ = 0;
+};
+
+/// Runs a detector through a sound that comes in parts of any size. Not real-time safe.
+class DetectorRun {
+ public:
+  struct Hit : SyllableDetector::Hit {
+    Frame at;
+  };
+
+  DetectorRun(const DetectorModel& model, double rate, Frame first = 0)
+      : detector_(model, rate), now_(first) {}
+
+  void hear(std::span<const float> samples);
+  [[nodiscard]] const std::vector<Hit>& hits() const { return hits_; }
+
+ private:
+  SyllableDetector detector_;
+  Frame now_;
+  std::vector<Hit> hits_;
+};
+
+}  // namespace syrinx
