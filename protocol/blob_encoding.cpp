@@ -1,6 +1,7 @@
 #include "protocol/blob_encoding.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cmath>
 
@@ -8,6 +9,12 @@
 
 namespace syrinx {
 namespace {
+
+bool is_bounded_by_model(Channel channel) {
+  using enum Channel;
+  return std::ranges::count(std::array{pitch, pitch2, cavity_hz, alpha, alpha2, beta, beta2},
+                            channel) > 0;
+}
 
 /// These are far wider than what can be sung.
 bool makes_sense(Channel channel, double value) {
@@ -44,12 +51,20 @@ std::size_t count_absurd(const Signal& block, bool big_endian) {
 void check_encoding(const Signal& block) {
   const std::vector<Channel>& channels = block.layout.channels();
   // A wrong encoding shows at once, so a good block is looked at no further than this.
-  const std::size_t looked_at = std::min<std::size_t>(block.samples.size(), 64);
+  const std::span first =
+      std::span(block.samples).first(std::min<std::size_t>(block.samples.size(), 64));
   std::size_t absurd = 0;
-  for (std::size_t i = 0, column = 0; i < looked_at;
-       ++i, column = column + 1 < channels.size() ? column + 1 : 0)
-    absurd += makes_sense(channels[column], block.samples[i]) ? 0 : 1;
-  if (8 * absurd < looked_at || absurd == 0) return;
+  std::size_t faint = 0;  // As a sound is that dies away.
+  // A double that was once 16 bits has 32 that are zeros.
+  bool alternates = channels.size() == 1 && first.size() >= 16;
+  for (std::size_t i = 0, column = 0; i < first.size();
+       ++i, column = column + 1 < channels.size() ? column + 1 : 0) {
+    alternates = alternates && (first[i] == 0) == (i % 2 == 0);
+    if (makes_sense(channels[column], first[i])) continue;
+    ++absurd;
+    faint += is_bounded_by_model(channels[column]) || !(std::abs(first[i]) < 1) ? 0 : 1;
+  }
+  if (!alternates && (16 * absurd < first.size() || absurd == 0)) return;
 
   const auto refuse_if = [](bool fits, const char* encoding) {
     if (fits)
@@ -57,7 +72,7 @@ void check_encoding(const Signal& block) {
           "expected a blob of little-endian float32; its values are absurd, and make sense as {}",
           encoding);
   };
-  refuse_if(count_absurd<double>(block, false) == 0, "float64");
+  refuse_if((alternates || absurd > faint) && count_absurd<double>(block, false) == 0, "float64");
   refuse_if(count_absurd<float>(block, true) == 0, "big-endian float32");
   refuse_if(count_absurd<double>(block, true) == 0, "big-endian float64");
   // Any small floats pass for integers, but negative integers are no numbers as floats.

@@ -11,10 +11,12 @@
 namespace syrinx {
 namespace {
 
-constexpr std::array<std::string_view, 21> names{
-    "alpha",  "beta",  "gain",     "pitch",     "alpha2",    "beta2", "gain2",
-    "pitch2", "noise", "noise2",   "cavity_hz", "cavity_q",  "p",     "k",
-    "p2",     "k2",    "pressure", "emg_left",  "emg_right", "sound", "_"};
+constexpr std::array<std::string_view, 38> names{
+    "alpha",    "beta",     "gain",      "pitch",    "alpha2", "beta2",  "gain2",  "pitch2",
+    "noise",    "noise2",   "cavity_hz", "cavity_q", "p",      "k",      "p2",     "k2",
+    "pressure", "emg_left", "emg_right", "sound",    "band1",  "band2",  "band3",  "band4",
+    "band5",    "band6",    "band7",     "band8",    "band9",  "band10", "band11", "band12",
+    "band13",   "band14",   "band15",    "band16",   "breath", "_"};
 
 /// Whether the layout drives the source that has these channels.
 bool drives(const Layout& layout, Channel alpha, Channel beta, Channel gain, Channel pitch) {
@@ -107,6 +109,11 @@ bool Layout::has(Channel channel) const {
 
 bool Layout::is_raw() const {
   return std::ranges::any_of(raw_channels, [this](Channel channel) { return has(channel); });
+}
+
+bool Layout::shapes_tract() const {
+  return std::ranges::any_of(channels_,
+                             [](Channel channel) { return shape_index(channel).has_value(); });
 }
 
 std::string Layout::text() const {

@@ -33,12 +33,35 @@ enum class Channel : std::uint8_t {
   emg_left,
   emg_right,
   sound,
+  band1,
+  band2,
+  band3,
+  band4,
+  band5,
+  band6,
+  band7,
+  band8,
+  band9,
+  band10,
+  band11,
+  band12,
+  band13,
+  band14,
+  band15,
+  band16,
+  breath,
   skipped
 };
 
 /// What a rig measures on a bird, as against what the model takes.
 inline constexpr std::array raw_channels{Channel::pressure, Channel::emg_left, Channel::emg_right,
                                          Channel::sound};
+
+/// Its place among `band1` to `band16` and `breath`, if it is one of them.
+constexpr std::optional<std::size_t> shape_index(Channel channel) {
+  if (channel < Channel::band1 || channel > Channel::breath) return std::nullopt;
+  return static_cast<std::size_t>(channel) - static_cast<std::size_t>(Channel::band1);
+}
 
 /// The papers' own `pb`, `ps` and `k1` are found too, as `p` and `k`.
 std::optional<Channel> find_channel(std::string_view name);
@@ -61,6 +84,7 @@ class Layout {
   [[nodiscard]] std::size_t size() const { return channels_.size(); }
   [[nodiscard]] bool has(Channel channel) const;
   [[nodiscard]] bool is_raw() const;
+  [[nodiscard]] bool shapes_tract() const;
   [[nodiscard]] std::string text() const;
 
   bool operator==(const Layout&) const = default;

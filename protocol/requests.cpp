@@ -79,6 +79,19 @@ Action parse_gesture(Arguments arguments) {
   return hold;
 }
 
+Action parse_note(Arguments arguments) {
+  expect_count(arguments, 2, 2, "2 numbers (midi_note velocity)");
+  const auto midi_value = [&](std::size_t position, std::string_view what) {
+    const float value = finite_number(arguments[position], what);
+    if (value < 0 || value > 127)
+      throw BadInput("expected a {} from 0 to 127, got {:g}", what, value);
+    return value;
+  };
+  const request::Note note{midi_value(0, "note"), midi_value(1, "velocity")};
+  const float hz = note.velocity > 0 ? 440 * std::exp2((note.number - 69) / 12) : 0;
+  return request::Hold{{{Channel::pitch, hz}}, note};
+}
+
 template <class Kind>
 Action parse_block(Arguments arguments) {
   expect_count(arguments, 4, max_datagram_bytes, "layout rate index samples");
@@ -165,6 +178,7 @@ struct Verb {
 };
 
 constexpr std::array voice_verbs{Verb{"gesture", parse_gesture},
+                                 Verb{"note", parse_note},
                                  Verb{"stream", parse_block<request::Stream>},
                                  Verb{"render", parse_block<request::Render>},
                                  Verb{"set", parse_set},

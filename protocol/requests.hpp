@@ -23,9 +23,15 @@ struct ChannelValue {
   float value;
 };
 
-/// `gesture`, or one channel by its name.
+/// As MIDI has them, but with fractions. A velocity of 0 ends it.
+struct Note {
+  float number, velocity;
+};
+
+/// `gesture`, one channel by its name, or a `note` with its pitch.
 struct Hold {
   std::vector<ChannelValue> values;
+  std::optional<Note> note{};
 };
 
 struct Block {

@@ -46,7 +46,7 @@ syrinx_tests(protocol_tests SOURCES ${protocol_sources} LIBRARIES syrinx_protoco
 file(GLOB_RECURSE unit_sources CONFIGURE_DEPENDS
   analysis/*_test.cpp clients/*_test.cpp firmware-bridge/*_test.cpp server/*_test.cpp)
 list(FILTER unit_sources EXCLUDE REGEX "(realtime|threads)_test.cpp$")
-syrinx_tests(unit_tests SOURCES ${unit_sources} LIBRARIES test_support test_processes syrinx_bridge syrinx_syllables rapidcheck
+syrinx_tests(unit_tests SOURCES ${unit_sources} LIBRARIES test_support test_processes syrinx_bridge syrinx_report rapidcheck
              PkgConfig::sndfile)
 add_dependencies(unit_tests simulated_board)
 

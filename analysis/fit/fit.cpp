@@ -5,6 +5,7 @@
 
 #include "analysis/fit/loudness_fit.hpp"
 #include "analysis/fit/organ_fit.hpp"
+#include "analysis/fit/shape_fit.hpp"
 #include "analysis/fit/tension_map.hpp"
 #include "analysis/fit/timbre_fit.hpp"
 #include "protocol/bad_input.hpp"
@@ -133,7 +134,7 @@ void put(const GesturePlan& posture, std::size_t frame, Signal& gestures) {
 }
 
 Signal gestures_of(SoundReader& reader, const Analysis& analysis, const VoiceSettings& voice,
-                   const Progress& progress) {
+                   FittedTract tract, const Progress& progress) {
   const bool two_source_moment = std::ranges::any_of(
       analysis.instants, [](const Instant& instant) { return instant.second_hz > 0; });
   Signal gestures{
@@ -151,7 +152,8 @@ Signal gestures_of(SoundReader& reader, const Analysis& analysis, const VoiceSet
     for (; frame < end; ++frame) put(resting, frame, gestures);
   };
   for (const Span piece : analysis.pieces()) {
-    const std::vector<Timbre> timbres = fit_timbre(cursor, analysis, piece, builder.model());
+    const std::vector<Timbre> timbres =
+        fit_timbre(cursor, analysis, piece, builder.model(), tract == FittedTract::papers);
     rest_until(piece.first_ms);
     for (; frame < std::min(piece.last_ms, analysis.ms()); ++frame) {
       last =
@@ -175,18 +177,27 @@ void check_fit_settings(const SettingList& given) {
   }
 }
 
-Copy fit(SoundReader& reader, const Analysis& analysis, const SettingList& given,
-         const Progress& progress) {
-  check_fit_settings(given);
+VoiceSettings rounded_organ(const std::optional<VoiceSettings>& organ, const SettingList& given) {
   const VoiceSettings as_given(given);
-  const std::optional<VoiceSettings> organ = fit_organ(reader, analysis, given);
   VoiceSettings voice = organ.value_or(as_given);
   for (const Setting& setting : all_settings()) {
     if (voice.*setting.field != as_given.*setting.field)
       voice.*setting.field = rounded(voice.*setting.field, 3);
   }
-  Signal gestures = gestures_of(reader, analysis, voice, progress);
-  voice.gain_db = std::floor(10 * fit_loudness(analysis, voice, gestures)) / 10;
+  return voice;
+}
+
+Copy fit(SoundReader& reader, const Analysis& analysis, const SettingList& given, FittedTract tract,
+         const Progress& progress) {
+  check_fit_settings(given);
+  const SettingList held =
+      tract == FittedTract::moving ? with_usual_gamma(given, analysis.highest_hz()) : given;
+  const std::optional<VoiceSettings> organ = fit_organ(reader, analysis, held);
+  VoiceSettings voice = rounded_organ(organ, held);
+  Signal gestures = gestures_of(reader, analysis, voice, tract, progress);
+  const double gain_db = fit_loudness(analysis, voice, gestures);
+  if (tract == FittedTract::moving) gestures = with_tract_shapes(reader, analysis, voice, gestures);
+  voice.gain_db = std::floor(10 * std::min(gain_db, highest_gain_db(voice, gestures))) / 10;
   return {std::move(gestures), voice, !organ};
 }
 

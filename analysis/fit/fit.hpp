@@ -5,6 +5,9 @@
 
 namespace syrinx {
 
+/// The papers' tract has a tube and one cavity. The moving one has 16 bands more, and breath.
+enum class FittedTract : std::uint8_t { papers, moving };
+
 struct Copy {
   Signal gestures;  ///< At 1 kHz, and as long as the song.
   VoiceSettings voice;
@@ -14,9 +17,12 @@ struct Copy {
 /// Throws BadInput for settings under which no fit can be made.
 void check_fit_settings(const SettingList& given);
 
+/// With no more digits than matter; or, with no organ, what was given.
+VoiceSettings rounded_organ(const std::optional<VoiceSettings>& organ, const SettingList& given);
+
 /// The analysis must be that of the sound, and have a syllable. What `given` names is held as it
 /// is.
 Copy fit(SoundReader& reader, const Analysis& analysis, const SettingList& given = {},
-         const Progress& progress = {});
+         FittedTract tract = FittedTract::moving, const Progress& progress = {});
 
 }  // namespace syrinx

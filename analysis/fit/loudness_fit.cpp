@@ -8,8 +8,6 @@ namespace syrinx {
 namespace {
 
 constexpr int rounds = 2;
-/// Low enough that no limiter acts while the copy is listened to.
-constexpr double listening_db = -60;
 constexpr double highest_peak_db = -6;
 /// A larger error is a note that has not yet built up, which no gain should make up for.
 constexpr float largest_correction = 3;
@@ -62,10 +60,16 @@ double fit_loudness(const Analysis& analysis, VoiceSettings voice, Signal& gestu
     });
     level *= normalise(gestures);
   }
+  return 20 * std::log10(double{level});
+}
+
+double highest_gain_db(VoiceSettings voice, const Signal& gestures) {
+  voice.gain_db = listening_db;
+  voice.ceiling_db = 0;
+  RenderedSound copy(gestures, voice);
   for (copy.rewind(); !copy.read().empty();) {
   }
-  const double room_db = highest_peak_db - 20 * std::log10(copy.peak() / listening);
-  return std::min(20 * std::log10(double{level}), room_db);
+  return highest_peak_db + listening_db - 20 * std::log10(copy.peak());
 }
 
 }  // namespace syrinx

@@ -8,9 +8,14 @@ namespace syrinx {
 /// The power that the song has at this millisecond, less its background's.
 float song_power(const Analysis& analysis, std::int64_t ms);
 
+/// Low enough that no limiter acts while a copy is listened to.
+inline constexpr double listening_db = -60;
+
 /// Scales the gain channels of gestures at 1 kHz until the copy's envelope is the song's, and
-/// leaves the largest at 1. Returns the `gain_db` that gives the song's level, or a peak of −6 dBFS
-/// if that is less.
+/// leaves the largest at 1. Returns the `gain_db` that gives the song's level.
 double fit_loudness(const Analysis& analysis, VoiceSettings voice, Signal& gestures);
+
+/// The `gain_db` at which they peak at −6 dBFS.
+double highest_gain_db(VoiceSettings voice, const Signal& gestures);
 
 }  // namespace syrinx

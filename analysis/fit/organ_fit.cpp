@@ -21,13 +21,6 @@ constexpr std::size_t fewest_samples = 10;
 constexpr double highest_frequency = 2.5;
 constexpr int most_evaluations = 60;
 
-/// The harmonics of one moment.
-struct Sample {
-  double hz;
-  std::vector<float> powers;
-  std::vector<float> floors;  ///< Under which each cannot be measured.
-};
-
 /// Loud, periodic and steady moments are the best to measure harmonics on.
 float merit(const Analysis& analysis, std::int64_t ms) {
   const Instant now = analysis.at(ms);
@@ -56,9 +49,9 @@ std::vector<std::int64_t> moments_of(const Analysis& analysis) {
   return moments;
 }
 
-Sample sample_of(const Bins& power, const Bins& background, double hz) {
+HarmonicSample sample_of(const Bins& power, const Bins& background, double hz) {
   constexpr double widest_line_hz = 400;
-  Sample sample{hz, {}, {}};
+  HarmonicSample sample{hz, {}, {}};
   const double reach = std::min(hz / 2, widest_line_hz);
   for (std::size_t k = 1; k <= harmonic_count; ++k) {
     const double centre = static_cast<double>(k) * hz;
@@ -79,7 +72,7 @@ Sample sample_of(const Bins& power, const Bins& background, double hz) {
   return sample;
 }
 
-Segment segment_of(const Sample& sample) {
+Segment segment_of(const HarmonicSample& sample) {
   double moment = 0;
   double total = 0;
   for (std::size_t i = 0; i < sample.powers.size(); ++i) {
@@ -116,12 +109,13 @@ constexpr std::array all_unknowns{
 /// The errors of a voice's harmonics in dB, in the form that Eigen's solver takes.
 class Misfit {
  public:
-  Misfit(std::span<const Sample> samples, const VoiceSettings& start, std::vector<Unknown> unknowns)
+  Misfit(std::span<const HarmonicSample> samples, const VoiceSettings& start,
+         std::vector<Unknown> unknowns)
       : samples_(samples), start_(start), unknowns_(std::move(unknowns)) {}
 
   [[nodiscard]] int values() const {
     std::size_t count = unknowns_.size();
-    for (const Sample& sample : samples_) count += sample.powers.size();
+    for (const HarmonicSample& sample : samples_) count += sample.powers.size();
     return static_cast<int>(count);
   }
 
@@ -129,7 +123,7 @@ class Misfit {
     const VoiceSettings voice = voice_at(point);
     const Bins response = tract_response(voice.voicing());
     Eigen::Index row = 0;
-    for (const Sample& sample : samples_) {
+    for (const HarmonicSample& sample : samples_) {
       Harmonics powers = NormalFormTable::instance().harmonics_db(
           usual_alpha_row, scaled_frequency(sample.hz, voice.gamma));
       // A whistle counts as much as a stack, for all that it has fewer harmonics.
@@ -182,7 +176,7 @@ class Misfit {
   }
 
  private:
-  std::span<const Sample> samples_;
+  std::span<const HarmonicSample> samples_;
   VoiceSettings start_;
   std::vector<Unknown> unknowns_;
 };
@@ -204,7 +198,7 @@ Solution solve(Misfit& misfit, const VoiceSettings& start, int steps) {
 
 /// The tube's and the cavity's resonances can each take the other's place, so the search starts
 /// from several lengths and cavities, and the best start is followed to its end.
-VoiceSettings fit_harmonics(std::span<const Sample> samples, const VoiceSettings& given,
+VoiceSettings fit_harmonics(std::span<const HarmonicSample> samples, const VoiceSettings& given,
                             const std::vector<Unknown>& unknowns) {
   constexpr int first_evaluations = 5;
   Misfit misfit(samples, given, unknowns);
@@ -227,18 +221,34 @@ VoiceSettings fit_harmonics(std::span<const Sample> samples, const VoiceSettings
 
 }  // namespace
 
-/// All is first fitted to the harmonics together. Then γ is found again by the paper's method, for
-/// which the tract must be known.
-std::optional<VoiceSettings> fit_organ(SoundReader& reader, const Analysis& analysis,
-                                       const SettingList& given) {
+std::vector<HarmonicSample> harmonic_samples(SoundReader& reader, const Analysis& analysis) {
   SoundCursor cursor(reader);
   Spectrometer spectrometer(spectrum_window, spectrum_window);
-  std::vector<Sample> samples;
+  std::vector<HarmonicSample> samples;
   for (const std::int64_t ms : moments_of(analysis)) {
-    Sample sample =
+    HarmonicSample sample =
         sample_of(song_band(spectrometer(cursor, ms)), analysis.background, analysis.at(ms).hz);
     if (std::ranges::max(sample.powers) > 0) samples.push_back(std::move(sample));
   }
+  return samples;
+}
+
+double lowest_gamma_for(double highest_hz) {
+  return 2 * std::numbers::pi * highest_hz / highest_frequency;
+}
+
+SettingList with_usual_gamma(SettingList given, double highest_hz) {
+  if (std::ranges::count(given, "gamma", &request::Set::key) == 0)
+    given.push_back(
+        {"gamma",
+         std::max<double>(usual_gamma, 100 * std::ceil(lowest_gamma_for(highest_hz) / 100))});
+  return given;
+}
+
+/// All is first fitted to the harmonics together. Then γ is found again by the paper's method, for
+/// which the tract must be known.
+std::optional<VoiceSettings> fit_organ(std::span<const HarmonicSample> samples, double highest_hz,
+                                       const SettingList& given) {
   VoiceSettings voice(given);
 
   std::vector<Unknown> unknowns;
@@ -248,9 +258,7 @@ std::optional<VoiceSettings> fit_organ(SoundReader& reader, const Analysis& anal
   if (unknowns.empty()) return voice;
   if (samples.size() < fewest_samples) return std::nullopt;
   const auto gamma = std::ranges::find(unknowns, "gamma", &Unknown::name);
-  if (gamma != unknowns.end())
-    gamma->least =
-        std::max(gamma->least, 2 * std::numbers::pi * analysis.highest_hz() / highest_frequency);
+  if (gamma != unknowns.end()) gamma->least = std::max(gamma->least, lowest_gamma_for(highest_hz));
   voice = fit_harmonics(samples, voice, unknowns);
   if (gamma != unknowns.end()) {
     std::vector<Segment> segments(samples.size());

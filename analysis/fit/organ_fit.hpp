@@ -8,10 +8,29 @@
 
 namespace syrinx {
 
-/// The voice whose harmonics are most like those of the song's steadiest moments. What `given`
-/// names is held as it is, and what the song does not show stays near its default. Empty if the
-/// song has too few steady moments.
-std::optional<VoiceSettings> fit_organ(SoundReader& reader, const Analysis& analysis,
+/// The harmonics of one steady moment.
+struct HarmonicSample {
+  double hz;
+  std::vector<float> powers;
+  std::vector<float> floors;  ///< Under which each cannot be measured.
+};
+
+/// Up to 40, spread over all of its notes.
+std::vector<HarmonicSample> harmonic_samples(SoundReader& reader, const Analysis& analysis);
+
+/// The least γ that sings this pitch with labia that are quick to start.
+double lowest_gamma_for(double highest_hz);
+/// Unless they name a γ, with the paper's; or with the least that reaches the pitch, if that is
+/// more.
+SettingList with_usual_gamma(SettingList given, double highest_hz);
+
+/// The voice whose harmonics are most like these. What `given` names is held as it is, and what the
+/// song does not show stays near its default. Empty if there are too few.
+std::optional<VoiceSettings> fit_organ(std::span<const HarmonicSample> samples, double highest_hz,
                                        const SettingList& given);
+inline std::optional<VoiceSettings> fit_organ(SoundReader& reader, const Analysis& analysis,
+                                              const SettingList& given) {
+  return fit_organ(harmonic_samples(reader, analysis), analysis.highest_hz(), given);
+}
 
 }  // namespace syrinx

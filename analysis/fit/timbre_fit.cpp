@@ -186,7 +186,7 @@ class Trellis {
 }  // namespace
 
 std::vector<Timbre> fit_timbre(SoundCursor& cursor, const Analysis& analysis, Span piece,
-                               const TimbreModel& model) {
+                               const TimbreModel& model, bool moves_cavity) {
   Spectrometer spectrometer(spectrum_window, spectrum_window);
   Trellis trellis(model);
   std::vector<Timbre> timbres;
@@ -197,17 +197,18 @@ std::vector<Timbre> fit_timbre(SoundCursor& cursor, const Analysis& analysis, Sp
     const float trust = steadiness(analysis, ms);
     const bool two_source_moment = instant.second_hz > 0;
     timbres.push_back(
-        {{},
+        {model.home(),
          two_source_moment ? 0 : (instant.voiced ? trust : 1) * jitter_of(instant, glide, heard),
          two_source_moment ? second_share_of(instant, heard) : 0});
 
+    if (!moves_cavity) continue;
     const float deepest =
         std::max(depth_in_frame * std::ranges::max(heard), depth_in_song * analysis.loud);
     Bins floor{};
     std::ranges::transform(analysis.background, floor.begin(),
                            [&](float bin) { return std::max(2 * bin, deepest); });
     std::vector<float> costs(trellis.size());
-    // One source's spectrum says nothing of a two_source_moment's, so there the controls go home.
+    // One source's spectrum says nothing of two's, so there the controls go home.
     if (!two_source_moment)
       model.judge(heard, floor, {instant.hz, glide, timbres.back().jitter}, costs);
     for (float& cost : costs) cost *= trust;

@@ -16,8 +16,8 @@ struct Timbre {
 };
 
 /// One for each timbre hop from the piece's start. Each control moves only where the spectrum
-/// gains more than the move costs.
+/// gains more than the move costs. Without `moves_cavity`, it and the pressure stay at home.
 std::vector<Timbre> fit_timbre(SoundCursor& cursor, const Analysis& analysis, Span piece,
-                               const TimbreModel& model);
+                               const TimbreModel& model, bool moves_cavity);
 
 }  // namespace syrinx

@@ -92,7 +92,8 @@ void find_levels(SoundReader& reader, Analysis& analysis, bool noiseless) {
       spectra.mean_between(level_db - under_background_db, level_db + over_background_db);
 }
 
-void find_pitches(SoundReader& reader, Analysis& analysis, const Progress& progress) {
+void find_pitches(SoundReader& reader, Analysis& analysis, const Progress& progress,
+                  RoughPitch rough) {
   SoundCursor cursor(reader);
   Spectrometer spectrometer(spectrum_window, spectrum_window);
   PitchTracker tracker(analysis.background);
@@ -103,16 +104,14 @@ void find_pitches(SoundReader& reader, Analysis& analysis, const Progress& progr
       spectra.push_back(without(analysis.background, song_band(spectrometer(cursor, ms))));
       tracker.listen(cursor, ms);
     }
-    const std::vector<Pitch> pitches = tracker.decide();
-    std::vector<std::optional<TwoSources>> two_source_moments(pitches.size());
-    std::ranges::transform(spectra, pitches, two_source_moments.begin(), find_duet, {}, &Pitch::hz);
-    keep_lasting(two_source_moments);
+    const std::vector<Pitch> pitches = tracker.decide(rough);
+    std::vector<std::optional<TwoSources>> duets(pitches.size());
+    std::ranges::transform(spectra, pitches, duets.begin(), find_duet, {}, &Pitch::hz);
+    keep_lasting(duets);
     for (std::size_t t = 0; t < pitches.size(); ++t) {
       Instant& instant = analysis.instants[piece.first_ms / pitch_hop_ms + t];
-      const std::optional<TwoSources> two_source_moment = two_source_moments[t];
-      instant = two_source_moment
-                    ? Instant{{two_source_moment->low_hz, 1, true}, two_source_moment->high_hz}
-                    : Instant{pitches[t]};
+      const std::optional<TwoSources> duet = duets[t];
+      instant = duet ? Instant{{duet->low_hz, 1, true}, duet->high_hz} : Instant{pitches[t]};
       instant.sci = static_cast<float>(centroid_hz(spectra[t])) / instant.hz;
     }
     if (progress) progress(static_cast<double>(piece.last_ms) / static_cast<double>(analysis.ms()));
@@ -145,17 +144,17 @@ std::vector<Span> Analysis::pieces() const {
   return spans;
 }
 
-Analysis analyse(SoundReader& reader, const Progress& progress) {
+Analysis analyse(SoundReader& reader, const Progress& progress, RoughPitch rough) {
   Analysis analysis;
   find_levels(reader, analysis, false);
-  find_pitches(reader, analysis, progress);
+  find_pitches(reader, analysis, progress, rough);
   return analysis;
 }
 
 Analysis analyse_noiseless(SoundReader& reader) {
   Analysis analysis;
   find_levels(reader, analysis, true);
-  find_pitches(reader, analysis, {});
+  find_pitches(reader, analysis, {}, RoughPitch::likeliest);
   return analysis;
 }
 

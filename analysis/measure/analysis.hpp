@@ -40,7 +40,8 @@ struct Analysis {
   std::vector<Instant> instants;
 };
 
-Analysis analyse(SoundReader& reader, const Progress& progress = {});
+Analysis analyse(SoundReader& reader, const Progress& progress = {},
+                 RoughPitch rough = RoughPitch::likeliest);
 /// For a synthesizer's own sound, whose quietest level is song like the rest.
 Analysis analyse_noiseless(SoundReader& reader);
 

@@ -21,6 +21,7 @@ constexpr float cost_of_an_octave_moved = 1.75F;
 constexpr float free_glide_octaves = 0.03F;
 constexpr float cost_of_any_jump = 0.8F;
 constexpr float cost_of_a_voicing_change = 0.7F;
+constexpr float bonus_of_a_rough_octave_down = 0.1F;
 constexpr float unvoiced_score = 0.45F;
 /// A period this clear makes a longer one, which is no clearer, a mere multiple of itself.
 constexpr float clear_periodicity = 0.8F;
@@ -105,7 +106,7 @@ void PitchTracker::listen(SoundCursor& cursor, std::int64_t ms) {
 }
 
 /// The voiced frames are settled first. The rest then get the likeliest way between them.
-std::vector<Pitch> PitchTracker::decide() {
+std::vector<Pitch> PitchTracker::decide(RoughPitch rough) {
   std::vector<std::vector<Candidate>> frames = std::exchange(candidates_, {});
   if (frames.empty()) return {};
   const std::vector<Candidate> voicing = best_path(frames);
@@ -113,7 +114,9 @@ std::vector<Pitch> PitchTracker::decide() {
     if (voicing[t].pitch.voiced) frames[t] = {voicing[t]};
     for (Candidate& candidate : frames[t]) {
       candidate.pitch.voiced = true;
-      candidate.score = candidate.pitch.periodicity;
+      candidate.score =
+          candidate.pitch.periodicity +
+          (rough == RoughPitch::low ? bonus_of_a_rough_octave_down * candidate.octaves_down : 0);
     }
   }
   std::vector<Pitch> pitches;

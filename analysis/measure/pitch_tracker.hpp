@@ -11,6 +11,9 @@ namespace syrinx {
 
 inline constexpr std::int64_t pitch_hop_ms = 2;
 
+/// Which pitch a sound is given where it has none. A low one has harmonics in every band.
+enum class RoughPitch : std::uint8_t { likeliest, low };
+
 class PitchTracker {
  public:
   struct Candidate {
@@ -25,7 +28,7 @@ class PitchTracker {
   /// Adds the frame around this millisecond, one hop after the last.
   void listen(SoundCursor& cursor, std::int64_t ms);
   /// The pitch of each frame since the last call.
-  std::vector<Pitch> decide();
+  std::vector<Pitch> decide(RoughPitch rough = RoughPitch::likeliest);
 
  private:
   Spectrometer spectrometer_;

@@ -39,6 +39,15 @@ std::span<float> Spectrometer::operator()(std::span<const float> window) {
   return power_;
 }
 
+void Spectrometer::add_filtered(std::span<const float> window, std::span<const float> gains,
+                                std::span<float> sum) {
+  (*this)(window);
+  std::ranges::transform(bins_, gains, bins_.begin(), std::multiplies{});
+  kiss_fftri(backward_.get(), reinterpret_cast<kiss_fft_cpx*>(bins_.data()), samples_.data());
+  const float scale = static_cast<float>(samples_.size()) / 8;
+  for (std::size_t i = 0; i < sum.size(); ++i) sum[i] += scale * window_[i] * samples_[i];
+}
+
 std::span<const float> Spectrometer::correlate(std::span<const float> power) {
   std::ranges::copy(power, bins_.begin());
   kiss_fftri(backward_.get(), reinterpret_cast<kiss_fft_cpx*>(bins_.data()), samples_.data());

@@ -24,6 +24,10 @@ class Spectrometer {
   /// Of the window around this millisecond: size/2 + 1 bins, valid until the next call.
   std::span<float> operator()(SoundCursor& cursor, std::int64_t ms);
   std::span<float> operator()(std::span<const float> window);
+  /// Adds a window, with each bin scaled, to `sum`. Windows that overlap by three quarters add up
+  /// to the sound. The window must be of the full size.
+  void add_filtered(std::span<const float> window, std::span<const float> gains,
+                    std::span<float> sum);
   /// The autocorrelation of what has this power spectrum, by lag.
   std::span<const float> correlate(std::span<const float> power);
 

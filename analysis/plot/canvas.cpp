@@ -1,5 +1,6 @@
 #include "analysis/plot/canvas.hpp"
 
+#include <cairo-svg.h>
 #include <cairo.h>
 
 #include <cmath>
@@ -19,19 +20,28 @@ void set_colour(cairo_t* pen, Colour colour) {
   cairo_set_source_rgb(pen, part(16), part(8), part(0));
 }
 
+cairo_status_t append_to_text(void* text, const unsigned char* bytes, unsigned count) {
+  static_cast<std::string*>(text)->append(bytes, bytes + count);
+  return CAIRO_STATUS_SUCCESS;
+}
+
 }  // namespace
 
 struct Canvas::Cairo {
-  Cairo(int width, int height)
-      : surface(cairo_image_surface_create(CAIRO_FORMAT_RGB24, width, height),
+  Cairo(int width, int height, Medium medium)
+      : surface(medium == Medium::pixels
+                    ? cairo_image_surface_create(CAIRO_FORMAT_RGB24, width, height)
+                    : cairo_svg_surface_create_for_stream(append_to_text, &svg, width, height),
                 cairo_surface_destroy),
         pen(cairo_create(surface.get()), cairo_destroy) {}
 
+  std::string svg;
   Surface surface;
   std::unique_ptr<cairo_t, decltype(&cairo_destroy)> pen;
 };
 
-Canvas::Canvas(int width, int height) : cairo_(std::make_unique<Cairo>(width, height)) {
+Canvas::Canvas(int width, int height, Medium medium)
+    : cairo_(std::make_unique<Cairo>(width, height, medium)) {
   fill({0, 0, static_cast<double>(width), static_cast<double>(height)}, 0xFFFFFF);
   cairo_set_line_cap(cairo_->pen.get(), CAIRO_LINE_CAP_ROUND);
   cairo_set_line_join(cairo_->pen.get(), CAIRO_LINE_JOIN_ROUND);
@@ -108,6 +118,11 @@ void Canvas::save(const Path& path) const {
     if (status != CAIRO_STATUS_SUCCESS)
       throw BadInput("cannot write {}: {}", path.string(), cairo_status_to_string(status));
   });
+}
+
+std::string Canvas::svg() {
+  cairo_surface_finish(cairo_->surface.get());
+  return std::move(cairo_->svg);
 }
 
 void check_picture_output(const Path& path) {

@@ -1,9 +1,11 @@
-// A picture to draw on and save as PNG, through Cairo. Lengths are in pixels, from the top left.
+// A picture to draw on and save as PNG or SVG, through Cairo. Lengths are in pixels, from the top
+// left.
 #pragma once
 
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <string>
 #include <string_view>
 
 #include "server/files/disk.hpp"
@@ -33,8 +35,10 @@ struct Lettering {
 
 class Canvas {
  public:
+  enum class Medium : std::uint8_t { pixels, vectors };
+
   /// White.
-  Canvas(int width, int height);
+  Canvas(int width, int height, Medium medium = Medium::pixels);
   ~Canvas();
 
   /// A point with a NaN breaks the line. One that stands alone is a dot.
@@ -46,6 +50,8 @@ class Canvas {
   double text(Point at, std::string_view text, const Lettering& lettering = {});
   /// Throws BadInput.
   void save(const Path& path) const;
+  /// Of vectors. Nothing can be drawn after it.
+  std::string svg();
 
  private:
   struct Cairo;

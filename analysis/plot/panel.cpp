@@ -16,7 +16,8 @@ constexpr double y_tick_room = 22;
 
 /// The multiples of 1, 2 or 5 times a power of ten, at least `room` pixels apart.
 std::vector<double> ticks_of(const Axis& axis, double pixels, double room) {
-  const double least = (axis.high - axis.low) * std::max(room / pixels, 1.0 / 16);
+  const double least =
+      std::max((axis.high - axis.low) * std::max(room / pixels, 1.0 / 16), axis.least_step);
   const double decade = std::pow(10, std::floor(std::log10(least)));
   constexpr std::array factors{1, 2, 5, 10};
   const double step =

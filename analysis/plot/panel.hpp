@@ -14,6 +14,7 @@ struct Axis {
 
   std::string label;
   double low, high;
+  double least_step = 0;  ///< Between its ticks.
 };
 
 /// Values that are evenly spaced along a panel's width.

@@ -78,9 +78,8 @@ void add_network_rig(const Commands::Added<NetworkRigOptions>& rig, const char* 
 void add_bridge(Commands& commands) {
   CLI::App* rigs =
       commands.app()
-          .add_subcommand(
-              "bridge",
-              "Stream an acquisition system or the C6713 board to the daemon, until interrupted")
+          .add_subcommand("bridge",
+                          "Pass an acquisition system, the C6713 board or MIDI on to the daemon")
           ->require_subcommand(1);
   const auto [flags, options] =
       commands.add("c6713", "From the C6713 board's serial line", bridge_c6713, rigs);
@@ -101,6 +100,7 @@ void add_bridge(Commands& commands) {
   add_network_rig(
       commands.add("open-ephys", "From the ZMQ Interface of Open Ephys", bridge_open_ephys, rigs),
       "By name or number, such as emg_left=CH1 pressure=33", "127.0.0.1:5556");
+  add_midi_bridge(commands, *rigs);
 }
 
 }  // namespace syrinx

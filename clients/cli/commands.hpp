@@ -66,8 +66,14 @@ void add_learn(Commands& commands);
 void add_detect(Commands& commands);
 void add_rehearse(Commands& commands);
 void add_replay(Commands& commands);
+void add_report(Commands& commands);
+void add_export(Commands& commands);
 void add_bridge(Commands& commands);
+void add_midi_bridge(Commands& commands, CLI::App& bridge);
 void add_rtp(Commands& commands);
 void add_settings(Commands& commands);
+
+/// To the --help of every command that has been added.
+void add_examples(CLI::App& app);
 
 }  // namespace syrinx

@@ -10,6 +10,7 @@ namespace {
 struct CompareOptions {
   std::vector<std::string> inputs;
   Excerpt excerpt;
+  std::optional<Band> band;
   std::optional<std::string> plot;
   std::string gestures;
 };
@@ -19,9 +20,9 @@ Report run_compare(const CompareOptions& options) {
   const Path copy_path = options.inputs[1];
   const std::optional<Path> picture = picture_path(options.plot, copy_path, ".compare.png");
   Report report;
-  Recording song(song_path, options.excerpt);
+  HeardSong song(song_path, options.excerpt, options.band, report);
+  const Analysis& of_song = song.analysis;
   Recording copy(copy_path, {});
-  const Analysis of_song = analyse_song(song, report);
   const Analysis of_copy = analyse(copy);
   report.add_warnings(copy.flaws());
   if (of_copy.syllables.empty()) report.warnings.push_back(copy.name() + ": it is silent");
@@ -33,7 +34,7 @@ Report run_compare(const CompareOptions& options) {
 
   const Comparison comparison = compare(of_song, of_copy);
   if (comparison.frames == 0)
-    throw BadInput("{}: none of its loud frames has a pitch to compare", song.name());
+    throw BadInput("{}: none of its loud frames has a pitch to compare", song.recording.name());
   report.describe_comparison(comparison);
   if (!picture) return report;
 
@@ -51,7 +52,7 @@ Report run_compare(const CompareOptions& options) {
     }
   }
   write_picture(*picture,
-                {{{"Song", song_path.filename(), &song, &of_song},
+                {{{"Song", song_path.filename(), &song.recording, &of_song},
                   {"Copy", copy_path.filename(), &copy, &of_copy}},
                  gestures ? &*gestures : nullptr,
                  {},
@@ -71,6 +72,7 @@ void add_compare(Commands& commands) {
       ->expected(2)
       ->type_name("FILE");
   add_excerpt(flags, options.excerpt);
+  add_band(flags, options.band);
   add_plot(flags, options.plot);
   flags
       .add_option("--gestures", options.gestures,

@@ -6,6 +6,7 @@
 #include <map>
 #include <thread>
 
+#include "analysis/fit/bird_fit.hpp"
 #include "analysis/fit/gamma_fit.hpp"
 #include "clients/cli/flags.hpp"
 #include "clients/cli/pictures.hpp"
@@ -20,10 +21,16 @@ namespace syrinx {
 namespace {
 
 struct FitOptions {
+  [[nodiscard]] FittedTract tract() const {
+    return papers_tract ? FittedTract::papers : FittedTract::moving;
+  }
+
   std::vector<std::string> inputs;
   std::string output;
   Excerpt excerpt;
+  std::optional<Band> band;
   VoiceOptions voice;
+  bool papers_tract = false, one_bird = false;
   std::optional<std::string> plot;
   std::size_t jobs = 0;  ///< 0 for one a core.
 };
@@ -100,20 +107,30 @@ void fit_one(const Path& input, const Path& table, const FitOptions& options,
   check_unnamed(table, voice_file, options, given);
   const std::optional<Path> picture = picture_path(options.plot, table, ".fit.png");
 
-  Recording song(input, options.excerpt);
-  const Analysis analysis =
-      analyse_song(song, report, [&](double share) { progress(analysis_share * share); });
-  const Copy copy = fit(song, analysis, given,
+  HeardSong heard(
+      input, options.excerpt, options.band, report,
+      [&](double share) { progress(analysis_share * share); },
+      options.papers_tract ? RoughPitch::likeliest : RoughPitch::low);
+  Recording& song = heard.recording;
+  const Analysis& analysis = heard.analysis;
+  const Copy copy = fit(heard.sound(), analysis, given, options.tract(),
                         [&](double share) { progress(std::lerp(analysis_share, 1, share)); });
   describe_doubts(song, analysis, copy, report);
   write_gestures(table, copy.gestures);
   write_voice_file(voice_file, settings_to_keep(copy.voice, given));
 
-  report.json.update({{"gestures", table.string()}, {"voice", voice_file.string()}});
+  report.json.update({{"gestures", table.string()},
+                      {"voice", voice_file.string()},
+                      {"tract", options.papers_tract ? "papers" : "moving"},
+                      {"background_removed", heard.is_cleared}});
   describe_copy(analysis, copy, options.excerpt.from_s, report);
   report.line("{}: {} syllable{} in {:.2f} s; {}", song.name(), analysis.syllables.size(),
               analysis.syllables.size() == 1 ? "" : "s", copy.gestures.seconds(),
               describe_organ(copy.voice));
+  report.line("{}", options.papers_tract ? "its tract is the papers' alone"
+                                         : "its tract has 16 moving bands and breath, which the "
+                                           "papers' has not; --papers-tract leaves them out");
+  if (heard.is_cleared) report.line("its background is loud, and was taken out band by band");
   if (copy.voice.gamma == lowest_fitted_gamma || copy.voice.gamma == highest_fitted_gamma)
     report.line("that γ is at an end of the range searched");
   report.line("wrote {} and {}", table.string(), voice_file.string());
@@ -170,43 +187,78 @@ Report gathered(std::vector<Report> reports) {
   return all;
 }
 
+/// On all cores, or on as many as were asked for.
+void for_each_song(const FitOptions& options, const std::function<void(std::size_t)>& job) {
+  std::atomic<std::size_t> next = 0;
+  const auto work = [&] {
+    for (std::size_t i = next++; i < options.inputs.size(); i = next++) job(i);
+  };
+  const std::size_t cores = options.jobs > 0 ? options.jobs : std::thread::hardware_concurrency();
+  std::vector<std::jthread> others;
+  while (others.size() + 1 < std::min(cores, options.inputs.size())) others.emplace_back(work);
+  work();
+}
+
+/// Returns the settings to hold for each song.
+SettingList fit_one_organ(const FitOptions& options, const SettingList& given, Report& report) {
+  std::vector<SongSamples> songs(options.inputs.size());
+  ProgressBar bar(songs.size());
+  for_each_song(options, [&](std::size_t i) {
+    try {
+      Report unheard;
+      HeardSong song(options.inputs[i], options.excerpt, options.band, unheard);
+      songs[i] = {harmonic_samples(song.sound(), song.analysis), song.analysis.highest_hz()};
+    } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch): it is told when the song is
+                                       // fitted
+    }
+    bar.advance(i, 1);
+  });
+  const BirdOrgan bird = fit_bird(songs, given, options.tract());
+  report.json = {{"gamma_of_halves", bird.gammas},
+                 {"gamma_is_told", bird.gamma_is_told},
+                 {"settings", settings_json(VoiceSettings(bird.settings))}};
+  report.line("one organ for all: {}", describe_organ(VoiceSettings(bird.settings)));
+  if (std::ranges::min(bird.gammas) > 0)
+    report.line("the two halves of the songs give a γ of {} and {} /s", bird.gammas[0],
+                bird.gammas[1]);
+  if (!bird.gamma_is_told && std::ranges::count(given, "gamma", &request::Set::key) == 0)
+    report.line(
+        "these songs cannot tell γ, so it is the paper's, or the least that reaches their pitch");
+  return bird.settings;
+}
+
 Report run_fit(const FitOptions& as_given) {
   FitOptions options = as_given;
   const std::vector<Path> songs = sound_files_in(as_given.inputs);
   options.inputs.assign(songs.begin(), songs.end());
-  const SettingList given = options.voice.normal_form_settings();
+  SettingList given = options.voice.normal_form_settings();
   check_fit_settings(given);
   const std::vector<Path> tables = tables_for(options);
+  Report of_bird;
+  if (options.one_bird) given = fit_one_organ(options, given, of_bird);
   std::vector<Report> reports(tables.size());
   std::map<Path, std::size_t> owners;
   for (std::size_t i = 0; i < tables.size(); ++i) owners.try_emplace(tables[i], i);
 
   ProgressBar bar(tables.size());
-  std::atomic<std::size_t> next = 0;
-  const auto work = [&] {
-    for (std::size_t i = next++; i < tables.size(); i = next++) {
-      reports[i].json["input"] = options.inputs[i];
-      try {
-        if (const std::size_t owner = owners.at(tables[i]); owner != i)
-          throw BadInput(
-              "{}: its copy would overwrite that of {}: expected songs of different names",
-              options.inputs[i], options.inputs[owner]);
-        fit_one(
-            options.inputs[i], tables[i], options, given,
-            [&](double share) { bar.advance(i, share); }, reports[i]);
-      } catch (const std::exception& error) {
-        reports[i].failure = error.what();
-      }
-      bar.advance(i, 1);
+  for_each_song(options, [&](std::size_t i) {
+    reports[i].json["input"] = options.inputs[i];
+    try {
+      if (const std::size_t owner = owners.at(tables[i]); owner != i)
+        throw BadInput("{}: its copy would overwrite that of {}: expected songs of different names",
+                       options.inputs[i], options.inputs[owner]);
+      fit_one(
+          options.inputs[i], tables[i], options, given,
+          [&](double share) { bar.advance(i, share); }, reports[i]);
+    } catch (const std::exception& error) {
+      reports[i].failure = error.what();
     }
-  };
-  {
-    const std::size_t cores = options.jobs > 0 ? options.jobs : std::thread::hardware_concurrency();
-    std::vector<std::jthread> others;
-    while (others.size() + 1 < std::min(cores, tables.size())) others.emplace_back(work);
-    work();
-  }
-  return gathered(std::move(reports));
+    bar.advance(i, 1);
+  });
+  Report report = gathered(std::move(reports));
+  report.text += of_bird.text;
+  if (options.one_bird) report.json["bird"] = of_bird.json;
+  return report;
 }
 
 }  // namespace
@@ -220,6 +272,11 @@ void add_fit(Commands& commands) {
                   "The table, with NAME.toml beside it; or a folder for them")
       ->required()
       ->type_name("NAME.csv");
+  add_band(flags, options.band);
+  flags.add_flag("--one-bird", options.one_bird,
+                 "Fit one organ to all the songs, and gestures to each");
+  flags.add_flag("--papers-tract", options.papers_tract,
+                 "Keep to the papers' tube and cavity, with no moving bands and no breath");
   add_voice(flags, options.voice);
   add_plot(flags, options.plot);
   flags.add_option("--jobs", options.jobs, "Songs to fit at once; by default one a core")

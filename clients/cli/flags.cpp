@@ -54,6 +54,22 @@ void add_excerpt(CLI::App& to, Excerpt& excerpt) {
   to.add_option("--to", excerpt.to_s, "Where to stop")->type_name("SECONDS")->check(seconds);
 }
 
+void add_band(CLI::App& to, std::optional<Band>& band) {
+  const auto parse = [](const std::string& text) {
+    const std::vector<std::string_view> ends = split(text, ':');
+    const Band given{parse_number(ends.front()).value_or(NAN),
+                     parse_number(ends.back()).value_or(NAN)};
+    if (ends.size() == 2 && given.low_hz >= 0 && given.high_hz >= given.low_hz + 200) return given;
+    throw BadInput("expected LOW:HIGH in Hz and 200 Hz or more apart, such as 2500:8000; got '{}'",
+                   printable(text));
+  };
+  to.add_option_function<std::string>(
+        "--band", [&band, parse](const std::string& text) { band = parse(text); },
+        "Listen to these frequencies alone")
+      ->type_name("LOW:HIGH")
+      ->check(accepted_by(parse));
+}
+
 CLI::Option* add_plot(CLI::App& to, std::optional<std::string>& plot, const char* help) {
   return to
       .add_option_function<std::string>(

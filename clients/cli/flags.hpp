@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "analysis/measure/cleared_sound.hpp"
 #include "analysis/measure/recording.hpp"
 #include "clients/cli/commands.hpp"
 #include "clients/cli/voice_options.hpp"
@@ -31,6 +32,7 @@ void add_songs(CLI::App& to, std::vector<std::string>& inputs, Excerpt& excerpt)
 CLI::Option* add_output(CLI::App& to, std::string& output);
 void add_voice(CLI::App& to, VoiceOptions& voice);
 void add_excerpt(CLI::App& to, Excerpt& excerpt);
+void add_band(CLI::App& to, std::optional<Band>& band);
 /// An empty name asks for a picture beside the output.
 CLI::Option* add_plot(
     CLI::App& to, std::optional<std::string>& plot,

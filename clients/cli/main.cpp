@@ -32,11 +32,13 @@ int run(int argc, char** argv) {
   Help::serve(app, SYRINX_VERSION);
   app.require_subcommand(0, 1);
   Commands commands(app);
-  for (const auto add : {add_render,    add_sing,      add_map,    add_play,    add_status,
-                         add_identify,  add_latency,   add_fit,    add_compare, add_gamma,
-                         add_calibrate, add_surrogate, add_label,  add_learn,   add_detect,
-                         add_rehearse,  add_replay,    add_bridge, add_rtp,     add_settings})
+  for (const auto add :
+       {add_render,  add_sing,   add_map,     add_play,     add_status,    add_identify,
+        add_latency, add_fit,    add_compare, add_gamma,    add_calibrate, add_surrogate,
+        add_label,   add_learn,  add_detect,  add_rehearse, add_replay,    add_report,
+        add_export,  add_bridge, add_rtp,     add_settings})
     add(commands);
+  add_examples(app);
   if (argc > 1 && argv[1][0] != '-') {
     std::vector<std::string_view> names;
     for (const CLI::App* command : app.get_subcommands({})) names.emplace_back(command->get_name());

@@ -1,6 +1,8 @@
 // `play`: a file through the daemon, in real time.
 #include "clients/cli/play.hpp"
 
+#include <fmt/format.h>
+
 #include "clients/cli/borrowed_voice.hpp"
 #include "clients/cli/interruption.hpp"
 #include "clients/cli/pictures.hpp"
@@ -88,6 +90,30 @@ void describe_delivery(const Signal& signal, const Performance& performance, Rep
   }
 }
 
+/// Running or stopped.
+std::vector<std::string> experiment_voices(Client& client) {
+  const Json status = whole_status(client);
+  std::vector<std::string> names = status.value("stopped_experiments", std::vector<std::string>());
+  for (const Json& voice : status.at("voices")) {
+    if (voice.contains("experiment")) names.push_back(voice.at("name"));
+  }
+  return names;
+}
+
+std::string voice_to_play(const StreamOptions& options, std::span<const std::string> experiments) {
+  if (!options.tries_experiment)
+    return options.voice_name.empty() ? unused_voice_name("play") : options.voice_name;
+  if (options.voice_name.empty() && experiments.size() == 1) return experiments.front();
+  if (std::ranges::count(experiments, options.voice_name) > 0) return options.voice_name;
+  if (experiments.empty())
+    throw BadInput("the daemon runs no experiment; give syrinxd its --config");
+  throw BadUsage("--experiment: expected --name with one of {}", fmt::join(experiments, ", "));
+}
+
+std::int64_t trials_in(const std::string& status) {
+  return Json::parse(status).value("/voices/0/experiment/trials"_json_pointer, std::int64_t{0});
+}
+
 struct PlayOptions : StreamOptions {
   std::vector<std::string> inputs;
   InputHints hints;
@@ -112,6 +138,9 @@ void add_play(Commands& commands) {
   add_input(flags, options.inputs, options.hints, options.excerpt);
   add_output(flags, options.output);
   options.add_to(flags);
+  flags.add_flag("--experiment", options.tries_experiment,
+                 "Try the rig: play it to the daemon's experiment, in place of the bird. With "
+                 "several, --name chooses");
   add_plot(flags, options.plot);
 }
 
@@ -130,10 +159,16 @@ Report stream_through_daemon(const Signal& signal, const Path& input,
                              const StreamOptions& options) {
   const std::optional<Path> picture =
       picture_path(options.plot, options.output.empty() ? input : Path(options.output));
-  const SettingList settings = options.voice.settings();
-  const std::string voice =
-      options.voice_name.empty() ? unused_voice_name("play") : options.voice_name;
+  SettingList settings = options.voice.settings();
   Client client(options.server);
+  const std::vector<std::string> experiments = experiment_voices(client);
+  const std::string voice = voice_to_play(options, experiments);
+  const bool has_experiment = std::ranges::count(experiments, voice) > 0;
+  const std::int64_t earlier_trials = has_experiment ? trials_in(client.voice_status(voice)) : 0;
+  if (options.tries_experiment) {
+    for (const char* key : {"input_pressure", "input_emg_left", "input_emg_right", "input_sound"})
+      settings.push_back({key, "none"});
+  }
   client.set_redundancy(options.redundancy);
   const std::atomic<bool>& interrupted = catch_interruption();
 
@@ -154,7 +189,23 @@ Report stream_through_daemon(const Signal& signal, const Path& input,
                         options.output);
   SignCheck signs;
   signs.add(signal);
-  report.describe_silence(signal.layout, signs);
+  if (has_experiment) {
+    const std::int64_t trials =
+        std::max<std::int64_t>(trials_in(performance.status) - earlier_trials, 0);
+    report.json["trials"] = trials;
+    report.line("{} trials, which count in the state and the record of {}'s experiment", trials,
+                voice);
+  } else if (Json::parse(performance.status).value("/voices/0/settings/mute"_json_pointer, "") ==
+             "both") {
+    report.warnings.emplace_back("the voice is muted; --set mute=none lets it be heard");
+  } else {
+    report.describe_silence(signal.layout, signs);
+  }
+  if (!experiments.empty() && options.voice_name.empty() && !has_experiment &&
+      signal.layout.is_raw())
+    report.warnings.push_back(fmt::format(
+        "this played on a new voice, and not through the experiment of {}; --experiment does that",
+        fmt::join(experiments, ", ")));
   describe_delivery(signal, performance, report);
   if (picture)
     write_picture(*picture, performance.sound, performance.rate, signal, VoiceSettings(settings),

@@ -11,6 +11,7 @@ struct StreamOptions {
 
   VoiceOptions voice;
   std::string server, voice_name;
+  bool tries_experiment = false;
   std::size_t redundancy = 0;
   std::string output;
   std::optional<std::string> plot;

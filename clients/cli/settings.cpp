@@ -1,20 +1,25 @@
 // `settings`: every key that a voice takes.
 #include "clients/cli/commands.hpp"
+#include "server/engine/setting_groups.hpp"
 
 namespace syrinx {
 namespace {
 
 struct SettingsOptions {};
 
-/// As a Markdown table, which is also the one in docs/settings.md.
+/// As Markdown tables, which are also those in docs/settings.md.
 Report run_settings(const SettingsOptions& /*options*/) {
   Report report{.json = {{"settings", Json::array()}}};
-  report.line("| key | default | values | meaning |\n| --- | --- | --- | --- |");
+  std::string_view group;
   for (const Setting& setting : all_settings()) {
+    if (std::exchange(group, group_of(setting)) != group_of(setting))
+      report.line("{}### {}\n\n| key | default | values | meaning |\n| --- | --- | --- | --- |",
+                  report.text.empty() ? "" : "\n", group);
     const SettingValue fallback = setting.show({});
     report.line("| `{}` | {} | {} | {} |", setting.name, to_string(fallback), setting.range(),
                 setting.help);
     report.json["settings"].push_back({{"key", setting.name},
+                                       {"group", group},
                                        {"default", json_of(fallback)},
                                        {"values", setting.range()},
                                        {"meaning", setting.help}});

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "analysis/measure/analysis.hpp"
+#include "analysis/measure/cleared_sound.hpp"
 #include "analysis/measure/recording.hpp"
 #include "clients/cli/report.hpp"
 
@@ -11,7 +12,24 @@ namespace syrinx {
 inline constexpr const char* surrogate_mark =
     "Surrogate pressure and EMG, made up from a song by Syrinx";
 
-/// Adds its flaws to the report. Throws BadInput if it is silent, or holds no song.
-Analysis analyse_song(Recording& recording, Report& report, const Progress& progress = {});
+/// The song in a recording: within a band, and cleared of a background that is loud.
+class HeardSong {
+ public:
+  /// Adds its flaws to the report. Throws BadInput if it is silent, or holds no song.
+  HeardSong(const Path& path, const Excerpt& excerpt, const std::optional<Band>& band,
+            Report& report, const Progress& progress = {},
+            RoughPitch rough = RoughPitch::likeliest);
+
+  [[nodiscard]] SoundReader& sound() {
+    return cleared_ ? static_cast<SoundReader&>(*cleared_) : recording;
+  }
+
+  Recording recording;
+  Analysis analysis;
+  bool is_cleared = false;
+
+ private:
+  std::unique_ptr<ClearedSound> cleared_;
+};
 
 }  // namespace syrinx

@@ -27,8 +27,9 @@ Report run_surrogate(const SurrogateOptions& options) {
     throw BadUsage("expected two different files for -o and --heard");
 
   Report report;
-  Recording song(options.inputs[0], options.excerpt);
-  const Analysis analysis = analyse_song(song, report);
+  HeardSong heard_song(options.inputs[0], options.excerpt, {}, report);
+  Recording& song = heard_song.recording;
+  const Analysis& analysis = heard_song.analysis;
   const double seconds = static_cast<double>(analysis.ms() * options.rig.repeats) / 1000;
   if (seconds * options.rig.rate > most_frames)
     throw BadInput("expected a surrogate of at most {:.0f} s, got {:.0f} s",

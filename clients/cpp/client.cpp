@@ -23,6 +23,10 @@ void Client::gesture(std::string_view voice, float alpha, float beta) {
   send({address_of(voice, "gesture"), {alpha, beta}});
 }
 
+void Client::note(std::string_view voice, float number, float velocity) {
+  send({address_of(voice, "note"), {number, velocity}});
+}
+
 void Client::channel(std::string_view voice, Channel channel, float value) {
   send({address_of(voice, name_of(channel)), {value}});
 }

@@ -35,6 +35,8 @@ class Client {
   // These do not wait.
 
   void gesture(std::string_view voice, float alpha, float beta);
+  /// As in MIDI, but with fractions. A velocity of 0 ends it.
+  void note(std::string_view voice, float number, float velocity);
   void channel(std::string_view voice, Channel channel, float value);
   /// `first` counts the voice's frames ahead of this block, which holds at most 100 ms.
   void stream(std::string_view voice, const Signal& block, std::int64_t first);

@@ -71,6 +71,8 @@ void ExperimentSession::remember(const event::Measured& measured) {
 }
 
 void ExperimentSession::on_event(const Event& event) {
+  today_.keep_to(std::time(nullptr));
+  today_.add(event);
   const std::int32_t index = wrap_index(event.at);
   const auto count = [](auto number) { return static_cast<std::int32_t>(number); };
   std::visit(Overloaded{[&](const event::TrialBegan& trial) {

@@ -11,6 +11,7 @@
 #include "server/files/file_lock.hpp"
 #include "server/record/entry.hpp"
 #include "server/record/saved_state.hpp"
+#include "server/status/day_tally.hpp"
 
 namespace syrinx {
 
@@ -26,6 +27,7 @@ class ExperimentSession {
   [[nodiscard]] const std::shared_ptr<const ExperimentConfig>& config() const { return config_; }
   [[nodiscard]] const ExperimentProgress& progress() const { return state_.progress; }
   [[nodiscard]] std::string warning() const { return escape_watch_.warning(); }
+  [[nodiscard]] const DayTally& today() const { return today_; }
 
  private:
   void restore_state();
@@ -41,6 +43,7 @@ class ExperimentSession {
   std::optional<FileLock> lock_;
   SavedState state_;
   EscapeWatch escape_watch_;
+  DayTally today_;
   Experiment* experiment_ = nullptr;
 };
 

@@ -28,7 +28,14 @@ void LiveSession::close(Frame at) {
 }
 
 InputFaults LiveSession::hold(const request::Hold& hold, Frame at) {
-  submit(command::Hold{transducer_at(at).hold(hold.values)}, at);
+  Transducer& transducer = transducer_at(at);
+  submit(command::Hold{hold.note ? transducer.play(*hold.note, hold.values.front())
+                                 : transducer.hold(hold.values)},
+         at);
+  for (const request::ChannelValue value : hold.values) {
+    if (const std::optional<std::size_t> index = shape_index(value.channel))
+      submit(command::HoldShape{*index, transducer_.held_shape()[*index]}, at);
+  }
   return take_faults();
 }
 

@@ -36,6 +36,10 @@ void RecordSession::on_hold(Voice& voice, const request::Hold& hold, const Input
   entry::Remark remark{"hold", std::llround(engine_.clock().frame_at(context.time_s))};
   for (const auto [channel, value] : hold.values)
     remark.details.emplace_back(name_of(channel), value);
+  if (hold.note) {
+    remark.details.emplace_back("note", hold.note->number);
+    remark.details.emplace_back("velocity", hold.note->velocity);
+  }
   run->remark(std::move(remark));
 }
 

@@ -32,7 +32,9 @@ class ScopeObserver final : public VoiceObserver {
   }
 
   void on_event(Voice& voice, Session /*session*/, const Event& event) override {
-    if (voice.scope) voice.scope->add_event(event);
+    if (voice.scope)
+      voice.scope->add_event(
+          event, voice.experiment != nullptr ? voice.experiment->config().get() : nullptr);
   }
 };
 

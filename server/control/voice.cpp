@@ -37,6 +37,7 @@ VoiceStatus Voice::status(const CardClock& card, double now_s) const {
     status.experiment = experiment->config();
     status.progress = experiment->progress();
     status.experiment_warning = experiment->warning();
+    status.today = experiment->today();
   }
   if (const StreamClock& stream = live.stream_clock(); stream.rate() > 0) {
     status.stream = {stream.rate(), stream.start_frame(),

@@ -1,6 +1,6 @@
 syrinx_library(syrinx_dsp
   SOURCES bifurcations.cpp decimator.cpp howl_detector.cpp kernels.cpp limit_cycle.cpp
-          loss_concealer.cpp pitch_shifter.cpp tract.cpp voice_bank.cpp
+          loss_concealer.cpp moving_tract.cpp pitch_shifter.cpp tract.cpp voice_bank.cpp
   PRIVATE hwy::hwy)
 # Arrays of vectors need a size that is known when compiling, which SVE's vectors lack.
 set(left_out HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)
@@ -14,4 +14,4 @@ set_source_files_properties(bifurcations.cpp limit_cycle.cpp PROPERTIES COMPILE_
                             HWY_COMPILE_ONLY_SCALAR)
 # It includes itself, once for each instruction set.
 set_source_files_properties(kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-target_compile_options(syrinx_dsp PRIVATE -O3)
+target_compile_options(syrinx_dsp PRIVATE -O3 -fno-math-errno)

@@ -11,7 +11,8 @@ namespace {
 constexpr std::uint64_t card_take = std::numeric_limits<std::uint64_t>::max();
 
 InputBlock roomy_block() {
-  return {{0, 1, std::vector<Gesture>(tile_frames), decltype(GestureRun::motif_turns)(tile_frames)},
+  return {{0, 1, std::vector<Gesture>(tile_frames), decltype(GestureRun::motif_turns)(tile_frames),
+           std::vector<TractShape>(tile_frames)},
           {}};
 }
 
@@ -43,6 +44,7 @@ InputBlock* CardInput::convert(std::span<const float> frames, Frame first) {
   Reading reading;
   heard_size_ = sound_size_ = 0;
   block.motif_turns.clear();
+  block.shapes.clear();
   for (Frame frame = first; !frames.empty(); ++frame, frames = frames.subspan(channels_)) {
     for (std::size_t i = 0; i < routes_.size(); ++i) {
       const float sample = routes_[i] > 0 ? frames[routes_[i] - 1] : 0;
@@ -57,10 +59,13 @@ InputBlock* CardInput::convert(std::span<const float> frames, Frame first) {
     if (transducer_.sings_motif() != sang_motif) block.motif_turns.emplace_back(frame, !sang_motif);
     if (count == 0) first_hop = frame;
     gestures[count++] = *gesture;
+    if (transducer_.shape() != nullptr && !reading.has_physiology())
+      block.shapes.push_back(*transducer_.shape());
   }
   if (count == 0) return nullptr;
   block.gestures.assign(gestures.begin(), gestures.begin() + count);  // Within its capacity.
-  block = {{first_hop, transducer_.hop(), std::move(block.gestures), std::move(block.motif_turns)},
+  block = {{first_hop, transducer_.hop(), std::move(block.gestures), std::move(block.motif_turns),
+            std::move(block.shapes)},
            {},
            card_take};
   block.lent = false;

@@ -42,6 +42,10 @@ struct Change {
 struct Hold {
   GesturePatch patch;
 };
+struct HoldShape {
+  std::size_t index;
+  float value;
+};
 /// The block carries its own time, so this command's must be "now".
 struct Play {
   InputBlock* block;
@@ -76,6 +80,9 @@ struct Sing {
 struct Steer {
   Ramp ramp;
 };
+struct Shape {
+  TractShape shape;
+};
 struct Add {
   Alteration added;
 };
@@ -100,7 +107,7 @@ struct Command {
   std::variant<command::Close, command::Open, command::Change, command::Hold, command::Play,
                command::Subscribe, command::Watch, command::Lend, command::Trigger, command::Link,
                command::Sing, command::Steer, command::Add, command::Supply, command::PlayStimulus,
-               command::Howl>
+               command::Howl, command::HoldShape, command::Shape>
       action;
   Frame at = 0;  ///< The frame at which it takes effect; one in the past means now.
 };

@@ -86,56 +86,55 @@ void Engine::obey(const Command& command) {
   const Slot slot = command.voice;
   EngineVoice& voice = voices_[slot];
   voice.model().take_booked_holds(voice.settings(), now_);
-  std::visit(Overloaded{
-                 [&](const command::Open& open) {
-                   voice.open(*open.setup, now_);
-                   route_inputs(slot);
-                 },
-                 [&](const command::Change& change) {
-                   voice.change(change.assignment, now_);
-                   route_inputs(slot);
-                 },
-                 [&](const command::Hold& hold) {
-                   voice.model().hold(hold.patch, voice.settings(), now_);
-                   wake(slot, now_);
-                 },
-                 [&](const command::Play& play) {
-                   wake(slot, play.block->start);
-                   voice.play(play.block, now_);
-                 },
-                 [&](const command::Subscribe& subscribe) {
-                   voice.subscribed = subscribe.on;
-                   wake(slot, never);
-                 },
-                 [&](const command::Watch& watch) {
-                   voice.watched = watch.on;
-                   wake(slot, never);
-                 },
-                 [&](const command::Lend& lend) { voice.lend(lend); },
-                 [&](const command::Trigger&) { voice.trigger(now_); },
-                 [&](const command::Link& link) {
-                   std::erase_if(links_, [slot](const auto& each) { return each.first == slot; });
-                   links_.emplace_back(slot, link.started);
-                   voice.take_trial_start();
-                 },
-                 [&](const command::Sing& sing) {
-                   voice.model().sing(sing, voice.settings(), now_);
-                   wake(slot, now_);
-                 },
-                 [&](const command::Steer& steer) {
-                   voice.model().steer(steer.ramp);
-                   turns_at_[slot] = now_;
-                 },
-                 [&](const command::Add& add) { voice.add(add.added); },
-                 [&](const command::Supply& supply) {
-                   if (DirectSource* direct = voice.direct())
-                     direct->supply(supply.direct_input, now_);
-                 },
-                 [&](const command::PlayStimulus& stimulus) { voice.play(stimulus, now_); },
-                 [&](const command::Howl& howl) { voice.answer_howl(howl.stage, now_); },
-                 [&](const command::Close&) { close(slot); },
-             },
-             command.action);
+  std::visit(
+      Overloaded{
+          [&](const command::Open& open) {
+            voice.open(*open.setup, now_);
+            route_inputs(slot);
+          },
+          [&](const command::Change& change) {
+            voice.change(change.assignment, now_);
+            route_inputs(slot);
+          },
+          [&](const command::Hold& hold) {
+            voice.model().hold(hold.patch, voice.settings(), now_);
+            wake(slot, now_);
+          },
+          [&](const command::Play& play) { play_block(slot, play.block); },
+          [&](const command::HoldShape& hold) { voice.model().hold_shape(hold.index, hold.value); },
+          [&](const command::Shape& shape) { voice.shape_tract(shape.shape, now_); },
+          [&](const command::Subscribe& subscribe) {
+            voice.subscribed = subscribe.on;
+            wake(slot, never);
+          },
+          [&](const command::Watch& watch) {
+            voice.watched = watch.on;
+            wake(slot, never);
+          },
+          [&](const command::Lend& lend) { voice.lend(lend); },
+          [&](const command::Trigger&) { voice.trigger(now_); },
+          [&](const command::Link& link) {
+            std::erase_if(links_, [slot](const auto& each) { return each.first == slot; });
+            links_.emplace_back(slot, link.started);
+            voice.take_trial_start();
+          },
+          [&](const command::Sing& sing) {
+            voice.model().sing(sing, voice.settings(), now_);
+            wake(slot, now_);
+          },
+          [&](const command::Steer& steer) {
+            voice.model().steer(steer.ramp);
+            turns_at_[slot] = now_;
+          },
+          [&](const command::Add& add) { voice.add(add.added); },
+          [&](const command::Supply& supply) {
+            if (DirectSource* direct = voice.direct()) direct->supply(supply.direct_input, now_);
+          },
+          [&](const command::PlayStimulus& stimulus) { voice.play(stimulus, now_); },
+          [&](const command::Howl& howl) { voice.answer_howl(howl.stage, now_); },
+          [&](const command::Close&) { close(slot); },
+      },
+      command.action);
   if (!std::holds_alternative<command::Play>(command.action)) ticks_at_[slot] = now_;
 }
 
@@ -172,6 +171,12 @@ void Engine::wake(Slot slot, Frame turn) {
   if (!voices_[slot].awake()) ticks_at_[slot] = now_;
   voices_[slot].wake();
   turns_at_[slot] = std::min(turns_at_[slot], turn);
+}
+
+void Engine::play_block(Slot slot, InputBlock* block) {
+  wake(slot, block->start);
+  if (!block->shapes.empty() && !voices_[slot].model().is_shaped()) ticks_at_[slot] = now_;
+  voices_[slot].play(block, now_);
 }
 
 void Engine::close(Slot slot) {
@@ -211,10 +216,7 @@ void Engine::route_inputs(Slot slot) {
 void Engine::convert_inputs(std::span<const float> inputs) {
   for (const Slot slot : connected_) {
     CardInput& input = inputs_[slot];
-    if (InputBlock* block = input.convert(inputs, now_)) {
-      wake(slot, block->start);
-      voices_[slot].play(block, now_);
-    }
+    if (InputBlock* block = input.convert(inputs, now_)) play_block(slot, block);
     if (DirectSource* direct = voices_[slot].direct()) direct->supply(input.sound(), now_);
     if (voices_[slot].recorded() || voices_[slot].watched)
       sink_.on_audio(slot, Feed::card_input, now_, input.heard());

@@ -52,6 +52,7 @@ class Engine {
   std::size_t start_linked_voices(std::size_t frames);
   std::size_t book_holds(std::size_t frames);
   void wake(Slot slot, Frame turn);
+  void play_block(Slot slot, InputBlock* block);
   void close(Slot slot);
   void route_inputs(Slot slot);
   void convert_inputs(std::span<const float> inputs);

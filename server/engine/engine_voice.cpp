@@ -6,6 +6,7 @@ namespace syrinx {
 namespace {
 
 constexpr double ticks_a_second = 3000;
+constexpr Frame ticks_between_shapes = 3;
 constexpr double howl_cut_db = 20;
 
 }  // namespace
@@ -108,7 +109,7 @@ void EngineVoice::close(Frame now) {
 }
 
 void EngineVoice::sleep() {
-  awake_ = direct_runs_ = false;
+  awake_ = direct_runs_ = tract_moves_ = false;
   model_.stop();
   if (direct_ != nullptr) std::exchange(direct_, nullptr)->give_back_blocks();
 }
@@ -119,8 +120,26 @@ Frame EngineVoice::tick(Frame now) {
   retarget(now);
   if (now >= alteration_due_) alter(now);
   if (direct_runs_) guard_against_howl(now);
-  return std::min(
-      {experiment_due_, alteration_due_, direct_runs_ ? direct_->next_tick(now) : never});
+  return std::min({model_.is_shaped() ? follow_shape(now) : never, experiment_due_, alteration_due_,
+                   direct_runs_ ? direct_->next_tick(now) : never});
+}
+
+Frame EngineVoice::follow_shape(Frame now) {
+  const Frame interval = ticks_between_shapes * tick_frames_;
+  if (now % interval == 0 && model_.shape() != shape_) shape_tract(model_.shape(), now);
+  return (now / interval + 1) * interval;
+}
+
+void EngineVoice::shape_tract(const TractShape& shape, Frame now) {
+  if (!tract_) tract_.emplace(rate_);
+  tract_->aim(shape_ = shape, ticks_between_shapes * tick_frames_);
+  tract_moves_ = true;
+  output_chain_.use();
+  record({now, event::Shaped{shape}});
+}
+
+void EngineVoice::move_tract(std::span<float> sound, Frame first) {
+  if (tract_) tract_->process(sound, first);
 }
 
 void EngineVoice::guard_against_howl(Frame now) {

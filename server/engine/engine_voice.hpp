@@ -4,6 +4,7 @@
 
 #include <span>
 
+#include "server/dsp/moving_tract.hpp"
 #include "server/engine/direct_source.hpp"
 #include "server/engine/model_source.hpp"
 #include "server/engine/output_chain.hpp"
@@ -27,12 +28,13 @@ class EngineVoice final : private TrialSink {
   /// Gives back every block, and fades.
   void silence(Frame now);
   void trigger(Frame now);
-  // A replay calls these in place of its experiment and its detector of feedback.
+  // A replay calls these in place of its experiment, its detector of feedback and its timeline.
   void add(const Alteration& added) { added_ = added; }
   void play(const command::PlayStimulus& stimulus, Frame now) {
     output_chain_.play(stimulus.samples, stimulus.gain, now);
   }
   void answer_howl(HowlStage stage, Frame now);
+  void shape_tract(const TractShape& shape, Frame now);
 
   /// Begins its fade.
   void close(Frame now);
@@ -43,6 +45,7 @@ class EngineVoice final : private TrialSink {
   Frame tick(Frame now);
   /// Its source's sound, as it is to be played.
   void finish(std::span<float> sound, Frame first) {
+    if (tract_moves_) move_tract(sound, first);
     if (direct_runs_) mix_direct(sound, first);
     if (output_chain_.in_use()) output_chain_.process(sound, first);
   }
@@ -72,6 +75,9 @@ class EngineVoice final : private TrialSink {
  private:
   void run_experiment(Frame now);
   void start_direct();
+  void move_tract(std::span<float> sound, Frame first);
+  /// Returns when it is to be called next.
+  Frame follow_shape(Frame now);
   void mix_direct(std::span<float> sound, Frame first);
   void guard_against_howl(Frame now);
   void retarget(Frame now);
@@ -84,7 +90,7 @@ class EngineVoice final : private TrialSink {
   Slot slot_;
   int output_;
   bool awake_ = false, recorded_;
-  bool direct_runs_ = false;
+  bool direct_runs_ = false, tract_moves_ = false;
   bool changed_ = true, trial_began_ = false;
   Frame closes_at_ = never;
   Experiment* experiment_;
@@ -103,6 +109,8 @@ class EngineVoice final : private TrialSink {
   Alteration added_;
   AlterationRamp alteration_;
   VoiceSettings settings_;
+  TractShape shape_{};
+  std::optional<MovingTract> tract_;
 };
 
 }  // namespace syrinx

@@ -4,6 +4,7 @@
 #include <variant>
 
 #include "server/dsp/howl_detector.hpp"
+#include "server/dsp/tract_shape.hpp"
 #include "server/engine/settings.hpp"
 #include "server/experiment/trial_event.hpp"
 
@@ -36,6 +37,10 @@ struct Opened {};
 struct Steered {
   Ramp ramp;
 };
+/// The moving tract sets out for this shape.
+struct Shaped {
+  TractShape shape;
+};
 /// A `trigger` came during a trial or its refractory period, or after the last phase.
 struct TriggerIgnored {};
 struct Closing {};
@@ -46,7 +51,7 @@ struct Event {
   Frame at = 0;
   std::variant<event::Opened, event::Changed, event::Steered, event::Closing, event::Measured,
                event::TrialBegan, event::TrialEnded, event::TriggerIgnored, event::PhaseBegan,
-               event::Advanced, event::DirectDelay, event::Howl, event::MotifTurn>
+               event::Advanced, event::DirectDelay, event::Howl, event::MotifTurn, event::Shaped>
       what;
 };
 

@@ -58,7 +58,7 @@ struct InputBlock : GestureRun {
 
   /// The memory that it takes, counted in gestures.
   [[nodiscard]] std::size_t weight() const {
-    return gestures.size() + sound.size() / control::count;
+    return gestures.size() + 2 * shapes.size() + sound.size() / control::count;
   }
 
   std::vector<float> sound;

@@ -21,6 +21,11 @@ constexpr std::size_t most_blocks_per_voice = 8192;
 constexpr std::size_t most_gestures = std::size_t{1} << 23U;
 constexpr std::size_t most_gestures_per_voice = std::size_t{1} << 19U;
 
+bool is_gesture_line(const Event& event) {
+  return std::holds_alternative<event::Steered>(event.what) ||
+         std::holds_alternative<event::Shaped>(event.what);
+}
+
 bool must_not_be_lost(const Command& command) {
   const auto* subscribe = std::get_if<command::Subscribe>(&command.action);
   return std::holds_alternative<command::Open>(command.action) ||
@@ -119,7 +124,7 @@ void LiveEngine::collect(EngineSink& sink) {
   clock();
   SlotEvent told{};
   for (std::size_t n = events_.size_approx(); n > 0 && events_.try_dequeue(told); --n) {
-    if (std::holds_alternative<event::Steered>(told.event.what)) --queued_gestures_;
+    if (is_gesture_line(told.event)) --queued_gestures_;
     sink.on_event(told.voice, told.event);
   }
   for (Chunk chunk{}; chunks > 0 && audio_.try_dequeue(chunk); --chunks) {
@@ -165,7 +170,7 @@ void LiveEngine::on_notice(const Notice& notice) {
 }
 
 void LiveEngine::on_event(Slot voice, const Event& event) {
-  const bool is_gesture = std::holds_alternative<event::Steered>(event.what);
+  const bool is_gesture = is_gesture_line(event);
   const bool has_room = !is_gesture || ++queued_gestures_ <= gesture_event_room;
   if (!has_room || !events_.try_enqueue({voice, event})) {
     ++lost_notices_;

@@ -30,7 +30,8 @@ ModelSource::ModelSource(Slot slot, double rate, VoiceBank& bank, EngineSink& si
       sink_(&sink) {}
 
 void ModelSource::hold(const GesturePatch& patch, const VoiceSettings& settings, Frame now) {
-  timeline_.hold(patch, now, frames_in_ms(settings.glide_ms, rate_),
+  timeline_.hold(patch, now,
+                 frames_in_ms(std::max<double>(settings.glide_ms, patch.least_glide_ms), rate_),
                  settings.hold_s > 0 ? frames_in(settings.hold_s, rate_) : never);
 }
 
@@ -70,7 +71,22 @@ Frame ModelSource::turn(const VoiceSettings& settings, Frame now, Frame wait) {
   take_booked_holds(settings, now);
   if (timeline_.performing()) step_song(settings, now);
   follow(timeline_.turn(now), now, wait);
+  if (is_shaped_) follow_shape(now);
   return std::min(timeline_.turns_at(), booked_count_ > 0 ? booked_.front().at : never);
+}
+
+void ModelSource::hold_shape(std::size_t index, float value) {
+  held_shape_[index] = value;
+  is_shaped_ = true;
+}
+
+/// A stream's last shape lasts while it fades.
+void ModelSource::follow_shape(Frame now) {
+  const InputBlock* block = timeline_.followed(now);
+  if (block != nullptr && !block->shapes.empty())
+    streamed_shape_ = block->shapes[(block->playing - block->first) / block->stride];
+  else if (block != nullptr || timeline_.holding() || timeline_.performing())
+    streamed_shape_.reset();
 }
 
 /// A gesture that stands still again is no news, to the bank or to the record.

@@ -28,7 +28,11 @@ class ModelSource {
   /// no room.
   bool book_hold(const GesturePatch& patch, Frame at);
   void take_booked_holds(const VoiceSettings& settings, Frame now);
-  void play(InputBlock* block, Frame now) { timeline_.insert(block, now); }
+  void play(InputBlock* block, Frame now) {
+    is_shaped_ = is_shaped_ || !block->shapes.empty();
+    timeline_.insert(block, now);
+  }
+  void hold_shape(std::size_t index, float value);
   void sing(const command::Sing& sing, const VoiceSettings& settings, Frame now);
   /// In place of its timeline, for a replay.
   void steer(const Ramp& ramp) { steered_to_ = ramp; }
@@ -45,6 +49,9 @@ class ModelSource {
   [[nodiscard]] bool sings_at(Frame now) const {
     return ramp_.audible && (sings(gesture_at(now), 0) || sings(gesture_at(now), 1));
   }
+  /// Whether anything has given its tract a shape.
+  [[nodiscard]] bool is_shaped() const { return is_shaped_; }
+  [[nodiscard]] TractShape shape() const { return streamed_shape_.value_or(held_shape_); }
   [[nodiscard]] bool has_sung() const { return has_sung_; }
   /// Of its last 50 ms or so, ahead of its limiter.
   [[nodiscard]] float peak() const { return bank_->peak(slot_); }
@@ -62,6 +69,7 @@ class ModelSource {
     GesturePatch patch;
   };
 
+  void follow_shape(Frame now);
   void step_song(const VoiceSettings& settings, Frame now);
   void follow(const Ramp& ramp, Frame now, Frame wait);
   void aim(Frame now, Frame wait = 0);
@@ -71,7 +79,7 @@ class ModelSource {
   // What each turn reads comes first, so that many voices stay in the cache.
   Slot slot_;
   bool recorded_, steered_;
-  bool has_sung_ = false;
+  bool has_sung_ = false, is_shaped_ = false;
   std::uint8_t booked_count_ = 0;
   VoiceBank* bank_;
   Timeline timeline_;
@@ -84,6 +92,8 @@ class ModelSource {
   std::optional<Ramp> steered_to_;  ///< Until its turn, which comes after that frame's tick.
   std::array<BookedHold, 4> booked_{};
   std::optional<SongPlayer> player_;
+  TractShape held_shape_{};
+  std::optional<TractShape> streamed_shape_;
 };
 
 }  // namespace syrinx

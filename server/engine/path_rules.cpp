@@ -8,7 +8,7 @@ namespace syrinx {
 namespace {
 
 bool is_of_organ(Assignment setting) {
-  return setting.field == &VoiceSettings::preset ||
+  return setting.field == &VoiceSettings::preset || setting.field == &VoiceSettings::sound_timbre ||
          std::ranges::count(organ_settings(), setting.field, &Setting::field) > 0;
 }
 

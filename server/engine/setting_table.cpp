@@ -50,6 +50,7 @@ constexpr std::array polarities{Choice{"normal", 1}, Choice{"inverted", -1}};
 constexpr std::array pressure_maps{Choice{"gate", 0}, Choice{"continuous", 1}};
 constexpr std::array mutes{Choice{"none", 0}, Choice{"left", 1}, Choice{"right", 2},
                            Choice{"both", 3}};
+constexpr std::array timbres{Choice{"fixed", 0}, Choice{"follow", 1}};
 constexpr std::array no_mask{Choice{"none", no_mask_db}};
 constexpr std::array none{Choice{"none", 0}};
 
@@ -171,6 +172,9 @@ constexpr std::array settings{
            "No quieter sound opens it, however low the floor."),
     number("sound_floor_s", &S::sound_floor_s, 4, 0.1, 3600, "s",
            "The floor is the least level over this long. A sound that lasts longer is shut out."),
+    choice("sound_timbre", &S::sound_timbre, timbres,
+           "Whether a microphone's copy keeps the voice's tract, or moves its bands and its breath "
+           "after the bird's."),
     card_input("input_pressure", &S::input_pressure,
                "The sound card's input that carries pressure."),
     card_input("input_emg_left", &S::input_emg_left, "Likewise for the left EMG."),

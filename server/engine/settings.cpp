@@ -87,7 +87,8 @@ Sensing VoiceSettings::sensing() const {
           .gate_least = from_decibels(sound_min_db),
           .floor_memory_s = sound_floor_s,
           .motif = motif,
-          .copies_sound = !is_direct() || has_experiment};
+          .copies_sound = !is_direct() || has_experiment,
+          .follows_timbre = sound_timbre > 0};
 }
 
 Motor VoiceSettings::motor() const {

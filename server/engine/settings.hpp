@@ -79,7 +79,7 @@ struct VoiceSettings {
   double emg_right_threshold{}, emg_right_hysteresis{}, sides{};
   double pressure_polarity{}, pressure_threshold{}, pressure_hysteresis{};
   double pressure_map{}, pressure_full{}, pressure_alpha_soft{}, pressure_alpha_full{};
-  double sound_gate_db{}, sound_min_db{}, sound_floor_s{};
+  double sound_gate_db{}, sound_min_db{}, sound_floor_s{}, sound_timbre{};
   double input_pressure{}, input_emg_left{}, input_emg_right{}, input_sound{}, monitor_input{};
 
   double shift_cents{}, delay_ms{}, alpha_offset{}, beta_offset{}, mute{};

@@ -35,6 +35,11 @@ class Timeline {
   /// The ramp from `now` on. It is good until `turns_at()`, or until one of the calls above.
   const Ramp& turn(Frame now);
   [[nodiscard]] Frame turns_at() const { return turns_at_; }
+  /// Just after a turn: the block that it follows, if any. Its `playing` is the gesture ahead.
+  [[nodiscard]] const InputBlock* followed(Frame now) const {
+    return first_ != nullptr && first_->start <= now ? first_ : nullptr;
+  }
+  [[nodiscard]] bool holding() const { return holding_; }
   [[nodiscard]] bool performing() const { return performed_.has_value(); }
 
  private:

@@ -10,7 +10,7 @@
 namespace syrinx {
 namespace {
 
-enum class Quantity : std::uint8_t { time, frequency, gain, pressure, stiffness, other };
+enum class Quantity : std::uint8_t { time, frequency, gain, pressure, stiffness, band, other };
 
 struct Unit {
   Quantity quantity;
@@ -60,6 +60,7 @@ Quantity quantity_of(const std::optional<Channel>& channel) {
   if (!channel) return Quantity::time;
   if (channel == pitch || channel == pitch2 || channel == cavity_hz) return Quantity::frequency;
   if (channel == gain || channel == gain2) return Quantity::gain;
+  if (channel >= band1 && channel <= band16) return Quantity::band;
   if (channel == p || channel == p2) return Quantity::pressure;
   return channel == k || channel == k2 ? Quantity::stiffness : Quantity::other;
 }
@@ -123,6 +124,7 @@ void take_unit(Column& column, const std::string& unit_text, std::string_view he
   const Unit* unit = find_unit(unit_text);
   const bool is_logarithmic = unit != nullptr && unit->scale == Column::Scale::decibels &&
                               column.channel != Channel::skipped;
+  if (is_logarithmic && quantity == Quantity::band) return;  // That is its own unit.
   if (unit_text.empty() || (quantity == Quantity::other && !is_logarithmic)) return;
   if (unit == nullptr || unit->quantity != quantity)
     throw BadInput(

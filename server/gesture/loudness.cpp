@@ -14,10 +14,14 @@ namespace syrinx {
 Loudness::Loudness(const Voicing& voicing, double rate)
     : tract_(voicing, rate), rate_(rate), voicing_(voicing) {}
 
-double Loudness::rms(double hz) const {
-  if (voicing_.model == Model::normal_form) return of_normal_form(hz, singing_alpha, 1);
+double Loudness::rms(double hz) const { return through_tract(levels_db(hz), hz, 1); }
+
+Harmonics Loudness::levels_db(double hz) const {
+  if (voicing_.model == Model::normal_form)
+    return NormalFormTable::instance().harmonics_db(usual_alpha_row,
+                                                    scaled_frequency(hz, voicing_.gamma));
   const Pose pose = PitchMap::instance(voicing_.model).pose(hz, voicing_.gamma);
-  return through_tract(ModelTable::instance(voicing_.model).harmonics_db(pose), hz, 1);
+  return ModelTable::instance(voicing_.model).harmonics_db(pose);
 }
 
 double Loudness::rms(Pose pose, double shift) const {
@@ -38,21 +42,35 @@ double Loudness::of_normal_form(double hz, double alpha, double shift) const {
                        hz, shift);
 }
 
-double Loudness::through_tract(const Harmonics& levels, double hz, double shift) const {
+template <class Take>
+void Loudness::pass_through_tract(const Harmonics& levels, double hz, double shift,
+                                  Take take) const {
   constexpr double top_hz = 14000;
   const double frequency = scaled_frequency(hz, voicing_.gamma);
   const auto heard =
       static_cast<std::size_t>(std::min(top_hz, highest_tuning * rate_) / (hz * shift));
   const std::complex<double> turn = std::polar(1.0, -2 * std::numbers::pi * hz * shift / rate_);
   std::complex<double> delay = 1;
-  double power = 0;
   for (std::size_t k = 1; k <= std::clamp<std::size_t>(heard, 1, harmonic_count); ++k) {
     delay *= turn;
     const double per_velocity =
         voicing_.source == Source::displacement ? 1 / (static_cast<double>(k) * frequency) : 1;
-    power += from_power_db(levels[k - 1]) * per_velocity * per_velocity * tract_.power_gain(delay);
+    take(k, from_power_db(levels[k - 1]) * per_velocity * per_velocity * tract_.power_gain(delay));
   }
-  return std::sqrt(power) * voicing_.source_gain();
+}
+
+double Loudness::through_tract(const Harmonics& levels, double hz, double shift) const {
+  double sum = 0;
+  pass_through_tract(levels, hz, shift, [&](std::size_t /*k*/, double power) { sum += power; });
+  return std::sqrt(sum) * voicing_.source_gain();
+}
+
+Harmonics Loudness::harmonic_powers(double hz) const {
+  Harmonics powers{};
+  pass_through_tract(levels_db(hz), hz, 1, [&](std::size_t k, double power) {
+    powers[k - 1] = static_cast<float>(power);
+  });
+  return powers;
 }
 
 Voicing with_cavity_of(const Gesture& gesture, Voicing voicing) {

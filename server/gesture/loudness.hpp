@@ -16,8 +16,14 @@ class Loudness {
   [[nodiscard]] double rms(double hz) const;
   /// The same for any pose. With a `shift`, γ is multiplied by that, and so is the pitch.
   [[nodiscard]] double rms(Pose pose, double shift = 1) const;
+  /// The power of each harmonic of the `pitch` channel's note, in proportion.
+  [[nodiscard]] Harmonics harmonic_powers(double hz) const;
 
  private:
+  [[nodiscard]] Harmonics levels_db(double hz) const;
+  /// Gives each harmonic's number and power.
+  template <class Take>
+  void pass_through_tract(const Harmonics& levels, double hz, double shift, Take take) const;
   [[nodiscard]] double of_normal_form(double hz, double alpha, double shift) const;
   [[nodiscard]] double through_tract(const Harmonics& levels, double hz, double shift) const;
 

@@ -9,7 +9,7 @@ namespace syrinx {
 namespace {
 
 constexpr double quick_tau_s = 0.000175;
-constexpr double steady_tau_s = 0.00175;
+constexpr double steady_tau_s = 0.00175, brisk_tau_s = 0.001;
 constexpr float faintest_peak = 0.1F;
 constexpr float earliest_voicing_s = 0.0009F;
 constexpr float voicing_periodicity = 0.4F;
@@ -44,6 +44,13 @@ PitchFollower::PitchFollower(double rate, double hop_s)
       quick_decay_(
           static_cast<float>(1 - smoothing_step(std::max(quick_tau_s, 3.5 / rate_), rate_))),
       steady_step_(static_cast<float>(smoothing_step(steady_tau_s, 1 / hop_s))) {}
+
+void PitchFollower::leave_formants(bool on) {
+  if (on == (cost_of_unclear_height_ > 0)) return;
+  steady_step_ =
+      static_cast<float>(smoothing_step(on ? brisk_tau_s : steady_tau_s, 1 / double{hop_s_}));
+  cost_of_unclear_height_ = on ? 0.12F : 0;
+}
 
 void PitchFollower::hear(double sample) {
   pending_ += sample;
@@ -128,7 +135,10 @@ PitchFollower::Paths PitchFollower::candidates() const {
       ++count;
     }
     const float octaves = std::log2(peak->hz);
-    found.offer({*peak, octaves, heights / count + bonus_of_an_octave * octaves});
+    const float doubt = std::max(octaves - 10, 0.0F) *
+                        std::max(clear_periodicity - heights / count, 0.0F);  // Over 1 kHz.
+    found.offer({*peak, octaves,
+                 heights / count + bonus_of_an_octave * octaves - cost_of_unclear_height_ * doubt});
   }
   return found;
 }

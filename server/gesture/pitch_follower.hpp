@@ -16,6 +16,9 @@ class PitchFollower {
  public:
   PitchFollower(double rate, double hop_s);
 
+  /// For a copy whose bands will supply the formants. It takes a formant for the pitch less
+  /// readily, and follows a sweep sooner.
+  void leave_formants(bool on);
   void hear(double sample);
   /// To be called at each hop of a sound. It is not voiced until a period stands out.
   Pitch update();
@@ -54,6 +57,7 @@ class PitchFollower {
   std::size_t longest_lag_;
   float quick_decay_;
   float steady_step_;
+  float cost_of_unclear_height_ = 0;
 
   double pending_ = 0;
   std::size_t pending_count_ = 0;

@@ -19,6 +19,7 @@ constexpr Gesture faint_note{singing_alpha, resting_beta, 1e-6F, resting_alpha, 
 }  // namespace
 
 void measure_tables() {
+  TimbreFollower::prepare();
   PitchMap::instance();
   NormalFormTable::instance();
   for (const Model model : {Model::tonal, Model::flapping, Model::physical}) {
@@ -46,7 +47,7 @@ RawTransducer::RawTransducer(const Sensing& sensing, double rate)
 void RawTransducer::tune(const Sensing& sensing) {
   sensing_ = sensing;
   for (Muscle& muscle : muscles_) muscle.tune(sensing, rate_);
-  sound_.tune(sensing.voicing);
+  sound_.tune(sensing.voicing, sensing.follows_timbre && sensing.copies_sound);
 }
 
 std::optional<Gesture> RawTransducer::operator()(const Reading& reading, Position position,

@@ -28,6 +28,8 @@ class RawTransducer {
   std::optional<Gesture> operator()(const Reading& reading, Position position, Clamp& clamp);
 
   [[nodiscard]] double rate() const { return rate_; }
+  /// For a reading of sound alone. Null unless the copy follows its timbre.
+  [[nodiscard]] const TractShape* shape() const { return sound_.shape(); }
   [[nodiscard]] bool sings_motif() const { return prosthesis_.sings(); }
   [[nodiscard]] Position hop() const { return hop_; }
 

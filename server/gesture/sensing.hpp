@@ -75,6 +75,7 @@ struct Sensing {
   const Motif* motif;  ///< Null unless the voice is a prosthesis.
   /// If not, `sound` alone gives only a plain note while its gate is open, which is far cheaper.
   bool copies_sound;
+  bool follows_timbre;
 };
 
 }  // namespace syrinx

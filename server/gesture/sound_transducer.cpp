@@ -18,14 +18,18 @@ constexpr double tract_ringing_s = 0.002;
 }  // namespace
 
 SoundTransducer::SoundTransducer(const Voicing& voicing, double rate, double hop_s)
-    : hop_s_(hop_s),
+    : rate_(rate),
+      hop_s_(hop_s),
       shortest_s_(4 / rate),
       model_(voicing.model),
       gamma_(voicing.gamma),
       loudness_(voicing, default_output_rate),
       follower_(rate, hop_s) {}
 
-void SoundTransducer::tune(const Voicing& voicing) {
+void SoundTransducer::tune(const Voicing& voicing, bool follows_timbre) {
+  follower_.leave_formants(follows_timbre);
+  if (!follows_timbre) timbre_.reset();
+  if (follows_timbre && !timbre_) timbre_.emplace(rate_, hop_s_);
   model_ = voicing.model;
   gamma_ = voicing.gamma;
   loudness_ = {voicing, default_output_rate};
@@ -37,14 +41,17 @@ Gesture SoundTransducer::update(bool open, double envelope, Clamp& clamp) {
   const PitchMap& map = PitchMap::instance(model_);
   if (!open) {
     follower_.rest();
+    if (timbre_) timbre_->rest();
     hz_ = ringing_ = 0;
   } else if (const Pitch pitch = follower_.update(); pitch.voiced) {
     hz_ = clamp(pitch.hz, map.lowest_hz(gamma_), map.highest_hz(gamma_));
     pose_ = map.pose(hz_, gamma_);
+    periodicity_ = pitch.periodicity;
   }
   Gesture gesture = rest;
   gesture[control::beta(0)] = static_cast<float>(pose_.beta);
   if (hz_ == 0) return gesture;
+  if (timbre_) timbre_->update({static_cast<float>(hz_), periodicity_, true}, loudness_);
   gesture[control::alpha(0)] = static_cast<float>(pose_.alpha);
   ringing_ = std::max({loudness_.rms(hz_), faintest_source,
                        ringing_ * (1 - smoothing_step(tract_ringing_s, 1 / hop_s_))});

@@ -5,6 +5,7 @@
 
 #include "server/dsp/denormals.hpp"
 #include "server/dsp/tract.hpp"
+#include "server/gesture/loudness.hpp"
 #include "server/gesture/pitch_map.hpp"
 #include "server/gesture/translation.hpp"
 
@@ -32,7 +33,9 @@ GestureRun Transducer::convert(const Signal& signal, Position first) {
   GestureRun run{first, 1, std::vector<Gesture>(signal.frames())};
   const float* sample = signal.samples.data();
   GesturePatch patch;  // Each frame fills the same places in it, but for a rest's β, which is kept.
+  const bool shapes_tract = signal.layout.shapes_tract();
   for (Gesture& gesture : run.gestures) {
+    if (shapes_tract) add_shape(signal.layout, sample, held_shape_, run);
     for (const Channel channel : signal.layout.channels()) take({channel, *sample++}, patch);
     const auto& given = patch.controls;
     for (std::size_t i = 0; i < control::count; ++i) gesture[i] = given[i].value_or(held_[i]);
@@ -57,6 +60,7 @@ GestureRun Transducer::convert_raw(const Signal& signal, Position first) {
 
   GestureRun run{first, raw_->hop(), {}};
   run.gestures.reserve(signal.frames() / run.stride + 1);
+  const bool shapes_tract = signal.layout.shapes_tract();
   Position position = first;
   for (auto frame = signal.samples.begin(); frame != signal.samples.end();
        frame += std::ssize(channels), ++position) {
@@ -69,20 +73,41 @@ GestureRun Transducer::convert_raw(const Signal& signal, Position first) {
     if (raw_->sings_motif() != sang_motif) run.motif_turns.emplace_back(position, !sang_motif);
     if (run.gestures.empty()) run.first = position;
 
-    GesturePatch patch;
-    for (std::size_t i = 0; i < channels.size(); ++i) take({channels[i], frame[i]}, patch);
-    Gesture& gesture = run.gestures.emplace_back();
-    for (std::size_t i = 0; i < control::count; ++i)
-      gesture[i] = patch.controls[i].value_or(
-          i >= control::noise(0) && (*sensed)[i] != 0 ? (*sensed)[i] : held_[i]);
-    for (std::size_t source = 0; source < source_count; ++source) {
-      gesture[control::alpha(source)] = (*sensed)[control::alpha(source)];
-      gesture[control::beta(source)] = (*sensed)[control::beta(source)];
-      float& gain = gesture[control::gain(source)];
-      gain = clamp_(gain * (*sensed)[control::gain(source)], 0, highest_gain);
-    }
+    const TractShape* followed = reading.has_physiology() ? nullptr : raw_->shape();
+    if (shapes_tract || followed != nullptr)
+      add_shape(signal.layout, &*frame, followed != nullptr ? *followed : held_shape_, run);
+    run.gestures.push_back(with_given_channels(*sensed, signal.layout, &*frame));
   }
   return run;
+}
+
+Gesture Transducer::with_given_channels(const Gesture& sensed, const Layout& layout,
+                                        const float* frame) {
+  GesturePatch patch;
+  for (const Channel channel : layout.channels()) take({channel, *frame++}, patch);
+  Gesture gesture;
+  for (std::size_t i = 0; i < control::count; ++i)
+    gesture[i] =
+        patch.controls[i].value_or(i >= control::noise(0) && sensed[i] != 0 ? sensed[i] : held_[i]);
+  for (std::size_t source = 0; source < source_count; ++source) {
+    gesture[control::alpha(source)] = sensed[control::alpha(source)];
+    gesture[control::beta(source)] = sensed[control::beta(source)];
+    float& gain = gesture[control::gain(source)];
+    gain = clamp_(gain * sensed[control::gain(source)], 0, highest_gain);
+  }
+  return gesture;
+}
+
+void Transducer::add_shape(const Layout& layout, const float* frame, TractShape shape,
+                           GestureRun& run) {
+  for (const Channel channel : layout.channels()) take_shape({channel, *frame++}, shape);
+  run.shapes.push_back(shape);
+}
+
+void Transducer::take_shape(request::ChannelValue input, TractShape& shape) {
+  if (const std::optional<std::size_t> index = shape_index(input.channel))
+    shape[*index] = *index == breath_index ? clamp_(input.value, 0, most_breath)
+                                           : clamp_(input.value, -widest_band_db, widest_band_db);
 }
 
 GesturePatch Transducer::hold(std::span<const request::ChannelValue> values) {
@@ -91,12 +116,18 @@ GesturePatch Transducer::hold(std::span<const request::ChannelValue> values) {
   ignored_own_channels_ = false;
   for (const request::ChannelValue value : values) {
     take(value, patch);
+    take_shape(value, held_shape_);
     if (std::optional<float>* held = held_reading_[value.channel]) {
       *held = value.value;
       raw = true;
     }
   }
   for (std::size_t i = 0; i < control::count; ++i) held_[i] = patch.controls[i].value_or(held_[i]);
+  if (notes_.is_playing()) {
+    if (raw || patch.controls[control::alpha(0)] || patch.controls[control::beta(0)])
+      notes_.forget();
+    level_note(patch);
+  }
   if (!raw) return patch;
 
   last_reading_ = held_reading_;
@@ -109,6 +140,22 @@ GesturePatch Transducer::hold(std::span<const request::ChannelValue> values) {
     patch.controls[gain] = held_[gain] * (sings(sensed, source) ? sensed[gain] : 1);
   }
   return patch;
+}
+
+/// At its end the labia go on swinging, and only the gain falls.
+GesturePatch Transducer::play(request::Note note, request::ChannelValue pitch) {
+  GesturePatch patch{.controls = {}, .driven = {}, .least_glide_ms = note_ramp_ms};
+  if (!notes_.take(note)) return patch;
+  if (note.velocity > 0) take(pitch, patch);
+  patch.driven[0] = note.velocity > 0;
+  level_note(patch);
+  return patch;
+}
+
+void Transducer::level_note(GesturePatch& patch) {
+  const double gain = notes_.gain(with_cavity_of(held_, sensing_.voicing));
+  patch.controls[control::gain(0)] =
+      clamp_(static_cast<float>(held_[control::gain(0)] * gain), 0, highest_gain);
 }
 
 Gesture Transducer::held() const {
@@ -228,11 +275,7 @@ void Transducer::take(request::ChannelValue input, GesturePatch& patch) {
       patch.controls[control::cavity_q] =
           input.value == 0 ? 0 : clamp_(input.value, lowest_cavity_q, highest_cavity_q);
       break;
-    case Channel::pressure:
-    case Channel::emg_left:
-    case Channel::emg_right:
-    case Channel::sound:
-    case Channel::skipped:
+    default:  // The raw channels, and the tract's shape.
       break;
   }
 }

@@ -11,6 +11,7 @@
 #include "protocol/channels.hpp"
 #include "protocol/requests.hpp"
 #include "server/dsp/gesture.hpp"
+#include "server/gesture/note_player.hpp"
 #include "server/gesture/raw_transducer.hpp"
 
 namespace syrinx {
@@ -22,6 +23,7 @@ inline constexpr Gesture first_held{resting_alpha, resting_beta, 1, resting_alph
 struct GesturePatch {
   std::array<std::optional<float>, control::count> controls;
   std::array<std::optional<bool>, source_count> driven;  ///< A source that is not is silent.
+  float least_glide_ms = 0;
 };
 
 /// Gestures for every `stride`th of a sender's frames, from `first` on.
@@ -30,6 +32,7 @@ struct GestureRun {
   Position stride = 1;
   std::vector<Gesture> gestures;
   std::vector<std::pair<Position, bool>> motif_turns{};  ///< Where a prosthesis starts, or stops.
+  std::vector<TractShape> shapes{};  ///< One for each gesture; or none, for the held one.
 };
 
 /// One voice's way in. Its output does not depend on how the input is cut into blocks.
@@ -47,7 +50,10 @@ class Transducer {
   /// A held gain, noise, cavity or pressure also serves for later streams that lack that channel.
   /// Held EMG is activity.
   GesturePatch hold(std::span<const request::ChannelValue> values);
+  /// `pitch` is the note's own. A held gain scales it.
+  GesturePatch play(request::Note note, request::ChannelValue pitch);
 
+  [[nodiscard]] const TractShape& held_shape() const { return held_shape_; }
   /// The gains, noises and cavity that are held, with both sources at rest.
   [[nodiscard]] Gesture held() const;
   /// How many values were outside the stable range since the last call.
@@ -60,11 +66,17 @@ class Transducer {
 
  private:
   GestureRun convert_raw(const Signal& signal, Position first);
+  Gesture with_given_channels(const Gesture& sensed, const Layout& layout, const float* frame);
+  void add_shape(const Layout& layout, const float* frame, TractShape shape, GestureRun& run);
+  void take_shape(request::ChannelValue input, TractShape& shape);
+  void level_note(GesturePatch& patch);
   void take(request::ChannelValue input, GesturePatch& patch);
 
   Sensing sensing_;
   Clamp clamp_;
   Gesture held_;
+  TractShape held_shape_{};
+  NotePlayer notes_;
   /// Kept through a pitch of 0, so that a note does not swoop as it dies away.
   std::array<float, source_count> last_betas_{resting_beta, resting_beta};
   /// What `alpha` and `beta` last were. They are the normal form's, whatever the voice's model.

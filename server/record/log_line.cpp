@@ -236,6 +236,25 @@ std::string gesture_row(Frame frame, const Ramp& ramp) {
                      fmt::join(ramp.slope, ","));
 }
 
+std::string shape_header() {
+  return fmt::format("frame,{}", fmt::join(channel_names().last(TractShape().size()), ","));
+}
+
+std::string shape_row(Frame frame, const TractShape& shape) {
+  return fmt::format("{},{}", frame, fmt::join(shape, ","));
+}
+
+std::optional<std::pair<Frame, TractShape>> parse_shape_row(std::string_view row) {
+  const std::vector<std::string_view> cells = split(row, ',');
+  Frame frame = 0;
+  TractShape shape{};
+  if (cells.size() != 1 + shape.size() || !read(cells[0], frame)) return std::nullopt;
+  for (std::size_t i = 0; i < shape.size(); ++i) {
+    if (!read(cells[1 + i], shape[i])) return std::nullopt;
+  }
+  return std::pair{frame, shape};
+}
+
 std::optional<std::pair<Frame, Ramp>> parse_gesture_row(std::string_view row) {
   const std::vector<std::string_view> cells = split(row, ',');
   Frame frame = 0;

@@ -29,6 +29,10 @@ std::string gesture_row(Frame frame, const Ramp& ramp);
 /// Empty for a row that is not whole.
 std::optional<std::pair<Frame, Ramp>> parse_gesture_row(std::string_view row);
 
+std::string shape_header();
+std::string shape_row(Frame frame, const TractShape& shape);
+std::optional<std::pair<Frame, TractShape>> parse_shape_row(std::string_view row);
+
 /// A phase's kind, or "finished".
 std::string phase_name(const ExperimentConfig& experiment, std::size_t phase);
 

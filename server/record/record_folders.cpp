@@ -46,13 +46,17 @@ std::vector<Path> records_in(const Path& folder) {
 }
 
 void read_log(const Path& log, const std::function<void(const LogLine&)>& take,
-              std::vector<std::string>& damage) {
+              std::vector<std::string>& damage, const LogPart& part) {
   check_readable(log);
   std::ifstream file(log);
   std::size_t number = 0;
+  std::uintmax_t bytes = 0;
   bool whole = true;
   for (std::string line; std::getline(file, line) && !file.eof();) {
     ++number;
+    bytes += line.size() + 1;
+    if (bytes > part.bytes) return;
+    if (part.wants != nullptr && !part.wants(line)) continue;
     try {
       take(LogLine::parse(line));
     } catch (const LogLine::parse_error&) {

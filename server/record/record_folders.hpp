@@ -17,9 +17,15 @@ inline std::vector<Path> logs_of(const Path& record) { return files_in(record, "
 /// none.
 std::vector<Path> records_in(const Path& folder);
 
+/// Which lines of a log to read.
+struct LogPart {
+  bool (*wants)(std::string_view text) = nullptr;  ///< By default, all.
+  std::uintmax_t bytes = UINTMAX_MAX;
+};
+
 /// Its first line that is no JSON is added to `damage`. What `take` throws comes back as BadInput,
 /// with the line's place. A last line with no end is still being written, or never was.
 void read_log(const Path& log, const std::function<void(const LogLine&)>& take,
-              std::vector<std::string>& damage);
+              std::vector<std::string>& damage, const LogPart& part = {});
 
 }  // namespace syrinx

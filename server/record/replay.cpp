@@ -16,6 +16,7 @@
 #include "server/files/sound_file.hpp"
 #include "server/record/detector_replay.hpp"
 #include "server/record/record_folders.hpp"
+#include "server/record/row_table.hpp"
 #include "server/record/track_reader.hpp"
 
 namespace syrinx {
@@ -188,12 +189,14 @@ class RunReplayer final : private EngineSink {
  public:
   RunReplayer(LoggedRun run, const Kernels& kernels)
       : run_(std::move(run)),
-        tables_(files_in(run_.about.folder, "gestures-", ".csv")),
+        gestures_(files_in(run_.about.folder, "gestures-", ".csv")),
+        shapes_(files_in(run_.about.folder, "tract-", ".csv")),
         storage_(0, run_.about.rate, *this),
         direct_input_(run_.direct_input, run_.about.damage),
         engine_({.rate = run_.about.rate, .first_frame = run_.first}, *this, kernels) {
     engine_.submit({0, storage_.open(run_.setup)});
     next_row();
+    next_shape();
     try {
       if (!run_.detector.empty()) detector_.emplace(run_.detector, run_.about.rate, run_.first);
     } catch (const BadInput& error) {
@@ -253,10 +256,12 @@ class RunReplayer final : private EngineSink {
         submit(commands.front());
       for (; row_ && row_->first <= engine_.now(); next_row())
         engine_.submit({0, command::Steer{row_->second}});
-      const auto count =
-          static_cast<std::size_t>(std::min({end, commands.empty() ? never : commands.front().at,
-                                             row_ ? row_->first : never}) -
-                                   engine_.now());
+      for (; shape_ && shape_->first <= engine_.now(); next_shape())
+        engine_.submit({0, command::Shape{shape_->second}});
+      const auto count = static_cast<std::size_t>(
+          std::min({end, commands.empty() ? never : commands.front().at, row_ ? row_->first : never,
+                    shape_ ? shape_->first : never}) -
+          engine_.now());
       if (!run_.direct_input.empty())
         engine_.submit({0, command::Supply{direct_input_.read(engine_.now(), count)}});
       engine_.render(count);
@@ -272,20 +277,16 @@ class RunReplayer final : private EngineSink {
   }
 
   void next_row() {
-    std::string line;
-    while (!std::getline(table_, line) || table_.eof() || line.starts_with("frame")) {
-      ++line_;
-      if (table_.is_open() && table_.good()) continue;
-      row_.reset();
-      if (opened_ == tables_.size()) return;
-      table_ = std::ifstream(tables_[opened_++]);
-      line_ = 0;
-    }
-    row_ = parse_gesture_row(line);
-    ++line_;
-    if (!row_)
-      throw BadInput("{}:{}: expected a frame, a flag and 20 numbers",
-                     tables_[opened_ - 1].string(), line_);
+    const std::optional<std::string> line = gestures_.next();
+    row_ = line ? parse_gesture_row(*line) : std::nullopt;
+    if (line && !row_)
+      throw BadInput("{}: expected a frame, a flag and 20 numbers", gestures_.where());
+  }
+
+  void next_shape() {
+    const std::optional<std::string> line = shapes_.next();
+    shape_ = line ? parse_shape_row(*line) : std::nullopt;
+    if (line && !shape_) throw BadInput("{}: expected a frame and 17 numbers", shapes_.where());
   }
 
   void on_audio(Slot /*voice*/, Feed feed, Frame /*first*/,
@@ -295,9 +296,8 @@ class RunReplayer final : private EngineSink {
   }
 
   LoggedRun run_;
-  std::vector<Path> tables_;
-  std::size_t opened_ = 0, line_ = 0;
-  std::ifstream table_;
+  RowReader gestures_, shapes_;
+  std::optional<std::pair<Frame, TractShape>> shape_;
   std::optional<std::pair<Frame, Ramp>> row_;
   SlotStorage storage_;
   TrackReader direct_input_;

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "server/dsp/frames.hpp"
 #include "server/engine/direct_source.hpp"
 #include "server/engine/settings_json.hpp"
 #include "server/gesture/prosthesis.hpp"
@@ -27,11 +28,16 @@ RunFolder::RunFolder(RunId id, entry::Begin begin, const Path& record, const Rec
       fault_(fault),
       bouts_(options.pre_roll_s),
       audio_({path_ / "audio", 1, static_cast<double>(begin_.rate), options.rotate_s}),
-      direct_input_({path_ / "direct", 1, static_cast<double>(begin_.rate), options.rotate_s}) {}
+      direct_input_({path_ / "direct", 1, static_cast<double>(begin_.rate), options.rotate_s}),
+      gestures_(path_ / "gestures", gesture_header(), frames_in(options.rotate_s, begin_.rate),
+                fault),
+      shapes_(path_ / "tract", shape_header(), frames_in(options.rotate_s, begin_.rate), fault) {}
 
 void RunFolder::take(const Event& event, WallTime wall) {
   if (const auto* steered = std::get_if<event::Steered>(&event.what))
     steer(event.at, steered->ramp);
+  if (const auto* shaped = std::get_if<event::Shaped>(&event.what))
+    shapes_.add(event.at, shape_row(event.at, shaped->shape));
   if (const auto* changed = std::get_if<event::Changed>(&event.what))
     settings_.apply(changed->assignment);
   const auto* trial = std::get_if<event::TrialBegan>(&event.what);
@@ -79,16 +85,7 @@ void RunFolder::keep_files() const {
 void RunFolder::steer(Frame frame, const Ramp& ramp) {
   const Gesture gesture = ramp.after(1);
   singing_ = ramp.audible && (sings(gesture, 0) || sings(gesture, 1));
-  const bool due = seconds_at(frame - gestures_began_) >= options_.rotate_s;
-  if (!gestures_ || (due && fault_.attempt([this] {
-        std::filesystem::create_directory(path_);
-        gestures_->flush();
-      }))) {
-    gestures_ = std::make_unique<TextFile>(numbered(path_ / "gestures", frame, ".csv"));
-    gestures_->add(gesture_header());
-    gestures_began_ = frame;
-  }
-  if (!gestures_->add(gesture_row(frame, ramp))) ++lost_gestures_;
+  gestures_.add(frame, gesture_row(frame, ramp));
 }
 
 void RunFolder::take(entry::Audio audio, WallTime wall) {
@@ -156,10 +153,10 @@ void RunFolder::flush(bool ending) {
   fault_.attempt([this] {
     std::filesystem::create_directory(path_);
     log_.flush();
-    if (gestures_) gestures_->flush();
-    if (lost_gestures_ > 0)
-      log(wall_, now_,
-          {{"event", "lost"}, {"what", "gestures"}, {"rows", std::exchange(lost_gestures_, 0)}});
+    for (RowWriter* table : {&gestures_, &shapes_}) {
+      if (const std::uint64_t lost = table->flush(); lost > 0)
+        log(wall_, now_, {{"event", "lost"}, {"what", "gestures"}, {"rows", lost}});
+    }
   });
   const auto wait = [ending](std::optional<double> seconds) {
     return ending ? std::nullopt : seconds;

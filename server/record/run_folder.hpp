@@ -6,6 +6,7 @@
 
 #include "server/record/bouts.hpp"
 #include "server/record/event_log.hpp"
+#include "server/record/row_table.hpp"
 #include "server/record/track.hpp"
 
 namespace syrinx {
@@ -63,9 +64,7 @@ class RunFolder {
   Track audio_, direct_input_;
   std::optional<InputTrack> input_;
   int inputs_ = 0;
-  std::unique_ptr<TextFile> gestures_;
-  Frame gestures_began_ = 0;
-  std::uint64_t lost_gestures_ = 0;
+  RowWriter gestures_, shapes_;
 };
 
 }  // namespace syrinx

@@ -5,6 +5,8 @@
 #include <utility>
 
 #include "server/engine/card_input.hpp"
+#include "server/gesture/normal_form_table.hpp"
+#include "server/gesture/translation.hpp"
 
 namespace syrinx {
 namespace {
@@ -25,6 +27,11 @@ void Scope::add_feed(Feed feed, Frame first, std::span<const float> samples,
   if (feed != Feed::watched_gesture || end() < next_gesture_) return;
   next_gesture_ = end() + rate_ / points_a_second;
   std::ranges::copy(samples, slice_.gestures.emplace_back(end(), Gesture{}).second.begin());
+  const Gesture& gesture = slice_.gestures.back().second;
+  const Voicing voicing = settings.voicing();
+  const double frequency = sings(gesture, 0) ? frequency_at(voicing.model, pose_of(gesture, 0)) : 0;
+  hz_ = frequency / scaled_frequency(1, voicing.gamma) *
+        std::exp2(settings.alteration().shift_cents / 1200);
 }
 
 /// A short hole is silence. After a longer one, or a fresh start, it goes on where it was.
@@ -45,6 +52,7 @@ void Scope::add_card_input(Frame first, std::span<const float> frames,
 
 void Scope::add_input(const Signal& block, Frame first, const VoiceSettings& settings) {
   if (!anchored_) return;
+  if (block.layout.has(Channel::sound)) add_sung(block, first + offset_);
   const auto hop = static_cast<std::size_t>(std::max(block.rate / points_a_second, 1.0F));
   if (block.rate != std::exchange(input_rate_, block.rate))
     gate_.emplace(block.rate, static_cast<double>(hop) / block.rate);
@@ -73,6 +81,26 @@ void Scope::add_input(const Signal& block, Frame first, const VoiceSettings& set
   }
 }
 
+/// Only for a picture, so it is resampled along straight lines. A block that comes within a
+/// millisecond of the last one's end is joined on to it.
+void Scope::add_sung(const Signal& block, Frame first) {
+  const double step = static_cast<double>(rate_) / block.rate;
+  if (std::abs(static_cast<double>(first) - step - sung_at_) > rate_ / 1000.0)
+    sung_at_ = static_cast<double>(first) - step;
+  for (const float sample : block.channel(Channel::sound)) {
+    const double from = std::exchange(sung_at_, sung_at_ + step);
+    for (auto frame = static_cast<Frame>(std::floor(from)) + 1;
+         static_cast<double>(frame) <= sung_at_; ++frame) {
+      const Frame place = frame - slice_.first;
+      if (place < 0 || place > Frame{3} * rate_) continue;
+      if (place >= std::ssize(sung_)) sung_.resize(place + 1);
+      sung_[place] = std::lerp(last_sung_, sample,
+                               static_cast<float>((static_cast<double>(frame) - from) / step));
+    }
+    last_sung_ = sample;
+  }
+}
+
 /// Any other channel passes as it is.
 double Scope::activity(Channel channel, double sample) {
   if (channel == Channel::emg_left) return muscles_[left_side](sample);
@@ -85,7 +113,14 @@ void Scope::add_held(request::ChannelValue held) {
   trace.push_back({end(), held.value});
 }
 
-void Scope::add_event(const Event& event) {
+void Scope::add_event(const Event& event, const ExperimentConfig* experiment) {
+  if (const auto* measured = std::get_if<event::Measured>(&event.what)) {
+    const bool is_detected = measured->kind >= 0 && experiment != nullptr;
+    slice_.renditions.push_back(
+        {event.at + offset_, is_detected ? experiment->detector->kinds[measured->kind].label : "",
+         measured->hz, measured->threshold_hz, !is_detected || measured->trigger >= 0,
+         measured->met});
+  }
   if (const auto* began = std::get_if<event::TrialBegan>(&event.what))
     slice_.marks.push_back({event.at + offset_, began->trial, true, began->is_catch});
   if (const auto* ended = std::get_if<event::TrialEnded>(&event.what))
@@ -93,6 +128,12 @@ void Scope::add_event(const Event& event) {
 }
 
 Slice Scope::cut() {
+  slice_.hz = hz_;
+  if (!sung_.empty()) {
+    sung_.resize(std::max(sung_.size(), slice_.sound.size()));
+    slice_.sung.assign(sung_.begin(), sung_.begin() + std::ssize(slice_.sound));
+    sung_.erase(sung_.begin(), sung_.begin() + std::ssize(slice_.sound));
+  }
   Slice next;
   next.first = end();
   return std::exchange(slice_, std::move(next));

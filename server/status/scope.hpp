@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "server/engine/engine_sink.hpp"
+#include "server/experiment/experiment_config.hpp"
 #include "server/gesture/muscle.hpp"
 #include "server/gesture/sound_gate.hpp"
 
@@ -24,8 +25,18 @@ struct Slice {
     bool begins, is_catch;
   };
 
+  struct Rendition {
+    Frame frame;
+    std::string label;  ///< Empty with no detector.
+    double hz, threshold_hz;
+    bool is_target, met;
+  };
+
   Frame first = 0;  ///< Of the sound.
   std::vector<float> sound;
+  std::vector<float> sung;  ///< The `sound` channel over the same frames, if the voice gets one.
+  std::vector<Rendition> renditions;
+  double hz = 0;  ///< What the first source sings at its end, ahead of any trial; or 0.
   std::vector<std::pair<Frame, Gesture>> gestures;
   /// By channel. EMG is its activity, and `sound` its envelope, with the `gate` that it has to
   /// pass.
@@ -43,12 +54,14 @@ class Scope {
   /// A block that plays from that frame on.
   void add_input(const Signal& block, Frame first, const VoiceSettings& settings);
   void add_held(request::ChannelValue held);
-  void add_event(const Event& event);
+  /// `experiment` is null if the voice has none.
+  void add_event(const Event& event, const ExperimentConfig* experiment);
 
   Slice cut();
 
  private:
   void add_sound(Frame first, std::span<const float> samples);
+  void add_sung(const Signal& block, Frame first);
   double activity(Channel channel, double sample);
   void add_card_input(Frame first, std::span<const float> frames, const VoiceSettings& settings);
   [[nodiscard]] Frame end() const { return slice_.first + std::ssize(slice_.sound); }
@@ -58,6 +71,11 @@ class Scope {
   bool anchored_ = false;
   Slice slice_;
   Frame next_gesture_ = 0;
+  double hz_ = 0;
+  /// From the slice's first frame on. A stream comes ahead of its time, so it can outrun the slice.
+  std::vector<float> sung_;
+  double sung_at_ = 0;  ///< The frame of the last sample that came.
+  float last_sung_ = 0;
 
   // The same filters as the voice's own, which may be on another thread.
   float input_rate_ = 0;

@@ -7,6 +7,7 @@
 
 #include "server/engine/live_engine.hpp"
 #include "server/record/recorder.hpp"
+#include "server/status/day_tally.hpp"
 #include "server/status/latencies.hpp"
 
 namespace syrinx {
@@ -68,6 +69,7 @@ struct VoiceStatus {
   std::shared_ptr<const ExperimentConfig> experiment{};  ///< Null if it has no experiment.
   ExperimentProgress progress{};
   std::string experiment_warning{};
+  DayTally today{};
 };
 
 /// The daemon at one moment, as plain values that any thread can read. It is quick to take.

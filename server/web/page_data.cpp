@@ -4,6 +4,7 @@
 
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
+#include "server/engine/setting_groups.hpp"
 #include "server/engine/settings_json.hpp"
 #include "server/gesture/per_model.hpp"
 #include "server/gesture/phase_map.hpp"
@@ -14,20 +15,12 @@ namespace {
 using Json = nlohmann::ordered_json;
 
 Json describe_settings() {
-  const std::map<std::string_view, std::string_view> headings{
-      {"preset", "Organ"},
-      {"gain_db", "Level and timing"},
-      {"emg_input", "EMG, pressure and sound"},
-      {"shift_cents", "Alterations"},
-      {"generator", "Generator"}};
   Json all = Json::array();
-  std::string_view group;
   for (const Setting& setting : all_settings()) {
-    if (headings.contains(setting.name)) group = headings.at(setting.name);
     Json choices = Json::array();
     for (const Setting::Choice& choice : setting.choices) choices.push_back(choice.name);
     all.push_back({{"key", setting.name},
-                   {"group", group},
+                   {"group", group_of(setting)},
                    {"unit", setting.unit},
                    {"values", setting.range()},
                    {"help", setting.help},
@@ -79,7 +72,17 @@ Json describe_slice(const Slice& slice) {
             {"frames", slice.sound.size()},
             {"gestures", Json::array()},
             {"inputs", Json::object()},
-            {"marks", Json::array()}};
+            {"marks", Json::array()},
+            {"sung_frames", slice.sung.size()},
+            {"hz", slice.hz},
+            {"renditions", Json::array()}};
+  for (const Slice::Rendition& each : slice.renditions)
+    json["renditions"].push_back({{"frame", each.frame},
+                                  {"label", each.label},
+                                  {"hz", each.hz},
+                                  {"threshold_hz", each.threshold_hz},
+                                  {"target", each.is_target},
+                                  {"met", each.met}});
   for (const auto& [frame, gesture] : slice.gestures) {
     Json& row = json["gestures"].emplace_back(Json::array({frame}));
     for (std::size_t i = 0; i < control::noise(0); ++i) row.push_back(gesture[i]);
@@ -94,6 +97,23 @@ Json describe_slice(const Slice& slice) {
                              {"begins", mark.begins},
                              {"catch", mark.is_catch}});
   return json;
+}
+
+/// Each bin is its lower edge in hertz, its renditions and its hits.
+Json describe_day(const DayTally& today, const ExperimentConfig& experiment) {
+  Json targets = Json::array();
+  for (const auto& [trigger, target] : today.targets) {
+    Json bins = Json::array();
+    for (const auto& [bin, count] : target.bins)
+      bins.push_back({std::exp2(bin * DayTally::bin_cents / 1200), count.renditions, count.hits});
+    const auto& aim = experiment.triggers[trigger].target;
+    targets.push_back({{"label", aim ? experiment.detector->kinds[aim->kind].label : ""},
+                       {"renditions", target.all.renditions},
+                       {"hits", target.all.hits},
+                       {"threshold_hz", target.threshold_hz},
+                       {"bins", bins}});
+  }
+  return {{"since", today.since}, {"bin_cents", DayTally::bin_cents}, {"targets", targets}};
 }
 
 }  // namespace
@@ -122,6 +142,7 @@ std::string state_json(const Snapshot& snapshot, std::string_view chosen) {
   Json& voices = state["voices"] = Json::array();
   for (const VoiceStatus& voice : snapshot.voices) {
     Json& described = voices.emplace_back(voice_json(voice));
+    if (voice.experiment) described["today"] = describe_day(voice.today, *voice.experiment);
     if (voice.name == chosen) described["settings"] = settings_json(voice.settings);
   }
   return json_text(state);
@@ -134,9 +155,12 @@ std::string scope_bytes(const WebMailbox::Slices& found) {
   text.resize((text.size() + 3) / 4 * 4, ' ');
   const auto size = static_cast<std::uint32_t>(text.size());
   std::string bytes = std::string(reinterpret_cast<const char*>(&size), sizeof size) + text;
-  for (const auto& slice : found.slices)
-    bytes.append(reinterpret_cast<const char*>(slice->sound.data()),
-                 std::span(slice->sound).size_bytes());
+  for (const auto track : {&Slice::sound, &Slice::sung}) {
+    for (const auto& slice : found.slices) {
+      const std::span samples = (*slice).*track;
+      bytes.append(reinterpret_cast<const char*>(samples.data()), samples.size_bytes());
+    }
+  }
   return bytes;
 }
 

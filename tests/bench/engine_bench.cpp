@@ -100,7 +100,8 @@ void whole_voices(benchmark::State& state, std::size_t voices, const Kernels& ke
 }
 
 /// A whole voice of its own, from blocks of 1 ms of raw input to sound. It never stops singing.
-void raw_voice(benchmark::State& state, const Signal& second, const SettingList& more) {
+void time_raw_voice(benchmark::State& state, const Signal& second, const SettingList& more,
+                    Experiment* experiment) {
   VoiceSettings voice({{"emg_left_a1", -0.5},
                        {"emg_right_a1", -20.0},
                        {"sides", "both"},
@@ -110,11 +111,31 @@ void raw_voice(benchmark::State& state, const Signal& second, const SettingList&
   blocks.reserve(1000);
   for (std::size_t ms = 0; ms < 1000; ++ms)
     blocks.push_back(second.slice(ms * second.frames() / 1000, second.frames() / 1000));
-  OfflineVoice offline(voice, second.rate, rate);
+  OfflineVoice offline(voice, second.rate, rate, supported_kernels().front(), {experiment});
   float last = 0;
   for (std::size_t ms = 0; state.KeepRunningBatch(rate / 1000); ++ms)
     last = offline.render(blocks[ms % 1000]).back();
   if (state.iterations() > rate / 100 && last == 0) state.SkipWithError("the voice did not sing");
+}
+
+void raw_voice(benchmark::State& state, const Signal& second, const SettingList& more) {
+  time_raw_voice(state, second, more, nullptr);
+}
+
+/// Its network has the size that `learn` gives one of twelve kinds. Its weights do not change its
+/// cost.
+void detecting_voice(benchmark::State& state, const Signal& second) {
+  const auto layer = [](std::size_t inputs, std::size_t units) {
+    return DetectorModel::Layer{std::vector(inputs * units, 0.01F), std::vector<float>(units)};
+  };
+  const DetectorModel model{
+      {12, {"a", 28}}, 1, {layer(detector_input_size, 64), layer(64, 48), layer(48, 13)}};
+  Experiment experiment({.triggers = {{.target = {{0}}}},
+                         .alterations = {{}},
+                         .duration_ms = 1,
+                         .detector = std::make_shared<DetectorModel>(model)},
+                        rate);
+  time_raw_voice(state, second, {{"path", "direct"}}, &experiment);
 }
 
 /// One second. The microphone hears a stack, which has many harmonics and peaks to weigh.
@@ -216,6 +237,10 @@ void run(int argc, char** argv) {
     benchmark::RegisterBenchmark(fmt::format("direct, {} kHz, {:+} c", khz, cents).c_str(),
                                  raw_voice, raw_input("sound", 1000 * khz),
                                  SettingList{{"path", "direct"}, {"shift_cents", cents}});
+  benchmark::RegisterBenchmark("microphone, following", raw_voice, raw_input("sound", 48000),
+                               SettingList{{"sound_timbre", "follow"}});
+  benchmark::RegisterBenchmark("direct, with a detector", detecting_voice,
+                               raw_input("sound", 48000));
   const DenormalsOff denormals_off;  // For the baseline too, as in the engine.
   Ratios ratios;
   benchmark::RunSpecifiedBenchmarks(&ratios);

@@ -159,6 +159,28 @@ TEST_F(Cli, FailuresNameTheirCauseAndSpareTheOutput) {
   EXPECT_EQ(read_text(out), "an earlier take");
 }
 
+TEST(Manual, EachHelpHasAnExampleWhoseFlagsItKnows) {
+  std::vector<Words> commands{
+      {"syrinxd"}, {"syrinx", "bridge", "midi"}, {"syrinx", "bridge", "intan"}};
+  const std::string all = run({"syrinx", "--help"}).out;
+  std::istringstream lines(
+      all.substr(all.find("Subcommands:"), all.find("Example:") - all.find("Subcommands:")));
+  for (std::string line; std::getline(lines, line);) {
+    if (line.size() > 2 && line.starts_with("  ") && line[2] != ' ')
+      commands.push_back({"syrinx", line.substr(2, line.find(' ', 2) - 2)});
+  }
+  EXPECT_GT(commands.size(), 24);
+  for (Words words : commands) {
+    words.emplace_back("--help");
+    const std::string help = run(words).out;
+    const std::size_t example = help.find("Example:\n  syrinx");
+    ASSERT_NE(example, std::string::npos) << words[1];
+    std::istringstream typed(help.substr(example));
+    for (std::string word; typed >> word;)
+      EXPECT_THAT(help.substr(0, example), HasSubstr(word[0] == '-' ? word : "")) << words[1];
+  }
+}
+
 TEST(Manual, ListsEverySettingAsItIsDeclared) {
   EXPECT_THAT(read_text(SOURCE_FOLDER "/docs/settings.md"),
               HasSubstr(run({"syrinx", "settings"}).out));

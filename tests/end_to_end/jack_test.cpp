@@ -33,6 +33,27 @@ class Jack : public testing::TestWithParam<int> {};
 
 INSTANTIATE_TEST_SUITE_P(Hz, Jack, testing::Values(48000, 44100));
 
+TEST(JackMidi, ASequencersNoteIsSungAndEndsWithTheBridge) {
+  const JackServer server(48000, 2048);
+  Daemon daemon({"--audio", "jack"});
+  const Process sequencer({"jack_midiseq", "keys", "96000", "0", "81", "94000"});
+  wait_until([] { return run({"jack_lsp"}).out.find("keys:out") != std::string::npos; },
+             "the sequencer");
+  const Words bridge{"syrinx", "bridge", "midi", "--midi", "jack", "--server", daemon.address()};
+  const auto from = [&](const char* port) {
+    Words words = bridge;
+    words.emplace_back(port);
+    return words;
+  };
+  EXPECT_THAT(run(from("piano")).err, HasSubstr("found 0; there are:"));
+  const JackRecorder recorder("syrinxd:outport 0", 40);
+  Process playing(from("keys"));
+  EXPECT_NEAR(cents(recorded_pitch(recorder, 48000), 880), 0, 2);
+  playing.signal(SIGINT);
+  EXPECT_EQ(playing.wait(), 0);
+  wait_until([&] { return peak(recorder.sound().last(9600)) < 1e-5; }, "silence");
+}
+
 TEST_P(Jack, EachPortHasItsVoiceAtTheRightPitch) {
   const JackServer server(GetParam(), 2048);
   Daemon daemon({"--audio", "jack"});

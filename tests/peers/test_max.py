@@ -52,6 +52,12 @@ def test_the_exact_packets(world, patch):
         b"/voice/max/unsubscribe\0\0,i\0\0\0\0\x1a\x40"]]
 
 
+def test_a_note_goes_out(world, patch, daemon):
+    patch["note_on"].take(BANG)
+    deliver(world, daemon)
+    assert cents(daemon.pitch_of("max"), 1046.5) < 2
+
+
 def test_the_daemon_sings_the_phrase(world, patch, daemon):
     patch["play"].take(BANG)
     world.run(700)

@@ -84,6 +84,15 @@ def test_the_keyboard_plays_and_stops(browser, daemon):
     assert daemon.client.status()["voice_count"] == 0
 
 
+def test_letters_play_notes_and_the_pad_names_their_pitch(browser, daemon):
+    own_voice(browser, daemon).send_keys("x")
+    ActionChains(browser).key_down("h").perform()
+    assert cents(daemon.pitch_of("page-1"), 1760) < 2
+    browser.shows("#hertz", "1760 Hz")
+    ActionChains(browser).key_up("h").perform()
+    daemon.await_silence("page-1")
+
+
 @pytest.mark.parametrize("verb", ["stream", "render"])
 def test_a_song_from_a_rig_shows_in_the_sonogram(browser, daemon, verb):
     browser.get(page_of(daemon))

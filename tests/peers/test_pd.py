@@ -1,5 +1,6 @@
 """The abstraction and its help patch, in real Pd with no window and no sound card."""
 
+import re
 import socket
 
 import numpy as np
@@ -58,6 +59,40 @@ def test_a_gesture_goes_out_and_its_sound_plays_in_pd(start, daemon, tmp_path, r
     assert not sound[-rate // 4:].any()
     assert daemon.client.status()["network"]["errors"] == 0
     assert "error" not in pd.program.said()
+
+
+def test_a_note_from_pd_and_from_python(start, daemon):
+    Pd(start, f"syrinx~ finch 127.0.0.1 {daemon.port}").send("in note 81 100")
+    assert cents(daemon.pitch_of("finch"), 880) < 2
+    daemon.client.note("other", 93)
+    assert cents(daemon.pitch_of("other"), 1760) < 2
+
+
+@pytest.mark.parametrize("ppm", [-300, 300])
+def test_a_short_delay_holds_while_the_clocks_drift(start, tmp_path, ppm):
+    """On Pd's own clock, for 100 s. Each packet holds its number, which tells how late it plays."""
+    whole = (PATCHES / "syrinx~.pd").read_text()
+    player = whole[whole.index("#N canvas 40 40 760 620 play"):whole.index("pd play;") + 9]
+    boxes = ["loadbang", "t b b b", f"metro {2 / (1 + ppm * 1e-6):.7f}", "f", "+ 1", "t f f f",
+             "expr \\$f1 * 96 % 32768", "pack f 48000", "list append", "array get packet",
+             "t b f", "list prepend const", "list trim", "s packet", "table packet 96",
+             "snapshot~", "metro 50", "- 0", "print lag", "delay 100000", "f 10",
+             "s \\$0-delay"]
+    cords = ["1 0 2 0", "2 0 3 0", "3 0 4 0", "4 0 5 0", "5 0 4 1", "4 0 6 0", "6 0 7 0",
+             "7 0 8 0", "8 0 9 0", "9 0 0 0", "6 1 11 0", "11 1 12 0", "12 0 13 0", "13 0 14 0",
+             "11 0 10 0", "10 0 9 1", "0 0 16 0", "2 0 17 0", "17 0 16 0", "16 0 18 0",
+             "6 2 18 1", "18 0 19 0", "2 0 20 0", "2 1 21 0", "21 0 22 0", "2 2 23 0", "20 0 24 0"]
+    patch = tmp_path / "drift.pd"
+    patch.write_text("#N canvas 0 0 99 99 12;\n" + player
+                     + "".join(f"#X obj 0 0 {box};\n" for box in boxes)
+                     + "#X msg 0 0 \\; pd dsp 1;\n#X msg 0 0 \\; pd quit;\n"
+                     + "".join(f"#X connect {cord};\n" for cord in cords))
+    pd = start("pd", "-batch", "-nogui", "-noaudio", "-nomidi", "-noprefs", "-stderr", "-r", 48000,
+               patch)
+    pd.output()
+    late_ms = -2 * np.array(re.findall(r"lag: (\S+)", pd.said()), float)[2:]
+    assert len(late_ms) > 1900
+    assert np.abs(late_ms - 10).max() < 5
 
 
 def test_the_daemons_refusal_is_printed(start, daemon):

@@ -39,6 +39,8 @@ TEST(BlobEncoding, LeavesSilenceAndADyingSoundAlone) {
   for (std::size_t i = 1; i < dying.size(); ++i)
     dying[i] = 1e-30F * std::pow(-0.7F, static_cast<float>(i));
   EXPECT_EQ(verdict("sound", dying), "(nothing was thrown)");
+  EXPECT_EQ(verdict("sound:pressure", std::vector{1e-30F, 0.4F, -1e-31F, 0.5F}),
+            "(nothing was thrown)");
   EXPECT_EQ(verdict("pitch:gain", std::vector<float>{0, 1, 0, 1}), "(nothing was thrown)");
 }
 

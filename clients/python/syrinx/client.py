@@ -90,6 +90,10 @@ class Client:
         """It does not wait."""
         self._link.send(f"/voice/{voice}/gesture", alpha, beta)
 
+    def note(self, voice: str, number: float, velocity: float = 100) -> None:
+        """As in MIDI, but with fractions. A velocity of 0 ends it. It does not wait."""
+        self._link.send(f"/voice/{voice}/note", number, velocity)
+
     def sing(self, voice: str, name: str = "") -> None:
         """Starts a song or a generator; by default the voice's own generator."""
         self._link.send(f"/voice/{voice}/sing", name)

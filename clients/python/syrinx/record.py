@@ -115,7 +115,8 @@ def load_record(folder: str | Path) -> Record:
     homes = sorted({log.parent for log in logs})
     if len(homes) != 1:
         raise ValueError(f"expected one record in {folder}, found {len(homes)}"
-                         + "".join(f"\n  {home}" for home in homes))
+                         + "".join(f"\n  {home}" for home in homes)
+                         + ("\nload_records opens them all" if homes else ""))
     events = [event for log in logs for event in _events_in(log)]
     runs: dict[int, Run] = {}
     tracks: dict[str, Track] = {}

@@ -40,5 +40,9 @@ export async function getSlices(voice, since) {
     slice.sound = new Float32Array(bytes, offset, slice.frames);
     offset += slice.sound.byteLength;
   }
+  for (const slice of found.slices) {
+    slice.sung = new Float32Array(bytes, offset, slice.sung_frames);
+    offset += slice.sung.byteLength;
+  }
   return found;
 }

@@ -51,6 +51,13 @@ export function stroke(pen, points, shade, width = 1, dashes = []) {
   pen.stroke();
 }
 
+export function dot(pen, x, y, radius, shade) {
+  pen.fillStyle = colour(shade);
+  pen.beginPath();
+  pen.arc(x, y, radius, 0, 2 * Math.PI);
+  pen.fill();
+}
+
 export function clipped(pen, box, draw) {
   pen.save();
   pen.beginPath();

@@ -11,6 +11,9 @@ export class History {
 
   clear() {
     this.sonogram = new Sonogram(this.rate, seconds);
+    this.sung = null;  // The bird's own sonogram, once there is sound from it.
+    this.renditions = [];
+    this.hz = 0;
     this.end = 0;
     this.gestures = [];  // Each is a frame, and then α, β and gain for both sources.
     this.inputs = new Map();
@@ -20,6 +23,11 @@ export class History {
   add(slice) {
     if (slice.first < this.end) this.clear();  // The voice has begun anew.
     this.sonogram.add(slice.first, slice.sound);
+    if (slice.sung.length > 0 && !this.sung) this.sung = new Sonogram(this.rate, seconds);
+    if (this.sung) {
+      this.sung.add(slice.first, slice.sung.length > 0 ? slice.sung : slice.sound.map(() => 0));
+    }
+    this.hz = slice.hz;
     this.end = slice.first + slice.frames;
     const oldest = this.end - seconds * this.rate;
     // The last point before the window stays, since a held value lasts.
@@ -38,6 +46,7 @@ export class History {
         each.end = mark.frame;
       });
     }
+    this.renditions = this.renditions.concat(slice.renditions).filter(each => each.frame > oldest);
     this.trials = this.trials.filter(trial => trial.end > oldest);
   }
 }

@@ -3,11 +3,13 @@ import {Refused, get, getSlices, send, useToken} from './api.js';
 import {showDaemon} from './daemon.js';
 import {byId, make, notify, say} from './dom.js';
 import {History} from './history.js';
+import {playNotesOn} from './keyboard.js';
 import {showLatency} from './latency.js';
 import {Plane} from './plane.js';
 import {showScope} from './scope.js';
 import {buildSettings, dropEdits, showSettings} from './settings.js';
 import {Speaker} from './speaker.js';
+import {showToday} from './today.js';
 import {isTaken, showVoices} from './voices.js';
 
 const stateMs = 200;
@@ -73,9 +75,13 @@ function showChosen() {
     `output ${output}`, voice.sender && `from ${voice.sender}`].filter(Boolean).join(' · '));
   say(byId('how'), about.read_only ? 'This page is read-only.' :
     taken ? 'A rig or an experiment has this voice. To play, make a new voice.' :
-      'Drag to play, or hold Space and use the arrows.');
+      'Drag to play, or hold Space and use the arrows. The keys A to L play notes, and Z and X ' +
+      'change the octave.');
   for (const button of byId('songs').children) button.disabled = taken || about.read_only;
   showSettings(voice.settings);
+  showToday(voice);
+  byId('gesture').hidden = Boolean(voice.today) && (voice.settings.mute === 'both' ||
+    voice.settings.path === 'direct');
 }
 
 async function connect() {
@@ -190,6 +196,8 @@ byId('login').onsubmit = event => {
   event.preventDefault();
   useToken(byId('token').value.trim());
 };
+
+playNotesOn(byId('plane'), () => plane.playable, tell);
 
 keepAsking();
 keepWatching();

@@ -1,5 +1,5 @@
 // The plane of pressure and tension: its bifurcations, the live gesture, and a finger to play it.
-import {brief, byId, clamp, clipped, colour, label, penFor, say, stroke} from './dom.js';
+import {brief, byId, clamp, clipped, colour, dot, label, penFor, say, stroke} from './dom.js';
 
 const trailSeconds = 0.6;
 const renewalMs = 1000;
@@ -149,11 +149,5 @@ function drawTrail(pen, {pressure, tension}, history, at) {
   }
   pen.globalAlpha = 1;
   say(byId('pose'), readout);
-}
-
-function dot(pen, x, y, radius, shade) {
-  pen.fillStyle = colour(shade);
-  pen.beginPath();
-  pen.arc(x, y, radius, 0, 2 * Math.PI);
-  pen.fill();
+  say(byId('hertz'), readout && history.hz > 0 ? `${history.hz.toFixed(0)} Hz` : '');
 }

@@ -1,5 +1,5 @@
-// The chosen voice's sonogram, inputs, gestures and trials, on one time axis.
-import {brief, byId, clipped, colour, label, penFor, stroke} from './dom.js';
+// The chosen voice's sound and its bird's, with inputs, gestures and trials, on one time axis.
+import {brief, byId, clipped, colour, dot, label, penFor, stroke} from './dom.js';
 import {seconds} from './history.js';
 import {floorDb, shadeOf, topDb} from './sonogram.js';
 
@@ -84,7 +84,7 @@ function drawStrip(pen, box, strip, xOf, gapFrames) {
 
 function drawSonogram(pen, box, sonogram) {
   clipped(pen, box, () => sonogram.draw(pen, box));
-  for (let khz = 0; 1000 * khz < sonogram.topHz; khz += 2) {
+  for (let khz = 0; 1000 * khz < sonogram.topHz; khz += box.height < 110 ? 4 : 2) {
     label(pen, `${khz}`, box.left - 5, box.top + box.height * (1 - 1000 * khz / sonogram.topHz) - 2,
       'right');
   }
@@ -114,6 +114,39 @@ function drawTrials(pen, box, trials, xOf) {
   });
 }
 
+/** Each label, and each target's pitch beside its threshold. */
+function drawRenditions(pen, box, renditions, topHz, xOf) {
+  const yOf = hz => box.top + box.height * (1 - hz / topHz);
+  clipped(pen, box, () => {
+    for (const each of renditions) {
+      const x = xOf(each.frame);
+      const shade = !each.target ? 'text' : each.met ? 'bad' : 'first';
+      label(pen, each.label, x, box.top + 24, 'center', shade);
+      if (each.threshold_hz > 0) {
+        stroke(pen, [[x - 11, yOf(each.threshold_hz)], [x + 11, yOf(each.threshold_hz)]], 'good', 2);
+      }
+      if (!each.target || each.hz === 0) continue;
+      dot(pen, x, yOf(each.hz), 4.5, 'ground');
+      dot(pen, x, yOf(each.hz), 3.5, shade);
+      label(pen, `${each.hz.toFixed(0)} Hz`, x, box.top + 38, 'center', shade);
+    }
+  });
+}
+
+/** The bird's own sound, if the voice gets it, stands above what the bird hears. */
+function drawSounds(pen, box, history, xOf) {
+  const {sung, sonogram} = history;
+  const upper = sung ? {...box, height: 0.56 * box.height} : box;
+  drawSonogram(pen, upper, sung || sonogram);
+  drawRenditions(pen, upper, history.renditions, sonogram.topHz, xOf);
+  if (!sung) return;
+  const lower = {...box, top: box.top + upper.height + 5, height: box.height - upper.height - 5};
+  pen.clearRect(box.left, lower.top - 5, box.width, 5);
+  drawSonogram(pen, lower, sonogram);
+  label(pen, 'the bird sings', box.left + 6, upper.top + 9, 'left', 'text');
+  label(pen, 'the loudspeaker plays', box.left + 6, lower.top + 9, 'left', 'text');
+}
+
 export function showScope(history, voice, plane) {
   const {pen, width, height} = penFor(byId('scope'));
   const {left, top} = margins;
@@ -122,8 +155,11 @@ export function showScope(history, voice, plane) {
   const newest = history.sonogram.next;
   const xOf = frame => left + all.width *
     Math.min(Math.max(1 + (frame - newest) / history.rate / seconds, -0.1), 1.1);
-  const strips = [...inputStrips(history, voice), ...gestureStrips(history, plane)];
-  const tall = Math.min(all.height * 0.62 / strips.length, all.height / 5);
+  const isModelled = voice.settings.mute !== 'both' && voice.settings.path !== 'direct';
+  const gestures = gestureStrips(history, plane);
+  const inputs = inputStrips(history, voice);
+  const strips = history.sung && !isModelled && inputs.length > 0 ? inputs : [...inputs, ...gestures];
+  const tall = Math.min(all.height * (history.sung ? 0.4 : 0.62) / strips.length, all.height / 5);
   const boxes = strips.map((_, i) =>
     ({...all, top: top + all.height - (strips.length - i) * tall + 5, height: tall - 5}));
   const sound = {...all, height: all.height - strips.length * tall};
@@ -135,7 +171,7 @@ export function showScope(history, voice, plane) {
     stroke(pen, [[x, boxes[0].top], [x, top + all.height + 3]], 'raised');
     label(pen, ago === 0 ? 'now' : `−${ago} s`, x, height - 8, 'center');
   }
-  drawSonogram(pen, sound, history.sonogram);
+  drawSounds(pen, sound, history, xOf);
   strips.forEach((strip, i) => drawStrip(pen, boxes[i], strip, xOf, 0.11 * history.rate));
   if (voice.experiment) label(pen, 'trials', left - 5, 7, 'right');
   drawTrials(pen, all, history.trials, xOf);

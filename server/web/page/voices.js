@@ -1,5 +1,6 @@
 // The list of voices. Its buttons are kept from one state to the next, so the focus stays.
 import {byId, clamp, make} from './dom.js';
+import {describeTarget, drawHistogram} from './today.js';
 
 const buttons = new Map();
 const blocks = new Set(['stream', 'render']);
@@ -38,6 +39,9 @@ function contentOf(voice) {
     make('span', {className: 'wide hint counts'}, ...counts),
     ...(trials ? [make('span', {className: 'wide hint'},
       `${trials.kind}, ${trials.trials} trials`)] : []),
+    ...(voice.today ? voice.today.targets : []).flatMap(target => [
+      make('span', {className: 'wide'}, describeTarget(target)),
+      make('canvas', {className: 'wide'})]),
     ...(voice.warning ? [make('span', {className: 'wide hint warn'}, 'needs attention')] : []),
   ];
 }
@@ -59,5 +63,7 @@ export function showVoices(voices, chosen, choose) {
     const button = buttons.get(voice.name);
     button.setAttribute('aria-current', voice.name === chosen);
     button.replaceChildren(...contentOf(voice));
+    button.querySelectorAll('canvas').forEach((canvas, i) =>
+      drawHistogram(canvas, voice.today.targets[i], voice.today.bin_cents));
   });
 }

@@ -4,9 +4,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/fit/bird_fit.hpp"
 #include "analysis/fit/gamma_fit.hpp"
 #include "analysis/fit/tension_map.hpp"
+#include "analysis/measure/cleared_sound.hpp"
 #include "analysis/measure/comparison.hpp"
+#include "server/dsp/chance.hpp"
 #include "server/gesture/normal_form_table.hpp"
 #include "server/gesture/pitch_map.hpp"
 #include "server/gesture/tract_response.hpp"
@@ -16,9 +19,9 @@
 namespace syrinx::test::fit_test {
 namespace {
 
-Copy copy_of(Wave sound, const SettingList& given = {}) {
+Copy copy_of(Wave sound, const SettingList& given = {}, FittedTract tract = FittedTract::papers) {
   MemorySound tape(sound);
-  return fit(tape, analyse(tape), given);
+  return fit(tape, analyse(tape), given, tract);
 }
 
 float value_at(const Signal& signal, Channel channel, std::size_t frame) {
@@ -84,6 +87,77 @@ TEST(GammaFit, FindsTheGammaOfTwoSegments) {
         fit_gamma(VoiceSettings(SettingList{{"tract", "trachea"}}).voicing(), segments) / gamma, 1,
         0.03);
   }
+}
+
+TEST(Fit, TheMovingTractCopiesTwoFormantsThatThePapersCannot) {
+  std::vector<double> levels(14, 0.02);
+  levels[2] = levels[11] = 0.5;
+  const std::vector<float> song =
+      in_noise(harmonic_tone([](double) { return 600; }, levels, 0.3), 60);
+  const auto worst_db = [&](FittedTract tract) {
+    const Copy copy = copy_of(song, {}, tract);
+    const Spectrum spectrum(between(sung(copy.gestures, copy.voice), 0.15, 0.35));
+    double worst = 0;
+    for (const int k : {3, 6, 8, 12})
+      worst = std::max(worst, std::abs(decibels(spectrum.near(600.0 * k) / (0.1 * levels[k - 1]))));
+    return worst;
+  };
+  EXPECT_LT(worst_db(FittedTract::moving), 4);
+  EXPECT_GT(worst_db(FittedTract::papers), 6);
+}
+
+TEST(Fit, AShiftOfAFittedVoiceIsWithinHalfACent) {
+  Copy copy =
+      copy_of(harmonic_tone([](double) { return 700; }, {0.2, 0.5, 1, 0.7, 0.4, 0.3, 0.2}, 0.4), {},
+              FittedTract::moving);
+  const auto pitch = [&] {
+    return Spectrum(between(sung(copy.gestures, copy.voice), 0.2, 0.45)).pitch_hz();
+  };
+  const double before = pitch();
+  copy.voice.shift_cents = 100;
+  EXPECT_NEAR(cents(pitch(), before), 100, 0.5);
+}
+
+TEST(BirdFit, TakesAGammaOnlyIfBothHalvesAgreeOnIt) {
+  const auto song = [](double gamma) {
+    const std::vector<float> sound = sung(scales(), VoiceSettings(SettingList{{"gamma", gamma}}));
+    MemorySound reader(sound);
+    const Analysis analysis = analyse(reader);
+    return SongSamples{harmonic_samples(reader, analysis), analysis.highest_hz()};
+  };
+  const SongSamples high = song(33000);
+  const BirdOrgan told = fit_bird(std::array{high, high}, {}, FittedTract::moving);
+  EXPECT_TRUE(told.gamma_is_told);
+  EXPECT_NEAR(VoiceSettings(told.settings).gamma / 33000, 1, 0.15);
+  const BirdOrgan untold = fit_bird(std::array{song(19000), high}, {}, FittedTract::moving);
+  EXPECT_FALSE(untold.gamma_is_told);
+  EXPECT_EQ(VoiceSettings(untold.settings).gamma, 23500);
+}
+
+TEST(ClearedSound, KeepsASongUnderARisingRumbleAndAllOfItWithNone) {
+  const std::vector<float> song =
+      harmonic_tone([](double t) { return 4000 + 2000 * t; }, {0.5}, 0.3);
+  std::vector<float> field(96000);
+  std::ranges::copy(song, field.begin() + 48000);
+  const std::vector<float> clean = field;
+  std::array<double, 2> rumble{};
+  for (std::size_t i = 0; i < field.size(); ++i) {
+    rumble[0] += 0.12 * (chance(3, i) - 0.5 - rumble[0]);
+    field[i] += static_cast<float>((1 + static_cast<double>(i) / 96000) *
+                                   (rumble[1] += 0.12 * (rumble[0] - rumble[1])));
+  }
+  const auto through = [](Wave sound, bool clears) {
+    MemorySound source(sound);
+    ClearedSound cleared(source, {}, clears);
+    std::vector<float> all;
+    cleared.rewind();
+    for (auto part = cleared.read(); !part.empty(); part = cleared.read())
+      all.insert(all.end(), part.begin(), part.end());
+    return all;
+  };
+  EXPECT_NEAR(rms(through(clean, false)) / rms(clean), 1, 0.01);
+  EXPECT_LT(correlation(field, clean), 0.3);
+  EXPECT_GT(correlation(through(field, true), clean), 0.8);
 }
 
 struct Bird {

@@ -52,6 +52,8 @@ Message any_message(std::mt19937& random, std::int64_t ms) {
                                       to("set", {"mask_db", -40}),
                                       to("set", {"path", ms % 3 == 0 ? "model" : "direct"}),
                                       to("set", {"gain_db", 60}),
+                                      to("set", {"sound_timbre", "follow"}),
+                                      to("band3", {-20}),
                                       to("trigger", {}),
                                       to("sing", {ms % 2 == 0 ? "cpg" : "pendulums"}),
                                       to("set", {"preset", "gardner2001"}),

@@ -1,0 +1,174 @@
+#include "analysis/report/report_figures.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/plot/panel.hpp"
+#include "analysis/plot/sonogram_image.hpp"
+#include "protocol/bad_input.hpp"
+
+namespace syrinx {
+namespace {
+
+constexpr Colour grey = 0x777777, blue = 0x0072B2, red = 0xD55E00, green = 0x009E73;
+constexpr int figure_width = 960, figure_height = 380;
+constexpr Box plot_box{115, 15, 660, 290};
+
+Panel day_panel(Canvas& canvas, const BirdSummary& bird, Axis y) {
+  const Panel panel(canvas, plot_box,
+                    {fmt::format("Day (1 is {})", date_text(bird.days.begin()->first)), 0.4,
+                     bird.number_of(bird.days.rbegin()->first) + 0.6, 1},
+                    std::move(y));
+  panel.draw_grid();
+  panel.draw_axes(true);
+  return panel;
+}
+
+/// Each as dots that are joined up.
+std::string curves_figure(const BirdSummary& bird, Axis y, std::vector<Curve> curves) {
+  Canvas canvas(figure_width, figure_height, Canvas::Medium::vectors);
+  const Panel panel = day_panel(canvas, bird, std::move(y));
+  panel.draw(curves);
+  for (Curve& curve : curves) curve = {"", curve.colour, curve.points, true, 9};
+  panel.draw(curves);
+  return canvas.svg();
+}
+
+/// Empty if every day has none.
+template <class Count>
+std::string bars_figure(const BirdSummary& bird, const char* label,
+                        Count BirdSummary::Day::* field) {
+  double most = 0;
+  for (const auto& [date, day] : bird.days) most = std::max(most, static_cast<double>(day.*field));
+  if (most == 0) return {};
+  Canvas canvas(figure_width, figure_height, Canvas::Medium::vectors);
+  const Panel panel = day_panel(canvas, bird, {label, 0, 1.1 * most});
+  for (const auto& [date, day] : bird.days)
+    panel.draw_bar(bird.number_of(date) - 0.35, bird.number_of(date) + 0.35,
+                   static_cast<double>(day.*field), blue);
+  return canvas.svg();
+}
+
+/// Points that share a day stand side by side.
+double place_of(const PitchCourse::Point& point, const PitchCourse& course,
+                const BirdSummary& bird) {
+  const auto first = std::ranges::find(course.points, point.day, &PitchCourse::Point::day);
+  const auto count = std::ranges::count(course.points, point.day, &PitchCourse::Point::day);
+  const double share = (static_cast<double>(&point - &*first) + 0.5) / static_cast<double>(count);
+  return bird.number_of(point.day) + 0.6 * (share - 0.5);
+}
+
+Colour colour_of(const std::string& phase) {
+  if (phase == "baseline") return grey;
+  if (phase == "washout") return blue;
+  return phase == "hold" ? red : green;
+}
+
+constexpr double example_before_ms = 100, example_ms = 250;
+
+void draw_example(Canvas& canvas, Box box, const SoundPlace& place) {
+  const std::vector<float> sound = place.read(-example_before_ms / 1000, example_ms / 1000);
+  if (std::ranges::all_of(sound, [](float sample) { return sample == 0; })) {
+    canvas.text({box.left + 10, box.top + 15}, "silence", {.size = 16, .colour = grey});
+    return;
+  }
+  MemorySound reader(sound);
+  draw_sonogram(canvas, box, sonogram_of(reader, std::llround(example_ms), 200));
+}
+
+}  // namespace
+
+std::string pitch_figure(const BirdSummary& bird, const PitchCourse& course) {
+  if (course.points.empty()) return {};
+  std::vector<double> reach{0};
+  std::vector<Curve> curves{
+      {"", grey, {{0.4, 0}, {bird.number_of(bird.days.rbegin()->first) + 0.6, 0}}, false, 1}};
+  std::vector<Curve> means;
+  for (const PitchCourse::Point& point : course.points) {
+    const double x = place_of(point, course, bird);
+    const auto [mean, low, high] = point.cents;
+    const std::string& kind = point.phase.kind;
+    reach.insert(reach.end(), {mean, low, high});
+    curves.push_back({"", colour_of(kind), {{x, low}, {x, high}}, false, 2});
+    if (std::ranges::count(means, kind, &Curve::name) == 0)
+      means.push_back({kind, colour_of(kind), {}, true, 11});
+    std::ranges::find(means, kind, &Curve::name)->points.push_back({x, mean});
+  }
+  Canvas canvas(figure_width, figure_height, Canvas::Medium::vectors);
+  const Panel panel =
+      day_panel(canvas, bird, Axis::around("Pitch (cents from baseline)", reach, 20));
+  panel.draw(curves);
+  panel.draw(means);
+  return canvas.svg();
+}
+
+std::string threshold_figure(const BirdSummary& bird, const SyllableSummary& syllable,
+                             const PitchCourse& course) {
+  std::vector<Curve> curves{{"threshold", green, {}, false}, {"mean pitch", blue, {}, false}};
+  for (const auto& [date, day] : syllable.days) {
+    if (day.thresholds > 0)
+      curves[0].points.push_back(
+          {bird.number_of(date), day.threshold_sum_hz / static_cast<double>(day.thresholds)});
+  }
+  if (curves[0].points.empty()) return {};
+  for (const PitchCourse::Point& point : course.points)
+    curves[1].points.push_back(
+        {place_of(point, course, bird), course.baseline_hz * std::exp2(point.cents.mean / 1200)});
+  std::vector<double> reach;
+  for (const Curve& curve : curves) {
+    for (const Point point : curve.points) reach.push_back(point.y);
+  }
+  return curves_figure(bird, Axis::around("Pitch (Hz)", reach, 10), std::move(curves));
+}
+
+std::string hit_rate_figure(const BirdSummary& bird, const SyllableSummary& syllable) {
+  std::vector<Curve> curves{{"met the rule", grey, {}, false}, {"hit", red, {}, false}};
+  for (const auto& [date, day] : syllable.days) {
+    const double each = 100 / static_cast<double>(day.renditions);
+    curves[0].points.push_back({bird.number_of(date), each * static_cast<double>(day.met)});
+    curves[1].points.push_back({bird.number_of(date), each * static_cast<double>(day.hits)});
+  }
+  return curves_figure(bird, {"Renditions (%)", -3, 103}, std::move(curves));
+}
+
+std::string songs_figure(const BirdSummary& bird) {
+  return bars_figure(bird, "Songs (bouts)", &BirdSummary::Day::songs);
+}
+
+std::string noise_figure(const BirdSummary& bird) {
+  return bars_figure(bird, "Noise (s)", &BirdSummary::Day::noise_s);
+}
+
+std::string examples_figure(std::vector<Rendition> examples, std::vector<std::string>& damage) {
+  if (examples.empty()) return {};
+  std::ranges::sort(examples, {}, [](const Rendition& each) { return each.time.seconds; });
+  Canvas canvas(1920, 620, Canvas::Medium::vectors);
+  for (std::size_t i = 0; i < examples.size(); ++i) {
+    const Rendition& example = examples[i];
+    const double left = 115 + 455 * static_cast<double>(i);
+    canvas.text({left, 20},
+                fmt::format("{}, {:.0f} Hz", date_text(example.time.local_day), example.pitch_hz));
+    for (const bool is_sung : {true, false}) {
+      const Box box{left, is_sung ? 45.0 : 310.0, 400, 240};
+      try {
+        if (const std::optional<SoundPlace>& place = is_sung ? example.sung : example.heard)
+          draw_example(canvas, box, *place);
+      } catch (const BadInput& error) {
+        damage.emplace_back(error.what());
+      }
+      const char* row = is_sung ? "Sung (kHz)" : "Played (kHz)";
+      const Panel panel(
+          canvas, box,
+          {"From the decision (ms)", -example_before_ms, example_ms - example_before_ms},
+          {i == 0 ? row : "", 0, Sonogram::top_hz / 1000});
+      panel.draw_axes(!is_sung);
+      if (is_sung)
+        panel.draw(std::vector<Curve>{{"", green, {{0, example.pitch_hz / 1000}}, true, 10}});
+    }
+  }
+  return canvas.svg();
+}
+
+}  // namespace syrinx

@@ -1,0 +1,36 @@
+// Cuts the bouts out of records, each as a sound file with a file of labels beside it.
+#pragma once
+
+#include "analysis/report/record_scan.hpp"
+
+namespace syrinx {
+
+class SongExport final : public RecordListener {
+ public:
+  struct Options {
+    std::string folder;
+    std::string bird{};  ///< Empty for all.
+    std::size_t least_renditions = 3;
+    std::size_t every = 1;  ///< One in so many is kept.
+  };
+
+  /// What cannot be read is added to `damage`.
+  SongExport(Options options, std::vector<std::string>& damage)
+      : options_(std::move(options)), damage_(damage) {}
+
+  void on_rendition(const Rendition& rendition) override;
+  void on_record_end(const Path& record, const LogTime& last) override;
+
+  /// By bird.
+  [[nodiscard]] const std::map<std::string, std::size_t>& written() const { return written_; }
+
+ private:
+  void end_song(std::vector<Rendition>& song);
+
+  Options options_;
+  std::vector<std::string>& damage_;
+  std::map<std::string, std::vector<Rendition>> songs_;  ///< Each bird's, while it lasts.
+  std::map<std::string, std::size_t> found_, written_;
+};
+
+}  // namespace syrinx

@@ -1,0 +1,49 @@
+// `export`: the songs in records, with their labels.
+#include "analysis/report/song_export.hpp"
+#include "clients/cli/commands.hpp"
+
+namespace syrinx {
+namespace {
+
+struct ExportOptions : SongExport::Options {
+  std::vector<std::string> records;
+};
+
+Report run_export(const ExportOptions& options) {
+  Report report;
+  SongExport songs(options, report.warnings);
+  scan_records(records_by_time(options.records, report.warnings),
+               std::array<RecordListener*, 1>{&songs}, report.warnings);
+  if (songs.written().empty())
+    report.failure = fmt::format(
+        "found no bout with its sound and at least {} renditions; see --bird and --least",
+        options.least_renditions);
+  report.json = {{"output", options.folder}, {"songs", songs.written()}};
+  for (const auto& [bird, count] : songs.written())
+    report.line("wrote {} songs and their labels to {}", count,
+                (Path(options.folder) / bird).string());
+  return report;
+}
+
+}  // namespace
+
+void add_export(Commands& commands) {
+  const auto [flags, options] =
+      commands.add("export", "Cut the songs out of records, with their labels", run_export);
+  flags
+      .add_option("records", options.records, "Records, or the folders that were given to --record")
+      ->required()
+      ->type_name("RECORDS");
+  flags.add_option("-o,--output", options.folder, "It gets a folder for each bird")
+      ->required()
+      ->type_name("FOLDER");
+  flags.add_option("--bird", options.bird, "Only this voice's songs")->type_name("NAME");
+  flags.add_option("--least", options.least_renditions, "The fewest renditions that make a song")
+      ->check(CLI::Range(1, 1000))
+      ->capture_default_str();
+  flags.add_option("--every", options.every, "Keep one song in so many")
+      ->check(CLI::Range(1, 1000000))
+      ->capture_default_str();
+}
+
+}  // namespace syrinx

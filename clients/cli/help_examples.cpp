@@ -1,0 +1,47 @@
+// The example at the end of each command's --help.
+#include <map>
+
+#include "clients/cli/commands.hpp"
+
+namespace syrinx {
+
+void add_examples(CLI::App& app) {
+  const std::map<std::string, const char*> examples{
+      {"syrinx", "sing zebra-finch -o song.wav --plot"},
+      {"render", "render gestures.csv -o song.wav --set shift_cents=100"},
+      {"sing", "sing zebra-finch -o song.wav --plot"},
+      {"map", "map -o map.png"},
+      {"play", "play song.wav --experiment -o heard.wav"},
+      {"status", "status --json"},
+      {"identify", "identify"},
+      {"latency", "latency"},
+      {"fit", "fit song.wav -o gestures.csv --plot"},
+      {"compare", "compare song.wav copy.wav --plot"},
+      {"gamma", "gamma song.wav"},
+      {"calibrate", "calibrate rig.wav -o bird.toml --plot"},
+      {"surrogate", "surrogate song.wav -o rig.wav"},
+      {"label", "label songs -o labels"},
+      {"learn", "learn songs --labels labels -o bird.detector"},
+      {"detect", "detect songs --detector bird.detector -o triggers.csv"},
+      {"rehearse", "rehearse songs --config rig.toml --labels labels --plot"},
+      {"replay", "replay records"},
+      {"report", "report records -o report"},
+      {"export", "export records -o songs --every 20"},
+      {"bridge", "bridge intan emg_left=A-000 pressure=ANALOG-IN-1"},
+      {"c6713", "bridge c6713 /dev/ttyUSB0"},
+      {"intan", "bridge intan emg_left=A-000 pressure=ANALOG-IN-1"},
+      {"open-ephys", "bridge open-ephys emg_left=CH1 pressure=33"},
+      {"midi", "bridge midi Keystation --voices 8"},
+      {"rtp", "rtp bird -o bird.sdp"},
+      {"settings", "settings"}};
+  for (std::vector<CLI::App*> left{&app}; !left.empty();) {
+    CLI::App* command = left.back();
+    left.pop_back();
+    const std::string note = command->get_footer();
+    command->footer(fmt::format("{}{}Example:\n  syrinx {}", note, note.empty() ? "" : "\n\n",
+                                examples.at(command->get_name())));
+    for (CLI::App* inner : command->get_subcommands({})) left.push_back(inner);
+  }
+}
+
+}  // namespace syrinx

@@ -1,0 +1,115 @@
+#include "server/gesture/shape_matcher.hpp"
+
+#include <algorithm>
+#include <numbers>
+#include <numeric>
+
+#include "server/dsp/decibels.hpp"
+
+namespace syrinx {
+namespace {
+
+/// A band in which neither sound has anything sinks back by this much of a step's share.
+constexpr float relaxing_share = 0.04F;
+/// Under the strongest bin's power. What lies deeper is not worth copying.
+constexpr float deepest_bin = 1e-5F;
+/// Of the breath's power in a bin, where the source's whole is 1.
+constexpr float least_noise = 4e-8F, most_noise_in_bin = 0.5F / bin_count;
+
+using BandPowers = std::array<float, tract_band_count>;
+
+struct BandGrid {
+  BandGrid() {
+    const auto pitch = [](double hz) { return std::tan(std::numbers::pi * hz / analysis_rate); };
+    for (std::size_t bin = 1; bin < bin_count; ++bin) {
+      const double hz = static_cast<double>(bin) * bin_hz;
+      for (std::size_t band = 0; band < tract_band_count; ++band) {
+        const double centre = band_hz(static_cast<double>(band));
+        const double ratio = pitch(hz) / pitch(centre);
+        detuning[band][bin] = static_cast<float>(std::pow(band_q(band) * (ratio - 1 / ratio), 2));
+        if (hz < centre || band + 1 == tract_band_count) continue;
+        below[bin] = band;
+        share_above[bin] = static_cast<float>(
+            std::min((hz - centre) / (band_hz(static_cast<double>(band + 1)) - centre), 1.0));
+      }
+    }
+  }
+
+  /// Each bin is shared between the two bands that it lies between.
+  [[nodiscard]] BandPowers powers_of(const Bins& bins) const {
+    BandPowers powers{};
+    for (std::size_t bin = first_song_bin; bin < bin_count; ++bin) {
+      powers[below[bin]] += (1 - share_above[bin]) * bins[bin];
+      powers[below[bin] + 1] += share_above[bin] * bins[bin];
+    }
+    return powers;
+  }
+
+  std::array<Bins, tract_band_count> detuning{};
+  std::array<std::size_t, bin_count> below{};
+  Bins share_above{};
+};
+
+const BandGrid& band_grid() {
+  static const BandGrid grid;
+  return grid;
+}
+
+float total_of(const Bins& bins) {
+  return std::reduce(bins.begin() + first_song_bin, bins.end()) + 1e-30F;
+}
+
+}  // namespace
+
+void ShapeMatcher::prepare() { band_grid(); }
+
+Bins ShapeMatcher::response() const {
+  Bins gains;
+  gains.fill(1);
+  for (std::size_t band = 0; band < tract_band_count; ++band) {
+    const float gain = from_power_db(shape_[band] / 2);
+    const Bins& detuning = band_grid().detuning[band];
+    for (std::size_t bin = 0; bin < bin_count; ++bin)
+      gains[bin] *= (detuning[bin] + gain) / (detuning[bin] + 1 / gain);
+  }
+  gains[0] = 1;
+  return gains;
+}
+
+void ShapeMatcher::approach(const Bins& wanted, const Bins& source, const Bins& floor,
+                            float noise_share, Pace pace) {
+  const BandGrid& grid = band_grid();
+  const float wanted_total = total_of(wanted);
+  const float source_scale = 1 / total_of(source);
+  Bins floors;
+  const float deepest = deepest_bin * std::ranges::max(wanted);
+  for (std::size_t bin = 0; bin < bin_count; ++bin)
+    floors[bin] = std::max(floor[bin], deepest) / wanted_total + 1e-12F;
+  const BandPowers floor_powers = grid.powers_of(floors);
+  const BandPowers wanted_powers = grid.powers_of(wanted);
+
+  for (int step = 0; step < pace.steps; ++step) {
+    // Breath is white, and half of it lies above these bins.
+    const Bins gains = response();
+    Bins sung;
+    for (std::size_t bin = 0; bin < bin_count; ++bin)
+      sung[bin] = source_scale * source[bin] * gains[bin];
+    const float voiced = total_of(sung);
+    const float noise = std::clamp(noise_share / (1 - noise_share) * voiced / total_of(gains),
+                                   least_noise, most_noise_in_bin);
+    shape_[breath_index] = std::sqrt(noise * 2 * bin_count);
+    for (std::size_t bin = 0; bin < bin_count; ++bin) sung[bin] += noise * gains[bin];
+
+    const BandPowers sung_powers = grid.powers_of(sung);
+    const float sung_total = total_of(sung);
+    for (std::size_t band = 0; band < tract_band_count; ++band) {
+      const float error_db = power_db((wanted_powers[band] / wanted_total + floor_powers[band]) /
+                                      (sung_powers[band] / sung_total + floor_powers[band]));
+      shape_[band] =
+          std::clamp((1 - relaxing_share * pace.share) * shape_[band] + pace.share * error_db,
+                     -widest_band_db, widest_band_db);
+    }
+  }
+}
+
+}  // namespace syrinx

@@ -1,0 +1,108 @@
+#include "server/gesture/timbre_follower.hpp"
+
+#include <kiss_fft.h>
+
+#include <cstdlib>
+#include <memory>
+#include <numbers>
+
+#include "server/dsp/filters.hpp"
+
+namespace syrinx {
+namespace {
+
+constexpr double highest_heard_rate = 50000;
+constexpr double window_s = 0.0053;
+constexpr double interval_s = 0.001;
+/// The window's skirts, in bins.
+constexpr double line_width = 2;
+/// Of the last spectrum in the next. Bands that moved faster would make the copy rough.
+constexpr float spectrum_memory = 0.5F, following_share = 0.25F;
+/// Under this periodicity, the copy gets breath.
+constexpr float rough_periodicity = 0.6F;
+
+/// A transform out of place only reads its plan, so all threads can share one.
+kiss_fft_cfg plan_of(std::size_t size) {
+  static const std::unique_ptr<kiss_fft_state, void (*)(void*)> plan(
+      kiss_fft_alloc(static_cast<int>(size), 0, nullptr, nullptr), std::free);
+  return plan.get();
+}
+
+/// As the window would see them.
+Bins lines_of(const Harmonics& powers, double hz) {
+  Bins bins{};
+  for (std::size_t k = 1; k <= powers.size(); ++k) {
+    const double centre = static_cast<double>(k) * hz / bin_hz;
+    const auto last = std::min(static_cast<std::size_t>(centre + 4 * line_width) + 1, bin_count);
+    for (auto bin = static_cast<std::size_t>(std::max(centre - 4 * line_width, 0.0)); bin < last;
+         ++bin) {
+      const auto off = static_cast<float>((static_cast<double>(bin) - centre) / line_width);
+      bins[bin] += powers[k - 1] * std::exp(-off * off / 2);
+    }
+  }
+  return bins;
+}
+
+}  // namespace
+
+void TimbreFollower::prepare() {
+  plan_of(transform_size);
+  ShapeMatcher::prepare();
+}
+
+TimbreFollower::TimbreFollower(double rate, double hop_s)
+    : thinning_(static_cast<std::size_t>(std::ceil(rate / highest_heard_rate))),
+      rate_(rate / static_cast<double>(thinning_)),
+      hop_s_(hop_s) {
+  const std::span window = std::span(window_).last(
+      std::clamp<std::size_t>(std::lround(window_s * rate_), 1, transform_size));
+  for (std::size_t i = 0; i < window.size(); ++i)
+    window[i] =
+        static_cast<float>(std::pow(std::sin(std::numbers::pi * (static_cast<double>(i) + 0.5) /
+                                             static_cast<double>(window.size())),
+                                    2));
+}
+
+void TimbreFollower::hear(double sample) {
+  pending_ += sample;
+  if (++pending_count_ < thinning_) return;
+  past_[heard_++ % transform_size] = static_cast<float>(pending_);
+  pending_ = 0;
+  pending_count_ = 0;
+}
+
+Bins TimbreFollower::spectrum() const {
+  std::array<kiss_fft_cpx, transform_size> samples;
+  std::array<kiss_fft_cpx, transform_size> transform;
+  for (std::size_t i = 0; i < transform_size; ++i)
+    samples[i] = {window_[i] * past_[(heard_ + i) % transform_size], 0};
+  kiss_fft(plan_of(transform_size), samples.data(), transform.data());
+  std::array<float, transform_size / 2 + 1> powers{};
+  for (std::size_t i = 0; i + 1 < powers.size(); ++i)
+    powers[i] = transform[i].r * transform[i].r + transform[i].i * transform[i].i;
+  Bins bins{};
+  for (std::size_t bin = first_song_bin; bin < bin_count; ++bin)
+    bins[bin] = static_cast<float>(
+        value_at(powers, static_cast<double>(bin) * bin_hz / rate_ * transform_size));
+  return bins;
+}
+
+void TimbreFollower::update(Pitch pitch, const Loudness& copy) {
+  const bool is_onset = age_s_ == 0;
+  const bool is_due = age_s_ >= due_s_;
+  age_s_ += hop_s_;
+  if (!is_due) return;
+  due_s_ += interval_s;
+  const float memory = is_onset ? 0 : spectrum_memory;
+  const Bins now = spectrum();
+  for (std::size_t bin = 0; bin < bin_count; ++bin)
+    heard_power_[bin] = std::lerp(now[bin], heard_power_[bin], memory);
+  Bins floor;
+  floor.fill(1e-4F * std::ranges::max(heard_power_));
+  if (is_onset) matcher_ = {};
+  matcher_.approach(heard_power_, lines_of(copy.harmonic_powers(pitch.hz), pitch.hz), floor,
+                    std::clamp(rough_periodicity - pitch.periodicity, 0.0F, rough_periodicity),
+                    {is_onset ? 4 : 1, following_share});
+}
+
+}  // namespace syrinx

@@ -1,0 +1,176 @@
+// From a simulated bird, through the daemon and its record, to the report.
+#include <fstream>
+#include <random>
+
+#include "analysis/report/report_folder.hpp"
+#include "analysis/report/song_export.hpp"
+#include "analysis/syllables/label_file.hpp"
+#include "protocol/text.hpp"
+#include "server/files/detector_file.hpp"
+#include "server/record/record_writer.hpp"
+#include "tests/support/expect.hpp"
+#include "tests/support/trials.hpp"
+#include "tests/support/whistles.hpp"
+
+namespace syrinx::test::report_test {
+namespace {
+
+/// Takes a simulated daemon's entries to another day.
+class DatedRecord final : public RecordSink {
+ public:
+  DatedRecord(const std::string& folder, int day)
+      : later_(std::chrono::hours(24 * day + 4)),
+        writer_({folder, 600, "bouts", 0.2, 0.2},
+                WallTime(std::chrono::seconds(1800000000)) + later_, {}) {}
+  void add(Entry entry) override {
+    entry.wall += later_;
+    writer_.add(std::move(entry));
+  }
+
+ private:
+  std::chrono::hours later_;
+  RecordWriter writer_;
+};
+
+class BirdReport : public testing::Test {
+ protected:
+  /// The daemon is started afresh each day. A day has 8 targets, and the baseline ends with the
+  /// third.
+  void live(int days, double cents_a_day) {
+    DetectorModel detector = whistle_detector();
+    detector.kinds[2].label = "=<i>";
+    std::ignore = folder.write("bird.detector", detector_text(detector));
+    const Config config = experiment_config(folder, R"(duration_ms = 10
+        catch_share = 0.25
+        alteration.mask_db = -20
+        trigger = {detector = 'bird.detector', label = 'b', pitch_below_hz = 3060}
+        phase = [{kind = "baseline", trials = 24}, {kind = "hold"}])");
+    std::mt19937 random(1);
+    std::normal_distribution<double> normal;
+    for (int day = 0; day < days; ++day) {
+      const double today = cents_a_day * std::max(day - 2, 0) + 3 * normal(random);
+      double bout = 0;
+      const Signal song = whistled("abbc abbc abbc abbc", [&](int number) {
+        if (number % 2 == 0) bout = 6 * normal(random);
+        return today + bout + 5 * normal(random);
+      });
+      DatedRecord record(folder / "records", day);
+      Simulation simulation = configured(config);
+      simulation.record_sink = &record;
+      simulation.records = true;
+      simulation.inputs = 1;
+      simulation.heard = song.samples;
+      simulation.policy.named["a"].input_sound = 1;
+      simulation.policy.named["a"].gain_db = day < 5 ? -60 : -66;
+      SimulatedDaemon daemon(simulation);
+      daemon.run_until(song.seconds());
+      daemon.shut_down();
+      daemon.run_until(song.seconds() + 0.1);
+    }
+  }
+
+  std::vector<BirdResult> report_of(const std::vector<std::string>& folders) {
+    return write_report(records_by_time(folders, damage), folder / "report", damage);
+  }
+
+  /// No cell here holds a comma.
+  std::vector<std::map<std::string, std::string>> rows_of(const std::string& table) {
+    const std::string text = read_text(folder / ("report/" + table));
+    const std::vector<std::string_view> lines = split(text, '\n');
+    const std::vector<std::string_view> headings = split(lines[0], ',');
+    std::vector<std::map<std::string, std::string>> rows(lines.size() - 2);
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      const std::vector<std::string_view> cells = split(lines[i + 1], ',');
+      EXPECT_EQ(cells.size(), headings.size());
+      for (std::size_t k = 0; k < headings.size(); ++k)
+        rows[i][std::string(headings[k])] = cells.at(k);
+    }
+    return rows;
+  }
+
+  Folder folder;
+  std::vector<std::string> damage;
+};
+
+TEST_F(BirdReport, CoversTheDriftOfABirdThatLearns) {
+  live(10, 8);
+  const BirdResult bird = report_of({folder / "records"}).at(0);
+  EXPECT_EQ(bird.days, 10);
+  EXPECT_EQ(bird.renditions, 160);
+  const PitchCourse& course = bird.targets.at(0).second;
+  const auto covers = [](Estimate estimate, double truth) {
+    return 0 < estimate.low && estimate.low < truth && truth < estimate.high;
+  };
+  EXPECT_TRUE(covers(course.points.back().cents, 56)) << describe_course(course);
+  EXPECT_TRUE(covers(course.drifts.at(0).cents_a_day, 8)) << describe_course(course);
+  EXPECT_THAT(bird.caveats,
+              testing::Contains("The experiment did not run for 216.0 hours in all."));
+  EXPECT_THAT(bird.caveats, testing::Contains(HasSubstr("settings/gain_db became -66")));
+  EXPECT_THAT(damage, testing::IsEmpty());
+}
+
+TEST_F(BirdReport, ShowsNothingForABirdThatDoesNot) {
+  live(10, 0);
+  const PitchCourse course = report_of({folder / "records"}).at(0).targets.at(0).second;
+  for (const Estimate estimate : {course.points.back().cents, course.drifts.at(0).cents_a_day})
+    EXPECT_LT(estimate.low * estimate.high, 0) << describe_course(course);
+}
+
+TEST_F(BirdReport, RowsPointAtTheirSoundAndNamesStayText) {
+  live(4, 0);
+  std::filesystem::copy(folder / "records", folder / "spare",
+                        std::filesystem::copy_options::recursive);
+  const Path last = records_by_time(std::vector{folder / "records"}, damage).back();
+  std::ofstream(last / "log-000001.jsonl", std::ios::app) << "garbled\n{\"event\":\"rendi";
+  EXPECT_EQ(report_of({folder / "records", folder / "spare"}).at(0).trials, 32);
+  EXPECT_EQ(damage.size(), 5);
+
+  int hits = 0;
+  for (auto& row : rows_of("trials.csv")) {
+    const auto sound = [&](const std::string& track, double from_s, double seconds) {
+      return SoundPlace{row[track + "_file"], std::stol(row[track + "_frame"]), 48000, 1}.read(
+          from_s, seconds);
+    };
+    EXPECT_NEAR(cents(pitch_hz(sound("sung", -0.015, 0.04), 48000), std::stod(row["pitch_hz"])), 0,
+                2);
+    EXPECT_EQ(rms(sound("heard", 0, 0.012)) > 0.01, row["hit"] == "1");
+    EXPECT_EQ(row["duration_ms"], "10.00");
+    hits += row["hit"] == "1" ? 1 : 0;
+  }
+  EXPECT_GT(hits, 3);
+  EXPECT_EQ(rows_of("renditions.csv").at(3)["label"], "'=<i>");
+  const std::string page = read_text(folder / "report/report.html");
+  EXPECT_THAT(page, testing::Not(HasSubstr("<i>")));
+  EXPECT_THAT(page, HasSubstr("<tr><td>b</td><td>24</td><td>0.500</td><td>0.500</td></tr>"));
+  EXPECT_THAT(page, HasSubstr("below 3060 Hz. A trial applied noise at -20.0 dBFS RMS, for 10 ms"));
+  EXPECT_THAT(read_text(folder / "report/figures/a-b-pitch.svg"), HasSubstr("</svg>"));
+}
+
+TEST_F(BirdReport, ReadsTheFirstReleasesRecord) {
+  const BirdResult bird = report_of({SOURCE_FOLDER "/tests/releases/0.1.0/record"}).at(0);
+  EXPECT_EQ(bird.trials, 10);
+  auto row = rows_of("renditions.csv").at(0);
+  const SoundPlace sung{row["sung_file"], std::stol(row["sung_frame"]), 16000, 1};
+  EXPECT_EQ(row["pitch_hz"], "2399.96");
+  EXPECT_NEAR(cents(pitch_hz(sung.read(0, 0.02), 48000), 2400), 0, 10);
+}
+
+TEST_F(BirdReport, ExportsEachBoutWithItsLabels) {
+  live(1, 0);
+  SongExport songs({folder / "songs"}, damage);
+  scan_records(records_by_time(std::vector{folder / "records"}, damage),
+               std::array<RecordListener*, 1>{&songs}, damage);
+  EXPECT_EQ(songs.written().at("a"), 4);
+  for (const auto& file : std::filesystem::directory_iterator(folder / "songs/a")) {
+    if (file.path().extension() != ".csv") continue;
+    std::string names;
+    for (const Label& label : read_labels(file)) {
+      names += label.name == no_label ? "" : label.name;
+      EXPECT_NEAR(label.offset_s - label.onset_s, 0.06, 0.008);
+    }
+    EXPECT_THAT(names, testing::StartsWith("abb=<i>"));
+  }
+}
+
+}  // namespace
+}  // namespace syrinx::test::report_test
