@@ -135,7 +135,7 @@ int run(int argc, char** argv) {
   CLI::App app(
       "Sings the gestures that it is sent over OSC, to a sound card and back over the network.",
       "syrinxd");
-  app.footer("Example:\n  syrinxd --config rig.toml --record records");
+  app.footer("Example: syrinxd --config rig.toml --record records");
   DaemonOptions options;
   std::string config;
   bool list_devices = false;

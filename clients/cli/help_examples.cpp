@@ -38,9 +38,11 @@ void add_examples(CLI::App& app) {
     CLI::App* command = left.back();
     left.pop_back();
     const std::string note = command->get_footer();
-    command->footer(fmt::format("{}{}Example:\n  syrinx {}", note, note.empty() ? "" : "\n\n",
+    command->footer(fmt::format("{}{}Example: syrinx {}", note, note.empty() ? "" : "\n\n",
                                 examples.at(command->get_name())));
-    for (CLI::App* inner : command->get_subcommands({})) left.push_back(inner);
+    for (CLI::App* inner : command->get_subcommands({})) {
+      if (!inner->get_name().empty()) left.push_back(inner);  // A group of flags has no name.
+    }
   }
 }
 

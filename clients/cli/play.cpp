@@ -6,6 +6,7 @@
 #include "clients/cli/borrowed_voice.hpp"
 #include "clients/cli/interruption.hpp"
 #include "clients/cli/pictures.hpp"
+#include "server/files/sound_file.hpp"
 #include "server/files/sound_writer.hpp"
 
 namespace syrinx {
@@ -122,7 +123,10 @@ struct PlayOptions : StreamOptions {
 
 Report run_play(const PlayOptions& options) {
   if (!options.output.empty()) check_sound_output(options.output);
-  const Input input = open_input(options.inputs, options.hints, options.excerpt);
+  InputHints hints = options.hints;
+  if (options.tries_experiment && hints.layout.empty() && is_sound_file(options.inputs.front()))
+    hints.layout = "sound";
+  const Input input = open_input(options.inputs, hints, options.excerpt);
   Report report = stream_through_daemon(read_all(*input.reader, options.inputs.front()),
                                         options.inputs.front(), options);
   report.add_warnings(input.reader->warnings());

@@ -149,7 +149,9 @@ void replace_file(const Path& path, const std::function<void(const Path& draft)>
     return;
   }
   const Path target = fs::weakly_canonical(path);  // A link keeps pointing at the new file.
-  const Path draft = Path(target).replace_filename(fmt::format(".syrinx-{}.part", gettid()));
+  thread_local unsigned drafts = 0;                // One file may be written while another is.
+  const Path draft =
+      Path(target).replace_filename(fmt::format(".syrinx-{}-{}.part", gettid(), ++drafts));
   try {
     write(draft);
     fs::rename(draft, target);

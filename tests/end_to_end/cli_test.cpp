@@ -173,7 +173,7 @@ TEST(Manual, EachHelpHasAnExampleWhoseFlagsItKnows) {
   for (Words words : commands) {
     words.emplace_back("--help");
     const std::string help = run(words).out;
-    const std::size_t example = help.find("Example:\n  syrinx");
+    const std::size_t example = help.find("Example: syrinx");
     ASSERT_NE(example, std::string::npos) << words[1];
     std::istringstream typed(help.substr(example));
     for (std::string word; typed >> word;)

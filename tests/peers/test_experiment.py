@@ -36,7 +36,8 @@ def play(start, daemon, song, *flags):
 def test_a_recording_tries_the_rig_and_python_reads_it_across_a_restart(start, song, tmp_path):
     for _ in range(2):
         daemon = Daemon(start, "--record", tmp_path / "records", bird=EXPERIMENT)
-        assert "--experiment does that" in play(start, daemon, song)["warnings"][-1]
+        passed_by = play(start, daemon, song, "--layout", "sound")
+        assert "--experiment does that" in passed_by["warnings"][-1]
         tried = play(start, daemon, song, "--experiment")
         assert tried["trials"] == 2
         assert not any("gate" in warning for warning in tried.get("warnings", []))

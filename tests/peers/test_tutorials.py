@@ -12,6 +12,7 @@ import soundfile
 from programs import BUILD, ROOT, cents, free_port, pitch_hz
 
 PRIVATE_PROGRAMS = """set -e
+trap 'kill $(jobs -p) 2>/dev/null || true' EXIT
 syrinxd() { exec "$BIN/syrinxd" "$@" --audio none --port "$PORT" --web off 2>daemon.log; }
 sleep() { until grep -qs listening daemon.log; do command sleep 0.1; done; }
 pd() { timeout 3 pd -nogui -noaudio -nomidi -noprefs -nrt "$@" || [ $? = 124 ]; }
@@ -46,7 +47,7 @@ def test_contingent_noise(start, tmp_path):
     follow(start, "contingent-noise.md")
     with open(tmp_path / "report/renditions.csv") as file:
         targets = [row for row in csv.DictReader(file) if row["trigger"]]
-    assert len(targets) == 8
+    assert len(targets) == 16
     assert {row["hit"] for row in targets} == {"0", "1"}
     for row in targets:
         assert cents(float(row["pitch_hz"]), 665) < 40
@@ -56,7 +57,7 @@ def test_contingent_noise(start, tmp_path):
 
 def test_emg(start, tmp_path):
     printed = follow(start, "emg.md")
-    assert max(map(float, re.findall(r"d_pitch\W+([\d.]+)", printed))) < 0.2
+    assert float(re.search(r"d_pitch\W+([\d.]+)", printed)[1]) < 0.2  # On the unseen half.
     assert soundfile.read(tmp_path / "live.wav")[0].std() > 0.005
 
 

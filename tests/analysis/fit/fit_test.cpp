@@ -90,15 +90,15 @@ TEST(GammaFit, FindsTheGammaOfTwoSegments) {
 }
 
 TEST(Fit, TheMovingTractCopiesTwoFormantsThatThePapersCannot) {
-  std::vector<double> levels(14, 0.02);
-  levels[2] = levels[11] = 0.5;
+  std::vector<double> levels(14, 0.1);
+  levels[2] = levels[10] = 0.6;
   const std::vector<float> song =
       in_noise(harmonic_tone([](double) { return 600; }, levels, 0.3), 60);
   const auto worst_db = [&](FittedTract tract) {
     const Copy copy = copy_of(song, {}, tract);
     const Spectrum spectrum(between(sung(copy.gestures, copy.voice), 0.15, 0.35));
     double worst = 0;
-    for (const int k : {3, 6, 8, 12})
+    for (const int k : {3, 6, 8, 11})
       worst = std::max(worst, std::abs(decibels(spectrum.near(600.0 * k) / (0.1 * levels[k - 1]))));
     return worst;
   };

@@ -141,7 +141,8 @@ TEST_F(BirdReport, RowsPointAtTheirSoundAndNamesStayText) {
   EXPECT_EQ(rows_of("renditions.csv").at(3)["label"], "'=<i>");
   const std::string page = read_text(folder / "report/report.html");
   EXPECT_THAT(page, testing::Not(HasSubstr("<i>")));
-  EXPECT_THAT(page, HasSubstr("<tr><td>b</td><td>24</td><td>0.500</td><td>0.500</td></tr>"));
+  // The baseline ends at its 24th b, so 11 of the 23 before it lead to c, and 12 to another b.
+  EXPECT_THAT(page, HasSubstr("<tr><td>b</td><td>23</td><td>0.478</td><td>0.522</td></tr>"));
   EXPECT_THAT(page, HasSubstr("below 3060 Hz. A trial applied noise at -20.0 dBFS RMS, for 10 ms"));
   EXPECT_THAT(read_text(folder / "report/figures/a-b-pitch.svg"), HasSubstr("</svg>"));
 }
@@ -150,9 +151,10 @@ TEST_F(BirdReport, ReadsTheFirstReleasesRecord) {
   const BirdResult bird = report_of({SOURCE_FOLDER "/tests/releases/0.1.0/record"}).at(0);
   EXPECT_EQ(bird.trials, 10);
   auto row = rows_of("renditions.csv").at(0);
-  const SoundPlace sung{row["sung_file"], std::stol(row["sung_frame"]), 16000, 1};
+  const SoundPlace heard{row["heard_file"], std::stol(row["heard_frame"]), 16000, 1};
+  EXPECT_EQ(row["sung_file"], "");  // It was sent pitches, and no sound.
   EXPECT_EQ(row["pitch_hz"], "2399.96");
-  EXPECT_NEAR(cents(pitch_hz(sung.read(0, 0.02), 48000), 2400), 0, 10);
+  EXPECT_NEAR(cents(pitch_hz(heard.read(0, 0.02), 48000), 2400), 0, 10);
 }
 
 TEST_F(BirdReport, ExportsEachBoutWithItsLabels) {

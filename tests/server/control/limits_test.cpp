@@ -258,8 +258,11 @@ Message any_valid_message() {
   switch (pick(5)) {
     case 0:
       return {to("gesture"), {number(), number(), number(), number()}};
-    case 1:
-      return {to(channel_names()[pick(channel_names().size() - 1)]), {number()}};
+    case 1: {
+      const std::string_view name = channel_names()[pick(channel_names().size())];
+      if (name != "sound") return {to(name), {number()}};
+      return {to("note"), {static_cast<float>(pick(128)), static_cast<float>(pick(128))}};
+    }
     case 2:
       return {to("sing"),
               {*rc::gen::element("canary", "sparrow", "ellipse", "pendulums", "cpg", "none")}};

@@ -9,20 +9,25 @@
 namespace syrinx::test::moving_tract_test {
 namespace {
 
-/// Of one harmonic of 500 Hz over another, from 0.1 s on.
+/// Its fourth harmonic is the middle of band 5.
+constexpr float pitch = 491.5;
+
+/// Of one harmonic over another, from 0.1 s on.
 double contrast_db(const std::vector<float>& sound, double hz, double other_hz) {
   const Spectrum spectrum(between(sound, 0.1, 0.3));
   return decibels(spectrum.near(hz) / spectrum.near(other_hz));
 }
 
 TEST(MovingTract, ABandRaisesItsOwnFrequencyAndLeavesPitchAndLevel) {
-  const std::vector<float> plain = sung(steady("pitch", {500}, 0.3));
-  EXPECT_TRUE(sung(steady("pitch:band5:breath", {500, 0, 0}, 0.3)) == plain);
+  const std::vector<float> plain = sung(steady("pitch", {pitch}, 0.3));
+  EXPECT_TRUE(sung(steady("pitch:band5:breath", {pitch, 0, 0}, 0.3)) == plain);
   for (const float db : {-12.0F, 12.0F}) {
-    const std::vector<float> shaped = sung(steady("pitch:band5", {500, db}, 0.3));  // At 1966 Hz.
-    EXPECT_NEAR(contrast_db(shaped, 2000, 6000) - contrast_db(plain, 2000, 6000), db, 1);
+    const std::vector<float> shaped = sung(steady("pitch:band5", {pitch, db}, 0.3));
+    EXPECT_NEAR(
+        contrast_db(shaped, 4 * pitch, 9 * pitch) - contrast_db(plain, 4 * pitch, 9 * pitch), db,
+        1);
     EXPECT_NEAR(decibels(rms(between(shaped, 0.1, 0.3)) / rms(between(plain, 0.1, 0.3))), 0, 0.3);
-    EXPECT_NEAR(pitch_hz(between(shaped, 0.1, 0.3)), 500, 0.5);
+    EXPECT_NEAR(pitch_hz(between(shaped, 0.1, 0.3)), pitch, 0.5);
   }
 }
 
@@ -36,7 +41,7 @@ TEST(MovingTract, BreathIsNoiseOnlyWhileTheLabiaSound) {
 
 /// Its loudest harmonic moves from the fourth to the twelfth.
 Signal two_vowels() {
-  std::vector<double> low(14, 0.02);
+  std::vector<double> low(14, 0.1);
   std::vector<double> high = low;
   low[3] = high[11] = 0.5;
   const auto note = [](const std::vector<double>& levels) {
@@ -54,8 +59,8 @@ TEST(FollowedTimbre, MovesTheCopysFormantAfterTheBirdsHoweverItIsCut) {
     const Spectrum spectrum(between(sound, from_s, from_s + 0.15));
     return decibels(spectrum.near(2400) / spectrum.near(7200));
   };
-  EXPECT_NEAR(contrast(copy, 0.14), 28, 8);
-  EXPECT_NEAR(contrast(copy, 0.54), -28, 8);
+  EXPECT_NEAR(contrast(copy, 0.14), 14, 5);
+  EXPECT_NEAR(contrast(copy, 0.54), -14, 5);
   EXPECT_NEAR(contrast(sung(song), 0.14), contrast(sung(song), 0.54), 3);
   EXPECT_LE(onset(copy), onset(sung(song)) + 12);
 
@@ -75,11 +80,13 @@ TEST(FollowedTimbre, AndHeldBandsReplayToTheBit) {
     simulation.policy.named["a"] =
         VoiceSettings({{"sound_timbre", "follow"}, {"input_sound", 1.0}, {"output", 2.0}});
     SimulatedDaemon daemon(simulation);
-    daemon.send({"/voice/b/pitch", {500}});
+    daemon.send({"/voice/b/pitch", {pitch}});
     daemon.send_for(0.3001, {{"/voice/b/band5", {12}}});
     daemon.run_until(0.7);
     const std::vector later(daemon.left.begin() + 14400, daemon.left.end());
-    EXPECT_NEAR(contrast_db(later, 2000, 6000) - contrast_db(daemon.left, 2000, 6000), 12, 1);
+    EXPECT_NEAR(
+        contrast_db(later, 4 * pitch, 9 * pitch) - contrast_db(daemon.left, 4 * pitch, 9 * pitch),
+        12, 1);
     daemon.shut_down();
     daemon.run_until(0.8);
   }
