@@ -43,7 +43,8 @@ float song_power(const Analysis& analysis, std::int64_t ms) {
                   power / 4);
 }
 
-double fit_loudness(const Analysis& analysis, VoiceSettings voice, Signal& gestures) {
+double fit_loudness(const Analysis& analysis, VoiceSettings voice, Signal& gestures,
+                    const std::function<void()>& reshape) {
   voice.gain_db = listening_db;
   voice.ceiling_db = 0;
   const auto listening = static_cast<float>(from_decibels(listening_db));
@@ -59,6 +60,7 @@ double fit_loudness(const Analysis& analysis, VoiceSettings voice, Signal& gestu
       return std::clamp(lack, 1 / largest_correction, largest_correction);
     });
     level *= normalise(gestures);
+    if (round == 0) reshape();
   }
   return 20 * std::log10(double{level});
 }

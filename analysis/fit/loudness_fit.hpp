@@ -13,7 +13,9 @@ inline constexpr double listening_db = -60;
 
 /// Scales the gain channels of gestures at 1 kHz until the copy's envelope is the song's, and
 /// leaves the largest at 1. Returns the `gain_db` that gives the song's level.
-double fit_loudness(const Analysis& analysis, VoiceSettings voice, Signal& gestures);
+/// `reshape` may change the gestures once their gains are roughly right.
+double fit_loudness(const Analysis& analysis, VoiceSettings voice, Signal& gestures,
+                    const std::function<void()>& reshape);
 
 /// The `gain_db` at which they peak at −6 dBFS.
 double highest_gain_db(VoiceSettings voice, const Signal& gestures);

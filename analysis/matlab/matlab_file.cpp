@@ -133,9 +133,9 @@ std::vector<std::string> MatlabFile::texts(const std::string& name) {
   const Variable variable = read_variable(file_.get(), name, name_);
   if (variable->class_type != MAT_C_CELL) return characters_in(*variable);
   std::vector<std::string> texts;
-  for (int i = 0; const matvar_t* cell =
-                      variable->data != nullptr ? Mat_VarGetCell(variable.get(), i) : nullptr;
-       ++i) {
+  for (int i = 0; variable->data != nullptr; ++i) {
+    const matvar_t* cell = Mat_VarGetCell(variable.get(), i);
+    if (cell == nullptr) break;
     std::string& text = texts.emplace_back();
     for (const std::string& character : characters_in(*cell)) text += character;
   }

@@ -104,7 +104,7 @@ std::span<const float> ClearedSound::read() {
     for (std::int64_t i = 0; i < gate_hop; ++i) {
       if (first >= 0 && !cursor.ends_before(first + i)) out_.push_back(overlap_[i]);
     }
-    std::fill(std::shift_left(overlap_.begin(), overlap_.end(), gate_hop), overlap_.end(), 0);
+    std::ranges::fill(std::ranges::rotate(overlap_, overlap_.begin() + gate_hop), 0);
   }
   return out_;
 }

@@ -20,6 +20,13 @@ std::string text_of(const LogLine& value) {
   return value.is_string() ? value.get<std::string>() : value.dump();
 }
 
+const char* describe_playback(const LogLine& settings) {
+  if (settings.value("mute", "") == "both") return ". The bird's song was not played back to it.";
+  if (settings.value("path", "") == "direct")
+    return ". The bird's own sound was played back to it.";
+  return ". A synthetic copy of the song was played back to the bird.";
+}
+
 std::string describe_target(const LogLine& trigger) {
   if (trigger.value("on", "song") == "osc") return "A trial began at each trigger message.";
   std::string text = has(trigger, "label") ? "The target was syllable " + text_of(trigger["label"])
@@ -94,18 +101,14 @@ std::string methods_paragraph(const LogLine& setup) {
   if (!has(setup, "experiment")) return "The record does not say how this experiment was set up.";
   const LogLine& daemon = setup.at("daemon");
   const LogLine& experiment = setup.at("experiment");
-  const LogLine& settings = setup.at("settings");
   std::string text = fmt::format("Feedback was controlled by Syrinx {}, at {} Hz",
                                  daemon.value("version", ""), text_of(daemon.at("rate")));
   if (has(daemon, "block")) text += " in periods of " + text_of(daemon["block"]) + " frames";
-  text += settings.value("mute", "") == "both" ? ". The bird's song was not played back to it."
-          : settings.value("path", "") == "direct"
-              ? ". The bird's own sound was played back to it."
-              : ". A synthetic copy of the song was played back to the bird.";
+  text += describe_playback(setup.at("settings"));
   if (has(experiment, "detector"))
     text +=
         fmt::format(" Syllables were recognised in real time by a neural network ({}, SHA-256 {}).",
-                    text_of(experiment["detector"].at("file")),
+                    Path(text_of(experiment["detector"].at("file"))).filename().string(),
                     text_of(experiment["detector"].at("sha256")).substr(0, 12));
   for (const LogLine& trigger :
        experiment.value("triggers", LogLine::array({experiment.at("trigger")})))

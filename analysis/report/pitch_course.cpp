@@ -82,7 +82,7 @@ double t_95(std::size_t freedom) {
 
 void PitchSamples::add(const Rendition& rendition) {
   if (!(rendition.pitch_hz > 0)) return;
-  auto group = std::find_if(groups_.rbegin(), groups_.rend(), [&](const Group& each) {
+  auto group = std::ranges::find_if(groups_.rbegin(), groups_.rend(), [&](const Group& each) {
     return each.day == rendition.time.local_day && each.phase == rendition.phase;
   });
   if (group == groups_.rend()) {

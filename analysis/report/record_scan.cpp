@@ -60,9 +60,17 @@ class RecordScan {
     if (now_.seconds > last_.seconds) last_ = now_;
     if (event == "log" && line.at("format") > record_format)
       throw BadInput("it is of format {}, and needs a later Syrinx", line["format"].dump());
-    if (event == "rendition" || event == "pitch") return take_rendition(line);
-    if (event == "trial") return begin_trial(line);
-    if (event == "trial_end") return end_trial(line);
+    if (event == "rendition" || event == "pitch")
+      take_rendition(line);
+    else if (event == "trial")
+      begin_trial(line);
+    else if (event == "trial_end")
+      end_trial(line);
+    else
+      take_other(event, line);
+  }
+
+  void take_other(const std::string& event, const LogLine& line) {
     if (event == "phase") runs_[line.at("run")].phase = {line.at("phase"), line.at("kind")};
     if (event == "open" || event == "settings") {
       Run& run = runs_[line.at("run")];

@@ -69,13 +69,19 @@ Colour colour_of(const std::string& phase) {
 constexpr double example_before_ms = 100, example_ms = 250;
 
 void draw_example(Canvas& canvas, Box box, const SoundPlace& place) {
-  const std::vector<float> sound = place.read(-example_before_ms / 1000, example_ms / 1000);
+  constexpr std::int64_t edge_ms = 5;  // The cuts at either end would show as clicks.
+  constexpr auto columns = static_cast<std::size_t>(example_ms);
+  const std::vector<float> sound =
+      place.read(-(example_before_ms + edge_ms) / 1000, (example_ms + 2 * edge_ms) / 1000);
   if (std::ranges::all_of(sound, [](float sample) { return sample == 0; })) {
     canvas.text({box.left + 10, box.top + 15}, "silence", {.size = 16, .colour = grey});
     return;
   }
   MemorySound reader(sound);
-  draw_sonogram(canvas, box, sonogram_of(reader, std::llround(example_ms), 200));
+  Sonogram sonogram =
+      sonogram_of(reader, std::llround(example_ms) + 2 * edge_ms, columns + 2 * edge_ms);
+  sonogram.columns = {sonogram.columns.begin() + edge_ms, sonogram.columns.end() - edge_ms};
+  draw_sonogram(canvas, box, sonogram);
 }
 
 }  // namespace

@@ -64,11 +64,18 @@ LabelColumns columns_in(const Cells& header) {
   columns.source = find_heading(header, {"notatedpath", "beginfile"});
   columns.name = find_heading(
       header, {"label", "labels", "syllable", "name", "annotation", "species", "type"});
-  const bool last_is_free =
-      header.size() - 1 > std::max(columns.onset, columns.offset) && !header.back().ends_with(')');
+  const bool last_is_free = header.size() - 1 > std::max(columns.onset, columns.offset) &&
+                            !header.back().ends_with(')') &&
+                            letters_of(header.back()) != "duration";
   if (columns.name == SIZE_MAX && !last_is_free) throw BadInput("expected a column of labels");
   if (columns.name == SIZE_MAX) columns.name = header.size() - 1;
   return columns;
+}
+
+/// A spreadsheet's error, such as #DIV/0! or #N/A, is none.
+bool is_comment(std::string_view line) {
+  return line.starts_with('#') && !line.starts_with("#N/A") && !line.starts_with("#NAME?") &&
+         !line.substr(0, line.find_first_of(",;\t ")).ends_with('!');
 }
 
 Label label_in(const Cells& cells, const LabelColumns& columns) {
@@ -96,7 +103,7 @@ Labels parse_label_table(std::string_view text, const std::string& name) {
     ++number;
     // Audacity gives a label's frequencies on a line of their own.
     if (line.find_first_not_of(" \t,;") == std::string_view::npos || line.starts_with('\\') ||
-        line.starts_with('#'))
+        is_comment(line))
       continue;
     if (separator == 0)
       separator = line.find('\t') != std::string_view::npos ? '\t' : separator_of(line);

@@ -24,6 +24,12 @@ constexpr double naming_s = 0.014, leniency_s = 0.006, earliness_s = 0.003;
 
 std::size_t samples_in(double seconds) { return static_cast<std::size_t>(seconds * training_rate); }
 
+/// Of the hops that are so late for a syllable's moment, the share that become examples.
+double share_wanted_at(double late_s) {
+  if (late_s > naming_s) return 0;
+  return std::abs(late_s) < 2 * hop_s ? 1 : 0.5;
+}
+
 }  // namespace
 
 ExampleSource::ExampleSource(std::span<const LabelledSong> songs, const DetectorModel& model,
@@ -86,7 +92,7 @@ LabelledSong ExampleSource::excerpt() {
   return song;
 }
 
-void ExampleSource::append(Place from, double seconds, LabelledSong& to) const {
+void ExampleSource::append(Place from, double seconds, LabelledSong& to) {
   const double shift_s = to.seconds() - from.time_s;
   for (const Label& label : from.song->labels) {
     if (label.onset_s >= from.time_s && label.onset_s < from.time_s + seconds)
@@ -151,8 +157,9 @@ void ExampleSource::take_examples(const LabelledSong& song,
       from_power_db(static_cast<float>(draws_.between(-1, 1) * widest_gain_db));
   const double tempo = 1 + draws_.between(-1, 1) * widest_tempo_change;
   std::vector<HopLevels> past;
-  for (double time_s = BandAnalyser::window_s + draws_.between(0, hop_s); time_s < song.seconds();
-       time_s += tempo * hop_s) {
+  const double first_s = BandAnalyser::window_s + draws_.between(0, hop_s);
+  for (int hop = 0; first_s + hop * tempo * hop_s < song.seconds(); ++hop) {
+    const double time_s = first_s + hop * tempo * hop_s;
     const std::span window =
         std::span(song.samples).first(samples_in(time_s)).last(analyser.window());
     past.emplace_back(analyser(window), usual_power);
@@ -173,8 +180,7 @@ void ExampleSource::take_examples(const LabelledSong& song,
         wanted = std::max(wanted, 0.25);
         continue;
       }
-      wanted =
-          late_s > naming_s ? 0 : 0.5 + 0.5 * static_cast<double>(std::abs(late_s) < 2 * hop_s);
+      wanted = share_wanted_at(late_s);
       kind = *own;
       chance = std::clamp(0.5 + late_s / (2 * hop_s), 0.0, 1.0);
       break;

@@ -60,7 +60,7 @@ class ExampleSource {
 
   Place any_place();
   LabelledSong excerpt();
-  void append(Place from, double seconds, LabelledSong& to) const;
+  static void append(Place from, double seconds, LabelledSong& to);
   void add_noise(std::span<float> sound, double power, double decay_s);
   void add_disturbances(LabelledSong& song);
   void take_examples(const LabelledSong& song, std::vector<TrainingExample>& examples);

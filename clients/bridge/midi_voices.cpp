@@ -54,9 +54,8 @@ std::vector<Message> MidiVoices::take(std::span<const std::uint8_t> midi) {
                           (status == control_change && control(channel, first, last));
   std::vector<Message> messages;
   for (PooledVoice& voice : voices_) {
-    if (!voice.sounds || voice.channel != channel ||
-        !(is_for_all || (is_for_key && voice.key == first)))
-      continue;
+    const bool is_meant = is_for_all || (is_for_key && voice.key == first);
+    if (!voice.sounds || voice.channel != channel || !is_meant) continue;
     voice.is_down = voice.is_down && status != note_off;
     if (status == key_pressure || status == channel_pressure)
       voice.aftertouch = static_cast<float>(last) / 127;

@@ -40,9 +40,9 @@ void add_examples(CLI::App& app) {
     const std::string note = command->get_footer();
     command->footer(fmt::format("{}{}Example: syrinx {}", note, note.empty() ? "" : "\n\n",
                                 examples.at(command->get_name())));
-    for (CLI::App* inner : command->get_subcommands({})) {
-      if (!inner->get_name().empty()) left.push_back(inner);  // A group of flags has no name.
-    }
+    // A group of flags is a command with no name.
+    const auto is_named = [](const CLI::App* inner) { return !inner->get_name().empty(); };
+    std::ranges::copy(command->get_subcommands(is_named), std::back_inserter(left));
   }
 }
 

@@ -92,10 +92,16 @@ Report run_latency(const LatencyOptions& options) {
   send_settings(patient, streamer, settings);
   const Performance performance = perform(patient, streamer, probe);
   report.json["stream"] = describe_onsets(onset_delays(probe, performance));
-  report.json["stream"]["delay_ms"] =
-      Json::parse(performance.status)
-          .value(Json::json_pointer("/voices/0/stream/delay_ms"), Json());
+  const Json stream =
+      Json::parse(performance.status).value("/voices/0/stream"_json_pointer, Json::object());
+  for (const char* key : {"delay_ms", "recommended_delay_ms"})
+    report.json["stream"][key] = stream.value(key, Json());
   tabulate(report);
+  if (stream.contains("recommended_delay_ms"))
+    report.line(
+        "\nFrom this sender, stream_delay_ms = {:g} would leave under 0.1% of blocks "
+        "late.\n`syrinx status` gives the same for a rig's own stream.",
+        stream["recommended_delay_ms"].get<double>());
   return report;
 }
 

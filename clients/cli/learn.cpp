@@ -42,7 +42,8 @@ std::vector<LabelledSong> read_labelled_songs(const LearnOptions& options, Repor
       continue;
     }
     SoundInput input({path}, options.excerpt, {.rate = training_rate, .removes_offset = true});
-    if ((seconds += input.seconds()) > most_training_s)
+    seconds += input.seconds();
+    if (seconds > most_training_s)
       throw BadInput("expected at most {} s of labelled song; a few minutes are enough",
                      most_training_s);
     LabelledSong& song = songs.emplace_back(LabelledSong{{}, std::move(*labels)});

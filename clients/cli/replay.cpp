@@ -10,6 +10,16 @@ struct ReplayOptions {
   std::string record;
 };
 
+void describe_renditions(const Path& run, ReplayedRenditions renditions, Json& json,
+                         Report& report) {
+  json.update({{"renditions", renditions.logged}, {"differing_renditions", renditions.differing}});
+  report.line(
+      "{}: its detector, run again, {}", run.string(),
+      renditions.differing == 0
+          ? fmt::format("finds the same {} renditions", renditions.logged)
+          : fmt::format("DIFFERS in {} of {} renditions", renditions.differing, renditions.logged));
+}
+
 Report run_replay(const ReplayOptions& options) {
   const Replay result = replay(Path(options.record));
   Report report{.json = {{"identical", false}, {"runs", Json::array()}}, .warnings = result.doubts};
@@ -26,13 +36,7 @@ Report run_replay(const ReplayOptions& options) {
     json["damage"] = run.damage;
     for (const std::string& each : run.damage) damage += each + '\n';
     if (const auto& renditions = run.renditions) {
-      json.update(
-          {{"renditions", renditions->logged}, {"differing_renditions", renditions->differing}});
-      report.line("{}: its detector, run again, {}", run.folder.string(),
-                  renditions->differing == 0
-                      ? fmt::format("finds the same {} renditions", renditions->logged)
-                      : fmt::format("DIFFERS in {} of {} renditions", renditions->differing,
-                                    renditions->logged));
+      describe_renditions(run.folder, *renditions, json, report);
       differing += renditions->differing > 0 && !run.first_difference ? 1 : 0;
     }
     const std::string length = fmt::format("{}: {:.3f} s", run.folder.string(),

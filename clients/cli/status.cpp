@@ -36,6 +36,11 @@ void tabulate_voices(const Json& voices, Report& report) {
       cells += fmt::format("{:>10}", shown(voice.value(Json::json_pointer(path), Json("-"))));
     report.line("{:<18}{}", shown(voice.at("name")), cells);
   }
+  for (const Json& voice : voices) {
+    if (const Json::json_pointer path("/stream/recommended_delay_ms"); voice.contains(path))
+      report.line("{}: its blocks so far would allow stream_delay_ms = {:g}", shown(voice["name"]),
+                  voice[path].get<double>());
+  }
 }
 
 Report run_status(const StatusOptions& options) {

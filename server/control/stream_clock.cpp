@@ -41,6 +41,7 @@ StreamClock::Result StreamClock::place(const request::Block& block, double arriv
   if (stray) return {Verdict::stray, std::nullopt};
 
   const bool fills_a_hole = fill_holes(range);
+  if (fills_a_hole || range.last > frontier_) arrivals_.add(overdue + delay_s);
   if (range.last > frontier_) {
     fit_.observe(seconds(range.last), arrival);
     return extend(range, card.reachable_frame(due_time(range.last) + delay_s), card);

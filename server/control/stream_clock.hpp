@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "protocol/requests.hpp"
+#include "server/control/arrival_spread.hpp"
 #include "server/engine/card_clock.hpp"
 #include "server/engine/input_block.hpp"
 
@@ -36,6 +37,8 @@ class StreamClock {
   [[nodiscard]] double rate() const { return rate_; }
   /// The frame at which the present take began.
   [[nodiscard]] Frame start_frame() const { return start_frame_; }
+  /// Over all takes.
+  [[nodiscard]] const ArrivalSpread& arrivals() const { return arrivals_; }
 
  private:
   struct Range {
@@ -53,6 +56,7 @@ class StreamClock {
   bool fill_holes(Range range);
 
   ClockFit fit_;
+  ArrivalSpread arrivals_;
   double rate_ = 0;
   std::uint64_t take_ = 0;
   Frame start_frame_ = 0;

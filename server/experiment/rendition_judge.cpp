@@ -74,7 +74,7 @@ void RenditionJudge::add(SyllableDetector::Hit hit, Frame now) {
   }
   last_onset_ = onset;
   repeat_ = syllable_++ > 0 && kinds_.front() == hit.kind ? repeat_ + 1 : 1;
-  std::shift_right(kinds_.begin(), kinds_.end(), 1);
+  std::ranges::rotate(kinds_, kinds_.end() - 1);
   kinds_.front() = hit.kind;
 
   const auto trigger =

@@ -178,7 +178,8 @@ class SndfileDecoder final : public SoundDecoder {
   }
 
   void open_part(std::int64_t first) {
-    constexpr std::size_t flac_length_at = 21, flac_length_bytes = 5;
+    constexpr std::size_t flac_length_at = 21;
+    constexpr std::size_t flac_length_bytes = 5;
     std::string head = window_->bytes_at(first, flac_length_at + flac_length_bytes);
     const std::int64_t last = end_of_part(*window_, first);
     next_part_ = last < window_->file_size() ? last : 0;

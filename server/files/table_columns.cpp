@@ -152,7 +152,7 @@ std::optional<Column> find_column(std::string_view heading) {
     if (!text.starts_with(start)) continue;
     const std::string rest = text.substr(start.size());
     if (rest.size() >= unit.size() ||
-        !(rest.empty() || rest == in_brackets || find_unit(rest) != nullptr))
+        (!rest.empty() && rest != in_brackets && find_unit(rest) == nullptr))
       continue;
     best = Column{find_channel(name)};
     unit = rest;

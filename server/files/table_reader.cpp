@@ -46,7 +46,8 @@ class Rows {
              column.channel == Channel::pitch2;
     };
     table_.allow_rows_to_end_at(
-        std::find_if_not(columns.rbegin(), columns.rend(), may_lack).base() - columns.begin());
+        std::ranges::find_if_not(columns.rbegin(), columns.rend(), may_lack).base() -
+        columns.begin());
   }
 
   bool next() {

@@ -85,6 +85,8 @@ Json voice_json(const VoiceStatus& voice) {
                       {"start_index", wrap_index(stream->start_frame)},
                       {"delay_ms", rounded(stream->delay_ms)},
                       {"drift_ppm", rounded(stream->drift_ppm)}};
+    if (const std::optional<double> least_ms = stream->recommended_delay_ms)
+      json["stream"]["recommended_delay_ms"] = *least_ms;
   }
   return json;
 }

@@ -51,6 +51,7 @@ struct VoiceStatus {
     double rate;
     Frame start_frame;
     double delay_ms, drift_ppm;
+    std::optional<double> recommended_delay_ms;
   };
 
   std::string name;

@@ -35,7 +35,7 @@ INSTANTIATE_TEST_SUITE_P(Hz, Jack, testing::Values(48000, 44100));
 
 TEST(JackMidi, ASequencersNoteIsSungAndEndsWithTheBridge) {
   const JackServer server(48000, 2048);
-  Daemon daemon({"--audio", "jack"});
+  const Daemon daemon({"--audio", "jack"});
   const Process sequencer({"jack_midiseq", "keys", "96000", "0", "81", "94000"});
   wait_until([] { return run({"jack_lsp"}).out.find("keys:out") != std::string::npos; },
              "the sequencer");

@@ -78,4 +78,8 @@ def test_the_page_shows_a_muted_birds_own_song_and_its_day(start, song):
         browser.shows(".voice", "4 sung, 50% hit")
         wait_until(lambda: {"the bird sings", "3050 Hz"} <= set(
             browser.execute_script("return [...drawn]")), "the bird's sonogram and its pitch")
+        browser.find("#overview").click()
+        assert browser.find("#voices").size["width"] > 1200
+        browser.find(".voice").click()
+        browser.find("#scope")
         assert browser.script_errors() == []

@@ -19,7 +19,7 @@ using testing::Not;
 
 /// The text of the BadInput that the action throws.
 template <class Action>
-std::string complaint(Action action) {
+std::string complaint(const Action& action) {
   try {
     action();
   } catch (const BadInput& error) {

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from datetime import datetime, timezone
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -75,5 +76,5 @@ def load_records(*folders: str | Path) -> Records:
         for run in record.runs:
             _add_rows(run, record, rows)
     for table in (rows.renditions, rows.trials):
-        table.sort(key=lambda row: row["utc"])
+        table.sort(key=itemgetter("utc"))
     return rows

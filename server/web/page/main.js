@@ -44,7 +44,13 @@ async function order(messages) {
 const tell = verbs => order(verbs.map(([verb, ...rest]) =>
   [`/voice/${watch.name}/${verb}`, ...rest]));
 
+function showOverview(on) {
+  turn('overview', on);
+  document.body.classList.toggle('overview', on);
+}
+
 function choose(name) {
+  showOverview(false);
   if (name === watch.name) return;
   plane.press(false);
   watch = {name, since: 0, history: new History(state.audio.rate), chosenAt: performance.now()};
@@ -171,7 +177,7 @@ async function keepWatching() {
       own.fault = error instanceof Refused ? error.message : '';
     });
     const drawn = about && voice && planes.get(voice.settings.model);
-    if (!drawn || document.hidden) continue;
+    if (!drawn || document.hidden || isOn('overview')) continue;
     showScope(watch.history, voice, drawn);
     plane.show(drawn, voice.settings, watch.history, !isTaken(voice) && !about.read_only);
   }
@@ -184,6 +190,7 @@ byId('stop-all').onclick = () => {
 };
 byId('stop').onclick = () => tell([['stop']]);
 byId('listen').onclick = () => listen(!isOn('listen'));
+byId('overview').onclick = () => showOverview(!isOn('overview'));
 byId('freeze').onclick = () => turn('freeze', !isOn('freeze'));
 byId('new-voice').onclick = () => state && newVoice();
 byId('hear').onclick = async () => {

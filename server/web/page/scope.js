@@ -123,7 +123,7 @@ function drawRenditions(pen, box, renditions, topHz, xOf) {
       const shade = !each.target ? 'text' : each.met ? 'bad' : 'first';
       label(pen, each.label, x, box.top + 24, 'center', shade);
       if (each.threshold_hz > 0) {
-        stroke(pen, [[x - 11, yOf(each.threshold_hz)], [x + 11, yOf(each.threshold_hz)]], 'good', 2);
+        stroke(pen, [x - 11, x + 11].map(end => [end, yOf(each.threshold_hz)]), 'good', 2);
       }
       if (!each.target || each.hz === 0) continue;
       dot(pen, x, yOf(each.hz), 4.5, 'ground');
@@ -158,7 +158,8 @@ export function showScope(history, voice, plane) {
   const isModelled = voice.settings.mute !== 'both' && voice.settings.path !== 'direct';
   const gestures = gestureStrips(history, plane);
   const inputs = inputStrips(history, voice);
-  const strips = history.sung && !isModelled && inputs.length > 0 ? inputs : [...inputs, ...gestures];
+  const strips = history.sung && !isModelled && inputs.length > 0 ? inputs :
+    [...inputs, ...gestures];
   const tall = Math.min(all.height * (history.sung ? 0.4 : 0.62) / strips.length, all.height / 5);
   const boxes = strips.map((_, i) =>
     ({...all, top: top + all.height - (strips.length - i) * tall + 5, height: tall - 5}));

@@ -8,7 +8,8 @@ export const describeTarget = ({label: name, renditions, hits}) =>
 function mainBins(bins) {
   const total = bins.reduce((sum, [, count]) => sum + count, 0);
   let below = 0;
-  return bins.filter(([, count]) => (below += count) > 0.01 * total && below - count < 0.99 * total);
+  return bins.filter(([, count]) =>
+    (below += count) > 0.01 * total && below - count < 0.99 * total);
 }
 
 /** Hits are the red part of each bar, and the threshold is a green line. */

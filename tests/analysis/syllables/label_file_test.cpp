@@ -57,6 +57,7 @@ TEST(LabelFile, DoubtsAndComplaintsNameTheFile) {
     const std::string refusal = complaint([&] { labels_for(folder / "a.wav", {}, {}, warnings); });
     return warnings.empty() ? refusal : warnings.front();
   };
+  EXPECT_THAT(told("# a comment\n#DIV/0!,0.3,a\n"), HasSubstr("a.wav.csv:3: expected a time"));
   EXPECT_THAT(told("0.1,0.3,a\n0.2,0.4,b\n"),
               HasSubstr("a.wav.csv: labels overlap, first 'a' and 'b'"));
   EXPECT_THAT(told("0.1,0.3,a\n0.9,1.2,b\n"), HasSubstr("a.wav.csv: 1 labels run past"));

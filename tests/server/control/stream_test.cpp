@@ -67,6 +67,23 @@ class Stream : public testing::Test {
   std::vector<Packet> packets = sweep();
 };
 
+TEST_F(Stream, TheRecommendedDelayIsAboutTheLeastThatLosesNothing) {
+  std::vector<Packet> jittery;
+  for (std::int64_t ms = 0; ms < 1400; ++ms)
+    jittery.push_back({begins_s + static_cast<double>(ms + (ms % 50 == 49 ? 6 : 0)) / 1000,
+                       ms,
+                       {Layout::parse("pitch"), 1000, {3000}}});
+  deliver(daemon, jittery);
+  const double least_ms = daemon.status()["voices"][0]["stream"]["recommended_delay_ms"];
+  EXPECT_NEAR(least_ms, 6.3, 0.35);
+  for (const double delay_ms : {least_ms, least_ms - 3}) {
+    SimulatedDaemon fresh;
+    fresh.send({"/voice/a/set", {"stream_delay_ms", delay_ms}});
+    deliver(fresh, jittery);
+    EXPECT_EQ(fresh.count("late_blocks") == 0, delay_ms == least_ms);
+  }
+}
+
 TEST_F(Stream, PlaysAtTheSetDelayWhereverInAPeriodItArrives) {
   for (const double delay_ms : {0.0, 10.0, 137.5}) {
     for (const double phase_s : {0.0001, 0.0006, 0.0012}) {
