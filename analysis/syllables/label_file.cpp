@@ -21,7 +21,7 @@ Labels in_order(Labels labels, const std::string& name) {
           "{}: expected each label to start at 0 or later and then end; '{}' runs from {} to {}",
           name, printable(label.name), label.onset_s, label.offset_s);
     label.name = std::string(trimmed(label.name));
-    if (label.name.empty()) label.name = no_label;
+    if (label.name.empty()) label.name.append(no_label);
     if (!is_plain_text(label.name))
       throw BadInput("{}: expected labels in UTF-8 and on one line, got '{}'", name,
                      printable(label.name));
