@@ -58,7 +58,11 @@ void SoundCursor::fill(std::int64_t keep_from, std::int64_t until) {
     heard_ += std::ssize(more);
     if (more.empty()) held_.resize(held_.size() + frames_per_part);
     const DenormalsOff denormals_off;
-    for (const float sample : more) held_.push_back(static_cast<float>(rumble_(sample)));
+    held_.insert(held_.end(), more.begin(), more.end());
+    Highpass rumble = rumble_;  // So that its state stays in registers.
+    for (float& sample : std::span(held_).last(more.size()))
+      sample = static_cast<float>(rumble(sample));
+    rumble_ = rumble;
   }
 }
 
