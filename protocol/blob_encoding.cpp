@@ -61,6 +61,9 @@ void check_encoding(const Signal& block) {
        ++i, column = column + 1 < channels.size() ? column + 1 : 0) {
     alternates = alternates && (first[i] == 0) == (i % 2 == 0);
     if (makes_sense(channels[column], first[i])) continue;
+    // An everyday number is merely out of range, unless it could be the top half of a round double.
+    const bool is_everyday = std::abs(first[i]) > 1e-3F && std::abs(first[i]) < 1e6F;
+    if (is_everyday && (i % 2 == 0 || first[i - 1] != 0)) continue;
     ++absurd;
     faint += is_bounded_by_model(channels[column]) || !(std::abs(first[i]) < 1) ? 0 : 1;
   }

@@ -63,7 +63,7 @@ def test_a_token_guards_all_but_the_files_and_the_health(start):
 
 def test_it_does_not_start_beyond_loopback_without_one(start):
     program = start("syrinxd", "--audio", "none", "--port", 0, "--web-listen", "0.0.0.0")
-    assert program.wait(30) == 1 and "--web-token" in program.said()
+    assert program.wait(30) == 2 and "--web-token" in program.said()
 
 
 def test_read_only_off_and_a_port_in_use(start):

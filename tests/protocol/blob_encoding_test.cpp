@@ -34,6 +34,11 @@ TEST(BlobEncoding, NamesTheOneInWhichABlockMakesSense) {
   EXPECT_THAT(verdict<std::int16_t>("sound", {3, -4, 900, -70}), HasSubstr("as int16"));
 }
 
+TEST(BlobEncoding, LeavesValuesThatAreMerelyOutOfRangeToBeClamped) {
+  EXPECT_EQ(verdict("alpha:beta", std::vector<float>{5, -1, 5, -1}), "(nothing was thrown)");
+  EXPECT_EQ(verdict("pitch", std::vector<float>(8, 5)), "(nothing was thrown)");
+}
+
 TEST(BlobEncoding, LeavesSilenceAndADyingSoundAlone) {
   std::vector<float> dying(64);
   for (std::size_t i = 1; i < dying.size(); ++i)
