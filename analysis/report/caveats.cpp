@@ -85,12 +85,16 @@ void Caveats::on_line(const LogLine& line) {
   if (line.at("event") == "log") header_ = line;
   const std::string voice = line.value("voice", "");
   if (voice.empty()) {
-    for (const std::string& each : running_) birds_[each].take(line, time);
-  } else if (line.contains("experiment") && running_.insert(voice).second) {
-    birds_[voice].open(line, header_, time);
-  } else if (running_.contains(voice)) {
+    for (const auto& [each, run] : running_) birds_[each].take(line, time);
+    return;
+  }
+  const auto running = running_.find(voice);
+  if (running != running_.end() && line.at("run") == running->second) {
     birds_[voice].take(line, time);
-    if (line.at("event") == "end") running_.erase(voice);
+    if (line.at("event") == "end") running_.erase(running);
+  } else if (line.contains("experiment")) {
+    running_[voice] = line.at("run");
+    birds_[voice].open(line, header_, time);
   }
 }
 
@@ -101,7 +105,7 @@ void Caveats::on_trial(const Trial& trial) {
 }
 
 void Caveats::on_record_end(const Path& /*record*/, const LogTime& last) {
-  for (const std::string& voice : std::exchange(running_, {})) {
+  for (const auto& [voice, run] : std::exchange(running_, {})) {
     Bird& bird = birds_[voice];
     if (!bird.absent_since) bird.absent_since = last;
     bird.cause_of_absence = "the record breaks off, as after a crash or a power cut";

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <nlohmann/json.hpp>
-#include <set>
 
 #include "analysis/report/record_scan.hpp"
 
@@ -46,7 +45,7 @@ class Caveats final : public RecordListener {
   };
 
   std::map<std::string, Bird> birds_;
-  std::set<std::string> running_;
+  std::map<std::string, int> running_;  ///< The run that has each bird's experiment.
   LogLine header_ = LogLine::object();
 };
 

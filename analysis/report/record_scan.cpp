@@ -34,12 +34,16 @@ class RecordScan {
       read_log(log, [this](const LogLine& line) { sounds_.add(line); }, damage,
                {SoundIndex::needs, bytes});
     for (const auto& [log, bytes] : logs)
-      read_log(log, [this](const LogLine& line) { take(line); }, damage,
+      read_log(log, [this](const LogLine& line) { take_if_whole(line); }, damage,
                {[](std::string_view text) { return !SoundIndex::needs(text); }, bytes});
     for (auto& [number, run] : runs_) {
       pass_on_rendition(run);
       pass_on_trial(run);
     }
+    if (unusable_lines_ > 0)
+      damage.push_back(fmt::format(
+          "{}: {} lines were left out, since they or their run's settings are incomplete",
+          record_.string(), unusable_lines_));
     for (RecordListener* listener : listeners_) listener->on_record_end(record_, last_);
   }
 
@@ -54,13 +58,24 @@ class RecordScan {
     Frame rendition_frame = 0, trial_frame = 0;
   };
 
+  void take_if_whole(const LogLine& line) {
+    try {
+      take(line);
+    } catch (const LogLine::exception&) {
+      ++unusable_lines_;
+    }
+  }
+
   void take(const LogLine& line) {
     const auto& event = line.at("event").get_ref<const std::string&>();
     now_ = LogTime::parse(line.at("time"));
     if (now_.seconds > last_.seconds) last_ = now_;
     if (event == "log" && line.at("format") > record_format)
       throw BadInput("it is of format {}, and needs a later Syrinx", line["format"].dump());
-    if (event == "rendition" || event == "pitch")
+    const bool is_rendition = event == "rendition" || event == "pitch";
+    if ((is_rendition || event == "trial") && !(runs_[line.at("run")].rate > 0))
+      ++unusable_lines_;
+    else if (is_rendition)
       take_rendition(line);
     else if (event == "trial")
       begin_trial(line);
@@ -81,7 +96,6 @@ class RecordScan {
   }
 
   Rendition rendition_in(const LogLine& line, Run& run) {
-    if (!(run.rate > 0)) throw BadInput("expected the `open` line of its run before it");
     Rendition made{now_, line.at("voice"), line.value("label", ""), run.phase};
     const std::int64_t bout = line.value("bout", std::int64_t{0});
     if (std::exchange(run.logged_bout, bout) != bout) run.bout = bout > 0 ? ++bouts_[made.bird] : 0;
@@ -113,7 +127,7 @@ class RecordScan {
     if (run.rendition_frame != run.trial_frame) pass_on_rendition(run);
     Trial trial{run.rendition ? *run.rendition : rendition_in(line, run)};
     Rendition& start = trial.start;
-    start.phase = {line.at("phase"), line.at("kind")};
+    start.phase = run.phase = {line.at("phase"), line.at("kind")};
     start.trial = line.at("trial");
     start.is_catch = line.at("catch");
     start.strength = line.at("strength");
@@ -155,6 +169,7 @@ class RecordScan {
   SoundIndex sounds_;
   std::map<int, Run> runs_;
   LogTime now_, last_;
+  std::size_t unusable_lines_ = 0;
 };
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <set>
 
 #include "analysis/report/caveats.hpp"
 #include "analysis/report/methods.hpp"

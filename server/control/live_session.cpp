@@ -63,6 +63,12 @@ void LiveSession::change(Assignment change, Frame at) {
   settings_.expect(change, at, present);
 }
 
+void LiveSession::sing(const command::Sing& sing, Frame at) {
+  if (const std::optional<GesturePatch> end = transducer_.end_notes())
+    submit(command::Hold{*end}, at);
+  submit(sing, at);
+}
+
 bool LiveSession::feed_subscribers(bool on) {
   if (is_open_ && on != subscribed_ && engine_.submit({slot_, command::Subscribe{on}}))
     subscribed_ = on;

@@ -39,7 +39,7 @@ class LiveSession {
   InputFaults hold(const request::Hold& hold, Frame at);
   StreamResult stream(const request::Block& block, double time_s, Frame at);
   void change(Assignment change, Frame at);
-  void sing(const command::Sing& sing, Frame at) { submit(sing, at); }
+  void sing(const command::Sing& sing, Frame at);
   void trigger(Frame at) { submit(command::Trigger{}, at); }
 
   // These tell the engine only of a change. They return false if it has no room, for another try.

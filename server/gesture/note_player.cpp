@@ -35,7 +35,7 @@ bool NotePlayer::take(request::Note note) {
 
 /// Level goes with the square of the velocity, as General MIDI has it.
 double NotePlayer::gain(const Voicing& voicing) const {
-  if (!note_) return 1;
+  if (!note_ || note_->velocity == 0) return 1;
   const PitchMap& map = PitchMap::instance(voicing.model);
   const double hz = std::clamp(440 * std::exp2((note_->number - 69.0) / 12),
                                map.lowest_hz(voicing.gamma), map.highest_hz(voicing.gamma));

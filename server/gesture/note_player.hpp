@@ -20,7 +20,7 @@ class NotePlayer {
   void forget() { *this = {}; }
 
   [[nodiscard]] bool is_playing() const { return note_.has_value(); }
-  /// For the note's pitch as the voice sings it. It is 1 with no note.
+  /// For the note's pitch as the voice sings it. It is 1 while no note sounds.
   [[nodiscard]] double gain(const Voicing& voicing) const;
 
  private:

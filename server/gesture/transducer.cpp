@@ -152,6 +152,12 @@ GesturePatch Transducer::play(request::Note note, request::ChannelValue pitch) {
   return patch;
 }
 
+std::optional<GesturePatch> Transducer::end_notes() {
+  if (!notes_.is_playing()) return std::nullopt;
+  notes_.forget();
+  return play({0, 0}, {Channel::pitch, 0});
+}
+
 void Transducer::level_note(GesturePatch& patch) {
   const double gain = notes_.gain(with_cavity_of(held_, sensing_.voicing));
   patch.controls[control::gain(0)] =

@@ -52,6 +52,8 @@ class Transducer {
   GesturePatch hold(std::span<const request::ChannelValue> values);
   /// `pitch` is the note's own. A held gain scales it.
   GesturePatch play(request::Note note, request::ChannelValue pitch);
+  /// For a song that takes over, and must not have a note's gain. Empty if no note has been played.
+  std::optional<GesturePatch> end_notes();
 
   [[nodiscard]] const TractShape& held_shape() const { return held_shape_; }
   /// The gains, noises and cavity that are held, with both sources at rest.

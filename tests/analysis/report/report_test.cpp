@@ -121,9 +121,10 @@ TEST_F(BirdReport, RowsPointAtTheirSoundAndNamesStayText) {
   std::filesystem::copy(folder / "records", folder / "spare",
                         std::filesystem::copy_options::recursive);
   const Path last = records_by_time(std::vector{folder / "records"}, damage).back();
-  std::ofstream(last / "log-000001.jsonl", std::ios::app) << "garbled\n{\"event\":\"rendi";
+  std::ofstream(last / "log-000001.jsonl", std::ios::app) << R"({"event":"trial"})"
+                                                             "\ngarbled\n{\"event\":\"rendi";
   EXPECT_EQ(report_of({folder / "records", folder / "spare"}).at(0).trials, 32);
-  EXPECT_EQ(damage.size(), 5);
+  EXPECT_EQ(damage.size(), 6);  // Four copies, and two bad lines.
 
   int hits = 0;
   for (auto& row : rows_of("trials.csv")) {

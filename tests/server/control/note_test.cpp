@@ -56,6 +56,15 @@ TEST_F(Notes, TheEndOfAReplacedNoteLeavesTheNextOneSounding) {
   EXPECT_LT(level_db(note(84, 0)), -100);
 }
 
+TEST_F(Notes, LeaveAGeneratorAtItsOwnLevel) {
+  const double own_db = level_db(after({"/voice/a/sing", {"ellipse"}}));
+  for (const float velocity : {0.0F, 20.0F}) {
+    note(60, 20);
+    note(60, velocity);
+    EXPECT_NEAR(level_db(after({"/voice/a/sing", {"ellipse"}})), own_db, 0.5) << velocity;
+  }
+}
+
 TEST_F(Notes, AHeldGainScalesThemAndOutlastsThem) {
   const double plain_db = level_db(after({"/voice/a/pitch", {900}}));
   const double note_db = level_db(note(60, 100));
