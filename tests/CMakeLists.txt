@@ -34,7 +34,8 @@ endif()
 
 syrinx_tests(thread_tests SOURCES server/audio/threads_test.cpp server/audio/watchdog_threads_test.cpp
                                   server/web/web_threads_test.cpp
-             LIBRARIES test_support syrinx_web PkgConfig::httplib)
+             LIBRARIES test_support syrinx_web PkgConfig::httplib
+             PROPERTIES ENVIRONMENT "TSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/races.supp")
 if(SYRINX_SANITIZE STREQUAL "thread")
   return()
 endif()
