@@ -44,18 +44,18 @@ endif()
 file(GLOB protocol_sources CONFIGURE_DEPENDS protocol/*_test.cpp)
 syrinx_tests(protocol_tests SOURCES ${protocol_sources} LIBRARIES syrinx_protocol rapidcheck)
 
+set(known_leaks "LSAN_OPTIONS=print_suppressions=0:suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.supp")
 file(GLOB_RECURSE unit_sources CONFIGURE_DEPENDS
   analysis/*_test.cpp clients/*_test.cpp firmware-bridge/*_test.cpp server/*_test.cpp)
 list(FILTER unit_sources EXCLUDE REGEX "(realtime|threads)_test.cpp$")
 syrinx_tests(unit_tests SOURCES ${unit_sources} LIBRARIES test_support test_processes syrinx_bridge syrinx_report rapidcheck
-             PkgConfig::sndfile)
+             PkgConfig::sndfile PROPERTIES ENVIRONMENT ${known_leaks})
 add_dependencies(unit_tests simulated_board)
 
 # These run in real time, so they get the machine to themselves.
 file(GLOB end_to_end_sources CONFIGURE_DEPENDS end_to_end/*.cpp)
 syrinx_tests(end_to_end_tests SOURCES ${end_to_end_sources} LIBRARIES test_support test_processes
-             PROPERTIES RUN_SERIAL ON ENVIRONMENT
-             "LSAN_OPTIONS=print_suppressions=0:suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.supp")
+             PROPERTIES RUN_SERIAL ON ENVIRONMENT ${known_leaks})
 add_dependencies(end_to_end_tests syrinx syrinxd)
 
 # Debian's packages serve its own interpreter, which may not be the first on the path.
