@@ -1,4 +1,4 @@
 syrinx_library(syrinx_matlab
-  SOURCES matlab_file.cpp matlab_sound.cpp
+  SOURCES matlab_file.cpp matlab_sizes.cpp matlab_sound.cpp
   PUBLIC syrinx_disk
   PRIVATE PkgConfig::matio)

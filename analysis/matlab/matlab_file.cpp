@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <span>
 
+#include "analysis/matlab/matlab_sizes.hpp"
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
 
@@ -102,6 +103,7 @@ Variable read_variable(mat_t* file, const std::string& name, const Path& path) {
 MatlabFile::MatlabFile(const Path& path)
     : lock_(one_at_a_time), name_(path.string()), file_(nullptr, Mat_Close) {
   check_readable(path);
+  check_matlab_sizes(path);
   has_complained = false;
   // NOLINTNEXTLINE(readability-non-const-parameter): matio's signature
   Mat_LogInitFunc("syrinx", [](int /*level*/, char* /*message*/) { has_complained = true; });

@@ -41,6 +41,10 @@ TEST(LabelFile, ReadsEachProgramsForm) {
   EXPECT_THAT(
       complaint([&] { read_labels(folder.write("a.wav.not.mat", mat.substr(0, mat.size() - 8))); }),
       HasSubstr("a.wav.not.mat"));
+  std::string huge = mat;
+  huge[128 + 35] = '\x7F';  // The top of the first variable's count of rows.
+  EXPECT_THAT(complaint([&] { read_labels(folder.write("a.wav.not.mat", huge)); }),
+              HasSubstr("its sizes do not fit"));
 }
 
 TEST(LabelFile, ANameWithCommasAndQuotesComesBack) {
