@@ -10,8 +10,10 @@
 namespace syrinx {
 namespace {
 
-constexpr std::int64_t header_bytes = 128, tag_bytes = 8, most_dimensions = 32;
-constexpr std::uint32_t int32_type = 5, matrix_type = 14, compressed_type = 15, sparse_class = 5;
+constexpr std::int64_t header_bytes = 128, tag_bytes = 8, least_matrix_bytes = 40,
+                       most_dimensions = 32;
+constexpr std::uint32_t int32_type = 5, uint32_type = 6, matrix_type = 14, compressed_type = 15;
+constexpr std::uint32_t sparse_class = 5, object_class = 17;
 
 class ElementWalk {
  public:
@@ -32,11 +34,13 @@ class ElementWalk {
           type > UINT16_MAX ? 0 : word_at(at + 4);  // A small one is all tag.
       at += tag_bytes;
       if (at + bytes > ends.back()) return false;
+      if (ends.size() == 1 && type != matrix_type && type != compressed_type) return type == 0;
       if (type != matrix_type) {
         at += type == compressed_type ? bytes : (bytes + 7) / 8 * 8;
         continue;
       }
-      if (bytes > 0 && !has_room_for_its_elements(at, bytes)) return false;
+      if (bytes > 0 && (bytes < least_matrix_bytes || !has_room_for_its_elements(at, bytes)))
+        return false;
       ends.push_back(at + bytes);
     }
     return true;
@@ -45,7 +49,11 @@ class ElementWalk {
  private:
   /// A matrix starts with its flags, and then its dimensions, unless it is an object.
   bool has_room_for_its_elements(std::int64_t at, std::int64_t bytes) {
-    if (word_at(at + 8) % 256 == sparse_class || word_at(at + 16) != int32_type) return true;
+    if (word_at(at) != uint32_type || word_at(at + 4) != 8) return false;
+    const std::uint32_t kind = word_at(at + 8) % 256;
+    if (kind == object_class) return true;
+    if (word_at(at + 16) != int32_type && word_at(at + 16) != uint32_type) return false;
+    if (kind == sparse_class) return word_at(at + 12) <= bytes;
     const std::int64_t dimensions = word_at(at + 20) / 4;
     if (dimensions > most_dimensions) return false;
     double elements = 1;
