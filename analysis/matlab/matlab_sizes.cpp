@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdint>
 #include <fstream>
+#include <utility>
 #include <vector>
 
 #include "protocol/bad_input.hpp"
@@ -53,7 +54,7 @@ class ElementWalk {
     const std::uint32_t kind = word_at(at + 8) % 256;
     if (kind == object_class) return true;
     if (word_at(at + 16) != int32_type && word_at(at + 16) != uint32_type) return false;
-    if (kind == sparse_class) return word_at(at + 12) <= bytes;
+    if (kind == sparse_class) return std::cmp_less_equal(word_at(at + 12), bytes);
     const std::int64_t dimensions = word_at(at + 20) / 4;
     if (dimensions > most_dimensions) return false;
     double elements = 1;

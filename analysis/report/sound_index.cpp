@@ -41,9 +41,9 @@ void SoundIndex::add(const LogLine& line) {
   const std::vector<std::string_view> channels = split(layout, ':');
   const auto sound = std::ranges::find(channels, "sound");
   if (sound == channels.end()) return;
-  Files& own = line.at("holds") == "audio" ? run.audio : run.direct;
-  Files& files = line.at("holds") == "input" ? run.inputs[line.at("take")] : own;
-  File& file = files[line.at("first")];
+  Files* files = line.at("holds") == "audio" ? &run.audio : &run.direct;
+  if (line.at("holds") == "input") files = &run.inputs[line.at("take")];
+  File& file = (*files)[line.at("first")];
   file = {path, line.at("rate"), static_cast<int>(sound - channels.begin()) + 1};
   unfinished_[path] = &file;
 }

@@ -239,8 +239,8 @@ void labels(std::string_view input) {
 Seeds label_seeds() {
   return {"onset_s,offset_s,label\n0.1,0.2,\"a\"\n", "0.1\t0.2\ta\n\\\t1\t2\n",
           "Selection\tBegin Time (s)\tEnd Time (s)\tBegin File\tx\n1\t0.1\t0.2\tf\ta\n",
-          ("\"ooTextFile\"\n\"TextGrid\"\n0 1 <exists> 2 \"TextTier\" \"t\" 0 1 1 0.5 \"m\" "
-           "\"IntervalTier\" \"syl\" 0 1 1 0 1 \"a\"\"\""),
+          R"("ooTextFile" "TextGrid" 0 1 <exists> 2 "TextTier" "t" 0 1 1 0.5 "m" )"s +
+              R"("IntervalTier" "syl" 0 1 1 0 1 "a""")",
           mat_file(mat_variable("onsets", std::vector{1.0}) +
                    mat_variable("offsets", std::vector{90.0}) + mat_variable("labels", "a"s))};
 }

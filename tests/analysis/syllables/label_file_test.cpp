@@ -18,21 +18,23 @@ TEST(LabelFile, ReadsEachProgramsForm) {
       "\"TextGrid\"\n\n0\n1\n<exists>\n2\n\"TextTier\"\n\"marks\"\n0\n1\n1\n0.3\n\"x \"\"7\"\"\"\n"
       "\"IntervalTier\"\n\"song\"\n0\n1\n3\n0.125\n0.25\n\"a\"\n0.25\n0.5\n\"\"\n0.5\n0."
       "75\n\"b\"\n";
+  const std::string long_grid =
+      "File type = \"ooTextFile\"\nObject class = \"TextGrid\"\nxmin = 0\nxmax = 1\ntiers? "
+      "<exists>\nsize = 1\nitem []:\n item [1]:\n class = \"IntervalTier\"\n"
+      "name = \"s\"\nxmin = 0\nxmax = 1\nintervals: size = 2\nintervals [1]:\nxmin = "
+      "0.125\nxmax = 0.25\ntext = \"a\"\nintervals [2]:\nxmin = 0.5\nxmax = 0.75\ntext = "
+      "\"b\"\n";
+  const std::string raven =
+      "Selection\tView\tChannel\tBegin Time (s)\tEnd Time (s)\tLow Freq (Hz)\tMy "
+      "notes\n1\tWaveform 1\t1\t0.125\t0.25\t0\ta\n"
+      "1\tSpectrogram 1\t1\t0.125\t0.25\t0\ta\n2\tWaveform 1\t1\t0.5\t0.75\t0\tb\n";
   std::string utf16 = "\xFE\xFF";
   for (const char c : short_grid) utf16 += {'\0', c};
-  for (const std::string& text : std::vector<std::string>{
-           csv_text(two()), audacity_text(two()), short_grid, utf16,
-           "label,offset_s,onset_s\r\nb,0.75,0.5\r\n\"a\",0.25,0.125\r\n",
-           "Onset (ms);Offset (ms);Label\n125;250,0;a\n500;750;b\n",
-           "0,125\t0,25\ta\n\\\t500\t9000\n0,5\t0,75\tb\n",
-           "Selection\tView\tChannel\tBegin Time (s)\tEnd Time (s)\tLow Freq (Hz)\tMy "
-           "notes\n1\tWaveform 1\t1\t0.125\t0.25\t0\ta\n"
-           "1\tSpectrogram 1\t1\t0.125\t0.25\t0\ta\n2\tWaveform 1\t1\t0.5\t0.75\t0\tb\n",
-           "File type = \"ooTextFile\"\nObject class = \"TextGrid\"\nxmin = 0\nxmax = 1\ntiers? "
-           "<exists>\nsize = 1\nitem []:\n item [1]:\n class = \"IntervalTier\"\n"
-           "name = \"s\"\nxmin = 0\nxmax = 1\nintervals: size = 2\nintervals [1]:\nxmin = "
-           "0.125\nxmax = 0.25\ntext = \"a\"\nintervals [2]:\nxmin = 0.5\nxmax = 0.75\ntext = "
-           "\"b\"\n"})
+  for (const std::string& text :
+       std::vector<std::string>{csv_text(two()), audacity_text(two()), short_grid, utf16,
+                                "label,offset_s,onset_s\r\nb,0.75,0.5\r\n\"a\",0.25,0.125\r\n",
+                                "Onset (ms);Offset (ms);Label\n125;250,0;a\n500;750;b\n",
+                                "0,125\t0,25\ta\n\\\t500\t9000\n0,5\t0,75\tb\n", raven, long_grid})
     EXPECT_TRUE(read_labels(folder.write("a.txt", text)) == two()) << text;
   const std::string mat = mat_file(mat_variable("onsets", std::vector<std::uint16_t>{125, 500}, 2) +
                                    mat_variable("offsets", std::vector{250.0, 750.0}) +

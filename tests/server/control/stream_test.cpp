@@ -69,6 +69,7 @@ class Stream : public testing::Test {
 
 TEST_F(Stream, TheRecommendedDelayIsAboutTheLeastThatLosesNothing) {
   std::vector<Packet> jittery;
+  jittery.reserve(1400);
   for (std::int64_t ms = 0; ms < 1400; ++ms)
     jittery.push_back({begins_s + static_cast<double>(ms + (ms % 50 == 49 ? 6 : 0)) / 1000,
                        ms,
