@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "protocol/requests.hpp"
-#include "server/dsp/model.hpp"
+#include "server/dsp/voicing.hpp"
 
 namespace syrinx {
 
