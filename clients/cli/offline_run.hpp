@@ -6,6 +6,7 @@
 
 #include "clients/cli/report.hpp"
 #include "server/engine/offline_voice.hpp"
+#include "server/files/disk.hpp"
 #include "server/files/signal_reader.hpp"
 
 namespace syrinx {
