@@ -67,6 +67,11 @@ def copy(request, tmp_path_factory):
     elif not SONG.exists():
         pytest.skip("there is no recorded song")
     assert output_of(syrinx, "fit", song, "-o", folder / "copy.csv")
+    # A stream that is eased by one frame draws other noise, so only the rest can be compared.
+    table = np.genfromtxt(folder / "copy.csv", delimiter=",", names=True)
+    table["noise"] = table["breath"] = 0
+    np.savetxt(folder / "copy.csv", table, "%.7g", ",", header=",".join(table.dtype.names),
+               comments="")
     words = [folder / "copy.csv", "--voice", folder / "copy.toml"]
     assert output_of(syrinx, "render", *words, "-o", folder / "copy.wav")
     return words, soundfile.read(folder / "copy.wav")[0]
@@ -99,7 +104,7 @@ def test_a_fitted_song_is_heard_in_its_cage_alone(start, serve, alsa, monkeypatc
     cages.next(0.6)
     assert (cages.sounding(), other.sounding()) == ([3], [])
     heard = cages.sound()[:, 2]
-    assert likeness(heard, wanted) > 0.95
+    assert likeness(heard, wanted) > 0.97
     assert abs(10 * np.log10((heard**2).sum() / (wanted**2).sum())) < 1
 
 
