@@ -12,7 +12,6 @@ constexpr double slowest_step_rate = 2 * 44100.0;
 
 // At 48 kHz this window is flat to 10 kHz and 0.4 dB down at 12, at a delay of 0.08 ms. The
 // sources are weak above 24 kHz, so the 54 dB of rejection from 26 kHz up is ample.
-constexpr std::size_t taps_per_step = 8;
 constexpr double kaiser_beta = 3.5;
 constexpr double cutoff_over_rate = 0.375;
 

@@ -7,6 +7,8 @@
 namespace syrinx {
 
 struct Decimator {
+  static constexpr std::size_t taps_per_step = 8;
+
   explicit Decimator(double rate);
 
   std::size_t factor;       ///< Runge–Kutta steps per output frame: 2 at 44.1 and 48 kHz.

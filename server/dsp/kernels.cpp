@@ -1,6 +1,8 @@
 #include "server/dsp/kernels.hpp"
 
 #include <algorithm>
+#include <span>
+#include <type_traits>
 #include <utility>
 
 #undef HWY_TARGET_INCLUDE
@@ -14,38 +16,166 @@ HWY_BEFORE_NAMESPACE();
 namespace syrinx::HWY_NAMESPACE {
 namespace {
 
-/// For work in which each step waits for the last: two vectors at a time, and then any odd one.
-template <class Work>
-HWY_INLINE void in_pairs(const VoiceGroup& group, const Work& work) {
-  std::size_t lane = 0;
-  for (; lane + vector_lanes < group.width; lane += 2 * vector_lanes)
-    work(Window<Pair<Vector>>{lane});
-  if (lane < group.width) work(Window<Vector>{lane});
+/// Oversampling, at 44.1 and 48 kHz.
+constexpr std::size_t usual_factor = 2;
+
+struct Run {
+  std::size_t first, last;
+};
+
+/// Each stage takes up its state when it is made, and a frame when the stage before is done with
+/// it.
+template <class... Stage>
+HWY_INLINE void run_stages(Run run, Stage... stages) {
+  for (std::size_t frame = run.first; frame < run.last; ++frame) (stages.step(frame), ...);
+  (stages.save(), ...);
 }
 
-template <class Work>
-HWY_INLINE void one_by_one(const VoiceGroup& group, const Work& work) {
-  for (std::size_t lane = 0; lane < group.width; lane += vector_lanes) work(Window<Vector>{lane});
+/// Covers the group's voices with windows as wide as V, and the rest of them with narrower ones.
+template <class V, class Work>
+HWY_INLINE void in_windows(const VoiceGroup& group, const Work& work, std::size_t lane = 0) {
+  if constexpr (lanes_of<V> <= group_lanes) {
+    for (; lane + lanes_of<V> - vector_lanes < group.width; lane += lanes_of<V>)
+      work(Window<V>{lane});
+  }
+  if constexpr (lanes_of<V> > vector_lanes) in_windows<decltype(V::a)>(group, work, lane);
+}
+
+HWY_INLINE void copy_rows(const VoiceGroup& group, std::span<const Row> from, Row* to) {
+  in_windows<Vector>(group, [&](auto voices) HWY_ATTR {
+    for (std::size_t i = 0; i < from.size(); ++i) voices.store(voices.load(from[i]), to[i]);
+  });
+}
+
+/// One vector's steps leave the processor so idle that all the other stages fit into the waits.
+/// More vectors keep it busy, and run short of registers unless each stage has a loop of its own.
+bool runs_in_one_loop(const VoiceGroup& group, const Workspace& work) {
+  return group.width <= vector_lanes && !group.is_mixed && group.beak_tube.farthest_tap == 0 &&
+         work.decimator.factor == usual_factor;
+}
+
+template <class Sources>
+HWY_NOINLINE void sing_in_one_loop(VoiceGroup& group, Workspace& work, Run run) {
+  const Window<Vector> voices{0};
+  Controls<Sources> controls(group, work, voices);  // It says whether the cavity moves.
+  auto labia = usual_labia<usual_factor, Sources>(group, work, voices);
+  const Decimation<usual_factor> decimation(work, voices);
+  Tubes<false, Vector> tubes(group, work, voices, run.first);
+  Radiation radiation(group, work, voices);
+  // Each stage is a frame behind the one before, so that it never waits for it.
+  for (std::size_t frame = run.first; frame < run.last + 4; ++frame) {
+    const auto step = [&](auto& stage, std::size_t lag) HWY_ATTR {
+      if (HWY_LIKELY(frame - lag - run.first < run.last - run.first)) stage.step(frame - lag);
+    };
+    step(radiation, 4);
+    step(tubes, 3);
+    step(decimation, 2);
+    step(controls, 0);
+    step(labia, 1);
+  }
+  controls.save();
+  labia.save();
+  radiation.save();
+}
+
+template <class Sources>
+HWY_NOINLINE void follow_ramps(VoiceGroup& group, Workspace& work, Run run) {
+  in_windows<Vector>(group, [&](auto voices) HWY_ATTR {
+    run_stages(run, Controls<Sources>(group, work, voices));
+  });
+}
+
+/// Four vectors of labia are in flight at once.
+template <std::size_t Factor, template <class> class Sources>
+HWY_NOINLINE void integrate_alike(VoiceGroup& group, Workspace& work, Run run) {
+  follow_ramps<Sources<Vector>>(group, work, run);
+  using Widest = std::conditional_t<Sources<Vector>::count == 1, Pair<Pair<Vector>>, Pair<Vector>>;
+  in_windows<Widest>(group, [&]<class V>(Window<V> voices) HWY_ATTR {
+    run_stages(run, usual_labia<Factor, Sources<V>>(group, work, voices));
+  });
+}
+
+/// The voices of one kind, if there are any.
+template <template <class> class Equations, class Stepper>
+HWY_NOINLINE void integrate_kind(std::size_t kind, VoiceGroup& group, Workspace& work,
+                                 Window<Vector> voices, const Stepper& advance, Run run) {
+  const Vector mine = voices.load(group.kinds[kind]);
+  if (any(mine))
+    run_stages(run, Labia<Equations, 0, BothSources<Vector>, Stepper, Vector>(group, work, voices,
+                                                                              advance, mine));
+}
+
+void integrate_mixed(VoiceGroup& group, Workspace& work, Run run) {
+  follow_ramps<BothSources<Vector>>(group, work, run);
+  in_windows<Vector>(group, [&](auto voices) HWY_ATTR {
+    const Pair<Vector> step{voices.load(group.step), voices.load(group.step)};
+    const RungeKutta usual(step);
+    const Halved halved(step);
+    const Euler papers(step, work.euler_substeps);
+    integrate_kind<NormalForm>(euler_kind, group, work, voices, papers, run);
+    integrate_kind<NormalForm>(kind_of(Model::normal_form), group, work, voices, usual, run);
+    integrate_kind<Tonal>(kind_of(Model::tonal), group, work, voices, usual, run);
+    integrate_kind<Flapping>(kind_of(Model::flapping), group, work, voices, halved, run);
+    integrate_kind<Physical>(kind_of(Model::physical), group, work, voices, halved, run);
+  });
+}
+
+template <template <class> class Sources>
+void integrate_usual(VoiceGroup& group, Workspace& work, Run run) {
+  if (runs_in_one_loop(group, work))
+    sing_in_one_loop<Sources<Vector>>(group, work, run);
+  else
+    integrate_alike<usual_factor, Sources>(group, work, run);
+}
+
+bool has_one_source(VoiceGroup& group, Run run) {
+  bool rest = true;
+  in_windows<Vector>(group, [&](auto voices) HWY_ATTR {
+    rest = rest && second_sources_rest(group, voices, run.last - run.first);
+  });
+  return rest;
 }
 
 void integrate(VoiceGroup& group, Workspace& work, std::size_t first, std::size_t last) {
+  const Run run{first, last};
+  if (first == 0) copy_rows(group, group.decimator_memory, work.oversampled.data());
   if (group.is_mixed)
-    one_by_one(group,
-               [&](auto voices) HWY_ATTR { integrate_mixed(group, work, voices, first, last); });
+    integrate_mixed(group, work, run);
+  else if (work.decimator.factor != usual_factor)
+    integrate_alike<0, BothSources>(group, work, run);
+#if HWY_TARGET != HWY_SCALAR
+  else if (runs_in_one_loop(group, work) && 2 * group.width <= vector_lanes)
+    sing_in_one_loop<FoldedSources<Vector>>(group, work, run);
+#endif
+  else if (has_one_source(group, run))
+    integrate_usual<FirstSource>(group, work, run);
   else
-    in_pairs(group,
-             [&](auto voices) HWY_ATTR { integrate_alike(group, work, voices, first, last); });
+    integrate_usual<BothSources>(group, work, run);
+}
+
+HWY_NOINLINE void pass_tract(VoiceGroup& group, Workspace& work, Run tile) {
+  in_windows<Vector>(group, [&](auto voices) HWY_ATTR {
+    if (work.decimator.factor == usual_factor)
+      Decimation<usual_factor>(work, voices).run_in_quads(tile.last);
+    else
+      Decimation<0>(work, voices).run_in_quads(tile.last);
+  });
+  in_windows<Pair<Vector>>(group, [&]<class V>(Window<V> voices) HWY_ATTR {
+    if (group.beak_tube.farthest_tap > 0)
+      run_stages(tile, Tubes<true, V>(group, work, voices, 0));
+    else
+      run_stages(tile, Tubes<false, V>(group, work, voices, 0));
+    run_stages(tile, Radiation(group, work, voices));
+  });
 }
 
 void filter(VoiceGroup& group, Workspace& work, std::size_t frames) {
-  one_by_one(group, [&](auto voices) HWY_ATTR { decimate(group, work, voices, frames); });
-  in_pairs(group, [&](auto voices) HWY_ATTR {
-    if (group.beak_tube.farthest_tap > 0)
-      radiate<true>(group, work, voices, frames);
-    else
-      radiate<false>(group, work, voices, frames);
-  });
-  one_by_one(group, [&](auto voices) HWY_ATTR { transpose(work, voices, frames); });
+  if (!runs_in_one_loop(group, work)) pass_tract(group, work, {0, frames});
+  in_windows<Vector>(group, [&](auto voices) HWY_ATTR { transpose(work, voices, frames); });
+  copy_rows(group,
+            std::span(work.oversampled)
+                .subspan(frames * work.decimator.factor, group.decimator_memory.size()),
+            group.decimator_memory.data());
   group.head += frames;
   if (std::exchange(work.cavity_moves, false)) {
     std::fill_n(work.cavity_hz.begin(), frames, Row{});

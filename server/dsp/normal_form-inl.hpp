@@ -14,8 +14,6 @@ namespace syrinx::HWY_NAMESPACE {
 /// y' = α + βx + x² − x³ − (x + x²)y. The paper prints the cubic term a factor of γ too small.
 template <class V>
 struct NormalForm {
-  static constexpr const ModelFacts& facts = facts_of(Model::normal_form);
-
   V alpha, beta;
 
   [[nodiscard]] HWY_INLINE Forces<V> at(V x) const {

@@ -123,6 +123,9 @@ HWY_INLINE V all(float value) {
   }
 }
 
+template <class V>
+inline constexpr std::size_t lanes_of = sizeof(V) / sizeof(Vector) * vector_lanes;
+
 /// The voices that one Vector, or a Pair of them, covers in any Row.
 template <class V>
 struct Window {
@@ -132,16 +135,16 @@ struct Window {
   HWY_INLINE void store(Vector value, Row& row) const { hn::Store(value, Tag{}, &row[lane]); }
 };
 
-template <>
-struct Window<Pair<Vector>> {
+template <class V>
+struct Window<Pair<V>> {
   std::size_t lane;
 
-  [[nodiscard]] HWY_INLINE Window<Vector> a() const { return {lane}; }
-  [[nodiscard]] HWY_INLINE Window<Vector> b() const { return {lane + vector_lanes}; }
-  [[nodiscard]] HWY_INLINE Pair<Vector> load(const Row& row) const {
+  [[nodiscard]] HWY_INLINE Window<V> a() const { return {lane}; }
+  [[nodiscard]] HWY_INLINE Window<V> b() const { return {lane + lanes_of<V>}; }
+  [[nodiscard]] HWY_INLINE Pair<V> load(const Row& row) const {
     return {a().load(row), b().load(row)};
   }
-  HWY_INLINE void store(Pair<Vector> value, Row& row) const {
+  HWY_INLINE void store(Pair<V> value, Row& row) const {
     a().store(value.a, row);
     b().store(value.b, row);
   }

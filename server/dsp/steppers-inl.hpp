@@ -1,4 +1,4 @@
-// Two ways to step a labium through scaled time. Real-time safe.
+// The ways to step a labium through scaled time. Real-time safe.
 #if defined(SYRINX_STEPPERS_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef SYRINX_STEPPERS_INL
 #undef SYRINX_STEPPERS_INL
@@ -41,6 +41,22 @@ struct RungeKutta {
   }
 
   V h, h_2, h_6, hh_2, hh_6, hh_8;
+};
+
+/// Steps one half of a Pair, and then the other. The processor overlaps them all the same, and they
+/// need half the registers.
+template <class V>
+struct InTurn {
+  HWY_INLINE explicit InTurn(Pair<V> step) : first(step.a), second(step.b) {}
+
+  template <template <class> class Model>
+  HWY_INLINE Labium<Pair<V>> operator()(const Model<Pair<V>>& model, Labium<Pair<V>> now) const {
+    const Labium<V> a = first(Model<V>{model.alpha.a, model.beta.a}, {now.x.a, now.y.a});
+    const Labium<V> b = second(Model<V>{model.alpha.b, model.beta.b}, {now.x.b, now.y.b});
+    return {{a.x, b.x}, {a.y, b.y}};
+  }
+
+  RungeKutta<V> first, second;
 };
 
 /// Two steps in the place of one, for a model that is stiff while its labia close.

@@ -1,5 +1,4 @@
-// From the sources' sound to what leaves the beak. Each stage works through `Workspace::sound` in
-// place. Real-time safe.
+// The last stages: from the sources' sound to what leaves the beak. Real-time safe.
 #if defined(SYRINX_TRACT_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef SYRINX_TRACT_INL
 #undef SYRINX_TRACT_INL
@@ -7,6 +6,7 @@
 #define SYRINX_TRACT_INL
 #endif
 
+#include <array>
 #include <numbers>
 
 #include "server/dsp/pair-inl.hpp"
@@ -14,35 +14,46 @@
 HWY_BEFORE_NAMESPACE();
 namespace syrinx::HWY_NAMESPACE {
 
-/// Like `transpose`, it works in whole quads. What lies past the last frame is never read.
-HWY_INLINE void decimate(VoiceGroup& group, Workspace& work, Window<Vector> voices,
-                         std::size_t frames) {
-  const float* taps = work.decimator.taps.data();
-  const std::size_t length = work.decimator.taps.size();
-  const std::size_t factor = work.decimator.factor;
-  Row* signal = work.oversampled.data();
-  Row* memory = group.decimator_memory.data();
+/// Fills `Workspace::sound`.
+template <std::size_t Factor>
+class Decimation {
+ public:
+  HWY_INLINE Decimation(Workspace& work, Window<Vector> voices)
+      : work_(work),
+        voices_(voices),
+        taps_(work.decimator.taps.data()),
+        signal_(work.oversampled.data()),
+        factor_(work.decimator.factor) {}
 
-  for (std::size_t i = 0; i < length; ++i) voices.store(voices.load(memory[i]), signal[i]);
-  for (std::size_t frame = 0; frame < frames; frame += quad_frames) {
-    auto sums = all<Pair<Pair<Vector>>>(0);
-    const Row* early = signal + (frame + 1) * factor;
-    const Row* late = early + length - 1;
-    for (const float* tap = taps; early < late; ++tap, ++early, --late) {
-      const auto mirrored = [&](std::size_t ahead) HWY_ATTR {
-        return voices.load(early[ahead * factor]) + voices.load(late[ahead * factor]);
-      };
-      sums = mul_add(all<Pair<Pair<Vector>>>(*tap),
-                     {{mirrored(0), mirrored(1)}, {mirrored(2), mirrored(3)}}, sums);
+  HWY_INLINE void step(std::size_t frame) const { voices_.store(at(frame), work_.sound[frame]); }
+
+  /// Four frames share most of what they load. What lies past the last frame is never read.
+  HWY_INLINE void run_in_quads(std::size_t frames) const {
+    for (std::size_t frame = 0; frame < frames; frame += quad_frames) {
+      const std::array quad{at(frame), at(frame + 1), at(frame + 2), at(frame + 3)};
+      for (std::size_t i = 0; i < quad_frames; ++i) voices_.store(quad[i], work_.sound[frame + i]);
     }
-    voices.store(sums.a.a, work.sound[frame]);
-    voices.store(sums.a.b, work.sound[frame + 1]);
-    voices.store(sums.b.a, work.sound[frame + 2]);
-    voices.store(sums.b.b, work.sound[frame + 3]);
   }
-  const Row* newest = signal + frames * factor;
-  for (std::size_t i = 0; i < length; ++i) voices.store(voices.load(newest[i]), memory[i]);
-}
+
+ private:
+  [[nodiscard]] HWY_INLINE Vector at(std::size_t frame) const {
+    const std::size_t factor = Factor > 0 ? Factor : factor_;
+    const std::size_t length = Decimator::taps_per_step * factor;
+    const Row* rows = signal_ + (frame + 1) * factor;
+    auto sum = all<Vector>(0);
+    for (std::size_t tap = 0; tap < length / 2; ++tap) {
+      const Vector mirrored = voices_.load(rows[tap]) + voices_.load(rows[length - 1 - tap]);
+      sum = mul_add(all<Vector>(taps_[tap]), mirrored, sum);
+    }
+    return sum;
+  }
+
+  Workspace& work_;
+  Window<Vector> voices_;
+  const float* taps_;
+  const Row* signal_;
+  std::size_t factor_;
+};
 
 /// A wave goes in, and comes back a round trip later.
 template <class V>
@@ -59,9 +70,11 @@ class Tube {
 
   [[nodiscard]] HWY_INLINE V echo() const {
     auto sum = all<V>(0);
-    for (std::size_t tap = farthest_; tap >= nearest_; --tap) {
+    const auto add = [&](std::size_t tap) HWY_ATTR {
       sum = mul_add(voices_.load(weights_[tap]), voices_.load(ring_[(head_ - tap) & mask_]), sum);
-    }
+    };
+    for (std::size_t tap = farthest_; HWY_UNLIKELY(tap >= nearest_ + tube_taps); --tap) add(tap);
+    for (std::size_t tap = tube_taps; tap-- > 0;) add(nearest_ + tap);
     return sum;
   }
   HWY_INLINE void send(V wave) { voices_.store(wave, ring_[head_++ & mask_]); }
@@ -143,58 +156,99 @@ class Section {
   V band_, low_;
 };
 
-/// The trachea, the cavity, the beak, DC removal, the fade, and the limiter of limiter.hpp.
-// NOLINTBEGIN(misc-const-correctness): only the form with a beak tube changes some of these
+/// The trachea, and any tube for a beak. It works through `Workspace::sound` in place, from frame
+/// `first` of the tile on.
 template <bool AnyBeakTube, class V>
-HWY_NOINLINE void radiate(VoiceGroup& group, Workspace& work, Window<V> voices,
-                          std::size_t frames) {
-  Tube trachea(group.trachea, group.head, voices);
-  Tube beak_tube(group.beak_tube, group.head, voices);
-  const V reflection = voices.load(group.reflection);
-  Section cavity(voices, group.cavity_state);
-  Section highpass(voices, group.highpass_state);
-  const CavityShape<V> as_set{load(voices, group.cavity), voices.load(group.cavity_low),
-                              voices.load(group.cavity_band)};
-  const Resonator<V> highpass_tuning = load(voices, group.highpass);
-  V beak = voices.load(group.beak);
-  V peak = voices.load(group.peak);
-  const V ceiling = voices.load(group.ceiling);
-  const auto release = all<V>(work.limiter_release);
-  const bool cavity_moves = work.cavity_moves;
+class Tubes {
+ public:
+  HWY_INLINE Tubes(VoiceGroup& group, Workspace& work, Window<V> voices, std::size_t first)
+      : group_(group),
+        work_(work),
+        voices_(voices),
+        trachea_(group.trachea, group.head + first, voices),
+        beak_tube_(group.beak_tube, group.head + first, voices) {}
 
-  for (std::size_t frame = 0; frame < frames; ++frame) {
-    // Pi(t) = s(t) − r·Pi(t − 2L/v), heard as Pi(t − 2L/v).
-    V in = trachea.echo();
-    V sent = mul_sub(reflection, in, voices.load(work.sound[frame]));
+  /// Pi(t) = s(t) − r·Pi(t − 2L/v), heard as Pi(t − 2L/v).
+  HWY_INLINE void step(std::size_t frame) {
+    Row& sound = work_.sound[frame];
+    const V in = trachea_.echo();
+    const V sent = mul_sub(voices_.load(group_.reflection), in, voices_.load(sound));
     if constexpr (AnyBeakTube) {
-      const V beyond = beak_tube.echo();
-      const V onward = voices.load(group.junction.onward);
-      sent = mul_add(voices.load(group.junction.back), beyond, sent);
-      beak_tube.send(mul_add(voices.load(group.junction.again), beyond, onward * in));
-      in = where(onward, beyond, in);
+      const V beyond = beak_tube_.echo();
+      const V onward = voices_.load(group_.junction.onward);
+      trachea_.send(mul_add(voices_.load(group_.junction.back), beyond, sent));
+      beak_tube_.send(mul_add(voices_.load(group_.junction.again), beyond, onward * in));
+      voices_.store(where(onward, beyond, in), sound);
+    } else {
+      trachea_.send(sent);
+      voices_.store(in, sound);
     }
-    trachea.send(sent);
-    const CavityShape<V> shape = cavity_moves ? moved(as_set, group, work, voices, frame) : as_set;
-    const auto modes = cavity(shape.tuning, in);
-    const V resonant =
-        mul_add(shape.low, modes.low,
-                mul_add(shape.band, modes.band, voices.load(group.cavity_bypass) * in));
-    beak = mul_add(voices.load(group.beak_pole), beak, resonant);
-    const V sound = highpass(highpass_tuning, beak).high * voices.load(work.levels[frame]);
+  }
+  HWY_INLINE void save() const {}
 
-    peak = max(magnitude(sound), peak * release);
-    const V limited = sound * (ceiling / max(peak, ceiling));
+ private:
+  VoiceGroup& group_;
+  Workspace& work_;
+  Window<V> voices_;
+  Tube<V> trachea_, beak_tube_;
+};
+
+/// The cavity, the beak, DC removal, the fade, and the limiter of limiter.hpp. Likewise in place.
+template <class V>
+class Radiation {
+ public:
+  HWY_INLINE Radiation(VoiceGroup& group, Workspace& work, Window<V> voices)
+      : group_(group),
+        work_(work),
+        voices_(voices),
+        cavity_(voices, group.cavity_state),
+        highpass_(voices, group.highpass_state),
+        beak_(voices.load(group.beak)),
+        peak_(voices.load(group.peak)),
+        cavity_moves_(work.cavity_moves) {}
+
+  HWY_INLINE void step(std::size_t frame) {
+    const V resonant = through_cavity(voices_.load(work_.sound[frame]), frame);
+    beak_ = mul_add(voices_.load(group_.beak_pole), beak_, resonant);
+    const V sound =
+        highpass_(load(voices_, group_.highpass), beak_).high * voices_.load(work_.levels[frame]);
     // Adding zero turns −0 into 0, so that silence has one spelling.
-    voices.store(clamp(limited, all<V>(0) - ceiling, ceiling) + all<V>(0), work.sound[frame]);
+    voices_.store(limited(sound) + all<V>(0), work_.sound[frame]);
   }
 
-  cavity.save(voices, group.cavity_state);
-  highpass.save(voices, group.highpass_state);
-  voices.store(beak, group.beak);
-  voices.store(peak, group.peak);
-}
-// NOLINTEND(misc-const-correctness)
+  HWY_INLINE void save() const {
+    cavity_.save(voices_, group_.cavity_state);
+    highpass_.save(voices_, group_.highpass_state);
+    voices_.store(beak_, group_.beak);
+    voices_.store(peak_, group_.peak);
+  }
 
+ private:
+  HWY_INLINE V through_cavity(V in, std::size_t frame) {
+    CavityShape<V> shape{load(voices_, group_.cavity), voices_.load(group_.cavity_low),
+                         voices_.load(group_.cavity_band)};
+    if (cavity_moves_) shape = moved(shape, group_, work_, voices_, frame);
+    const auto modes = cavity_(shape.tuning, in);
+    return mul_add(shape.low, modes.low,
+                   mul_add(shape.band, modes.band, voices_.load(group_.cavity_bypass) * in));
+  }
+
+  HWY_INLINE V limited(V sound) {
+    peak_ = max(magnitude(sound), peak_ * all<V>(work_.limiter_release));
+    const V ceiling = voices_.load(group_.ceiling);
+    if (HWY_LIKELY(all_below(peak_, ceiling))) return sound;
+    return clamp(sound * (ceiling / max(peak_, ceiling)), all<V>(0) - ceiling, ceiling);
+  }
+
+  VoiceGroup& group_;
+  Workspace& work_;
+  Window<V> voices_;
+  Section<V> cavity_, highpass_;
+  V beak_, peak_;
+  bool cavity_moves_;
+};
+
+/// It works in whole quads. What lies past the last frame is never read.
 HWY_INLINE void transpose(Workspace& work, Window<Vector> voices, std::size_t frames) {
   for (std::size_t frame = 0; frame < frames; frame += quad_frames) {
     const Row* rows = &work.sound[frame];

@@ -106,6 +106,7 @@ void VoiceBank::tune(std::size_t voice, const Voicing& voicing) {
   clear(group.kinds, lane);
   group.kinds[is_euler ? euler_kind : kind_of(voicing.model)][lane] = 1;
   group.is_displacement[lane] = voicing.source == Source::displacement ? 1 : 0;
+  group.airflow_per_alpha[lane] = 1 / facts_of(voicing.model).full_airflow_alpha;
   group.gain[lane] = static_cast<float>(voicing.gain) * tract.gain * voicing.source_gain();
   group.ceiling[lane] = static_cast<float>(voicing.ceiling);
 

@@ -53,10 +53,13 @@ class VoiceBank {
   void mix(std::size_t voice, Tile& sum) const {
 #pragma GCC unroll 8
     for (std::size_t quad = 0; quad < work_.quads.size(); ++quad) {
-      const float* own = &work_.quads[quad][voice % group_lanes * quad_frames];
-      std::array<float, quad_frames> four;  // Apart from both, so that the compiler uses a vector.
-      for (std::size_t i = 0; i < quad_frames; ++i) four[i] = sum[quad * quad_frames + i] + own[i];
-      std::memcpy(&sum[quad * quad_frames], four.data(), sizeof four);
+      using Quad [[gnu::vector_size(quad_frames * sizeof(float))]] = float;
+      Quad own;
+      Quad total;
+      std::memcpy(&own, &work_.quads[quad][voice % group_lanes * quad_frames], sizeof own);
+      std::memcpy(&total, &sum[quad * quad_frames], sizeof total);
+      total += own;
+      std::memcpy(&sum[quad * quad_frames], &total, sizeof total);
     }
   }
 

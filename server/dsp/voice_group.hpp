@@ -32,6 +32,13 @@ struct alignas(64) Row : std::array<float, group_lanes> {};
 
 struct alignas(64) Seeds : std::array<std::uint32_t, group_lanes> {};
 
+using BySource = std::array<Row, source_count>;
+
+/// What the sources are given for one frame.
+struct SourceControls {
+  BySource alpha, beta, envelope;
+};
+
 /// What all groups share: constants of the sample rate, and room for the tile in progress.
 struct Workspace {
   explicit Workspace(double rate);
@@ -46,6 +53,8 @@ struct Workspace {
   bool cavity_moves = false;  ///< Unless it does, `cavity_hz` and `cavity_q` are all zeros.
 
   std::vector<Row> oversampled;  ///< The decimator's memory, then this tile's source signal.
+  std::array<SourceControls, tile_frames> controls{};
+  std::array<BySource, tile_frames> blown{};  ///< The airflow, for the onsets of a mixed group.
   std::array<Row, tile_frames> levels{};
   std::array<Row, tile_frames> cavity_hz{}, cavity_q{};
   std::array<Row, tile_frames> sound{};
@@ -69,7 +78,7 @@ struct Ramps {
 };
 
 struct VoiceGroup {
-  std::array<Row, source_count> x{}, y{}, envelope{}, was_blown{};
+  BySource x{}, y{}, envelope{}, was_blown{};
   std::array<Seeds, source_count> seeds{};
   Row level{};  ///< The fade, from 0 to 1.
   std::array<Row, 2> cavity_state{}, highpass_state{};
@@ -82,7 +91,7 @@ struct VoiceGroup {
 
   Row step{};                               ///< One Runge–Kutta step, in scaled time γt.
   std::array<Row, euler_kind + 1> kinds{};  ///< 1 in the row of a lane's own.
-  Row is_displacement{};
+  Row is_displacement{}, airflow_per_alpha{};
   Row gain{}, ceiling{};
   Row reflection{}, cavity_bypass{}, cavity_low{}, cavity_band{}, beak_pole{};
   Row cavity_hz{}, cavity_q{};  ///< As set, for when the gestures give none.

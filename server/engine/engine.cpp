@@ -336,9 +336,11 @@ void Engine::pulse(const Experiment& experiment, std::size_t frames) {
 void Engine::mix_down(std::size_t frames, std::span<float> speakers) {
   const std::size_t channels = buses_.size();
   for (std::size_t channel = 0; channel < channels; ++channel) {
-    for (std::size_t i = 0; i < frames; ++i) {
-      speakers[i * channels + channel] = limiters_[channel](buses_[channel][i]);
-    }
+    Limiter limiter =
+        limiters_[channel];  // Apart from the speakers, so that it stays in registers.
+    for (std::size_t i = 0; i < frames; ++i)
+      speakers[i * channels + channel] = limiter(buses_[channel][i]);
+    limiters_[channel] = limiter;
     buses_[channel].fill(0);
   }
 }

@@ -22,12 +22,20 @@ namespace {
 constexpr std::size_t period = 64;
 constexpr int rate = 48000;
 
-/// Voices that sing on both sides, each following a stream of its own at 1 kHz. No two in a group
-/// turn on the same frame, which is the dearest case. Blocks go round again as they are retired.
+struct VoiceSet {
+  std::size_t voices;
+  Kernels kernels = supported_kernels().front();
+  std::size_t sources = source_count;
+  Model model = Model::normal_form;
+};
+
+/// Voices that each follow a stream of their own at 1 kHz. No two in a group turn on the same
+/// frame, which is the dearest case. Blocks go round again as they are retired.
 class Voices final : private EngineSink {
  public:
-  Voices(std::size_t voices, const Kernels& kernels, Model model = Model::normal_form)
-      : engine_({.rate = rate, .voices = voices, .channels = 1}, *this, kernels) {
+  explicit Voices(const VoiceSet& set)
+      : engine_({.rate = rate, .voices = set.voices, .channels = 1}, *this, set.kernels) {
+    const auto& [voices, kernels, sources, model] = set;
     spent_.reserve(voices * blocks_each);
     for (Slot slot = 0; slot < voices; ++slot) {
       VoiceSettings settings({{"model", std::string(facts_of(model).name)},
@@ -39,9 +47,9 @@ class Voices final : private EngineSink {
         std::vector<Gesture> gestures;
         for (Position k = first; k < first + block_frames; ++k) {
           const auto sway = static_cast<float>(0.01 * std::sin(static_cast<double>(k + slot)));
-          gestures.push_back(
-              translated({singing_alpha, -0.03F + sway, 1, singing_alpha, -1.5F + sway, 1},
-                         Model::normal_form, model));
+          Gesture gesture{singing_alpha, -0.03F + sway, 1, singing_alpha, -1.5F + sway, 1};
+          if (sources == 1) std::copy_n(rest.begin(), 3, &gesture[control::alpha(1)]);
+          gestures.push_back(translated(gesture, Model::normal_form, model));
         }
         const FrameMapping mapping{0, static_cast<double>(slot * 5 % 48), rate, 1000};
         blocks_.push_back(std::make_unique<InputBlock>(GestureRun{first, 1, gestures}, mapping));
@@ -90,10 +98,10 @@ void paper_loop(benchmark::State& state) {
   }
 }
 
-void whole_voices(benchmark::State& state, std::size_t voices, const Kernels& kernels,
-                  Model model) {
-  Voices all(voices, kernels, model);
-  while (state.KeepRunningBatch(static_cast<std::int64_t>(period * voices))) {
+void whole_voices(benchmark::State& state, const VoiceSet& set) {
+  Voices all(set);
+  for (std::size_t frame = 0; frame < rate / 20; frame += period) all.render();  // To settle.
+  while (state.KeepRunningBatch(static_cast<std::int64_t>(period * set.voices))) {
     benchmark::DoNotOptimize(all.render());
   }
   if (all.stumbled() || all.render() == 0) state.SkipWithError("the voices did not sing");
@@ -176,12 +184,12 @@ class Ratios final : public benchmark::BenchmarkReporter {
   }
 
   void Finalize() override {
-    fmt::print("{:<26}{:>22}{:>22}{:>14}\n", "", "ns a voice-sample", "times the baseline",
+    fmt::print("{:<32}{:>22}{:>22}{:>14}\n", "", "ns a voice-sample", "times the baseline",
                "voices a core");
-    fmt::print("{0:<26}{1:>13}{2:>9}{1:>13}{2:>9}{2:>14}\n", "", "best", "median");
+    fmt::print("{0:<32}{1:>13}{2:>9}{1:>13}{2:>9}{2:>14}\n", "", "best", "median");
     const Case& baseline = cases_.begin()->second;
     for (const auto& [order, timed] : cases_) {
-      fmt::print("{:<26}{:>13.1f}{:>9.1f}{:>13.2f}{:>9.2f}{:>14.0f}\n", timed.name, timed.ns[0],
+      fmt::print("{:<32}{:>13.1f}{:>9.1f}{:>13.2f}{:>9.2f}{:>14.0f}\n", timed.name, timed.ns[0],
                  timed.median(), baseline.ns[0] / timed.ns[0], baseline.median() / timed.median(),
                  1e9 / (timed.median() * rate));
     }
@@ -199,7 +207,7 @@ class Ratios final : public benchmark::BenchmarkReporter {
 double kib_a_voice(std::size_t voices) {
   const auto in_use = [] { return mallinfo2().uordblks + mallinfo2().hblkhd; };
   const std::size_t before = in_use();
-  const auto all = std::make_unique<Voices>(voices, supported_kernels().front());
+  const auto all = std::make_unique<Voices>(VoiceSet{voices});
   return static_cast<double>(in_use() - before) / 1024 / static_cast<double>(voices);
 }
 
@@ -214,18 +222,23 @@ void run(int argc, char** argv) {
   benchmark::Initialize(&argc, arguments.data());
 
   benchmark::RegisterBenchmark("paper's loop, one source", paper_loop);
-  for (const Kernels& kernels : supported_kernels()) {
-    const bool best = &kernels == &supported_kernels().front();
-    for (const std::size_t voices : {1, 16, 64, 256, 1024}) {
-      if (!best && voices != 256) continue;
-      const std::string name =
-          fmt::format("{}, {} voice{}", kernels.target, voices, voices > 1 ? "s" : "");
-      benchmark::RegisterBenchmark(name.c_str(), whole_voices, voices, kernels, Model::normal_form);
+  const std::span targets = supported_kernels();
+  const auto add = [](std::string_view name, const VoiceSet& set) {
+    benchmark::RegisterBenchmark(
+        fmt::format("{}, {} voice{}{}", name, set.voices, set.voices > 1 ? "s" : "",
+                    set.sources == 1 ? ", one source" : "")
+            .c_str(),
+        whole_voices, set);
+  };
+  for (const Kernels& kernels : targets.first(std::min<std::size_t>(targets.size(), 2))) {
+    for (const std::size_t voices : {1, 4, 16, 256}) {
+      for (const std::size_t sources : {2, 1}) add(kernels.target, {voices, kernels, sources});
     }
   }
+  for (const std::size_t voices : {64, 1024}) add(targets[0].target, {voices});
+  if (targets.size() > 2) add(targets[2].target, {256, targets[2]});
   for (const Model model : {Model::tonal, Model::flapping, Model::physical})
-    benchmark::RegisterBenchmark(fmt::format("{}, 256 voices", facts_of(model).name).c_str(),
-                                 whole_voices, 256, supported_kernels().front(), model);
+    add(facts_of(model).name, {.voices = 256, .model = model});
   measure_tables();
   benchmark::RegisterBenchmark("EMG voice, 30 kHz", raw_voice,
                                raw_input("pressure:emg_left:emg_right:sound", 30000),

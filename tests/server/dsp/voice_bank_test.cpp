@@ -1,6 +1,7 @@
 // A voice shares its SIMD vectors with others, and must not be able to tell.
 #include "server/dsp/voice_bank.hpp"
 
+#include "server/dsp/denormals.hpp"
 #include "server/engine/settings.hpp"
 #include "tests/support/expect.hpp"
 
@@ -55,6 +56,33 @@ TEST(VoiceBank, NeighboursAndTilesChangeNoBit) {
   expect_independence(rough_duet);
   for (const char* model : {"tonal", "flapping", "physical"})
     expect_independence(rough_duet, VoiceSettings({{"model", model}, {"tract", "tubes"}}));
+}
+
+/// The width of a group chooses its loops, and a second source that rests is left out.
+TEST(VoiceBank, TheNumberOfNeighboursAndTheirSourcesChangeNoBit) {
+  constexpr Ramp solo{{-0.15F, -0.1F, 1, resting_alpha, resting_beta, 0}, {}, true};
+  const auto sing = [&](const Kernels& kernels, std::size_t voices, const Ramp& others) {
+    const DenormalsOff denormals_off;
+    VoiceBank bank(voices, 48000, kernels);
+    for (std::size_t voice = 0; voice < voices; ++voice) {
+      bank.open(voice, VoiceSettings().voicing());
+      bank.aim(voice, voice == 0 ? solo : others);
+    }
+    std::vector<float> sound;
+    for (const Ramp& ramp : {solo, solo, rough_duet, solo, two_source_moment}) {
+      bank.aim(0, ramp, 3);
+      std::ranges::copy(listen(bank, 0, tile_frames), std::back_inserter(sound));
+    }
+    return sound;
+  };
+  for (const Kernels& kernels : supported_kernels()) {
+    const std::vector<float> expected = sing(kernels, group_lanes, two_source_moment);
+    ASSERT_GT(peak(expected), 0.01);
+    for (const std::size_t voices : {1, 3, 5, 9, 17, 32}) {
+      EXPECT_EQ(sing(kernels, voices, solo), expected) << kernels.target << ", " << voices;
+      EXPECT_EQ(sing(kernels, voices, rough_duet), expected) << kernels.target << ", " << voices;
+    }
+  }
 }
 
 TEST(VoiceBank, ARampThatWaitsSoundsAsOneAimedAtItsFrame) {
