@@ -26,7 +26,8 @@ Details record_details(const AudioFormat& audio, const DaemonOptions& options) {
           {"device", audio.device},
           {"rate", static_cast<double>(audio.rate)},
           {"block", static_cast<double>(audio.block)},
-          {"ceiling_db", options.ceiling_db}};
+          {"ceiling_db", options.ceiling_db},
+          {"timetags", options.timetags}};
 }
 
 std::unique_ptr<WebServer> open_web(const DaemonOptions& options, std::uint16_t osc_port) {
@@ -52,10 +53,10 @@ class Daemon {
         web_(open_web(options, server_.port())),
         audio_(open_audio(options, std::move(driver), wakeup_.native_handle())),
         record_(options.record, record_details(audio_.device().format(), options)),
-        controller_(
-            audio_.engine(), options.voices, server_, [this] { return status(); },
-            {&record_.sink(), !record_.folder().empty(),
-             [this](double steady_s) { return wall_clock_.at(steady_s); }, steady_seconds}) {
+        controller_(audio_.engine(), options.voices, server_, [this] { return status(); },
+                    {&record_.sink(), !record_.folder().empty(),
+                     [this](double steady_s) { return wall_clock_.at(steady_s); }, steady_seconds}),
+        timetags_are_heard_(options.timetags == "heard") {
     if (!record_.folder().empty())
       spdlog::info("recording into {}", record_.folder().string());
     else if (!options.voices.experiments.empty())
@@ -130,6 +131,7 @@ class Daemon {
       spdlog::warn("the wall clock has stepped by {:+.3f} s; the audio has not moved", *step_s);
       controller_.remark("clock_step", {{"seconds", *step_s}});
     }
+    if (timetags_are_heard_) controller_.allow_for_device_delay(audio_.output_delay_s());
     controller_.poll(now_s);
     if (!stop_by_s_) watch_device(now_s);
     if (web_) web_->mailbox().exchange(controller_, now_s);
@@ -183,6 +185,7 @@ class Daemon {
   RecordService record_;
   Controller controller_;
   HealthLogger health_logger_;
+  bool timetags_are_heard_;
 
   eventfd_t wakeups_ = 0;
   double started_s_ = steady_seconds();

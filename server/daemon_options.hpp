@@ -17,6 +17,7 @@ struct DaemonOptions {
   AudioOptions audio;
   VoicePolicy voices;
   RecordOptions record;
+  std::string timetags = "computed";
   double ceiling_db = EngineFormat{}.ceiling_db;
 };
 

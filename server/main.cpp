@@ -65,6 +65,9 @@ void declare_flags(CLI::App& app, DaemonOptions& options) {
       ->transform(within(0, max_card_channels));
   flag("--input-device", options.audio.input_device, "The input device, if it is not the output's")
       ->type_name("NAME");
+  flag("--timetags", options.timetags,
+       "Whether a timetag says when its sound is computed, or when it leaves the device")
+      ->check(CLI::IsMember({"computed", "heard"}));
   flag("--record", options.record.folder,
        "Keep every voice's inputs, gestures, sound and log in a new folder here")
       ->type_name("DIR");
@@ -135,7 +138,7 @@ int run(int argc, char** argv) {
   CLI::App app(
       "Sings the gestures that it is sent over OSC, to a sound card and back over the network.",
       "syrinxd");
-  app.footer("Example: syrinxd --config rig.toml --record records");
+  app.footer("Example: syrinxd --config rig.toml --record records\n");
   DaemonOptions options;
   std::string config;
   bool list_devices = false;

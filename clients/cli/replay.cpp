@@ -1,6 +1,8 @@
 // `replay`: whether a record's log and gestures give its audio again.
 #include "server/record/replay.hpp"
 
+#include <algorithm>
+
 #include "clients/cli/flags.hpp"
 
 namespace syrinx {
@@ -20,6 +22,34 @@ void describe_renditions(const Path& run, ReplayedRenditions renditions, Json& j
           : fmt::format("DIFFERS in {} of {} renditions", renditions.differing, renditions.logged));
 }
 
+/// Returns whether it passes.
+bool describe_sound(const ReplayedRun& run, Json& json, Report& report) {
+  const std::string length =
+      fmt::format("{}: {:.3f} s", run.folder.string(), static_cast<double>(run.frames) / run.rate);
+  if (!run.first_difference) {
+    const char* intact = run.frames > 0 ? "bit-identical" : "no audio was kept";
+    report.line("{}, {}", length, !run.damage.empty() ? "NOT WHOLE" : intact);
+    return true;
+  }
+  json.update({{"first_difference", *run.first_difference},
+               {"largest_difference", run.largest_difference}});
+  if (!run.deviation) {
+    report.line("{}, of which {} samples DIFFER, from frame {} on and by up to {:.3g}", length,
+                run.differing, *run.first_difference, run.largest_difference);
+    return false;
+  }
+  const bool passes = run.deviation->is_within(replay_tolerance);
+  json.update({{"level_difference_db", run.deviation->level_db},
+               {"frequency_difference_cents", run.deviation->cents}});
+  report.line(
+      "{}, not bit-identical: each {} s agrees to {:.3f} dB and {:.2f} cents, {} the tolerance of "
+      "{} dB "
+      "and {} cents",
+      length, loose_window_s, run.deviation->level_db, run.deviation->cents,
+      passes ? "within" : "OUTSIDE", replay_tolerance.level_db, replay_tolerance.cents);
+  return passes;
+}
+
 Report run_replay(const ReplayOptions& options) {
   const Replay result = replay(Path(options.record));
   Report report{.json = {{"identical", false}, {"runs", Json::array()}}, .warnings = result.doubts};
@@ -35,22 +65,9 @@ Report run_replay(const ReplayOptions& options) {
                                                        {"differing_frames", run.differing}});
     json["damage"] = run.damage;
     for (const std::string& each : run.damage) damage += each + '\n';
-    if (const auto& renditions = run.renditions) {
-      describe_renditions(run.folder, *renditions, json, report);
-      differing += renditions->differing > 0 && !run.first_difference ? 1 : 0;
-    }
-    const std::string length = fmt::format("{}: {:.3f} s", run.folder.string(),
-                                           static_cast<double>(run.frames) / run.rate);
-    if (!run.first_difference) {
-      const char* intact = run.frames > 0 ? "bit-identical" : "no audio was kept";
-      report.line("{}, {}", length, !run.damage.empty() ? "NOT WHOLE" : intact);
-      continue;
-    }
-    ++differing;
-    const Frame first = run.first_difference.value_or(0);
-    json.update({{"first_difference", first}, {"largest_difference", run.largest_difference}});
-    report.line("{}, of which {} samples DIFFER, from frame {} on and by up to {:.3g}", length,
-                run.differing, first, run.largest_difference);
+    if (run.renditions) describe_renditions(run.folder, *run.renditions, json, report);
+    if (!describe_sound(run, json, report) || (run.renditions && run.renditions->differing > 0))
+      ++differing;
   }
   if (frames == 0) report.failure = "the record holds no audio to compare";
   if (differing > 0)
@@ -59,7 +76,10 @@ Report run_replay(const ReplayOptions& options) {
   if (!damage.empty())
     report.failure =
         damage + "the record is not whole" + (differing > 0 ? ", and " + report.failure : "");
-  report.json["identical"] = report.failure.empty();
+  report.json["within_tolerance"] = report.failure.empty();
+  report.json["identical"] =
+      report.failure.empty() &&
+      std::ranges::all_of(result.runs, [](const ReplayedRun& run) { return run.differing == 0; });
   return report;
 }
 

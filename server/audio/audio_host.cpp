@@ -91,6 +91,10 @@ DeviceWatchdog::News AudioHost::watch(double now_s) {
   return news;
 }
 
+double AudioHost::output_delay_s() const {
+  return static_cast<double>(device_.driver().output_latency_frames()) / device_.format().rate;
+}
+
 double AudioHost::drain_s() const {
   const AudioFormat& format = device_.format();
   return static_cast<double>(2 * format.block + device_.driver().latency_frames()) / format.rate;

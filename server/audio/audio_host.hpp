@@ -28,6 +28,8 @@ class AudioHost {
   [[nodiscard]] DeviceWatchdog& device() { return device_; }
   /// How long a sample that has been rendered may take to leave the device.
   [[nodiscard]] double drain_s() const;
+  /// From the start of a period to its first sample leaving the device, as far as that is known.
+  [[nodiscard]] double output_delay_s() const;
   /// With the fields that concern it.
   [[nodiscard]] HostStatus status() const;
 

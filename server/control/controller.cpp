@@ -12,6 +12,11 @@ namespace {
 /// is several polls, so no timer need be set for it.
 constexpr double lookahead_s = 0.05;
 
+/// From a gesture to its first sample over −60 dBFS, in the default voice: the decimator, the
+/// trachea and the first swing. All requests allow for it alike, so that those of one bundle stay
+/// together.
+constexpr double onset_delay_s = 0.00028;
+
 /// It needs no reply, and has no place in a sender's own count of frames.
 bool suits_many_voices(const Request& request) {
   return has_a_frame(request) && !is_any_of<request::Stream>(request);
@@ -81,6 +86,10 @@ void Controller::refuse_flood(const Peer& sender) {
                  now_s_);
 }
 
+void Controller::allow_for_device_delay(double seconds) {
+  timetag_lead_s_ = seconds + onset_delay_s;
+}
+
 void Controller::admit(const Element& element, const Peer& sender, Moment now) {
   if (!element.fault.empty()) throw BadInput("{}", element.fault);
   const std::uint64_t incomplete = map_.incomplete_blocks();
@@ -99,7 +108,8 @@ void Controller::admit(const Element& element, const Peer& sender, Moment now) {
 
 void Controller::schedule(Request request, const Element& element, const Peer& sender, Moment now) {
   const double wait_s =
-      std::chrono::duration<double>(element.due.value_or(now.wall) - now.wall).count();
+      std::chrono::duration<double>(element.due.value_or(now.wall) - now.wall).count() -
+      (has_a_frame(request) ? timetag_lead_s_ : 0);
   if (wait_s <= 0) {
     carry_out(request, {request.voice, sender, now.steady_s});
     return;

@@ -35,6 +35,8 @@ class Controller final : private EngineSink {
   void refuse_flood(const Peer& sender);
   /// For when its host has said that nothing listens there.
   void give_up_on(const Peer& peer);
+  /// From now on a timetag says when a sound is to leave the device, which takes so long over it.
+  void allow_for_device_delay(double seconds);
   /// Puts something that befell the daemon in the record.
   void remark(const char* event, Details details = {}) {
     record_.remark({event, std::nullopt, std::move(details)});
@@ -111,6 +113,7 @@ class Controller final : private EngineSink {
   Outbox& outbox_;
   std::function<HostStatus()> host_status_;
   double now_s_ = 0, meters_at_s_ = 0;
+  double timetag_lead_s_ = 0;
   ErrorReporter errors_;
 
   RecordSession record_;

@@ -48,8 +48,9 @@ void ExperimentSession::restore_state() {
   for (const Phase& phase : config_->phases) schedule += " " + phase.kind;
   if (!state_.schedule.empty() && state_.schedule != schedule) {
     throw BadInput(
-        "{} is a place in '{}', but the schedule is now '{}': remove it to start from the first "
-        "trial",
+        "{} holds the progress of the schedule '{}', but the schedule is now '{}': remove that "
+        "file "
+        "to start from the first trial",
         config_->state_file, printable(state_.schedule), schedule);
   }
   state_.schedule = schedule;

@@ -5,6 +5,13 @@
 #include "protocol/bad_input.hpp"
 
 namespace syrinx {
+namespace {
+
+StreamClock::Delay delay_in(const VoiceSettings& settings) {
+  return {settings.stream_delay_ms / 1000, settings.stream_delay_from > 0};
+}
+
+}  // namespace
 
 LiveSession::LiveSession(LiveEngine& engine, ScheduledSettings& settings, const Gesture& held)
     : engine_(engine),
@@ -40,9 +47,10 @@ InputFaults LiveSession::hold(const request::Hold& hold, Frame at) {
 }
 
 StreamResult LiveSession::stream(const request::Block& block, double time_s, Frame at) {
-  const double delay_s = settings_.at(at).stream_delay_ms / 1000;
-  const auto [verdict, placement] = stream_clock_.place(block, time_s, delay_s, engine_.clock());
-  StreamResult result{verdict, placement};
+  const StreamClock::Delay delay = delay_in(settings_.at(at));
+  const auto [verdict, placement] = stream_clock_.place(block, time_s, delay, engine_.clock());
+  const double delay_s = stream_clock_.delay_s(delay);
+  StreamResult result{verdict, placement, delay_s};
   if (!placement) return result;
   Transducer& transducer = transducer_at(placement->start());
   for (auto& gestures : resequencer_.convert(transducer, block.signal, *placement, delay_s))
@@ -53,6 +61,10 @@ StreamResult LiveSession::stream(const request::Block& block, double time_s, Fra
                         engine_.play(slot_, std::make_unique<InputBlock>(block.signal, *placement));
   result.faults = take_faults();
   return result;
+}
+
+double LiveSession::stream_delay_s() const {
+  return stream_clock_.delay_s(delay_in(settings_.now()));
 }
 
 void LiveSession::change(Assignment change, Frame at) {

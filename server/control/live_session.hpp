@@ -19,6 +19,7 @@ struct InputFaults {
 struct StreamResult {
   StreamClock::Verdict verdict;
   std::optional<Placement> placement;  ///< Empty if the block was dropped.
+  double delay_s;
   InputFaults faults{};
   bool found_room = true;
 };
@@ -51,6 +52,7 @@ class LiveSession {
   float take_level() { return is_open_ ? engine_.take_level(slot_) : 0; }
   [[nodiscard]] Gesture held() const { return transducer_.held(); }
   [[nodiscard]] const StreamClock& stream_clock() const { return stream_clock_; }
+  [[nodiscard]] double stream_delay_s() const;
 
   [[noreturn]] static void refuse_as_too_fast();
 

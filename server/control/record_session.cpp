@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include <cmath>
+
 #include "server/control/voice.hpp"
 
 namespace syrinx {
@@ -52,7 +54,8 @@ void RecordSession::on_stream(Voice& voice, const Signal& block, const StreamRes
     run->remark({"take",
                  voice.live.stream_clock().start_frame(),
                  {{"take", static_cast<double>(placement.take)},
-                  {"position", static_cast<double>(placement.first)}}});
+                  {"position", static_cast<double>(placement.first)},
+                  {"stream_delay_ms", std::round(1e6 * result.delay_s) / 1000}}});
   }
   run->add_input({placement.take, placement.first, block, false});
 }

@@ -21,9 +21,10 @@ constexpr std::size_t most_holes = 64;
 
 }  // namespace
 
-StreamClock::Result StreamClock::place(const request::Block& block, double arrival, double delay_s,
+StreamClock::Result StreamClock::place(const request::Block& block, double arrival, Delay delay,
                                        const CardClock& card) {
-  if (block.signal.rate != rate_) return start(block, arrival, delay_s, card);
+  if (block.signal.rate != rate_) return start(block, arrival, delay, card);
+  const double delay_s = this->delay_s(delay);
   const Position first = block.index ? unwrap_index(*block.index, frontier_) : frontier_;
   const Range range{first, first + static_cast<Position>(block.signal.frames())};
 
@@ -32,7 +33,7 @@ StreamClock::Result StreamClock::place(const request::Block& block, double arriv
   const double overdue = arrival - (due_time(first_new) + delay_s);
   const bool stray = overdue < -(stray_s + delay_s) && seconds(first - frontier_) > stray_s;
   if (overdue > card.period_s() || stray) {
-    if (is_new_start(block, arrival, overdue)) return start(block, arrival, delay_s, card);
+    if (is_new_start(block, arrival, overdue)) return start(block, arrival, delay, card);
     misfits_since_ = misfits_since_.value_or(arrival);
   } else {
     misfits_since_.reset();
@@ -64,7 +65,7 @@ bool StreamClock::is_new_start(const request::Block& block, double arrival, doub
   return after_a_pause || from_the_top || next_phrase || persists;
 }
 
-StreamClock::Result StreamClock::start(const request::Block& block, double arrival, double delay_s,
+StreamClock::Result StreamClock::start(const request::Block& block, double arrival, Delay delay,
                                        const CardClock& card) {
   const Position first = block.index.value_or(0);
   rate_ = block.signal.rate;
@@ -76,7 +77,11 @@ StreamClock::Result StreamClock::start(const request::Block& block, double arriv
   fit_ = {};
   fit_.observe(seconds(frontier_), arrival);
 
-  start_frame_ = std::llround(card.reachable_frame(arrival + delay_s));
+  measured_delay_s_.reset();
+  if (const std::optional<double> least_ms = arrivals_.least_delay_ms();
+      least_ms && delay.from_arrivals)
+    measured_delay_s_ = *least_ms / 1000;
+  start_frame_ = std::llround(card.reachable_frame(arrival + delay_s(delay)));
   frontier_frame_ = static_cast<double>(start_frame_) + lead_s_ * card.rate();
   return {
       Verdict::started,

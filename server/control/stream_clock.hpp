@@ -29,9 +29,20 @@ class StreamClock {
     std::optional<Placement> placement;
   };
 
-  /// A block that came as promptly as any starts `delay_s` and one period after its arrival.
-  Result place(const request::Block& block, double arrival, double delay_s, const CardClock& card);
+  struct Delay {
+    double set_s;
+    bool from_arrivals = false;  ///< If so, `set_s` serves only until there are enough of them.
+  };
 
+  /// A block that came as promptly as any starts the delay and one period after its arrival.
+  Result place(const request::Block& block, double arrival, Delay delay, const CardClock& card);
+
+  /// For the present take.
+  [[nodiscard]] double delay_s(Delay delay) const {
+    return delay.from_arrivals ? measured_delay_s_.value_or(delay.set_s) : delay.set_s;
+  }
+  /// What the present take took from the arrivals as it began.
+  [[nodiscard]] std::optional<double> measured_delay_s() const { return measured_delay_s_; }
   /// The sender's clock against the steady clock.
   [[nodiscard]] double drift_ppm() const { return fit_.drift_ppm(); }
   [[nodiscard]] double rate() const { return rate_; }
@@ -51,12 +62,13 @@ class StreamClock {
   [[nodiscard]] double due_time(Position position) const;
   [[nodiscard]] bool is_new_start(const request::Block& block, double arrival,
                                   double overdue) const;
-  Result start(const request::Block& block, double arrival, double delay_s, const CardClock& card);
+  Result start(const request::Block& block, double arrival, Delay delay, const CardClock& card);
   Result extend(Range range, double wanted_frame, const CardClock& card);
   bool fill_holes(Range range);
 
   ClockFit fit_;
   ArrivalSpread arrivals_;
+  std::optional<double> measured_delay_s_;
   double rate_ = 0;
   std::uint64_t take_ = 0;
   Frame start_frame_ = 0;

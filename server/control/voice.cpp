@@ -41,7 +41,7 @@ VoiceStatus Voice::status(const CardClock& card, double now_s) const {
   }
   if (const StreamClock& stream = live.stream_clock(); stream.rate() > 0) {
     status.stream = {stream.rate(), stream.start_frame(),
-                     settings->stream_delay_ms + 1000 * card.period_s(),
+                     1000 * (live.stream_delay_s() + card.period_s()),
                      stream.drift_ppm() - card.drift_ppm(), stream.arrivals().least_delay_ms()};
   }
   return status;

@@ -25,6 +25,10 @@ void VoiceDiagnostics::on_hold(Voice& voice, const request::Hold& /*hold*/,
 void VoiceDiagnostics::on_stream(Voice& voice, const Signal& block, const StreamResult& result,
                                  const RequestContext& /*context*/) {
   note_verdict(voice, result.verdict);
+  if (result.verdict == StreamClock::Verdict::started &&
+      voice.live.stream_clock().measured_delay_s())
+    spdlog::info("voice {}: from its arrivals so far, this take has stream_delay_ms = {:g}",
+                 voice.name, 1000 * result.delay_s);
   if (result.placement)
     note_faults(voice, Session::live, result.faults, block.layout.has(Channel::sound));
 }

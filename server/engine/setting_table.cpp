@@ -44,6 +44,7 @@ constexpr std::array paths{Choice{"model", 0}, Choice{"direct", 1}};
 constexpr std::array direct_delays{Choice{"least", 0}, Choice{"model", 1.6}};
 constexpr std::array guards{Choice{"on", 1}, Choice{"off", 0}};
 
+constexpr std::array delay_sources{Choice{"setting", 0}, Choice{"arrivals", 1}};
 constexpr std::array emg_inputs{Choice{"raw", 0}, Choice{"envelope", 1}};
 constexpr std::array side_rules{Choice{"one", 0}, Choice{"both", 1}};
 constexpr std::array polarities{Choice{"normal", 1}, Choice{"inverted", -1}};
@@ -121,6 +122,8 @@ constexpr std::array settings{
     number(
         "stream_delay_ms", &S::stream_delay_ms, 10, 0, 2000, "ms",
         "How late a streamed block may arrive and still play. The delay is this plus one period."),
+    choice("stream_delay_from", &S::stream_delay_from, delay_sources,
+           "With arrivals, each take keeps the delay that is recommended as it begins, if any is."),
 
     choice("emg_input", &S::emg_input, emg_inputs,
            "An envelope is taken as the activity v, with no filtering at all."),

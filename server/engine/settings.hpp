@@ -69,7 +69,7 @@ struct VoiceSettings {
   double beak_cm{}, beak_area_ratio{}, highpass_hz{};
   double path{}, direct_delay_ms{}, howl_guard{};
   double gain_db{}, ceiling_db{}, output{};
-  double hold_s{}, glide_ms{}, stream_delay_ms{};
+  double hold_s{}, glide_ms{}, stream_delay_ms{}, stream_delay_from{};
 
   double emg_input{}, hum_hz{}, emg_smoothing_ms{};
   double emg_left_a0{}, emg_left_a1{}, emg_left_a2{};

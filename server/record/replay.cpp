@@ -54,7 +54,7 @@ class LogReader {
 
   bool stopped = false;
   std::map<RunId, LoggedRun> runs;
-  Kernels kernels = supported_kernels().front();
+  const Kernels* kernels = nullptr;  ///< Null if this processor cannot run the record's.
 
  private:
   void take(const LogLine& line) {
@@ -168,10 +168,12 @@ class LogReader {
     const std::string simd = line.at("simd");
     const auto same = std::ranges::find(
         supported_kernels(), simd, [](const Kernels& each) { return std::string(each.target); });
-    if (same != supported_kernels().end())
-      kernels = *same;
-    else
-      doubt(fmt::format("it was recorded with {}, which this machine lacks", printable(simd)));
+    kernels = same != supported_kernels().end() ? &*same : nullptr;
+    if (kernels == nullptr)
+      doubt(
+          fmt::format("it was recorded with {}, which this processor lacks, so it need only agree "
+                      "within a tolerance",
+                      printable(simd)));
   }
 
   void doubt(const std::string& text) {
@@ -187,13 +189,15 @@ class LogReader {
 
 class RunReplayer final : private EngineSink {
  public:
-  RunReplayer(LoggedRun run, const Kernels& kernels)
+  RunReplayer(LoggedRun run, const Kernels* kernels)
       : run_(std::move(run)),
         gestures_(files_in(run_.about.folder, "gestures-", ".csv")),
         shapes_(files_in(run_.about.folder, "tract-", ".csv")),
         storage_(0, run_.about.rate, *this),
         direct_input_(run_.direct_input, run_.about.damage),
-        engine_({.rate = run_.about.rate, .first_frame = run_.first}, *this, kernels) {
+        engine_({.rate = run_.about.rate, .first_frame = run_.first}, *this,
+                kernels != nullptr ? *kernels : supported_kernels().front()) {
+    if (kernels == nullptr) loose_.emplace(run_.about.rate);
     engine_.submit({0, storage_.open(run_.setup)});
     next_row();
     next_shape();
@@ -223,6 +227,7 @@ class RunReplayer final : private EngineSink {
     std::ranges::sort(damage);
     damage.erase(std::ranges::unique(damage).begin(), damage.end());
     if (detector_) run_.about.renditions = detector_->compare(run_.renditions);
+    if (loose_) run_.about.deviation = loose_->largest();
     return std::move(run_.about);
   }
 
@@ -239,6 +244,7 @@ class RunReplayer final : private EngineSink {
     render(std::ssize(recorded));
     result.frames += std::ssize(recorded);
     if (detector_) detector_->note_kept(first, engine_.now());
+    if (loose_) loose_->add(recorded, sound_);
     for (std::size_t i = 0; i < recorded.size(); ++i) {
       if (std::bit_cast<std::uint32_t>(recorded[i]) == std::bit_cast<std::uint32_t>(sound_[i]))
         continue;
@@ -303,6 +309,7 @@ class RunReplayer final : private EngineSink {
   TrackReader direct_input_;
   std::vector<float> sound_;
   std::optional<DetectorReplay> detector_;
+  std::optional<LooseComparison> loose_;
   Engine engine_;
 };
 

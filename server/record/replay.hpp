@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "server/record/entry.hpp"
+#include "server/record/loose_comparison.hpp"
 
 namespace syrinx {
 
@@ -23,6 +24,8 @@ struct ReplayedRun {
   std::int64_t differing = 0;
   std::optional<Frame> first_difference{};
   double largest_difference = 0;
+  /// Only if this processor lacks the vector instructions that made the record.
+  std::optional<Deviation> deviation{};
   std::vector<std::string> damage{};               ///< What the log names, but the files lack.
   std::optional<ReplayedRenditions> renditions{};  ///< If it had a detector.
 };

@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cmath>
 #include <iostream>
+#include <nlohmann/json.hpp>
 #include <random>
 #include <thread>
 
@@ -107,11 +108,11 @@ void round_trips(int client_core, int server_core) {
              us(1, 0.5), us(1, 0.99), us(1, 0.5) / us(0, 0.5));
 }
 
-/// From each time to the first sound after it at the port, plus the period that a card would take
+/// From each time to the first sound after it at the port, plus the frames that a card would take
 /// to play that sound. The notes must be further apart than their delay. With `steady_only`, notes
 /// that follow a jump of the card's clock within 200 ms are left out.
 Delays delays_to_sound(const JackRecorder& recorder, const std::vector<Clock::time_point>& sendings,
-                       bool steady_only) {
+                       bool steady_only, std::int64_t card_frames) {
   const std::span<const float> sound = recorder.sound();
   Delays delays;
   std::size_t sample = rate / 5;
@@ -125,16 +126,17 @@ Delays delays_to_sound(const JackRecorder& recorder, const std::vector<Clock::ti
     }
     const Clock::time_point heard = recorder.time_of(sample);
     if (steady_only && heard - recorder.time_of(sample - rate / 5) > 200500us) continue;
-    delays.add(heard - sent + std::chrono::nanoseconds(std::nano::den * jack_period / rate));
+    delays.add(heard - sent + std::chrono::nanoseconds(std::nano::den * card_frames / rate));
   }
   return delays;
 }
 
 void print_rows(const char* name, const JackRecorder& recorder,
-                const std::vector<Clock::time_point>& sendings) {
+                const std::vector<Clock::time_point>& sendings,
+                std::int64_t card_frames = jack_period) {
   const double period_ms = 1000.0 * jack_period / rate;
   for (const bool steady_only : {false, true}) {
-    const Delays delays = delays_to_sound(recorder, sendings, steady_only);
+    const Delays delays = delays_to_sound(recorder, sendings, steady_only, card_frames);
     if (delays.measured() == 0) throw std::runtime_error("no note was heard clear of an xrun");
     fmt::print("{:<17}{:>7.2f}{:>7.2f}{:>7.2f}{:>8.3f}{:>16.2f}{:>7}{:>6}{:>7}\n",
                steady_only ? "  clear of xruns" : name, delays.quantile_ms(0.05),
@@ -146,8 +148,8 @@ void print_rows(const char* name, const JackRecorder& recorder,
 }
 
 /// `play` turns a note on or off.
-void notes_under_jack(const char* name, const char* port,
-                      const std::function<void(bool on)>& play) {
+void notes_under_jack(const char* name, const char* port, const std::function<void(bool on)>& play,
+                      std::int64_t card_frames = jack_period) {
   const JackRecorder recorder(port, 20);
   std::this_thread::sleep_for(200ms);
   std::mt19937 random(1);
@@ -159,7 +161,7 @@ void notes_under_jack(const char* name, const char* port,
     std::this_thread::sleep_for(6ms);
     play(false);
   }
-  print_rows(name, recorder, sendings);
+  print_rows(name, recorder, sendings, card_frames);
 }
 
 WallTime soon() { return std::chrono::system_clock::now() + 10ms; }
@@ -184,10 +186,13 @@ void scsynth_under_jack() {
 
 /// Timed from when each onset's block was due to be sent, so the sender's jitter is the daemon's to
 /// take out.
-void stream_under_jack(Client& client) {
+void stream_under_jack(const char* name, Client& client) {
   const JackRecorder recorder("syrinxd:outport 0", 20);
   const Signal probe = onset_probe(300);
+  const auto voice = [&] { return nlohmann::json::parse(client.voice_status("b"))["voices"][0]; };
+  const double late_before = voice()["late_blocks"];
   std::vector<Clock::time_point> sendings;
+  std::size_t sent_late = 0;
   const Clock::time_point began = Clock::now();
   for (std::size_t ms = 0; ms < probe.frames(); ++ms) {
     const Clock::time_point due = began + std::chrono::milliseconds(ms);
@@ -196,9 +201,45 @@ void stream_under_jack(Client& client) {
     while (Clock::now() < due) {
     }
     client.stream("b", probe.slice(ms, 1), static_cast<std::int64_t>(ms));
+    sent_late += Clock::now() - due > 2ms ? 1 : 0;
     if (ms > 0 && probe.samples[ms] > probe.samples[ms - 1]) sendings.push_back(due);
   }
-  print_rows("stream, 10 ms", recorder, sendings);
+  print_rows(name, recorder, sendings);
+  const nlohmann::json after = voice();
+  const double percent = 100 / static_cast<double>(probe.frames());
+  fmt::print(
+      "  with a delay of {:.1f} ms, {:.2f}% of blocks were late; {:.2f}% were sent over 2 ms "
+      "late\n",
+      after["stream"]["delay_ms"].get<double>() - 1000.0 * jack_period / rate,
+      percent * (after["late_blocks"].get<double>() - late_before),
+      percent * static_cast<double>(sent_late));
+}
+
+std::vector<Message> gesture(bool on) { return {{"/voice/a/gesture", {on ? -0.15F : 0.05F, -1}}}; }
+
+void syrinx_under_jack() {
+  const Daemon daemon({"--audio", "jack"});
+  Client client(daemon.address());
+  notes_under_jack("gesture", "syrinxd:outport 0", [&](bool on) { client.send(gesture(on)[0]); });
+  notes_under_jack("gesture, +10 ms", "syrinxd:outport 0",
+                   [&](bool on) { client.send_at(soon(), gesture(on)); });
+  client.stop("a");
+  for (const auto& [name, key, value] :
+       {std::tuple{"stream, 10 ms", "stream_delay_ms", Argument(10)},
+        {"stream, 2 ms", "stream_delay_ms", 2},
+        {"stream, arrivals", "stream_delay_from", "arrivals"}}) {
+    client.send({"/voice/b/set", {key, value}});
+    stream_under_jack(name, client);
+  }
+}
+
+/// Here the card takes as long as JACK says that it does.
+void heard_timetags_under_jack() {
+  const Daemon daemon({"--audio", "jack", "--timetags", "heard"});
+  Client client(daemon.address());
+  notes_under_jack(
+      "heard at +10 ms", "syrinxd:outport 0", [&](bool on) { client.send_at(soon(), gesture(on)); },
+      nlohmann::json::parse(client.status())["audio"]["device_latency_frames"]);
 }
 
 void measure() {
@@ -212,16 +253,8 @@ void measure() {
   fmt::print("{:<17}{:>7}{:>7}{:>7}{:>8}{:>16}{:>7}{:>6}{:>7}\n", "", "p5", "p50", "p95", "spread",
              "p50 in periods", "notes", "lost", "xruns");
   const JackServer server(rate, jack_period);
-  const Daemon daemon({"--audio", "jack"});
-  Client client(daemon.address());
-  const auto gesture = [](bool on) {
-    return std::vector{Message{"/voice/a/gesture", {on ? -0.15F : 0.05F, -1}}};
-  };
-  notes_under_jack("gesture", "syrinxd:outport 0", [&](bool on) { client.send(gesture(on)[0]); });
-  notes_under_jack("gesture, +10 ms", "syrinxd:outport 0",
-                   [&](bool on) { client.send_at(soon(), gesture(on)); });
-  client.stop("a");
-  stream_under_jack(client);
+  syrinx_under_jack();
+  heard_timetags_under_jack();
   scsynth_under_jack();
 }
 

@@ -36,15 +36,32 @@ class Releases(unittest.TestCase):
             offered = set((release / "public_names.txt").read_text().splitlines())
             self.assertEqual(sorted(offered - present), [])
 
+    def replay(self, record):
+        return json.loads(subprocess.run([BUILD / "bin/syrinx", "replay", record, "--json"],
+                                         capture_output=True, timeout=60).stdout)
+
     def test_a_record_replays_to_the_bit(self):
         for release in RELEASES:
-            done = subprocess.run([BUILD / "bin/syrinx", "replay", release / "record", "--json"],
-                                  capture_output=True, timeout=60)
-            report = json.loads(done.stdout)
-            if any("this machine lacks" in each for each in report.get("warnings", [])):
-                self.skipTest("it was recorded with instructions that this processor lacks")
-            self.assertTrue(report["identical"], report)
+            report = self.replay(release / "record")
+            is_foreign = any("processor lacks" in each for each in report.get("warnings", []))
+            self.assertTrue(report["within_tolerance" if is_foreign else "identical"], report)
             self.assertEqual([run["frames"] > 400 for run in report["runs"]], [True, True])
+
+    def test_only_a_record_from_another_processor_is_allowed_a_tolerance(self):
+        def replay_with(gain, simd):
+            record = self.folder / f"{gain}{simd}"
+            shutil.copytree(RELEASES[0] / "record", record)
+            for wav in record.glob("*/*/audio-*.wav"):
+                scaled = array.array("f", (gain * sample for sample in samples_in(wav))).tobytes()
+                wav.write_bytes(wav.read_bytes()[:-len(scaled)] + scaled)
+            for log in record.glob("*/log-*.jsonl"):
+                log.write_text(re.sub(r'"simd":"\w+"', f'"simd":"{simd}"', log.read_text()))
+            report = self.replay(record)
+            return report["identical"], report["within_tolerance"]
+
+        self.assertEqual(replay_with(1.001, "RVV"), (False, True))
+        self.assertEqual(replay_with(1.05, "RVV"), (False, False))
+        self.assertEqual(replay_with(1.001, "SCALAR"), (False, False))
 
     def test_a_fitted_voice_sounds_as_it_did(self):
         for release in RELEASES:

@@ -57,6 +57,7 @@ class SimulatedDaemon final : private Outbox {
   void give_up_on(const Peer& peer) { controller_.give_up_on(peer); }
   /// As from the page.
   void order(const Message& message) { controller_.obey(message, now_s_); }
+  void allow_for_device_delay(double seconds) { controller_.allow_for_device_delay(seconds); }
   void shut_down() { controller_.shut_down(); }
 
   /// When the card asks for this frame.

@@ -123,6 +123,22 @@ TEST_F(Gestures, StopFadesAndForgets) {
   }
 }
 
+TEST_F(Timetags, CanSayWhenTheSoundIsToBeHeard) {
+  constexpr double device_delay_s = 0.0053;
+  for (const float beta : {-0.03F, -0.5F, -2.0F}) {
+    SimulatedDaemon heard;
+    heard.allow_for_device_delay(device_delay_s);
+    heard.send({"/voice/a/gesture", {0.05F, beta}});
+    heard.send_for(0.2003, {{"/voice/a/gesture", {-0.15F, beta}}});
+    heard.run_until(0.25);
+    const auto first =
+        std::ranges::find_if(heard.left, [](float x) { return std::abs(x) > 0.001F; });
+    EXPECT_NEAR(heard.time_of(static_cast<double>(first - heard.left.begin())) + device_delay_s,
+                0.2003, 0.0001)
+        << beta;
+  }
+}
+
 TEST_F(Timetags, AreHonouredToTheSample) {
   for (const std::size_t frame : {960, 1001, 48017, 100063}) {
     SimulatedDaemon fresh;

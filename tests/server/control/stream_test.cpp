@@ -85,6 +85,29 @@ TEST_F(Stream, TheRecommendedDelayIsAboutTheLeastThatLosesNothing) {
   }
 }
 
+TEST_F(Stream, ATakeCanKeepTheDelayThatIsRecommendedAsItBegins) {
+  daemon.send({"/voice/a/set", {"stream_delay_from", "arrivals"}});
+  const auto take = [&](double from_s, std::int64_t late_ms) {
+    std::vector<Packet> jittery;
+    jittery.reserve(1400);
+    for (std::int64_t ms = 0; ms < 1400; ++ms)
+      jittery.push_back({from_s + static_cast<double>(ms + (ms % 50 == 49 ? late_ms : 0)) / 1000,
+                         ms,
+                         {Layout::parse("pitch"), 1000, {3000}}});
+    deliver(daemon, jittery);
+    const nlohmann::json stream = daemon.status()["voices"][0]["stream"];
+    const double delay_ms = stream["delay_ms"];
+    EXPECT_NEAR(daemon.time_of(stream["start_index"]) - from_s, delay_ms / 1000, 0.00003);
+    return delay_ms - 1000 * SimulatedDaemon::period_s;
+  };
+  EXPECT_NEAR(take(begins_s, 2), 10, 0.01);
+  EXPECT_NEAR(take(5, 2), 2.1, 0.15);
+  EXPECT_EQ(daemon.count("late_blocks"), 0);
+  EXPECT_THAT(daemon.log(), HasSubstr("this take has stream_delay_ms = 2"));
+  EXPECT_NEAR(take(10, 6), 2.1, 0.15);
+  EXPECT_NEAR(take(15, 6), 6.3, 0.35);
+}
+
 TEST_F(Stream, PlaysAtTheSetDelayWhereverInAPeriodItArrives) {
   for (const double delay_ms : {0.0, 10.0, 137.5}) {
     for (const double phase_s : {0.0001, 0.0006, 0.0012}) {
