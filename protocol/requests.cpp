@@ -88,7 +88,7 @@ Action parse_note(Arguments arguments) {
     return value;
   };
   const request::Note note{midi_value(0, "note"), midi_value(1, "velocity")};
-  const float hz = note.velocity > 0 ? 440 * std::exp2((note.number - 69) / 12) : 0;
+  const float hz = note.velocity > 0 ? static_cast<float>(note.hz()) : 0;
   return request::Hold{{{Channel::pitch, hz}}, note};
 }
 

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "protocol/channels.hpp"
+#include "protocol/midi_note.hpp"
 #include "protocol/osc.hpp"
 #include "protocol/rtp.hpp"
 
@@ -25,6 +26,8 @@ struct ChannelValue {
 
 /// As MIDI has them, but with fractions. A velocity of 0 ends it.
 struct Note {
+  [[nodiscard]] double hz() const { return hz_of_midi_note(number); }
+
   float number, velocity;
 };
 

@@ -73,6 +73,13 @@ class Help final : public CLI::Formatter {
     return fmt::format("{} ({})", option->get_description(), fmt::join(notes, "; "));
   }
 
+  /// A group of flags, of which one or more must be given.
+  [[nodiscard]] std::string make_expanded(const CLI::App* group) const override {
+    return make_group(group->get_group() + " (one or more)", false,
+                      group->get_options(
+                          [](const CLI::Option* option) { return !option->check_name("--help"); }));
+  }
+
  private:
   struct Parts {
     std::string value, range;

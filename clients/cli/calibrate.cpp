@@ -137,7 +137,8 @@ void add_calibrate(Commands& commands) {
       "calibrate", "Fit a voice to a recording of sound, pressure and EMG", run_calibrate);
   add_input(
       flags, options.inputs, options.hints, options.excerpt,
-      "A recording with sound, pressure and EMG: one file of several channels, or one for each");
+      {"A recording with sound, pressure and EMG: one file of several channels, or one for each",
+       "Names for its channels, such as sound:pressure:emg_left:emg_right"});
   flags.add_option("-o,--output", options.output, "The voice file")
       ->required()
       ->type_name("NAME.toml");

@@ -73,7 +73,7 @@ void add_compare(Commands& commands) {
       ->type_name("FILE");
   add_excerpt(flags, options.excerpt);
   add_band(flags, options.band);
-  add_plot(flags, options.plot);
+  add_plot(flags, options.plot, "Draw both sonograms and pitches; with no name, beside the copy");
   flags
       .add_option("--gestures", options.gestures,
                   "The table to draw; by default the copy's name with .csv")

@@ -38,12 +38,9 @@ void add_export(Commands& commands) {
       ->required()
       ->type_name("FOLDER");
   flags.add_option("--bird", options.bird, "Only this voice's songs")->type_name("NAME");
-  flags.add_option("--least", options.least_renditions, "The fewest renditions that make a song")
-      ->check(CLI::Range(1, 1000))
-      ->capture_default_str();
-  flags.add_option("--every", options.every, "Keep one song in so many")
-      ->check(CLI::Range(1, 1000000))
-      ->capture_default_str();
+  add_number(flags, "--least", options.least_renditions, "The fewest renditions that make a song",
+             1, 1000);
+  add_number(flags, "--every", options.every, "Keep one song in so many", 1, 1e6);
 }
 
 }  // namespace syrinx

@@ -6,10 +6,9 @@
 namespace syrinx {
 
 void add_input(CLI::App& to, std::vector<std::string>& inputs, InputHints& hints, Excerpt& excerpt,
-               const char* help) {
-  to.add_option("input", inputs, help)->required()->type_name("FILE");
-  to.add_option("--layout", hints.layout, "Names for its columns, such as time:pitch:_:gain")
-      ->type_name("L");
+               const InputHelp& help) {
+  to.add_option("input", inputs, help.input)->required()->type_name("FILE");
+  to.add_option("--layout", hints.layout, help.layout)->type_name("L");
   to.add_flag("--flip-signs", hints.flip_signs,
               "Negate α and β, for a table from wavesongs or birdsongs");
   to.add_option("--input-rate", hints.rate, "Its rows a second, in place of a time column")

@@ -24,10 +24,16 @@ CLI::Option* add_number(CLI::App& to, const char* name, Number& value, const cha
   return to.add_option(name, value, help)->capture_default_str()->transform(within(least, most));
 }
 
+struct InputHelp {
+  const char* input =
+      "A table with a header such as time,alpha,beta; sound files, or a folder of them; or a sound "
+      "file for each channel";
+  const char* layout =
+      "Names for its columns or channels: time:pitch:_:gain, say, or sound for a song";
+};
+
 void add_input(CLI::App& to, std::vector<std::string>& inputs, InputHints& hints, Excerpt& excerpt,
-               const char* help =
-                   "A table with a header such as time,alpha,beta; sound files, or a folder of "
-                   "them; or a sound file for each channel");
+               const InputHelp& help = {});
 void add_songs(CLI::App& to, std::vector<std::string>& inputs, Excerpt& excerpt);
 CLI::Option* add_output(CLI::App& to, std::string& output);
 void add_voice(CLI::App& to, VoiceOptions& voice);

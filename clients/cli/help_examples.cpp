@@ -17,8 +17,8 @@ void add_examples(CLI::App& app) {
       {"latency", "latency"},
       {"fit", "fit song.wav -o gestures.csv --plot"},
       {"compare", "compare song.wav copy.wav --plot"},
-      {"gamma", "gamma song.wav"},
-      {"calibrate", "calibrate rig.wav -o bird.toml --plot"},
+      {"gamma", "gamma 715:6.6 5468:1.0245"},
+      {"calibrate", "calibrate rig.wav --layout sound:pressure:emg_left:emg_right -o bird.toml"},
       {"surrogate", "surrogate song.wav -o rig.wav"},
       {"label", "label songs -o labels"},
       {"learn", "learn songs --labels labels -o bird.detector"},
@@ -38,7 +38,7 @@ void add_examples(CLI::App& app) {
     CLI::App* command = left.back();
     left.pop_back();
     const std::string note = command->get_footer();
-    command->footer(fmt::format("{}{}Example: syrinx {}", note, note.empty() ? "" : "\n\n",
+    command->footer(fmt::format("{}{}Example: syrinx {}\n", note, note.empty() ? "" : "\n\n",
                                 examples.at(command->get_name())));
     // A group of flags is a command with no name.
     const auto is_named = [](const CLI::App* inner) { return !inner->get_name().empty(); };

@@ -43,8 +43,8 @@ class SettingsKeeper {
   std::vector<Message> restoring_;
 };
 
-void describe_delivery(const Signal& signal, const Performance& performance, Report& report) {
-  const Json status = Json::parse(performance.status);
+void describe_delivery(const Signal& signal, const Performance& performance, const Json& status,
+                       Report& report) {
   const Json& audio = status.at("audio");
   if (!status.contains(Json::json_pointer("/voices/0/stream"))) {
     report.failure = "someone else stopped the voice";
@@ -111,8 +111,8 @@ std::string voice_to_play(const StreamOptions& options, std::span<const std::str
   throw BadUsage("--experiment: expected --name with one of {}", fmt::join(experiments, ", "));
 }
 
-std::int64_t trials_in(const std::string& status) {
-  return Json::parse(status).value("/voices/0/experiment/trials"_json_pointer, std::int64_t{0});
+std::int64_t trials_in(const Json& status) {
+  return status.value("/voices/0/experiment/trials"_json_pointer, std::int64_t{0});
 }
 
 struct PlayOptions : StreamOptions {
@@ -145,7 +145,9 @@ void add_play(Commands& commands) {
   flags.add_flag("--experiment", options.tries_experiment,
                  "Try the rig: play it to the daemon's experiment, in place of the bird. With "
                  "several, --name chooses");
-  add_plot(flags, options.plot);
+  add_plot(
+      flags, options.plot,
+      "Draw sonograms, pitch and gestures; with no name, beside the output, or else the input");
 }
 
 void StreamOptions::add_to(CLI::App& flags) {
@@ -168,7 +170,8 @@ Report stream_through_daemon(const Signal& signal, const Path& input,
   const std::vector<std::string> experiments = experiment_voices(client);
   const std::string voice = voice_to_play(options, experiments);
   const bool has_experiment = std::ranges::count(experiments, voice) > 0;
-  const std::int64_t earlier_trials = has_experiment ? trials_in(client.voice_status(voice)) : 0;
+  const std::int64_t earlier_trials =
+      has_experiment ? trials_in(Json::parse(client.voice_status(voice))) : 0;
   if (options.tries_experiment) {
     for (const char* key : {"input_pressure", "input_emg_left", "input_emg_right", "input_sound"})
       settings.push_back({key, "none"});
@@ -191,26 +194,26 @@ Report stream_through_daemon(const Signal& signal, const Path& input,
   Report report;
   report.describe_sound(std::ssize(performance.sound), peak_of(performance.sound), performance.rate,
                         options.output);
+  const Json status = Json::parse(performance.status);
   SignCheck signs;
   signs.add(signal);
   if (has_experiment) {
-    const std::int64_t trials =
-        std::max<std::int64_t>(trials_in(performance.status) - earlier_trials, 0);
+    const std::int64_t trials = std::max<std::int64_t>(trials_in(status) - earlier_trials, 0);
     report.json["trials"] = trials;
     report.line("{} trials, which count in the state and the record of {}'s experiment", trials,
                 voice);
-  } else if (Json::parse(performance.status).value("/voices/0/settings/mute"_json_pointer, "") ==
-             "both") {
+  } else if (status.value("/voices/0/settings/mute"_json_pointer, "") == "both") {
     report.warnings.emplace_back("the voice is muted; --set mute=none lets it be heard");
   } else {
     report.describe_silence(signal.layout, signs);
   }
   if (!experiments.empty() && options.voice_name.empty() && !has_experiment &&
       signal.layout.is_raw())
-    report.warnings.push_back(fmt::format(
-        "this played on a new voice, and not through the experiment of {}; --experiment does that",
-        fmt::join(experiments, ", ")));
-  describe_delivery(signal, performance, report);
+    report.warnings.push_back(
+        fmt::format("this played on a new voice, and not through the experiment of {}; --name with "
+                    "that voice does, and so does `play --experiment`",
+                    fmt::join(experiments, ", ")));
+  describe_delivery(signal, performance, status, report);
   if (picture)
     write_picture(*picture, performance.sound, performance.rate, signal, VoiceSettings(settings),
                   input, report);

@@ -61,7 +61,9 @@ void add_report(Commands& commands) {
       .add_option("records", options.records, "Records, or the folders that were given to --record")
       ->required()
       ->type_name("RECORDS");
-  flags.add_option("-o,--output", options.output, "For report.html, renditions.csv and trials.csv")
+  flags
+      .add_option("-o,--output", options.output,
+                  "For report.html, its tables as CSV, and its figures as SVG")
       ->required()
       ->type_name("FOLDER");
 }

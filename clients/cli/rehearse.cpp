@@ -163,9 +163,10 @@ void add_rehearse(Commands& commands) {
   const auto [flags, options] = commands.add(
       "rehearse", "Run a voice's experiment or prosthesis on a recording, with no daemon",
       run_rehearse);
-  add_input(flags, options.inputs, options.hints, options.excerpt,
-            "Songs or a folder of them, played one after another as one day; or a rig's recording, "
-            "or a table");
+  add_input(
+      flags, options.inputs, options.hints, options.excerpt,
+      {"Songs or a folder of them, played one after another as one day; or a rig's recording, "
+       "or a table"});
   flags.add_option("--config", options.config, "The daemon's configuration")
       ->required()
       ->type_name("FILE.toml");

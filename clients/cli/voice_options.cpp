@@ -52,11 +52,17 @@ void check_voice_output(const Path& path, const VoiceOptions& given) {
 
 void check_for_forgotten_voice(const Path& input, const VoiceOptions& given, Report& report) {
   const Path beside = Path(input).replace_extension(".toml");
-  if (std::error_code missing; given.file.empty() && std::filesystem::exists(beside, missing))
-    report.warnings.push_back(
-        fmt::format("{0} was not used; a fitted table or a calibrated rig has the right pitch only "
-                    "with --voice {0}",
-                    beside.string()));
+  if (std::error_code missing; !given.file.empty() || !std::filesystem::exists(beside, missing))
+    return;
+  try {
+    std::ignore = VoiceOptions{beside.string(), {}}.settings();
+  } catch (const BadInput&) {
+    return;  // It is no voice file, but perhaps the daemon's configuration.
+  }
+  report.warnings.push_back(
+      fmt::format("{0} was not used; a fitted table or a calibrated rig has the right pitch only "
+                  "with --voice {0}",
+                  beside.string()));
 }
 
 }  // namespace syrinx

@@ -97,10 +97,10 @@ Input open_input(std::span<const std::string> names, const InputHints& hints,
     return {open_table(TextLines::of_file(files.front()), hints, excerpt)};
   }
   if (hints.layout.empty() && !excerpt.channel && files.front() == names.front()) {
-    const SoundFileReader is_readable(files.front());
+    const bool is_mono = SoundFileReader(files.front()).channels() == 1;
     throw BadUsage(
-        "{}: a sound file does not name its channels: expected --layout, such as --layout sound",
-        name);
+        "{}: a sound file does not name its channels: expected --layout, such as --layout {}", name,
+        is_mono ? "sound" : "sound:pressure:emg_left:emg_right, or --channel for a song's");
   }
   Layout layout =
       about(name, [&] { return Layout::parse(hints.layout.empty() ? "sound" : hints.layout); });

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "protocol/bad_input.hpp"
+#include "protocol/midi_note.hpp"
 #include "protocol/text.hpp"
 
 namespace syrinx {
@@ -238,7 +239,7 @@ double Column::value_in(Table& table, std::size_t index) const {
   }
   const double number = table.number(index, channel ? name_of(*channel) : "time");
   if (scale == Column::Scale::decibels) return std::pow(10, number / 20);
-  if (scale == Column::Scale::midi) return number > 0 ? 440 * std::exp2((number - 69) / 12) : 0;
+  if (scale == Column::Scale::midi) return number > 0 ? hz_of_midi_note(number) : 0;
   return factor.value_or(1) * number;
 }
 

@@ -37,8 +37,8 @@ bool NotePlayer::take(request::Note note) {
 double NotePlayer::gain(const Voicing& voicing) const {
   if (!note_ || note_->velocity == 0) return 1;
   const PitchMap& map = PitchMap::instance(voicing.model);
-  const double hz = std::clamp(440 * std::exp2((note_->number - 69.0) / 12),
-                               map.lowest_hz(voicing.gamma), map.highest_hz(voicing.gamma));
+  const double hz =
+      std::clamp(note_->hz(), map.lowest_hz(voicing.gamma), map.highest_hz(voicing.gamma));
   const double rms = Loudness(voicing, default_output_rate).rms(hz);
   return rms > 0 ? loudest_rms * std::pow(note_->velocity / 127.0, 2) / rms : 0;
 }

@@ -2,20 +2,21 @@
 nothing. No physical card is involved."""
 
 import json
+import os
 import signal
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
 import soundfile
 
-from programs import ROOT, Daemon, wait_until
+from programs import Daemon, wait_until
 from sound_servers import RATE, output_of
 from test_web import ask
 
 # These machines stall, and only the benchmark is about delay.
 ROOMY = ["--block", 1024, "--periods", 8]
-SONG = ROOT.parent / "shared/songs/zebra_samba.wav"
 
 
 def whistle(daemon, output=1):
@@ -60,12 +61,13 @@ def likeness(heard, wanted):
 @pytest.fixture(scope="module", params=["recorded", "built in"])
 def copy(request, tmp_path_factory):
     folder = tmp_path_factory.mktemp("copy")
-    syrinx, song = Daemon.PROGRAMS / "syrinx", SONG
+    syrinx, song = Daemon.PROGRAMS / "syrinx", folder / "song.wav"
     if request.param == "built in":
-        song = folder / "song.wav"
         assert output_of(syrinx, "sing", "zebra-finch", "-o", song)
-    elif not SONG.exists():
-        pytest.skip("there is no recorded song")
+    elif "SYRINX_SONGS" in os.environ:
+        song = min(Path(os.environ["SYRINX_SONGS"]).rglob("*.wav"), key=os.path.getsize)
+    else:
+        pytest.skip("SYRINX_SONGS names no folder of recorded songs")
     assert output_of(syrinx, "fit", song, "-o", folder / "copy.csv")
     # A stream that is eased by one frame draws other noise, so only the rest can be compared.
     table = np.genfromtxt(folder / "copy.csv", delimiter=",", names=True)

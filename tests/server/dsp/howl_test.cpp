@@ -89,8 +89,8 @@ TEST(Howl, ALoudToneOfAnothersMakingIsTestedOnceAndLetThrough) {
 }
 
 TEST(Howl, NoRecordedSongIsSuspectEvenAtFullScale) {
-  const Path folder = Path(SOURCE_FOLDER).parent_path() / "shared";
-  if (!std::filesystem::exists(folder / "songs")) GTEST_SKIP() << "there are no recorded songs";
+  const char* folder = std::getenv("SYRINX_SONGS");  // NOLINT(concurrency-mt-unsafe)
+  if (folder == nullptr) GTEST_SKIP() << "SYRINX_SONGS names no folder of recorded songs";
   int songs = 0;
   for (const Path& file : std::filesystem::recursive_directory_iterator(folder)) {
     if (file.extension() != ".wav" && file.extension() != ".cbin") continue;
