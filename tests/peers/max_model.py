@@ -72,8 +72,7 @@ class Box:
             assert self.kind in INERT or hasattr(self, self.method()), self.kind
 
     def method(self):
-        names = {"%": "modulo", "/": "divide"}
-        return "on_" + names.get(self.kind, self.kind.rstrip("~"))
+        return "on_" + ("modulo" if self.kind == "%" else self.kind.rstrip("~"))
 
     def take(self, atoms, inlet=0):
         if self.kind not in INERT:
@@ -153,8 +152,13 @@ class Box:
     def on_modulo(self, atoms, _):
         self.give([atoms[0] % self.args[0]])
 
-    def on_divide(self, atoms, _):
-        self.give([atoms[0] / self.args[0]])
+    def on_clip(self, atoms, _):
+        self.give([min(max(float(atoms[0]), self.args[0]), self.args[1])])
+
+    def on_slide(self, atoms, _):
+        up, down = self.args
+        self.value += (atoms[0] - self.value) / (up if atoms[0] > self.value else down)
+        self.give([self.value])
 
     def on_expr(self, atoms, inlet):
         if atoms != BANG:
@@ -162,7 +166,7 @@ class Box:
         if inlet == 0:
             formula = self.text.removeprefix("expr ")
             formula = re.sub(r"\$f(\d)", r"float(x\1)", re.sub(r"\$i(\d)", r"int(x\1)", formula))
-            self.give([eval(formula, {}, self.held) + 0])
+            self.give([eval(formula, {f"x{n}": 0 for n in range(1, 10)}, self.held) + 0])
 
     def on_metro(self, atoms, _):
         def tick():

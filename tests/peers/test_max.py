@@ -86,7 +86,25 @@ def test_the_daemons_replies_fill_the_ring(world, daemon):
         assert np.take(ring, range(index, index + len(samples)), mode="wrap").tolist() == samples
     assert max(ring) > 0.01
     hz, phase = box["phase"].held[0], box["phase"].held.get(1, 0)
-    assert hz * len(ring) == 48000
+    assert hz * len(ring) == pytest.approx(48000, rel=0.000501)
     assert 480 <= (index - phase * len(ring)) % len(ring) <= 4320
     world.run(200)
     assert not any(*world.buffers.values())
+
+
+@pytest.mark.parametrize("delay_ms, ppm", [(10, 200), (10, -200), (120, 0)])
+def test_the_delay_is_as_set_and_drift_makes_no_jump(world, delay_ms, ppm):
+    box = Patch(ROOT / "clients/max/syrinx~.maxpat", world, ["/voice/a", *DAEMON, 6720])
+    phasor, lags_ms, jumps = box["phase"], [], 0
+    for index in range(0, 60 * 48000, 128):
+        box["receive"].take(["/voice/a/audio", index, 48000, 0.5])
+        if index == 12800:
+            box["in"].take(["delay", delay_ms])
+        if 1 in phasor.held:
+            phase, jumps = phasor.held.pop(1), jumps + 1
+        lags_ms.append((index - 32768 * phase) % 32768 / 48)
+        phase = (phase + phasor.held[0] * 128 / 48000 * (1 + ppm / 1e6)) % 1
+        box["where"].value = phase
+    assert jumps == 2
+    assert lags_ms[:100] == pytest.approx([50] * 100, abs=1)
+    assert lags_ms[100:] == pytest.approx([delay_ms] * len(lags_ms[100:]), abs=1)
