@@ -195,10 +195,11 @@ Copy fit(SoundReader& reader, const Analysis& analysis, const SettingList& given
   const std::optional<VoiceSettings> organ = fit_organ(reader, analysis, held);
   VoiceSettings voice = rounded_organ(organ, held);
   Signal gestures = gestures_of(reader, analysis, voice, tract, progress);
-  const double gain_db = fit_loudness(analysis, voice, gestures, [&] {
+  double gain_db = fit_loudness(analysis, voice, gestures, [&] {
     if (tract == FittedTract::moving)
       gestures = with_tract_shapes(reader, analysis, voice, gestures);
   });
+  if (tract == FittedTract::moving) gain_db += add_pulses(analysis, gestures);
   voice.gain_db = std::floor(10 * std::min(gain_db, highest_gain_db(voice, gestures))) / 10;
   return {std::move(gestures), voice, !organ};
 }

@@ -65,6 +65,15 @@ double fit_loudness(const Analysis& analysis, VoiceSettings voice, Signal& gestu
   return 20 * std::log10(double{level});
 }
 
+double add_pulses(const Analysis& analysis, Signal& gestures) {
+  scale_gains(gestures, [&](std::int64_t frame) {
+    const std::int64_t ms = std::min(frame + 1, analysis.ms() - 1);
+    if (!analysis.is_pulsed(ms)) return 1.0F;
+    return std::sqrt(analysis.powers[ms] / (analysis.envelope[ms] + 1e-36F));
+  });
+  return 20 * std::log10(double{normalise(gestures)});
+}
+
 double highest_gain_db(VoiceSettings voice, const Signal& gestures) {
   voice.gain_db = listening_db;
   voice.ceiling_db = 0;

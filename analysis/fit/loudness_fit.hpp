@@ -17,6 +17,10 @@ inline constexpr double listening_db = -60;
 double fit_loudness(const Analysis& analysis, VoiceSettings voice, Signal& gestures,
                     const std::function<void()>& reshape);
 
+/// Where the song is pulsed, makes the gains follow its single pulses, which the envelope smooths
+/// over. It leaves the largest at 1, and returns what to add to `gain_db`.
+double add_pulses(const Analysis& analysis, Signal& gestures);
+
 /// The `gain_db` at which they peak at −6 dBFS.
 double highest_gain_db(VoiceSettings voice, const Signal& gestures);
 

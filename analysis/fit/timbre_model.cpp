@@ -94,6 +94,10 @@ std::array<Bins, atlas_alphas.size()> TimbreModel::sources(Note note) const {
   return spectra;
 }
 
+// A sixth of a fit is spent here. Clang would want the attribute on the declaration too.
+#if defined(__x86_64__) && !defined(__clang__)
+[[gnu::target_clones("avx2", "default")]]
+#endif
 void TimbreModel::judge(const Bins& heard, const Bins& floor, Note note,
                         std::span<float> costs) const {
   Bins audible{};

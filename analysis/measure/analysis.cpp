@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <utility>
 
 #include "analysis/measure/two_voices.hpp"
 
@@ -13,6 +14,7 @@ constexpr std::int64_t longest_piece_ms = 4000;
 constexpr std::int64_t background_hop_ms = 10;
 constexpr float over_background_db = 2;
 constexpr float under_background_db = 15;
+constexpr float lowest_pulse_tone_hz = 1500, highest_pulse_tone_hz = 5000;
 
 /// Spectra summed by their level, since what is quiet is known only when all has been heard.
 class SpectraByLevel {
@@ -74,7 +76,7 @@ void find_levels(SoundReader& reader, Analysis& analysis, bool noiseless) {
   SoundCursor cursor(reader);
   Spectrometer spectrometer(spectrum_window, spectrum_window);
   SpectraByLevel spectra;
-  std::vector<float> powers;
+  std::vector<float>& powers = analysis.powers;
   for (std::int64_t ms = 0; !cursor.ends_before(ms * samples_per_ms); ++ms) {
     powers.push_back(power_at(cursor, ms));
     if (ms % background_hop_ms == 0 &&
@@ -109,10 +111,15 @@ void find_pitches(SoundReader& reader, Analysis& analysis, const Progress& progr
     std::ranges::transform(spectra, pitches, duets.begin(), find_duet, {}, &Pitch::hz);
     keep_lasting(duets);
     for (std::size_t t = 0; t < pitches.size(); ++t) {
-      Instant& instant = analysis.instants[piece.first_ms / pitch_hop_ms + t];
+      const std::int64_t hop = piece.first_ms / pitch_hop_ms + static_cast<std::int64_t>(t);
+      Instant& instant = analysis.instants[hop];
       const std::optional<TwoSources> duet = duets[t];
       instant = duet ? Instant{{duet->low_hz, 1, true}, duet->high_hz} : Instant{pitches[t]};
-      instant.sci = static_cast<float>(centroid_hz(spectra[t])) / instant.hz;
+      const auto centroid = static_cast<float>(centroid_hz(spectra[t]));
+      // A low note has pulses of its own, which would beat against the song's.
+      if (rough == RoughPitch::low && analysis.is_pulsed(hop * pitch_hop_ms))
+        instant.hz = std::clamp(centroid, lowest_pulse_tone_hz, highest_pulse_tone_hz);
+      instant.sci = centroid / instant.hz;
     }
     if (progress) progress(static_cast<double>(piece.last_ms) / static_cast<double>(analysis.ms()));
   }
@@ -123,6 +130,23 @@ void find_pitches(SoundReader& reader, Analysis& analysis, const Progress& progr
 Instant Analysis::at(std::int64_t ms) const {
   const std::int64_t hop = (ms + pitch_hop_ms / 2) / pitch_hop_ms;
   return ms >= 0 && hop < std::ssize(instants) ? instants[hop] : Instant{};
+}
+
+/// There are three peaks or more nearby, with deep troughs between. Two may be the ends of two
+/// notes.
+bool Analysis::is_pulsed(std::int64_t ms) const {
+  constexpr std::int64_t reach_ms = 17;
+  constexpr float least_depth = 30;
+  if (ms < reach_ms || ms + reach_ms >= std::ssize(powers) || at(ms).voiced) return false;
+  const std::span around = std::span(powers).subspan(ms - reach_ms, 2 * reach_ms + 1);
+  const float highest = std::ranges::max(around);
+  int pulses = 0;
+  bool is_in_pulse = false;
+  for (const float power : around) {
+    if (power > highest / 3 && !std::exchange(is_in_pulse, true)) ++pulses;
+    if (power < highest / least_depth) is_in_pulse = false;
+  }
+  return pulses > 2;
 }
 
 double Analysis::highest_hz() const {

@@ -26,13 +26,16 @@ struct Analysis {
   [[nodiscard]] bool is_sung(std::int64_t ms) const {
     return at(ms).voiced && envelope[ms] >= 0.01F * loud;
   }
+  /// Whether it then comes in pulses that are too slow, or too uneven, to have a pitch.
+  [[nodiscard]] bool is_pulsed(std::int64_t ms) const;
   /// Of any voiced instant, or 0.
   [[nodiscard]] double highest_hz() const;
   /// The sounds, with their ends on pitch hops, and long ones cut so as to bound the memory
   /// that working on one takes.
   [[nodiscard]] std::vector<Span> pieces() const;
 
-  std::vector<float> envelope;  ///< The smoothed power of each millisecond.
+  std::vector<float> powers;    ///< Of each millisecond.
+  std::vector<float> envelope;  ///< The same, smoothed.
   float loud = 0;               ///< The most that it keeps up.
   Bins background{};            ///< The mean power spectrum between syllables.
   std::vector<Span> sounds;     ///< All that is clear of the background.

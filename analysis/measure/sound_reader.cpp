@@ -9,7 +9,6 @@ namespace syrinx {
 namespace {
 
 constexpr std::size_t frames_per_part = 8192;
-constexpr double rumble_hz = 250;
 
 }  // namespace
 
@@ -34,8 +33,7 @@ std::span<const float> RenderedSound::read() {
   return sound;
 }
 
-SoundCursor::SoundCursor(SoundReader& reader)
-    : reader_(reader), rumble_(rumble_hz, analysis_rate), held_(lead_in) {
+SoundCursor::SoundCursor(SoundReader& reader) : reader_(reader), held_(lead_in) {
   reader_.rewind();
 }
 
@@ -59,10 +57,7 @@ void SoundCursor::fill(std::int64_t keep_from, std::int64_t until) {
     if (more.empty()) held_.resize(held_.size() + frames_per_part);
     const DenormalsOff denormals_off;
     held_.insert(held_.end(), more.begin(), more.end());
-    Highpass rumble = rumble_;  // So that its state stays in registers.
-    for (float& sample : std::span(held_).last(more.size()))
-      sample = static_cast<float>(rumble(sample));
-    rumble_ = rumble;
+    rumble_(std::span(held_).last(more.size()));
   }
 }
 

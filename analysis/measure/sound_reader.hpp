@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "server/dsp/filters.hpp"
+#include "analysis/measure/rumble_filter.hpp"
 #include "server/dsp/spectrum_bins.hpp"
 #include "server/engine/offline_voice.hpp"
 
@@ -74,7 +74,7 @@ class SoundCursor {
   void fill(std::int64_t keep_from, std::int64_t until);
 
   SoundReader& reader_;
-  Highpass rumble_;
+  RumbleFilter rumble_;
   std::vector<float> held_;
   std::int64_t held_from_ = -lead_in;
   std::int64_t heard_ = 0;  ///< Samples that the reader has given.

@@ -11,7 +11,7 @@ namespace {
 
 constexpr double pulse_tau_s = 0.0002;
 /// Twice over, so that the level does not ripple with the lowest pitch.
-constexpr double level_tau_s = 0.0012;
+constexpr double level_tau_s = 0.00085;
 
 float smooth_twice(std::array<float, 2>& stages, float step, float value) {
   stages[0] += step * (value - stages[0]);

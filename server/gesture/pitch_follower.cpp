@@ -9,7 +9,6 @@ namespace syrinx {
 namespace {
 
 constexpr double quick_tau_s = 0.000175;
-constexpr double steady_tau_s = 0.00175, brisk_tau_s = 0.001;
 constexpr float faintest_peak = 0.1F;
 constexpr float earliest_voicing_s = 0.0009F;
 constexpr float voicing_periodicity = 0.4F;
@@ -17,18 +16,17 @@ constexpr float voicing_periodicity = 0.4F;
 // For each millisecond a path scores its peak's height, with a bias to the shorter period...
 constexpr int multiples = 4;
 constexpr float ringing_s = 0.0014F;
-constexpr float bonus_of_an_octave = 0.04F;
+/// A period this clear makes a longer one, which is hardly clearer, a mere multiple of itself.
+constexpr float convincing_periodicity = 0.7F;
+constexpr float cost_of_a_subharmonic = 0.25F;
 // ...and it pays for moving.
 constexpr float free_octaves_per_ms = 0.1F;
-constexpr float cost_of_an_octave_moved = 2;
 constexpr float cost_of_any_jump = 0.3F;
 
 constexpr float lowest_quick_hz = 1500;
 constexpr float clear_periodicity = 0.8F;
 
 constexpr float jump_octaves = 0.2F;
-constexpr float smoothing_periods = 3;
-constexpr float more_smoothing_when_unclear = 4;
 
 float correlation(float cross, float energy, float past_energy) {
   return cross / std::sqrt(energy * past_energy + 1e-30F);
@@ -42,14 +40,13 @@ PitchFollower::PitchFollower(double rate, double hop_s)
       hop_s_(static_cast<float>(hop_s)),
       longest_lag_(static_cast<std::size_t>(rate_ / lowest_pitch_hz) + 2),
       quick_decay_(
-          static_cast<float>(1 - smoothing_step(std::max(quick_tau_s, 3.5 / rate_), rate_))),
-      steady_step_(static_cast<float>(smoothing_step(steady_tau_s, 1 / hop_s))) {}
+          static_cast<float>(1 - smoothing_step(std::max(quick_tau_s, 3.5 / rate_), rate_))) {
+  leave_formants(false);
+}
 
 void PitchFollower::leave_formants(bool on) {
-  if (on == (cost_of_unclear_height_ > 0)) return;
-  steady_step_ =
-      static_cast<float>(smoothing_step(on ? brisk_tau_s : steady_tau_s, 1 / double{hop_s_}));
-  cost_of_unclear_height_ = on ? 0.12F : 0;
+  tuning_ = on ? for_a_moving_tract : for_a_fixed_tract;
+  steady_step_ = static_cast<float>(smoothing_step(tuning_.steady_tau_s, 1 / double{hop_s_}));
 }
 
 void PitchFollower::hear(double sample) {
@@ -123,6 +120,7 @@ PitchFollower::Paths PitchFollower::candidates() const {
   }
 
   Paths found;
+  float clearest = 0;  // Of the shorter periods.
   for (const Pitch* peak = peaks.begin(); peak != end; ++peak) {
     if (!is_song_pitch(peak->hz)) continue;
     float heights = peak->periodicity;
@@ -135,10 +133,12 @@ PitchFollower::Paths PitchFollower::candidates() const {
       ++count;
     }
     const float octaves = std::log2(peak->hz);
-    const float doubt = std::max(octaves - 10, 0.0F) *
-                        std::max(clear_periodicity - heights / count, 0.0F);  // Over 1 kHz.
+    const bool is_subharmonic =
+        clearest > std::max(convincing_periodicity, peak->periodicity - 0.02F);
+    clearest = std::max(clearest, peak->periodicity);
     found.offer({*peak, octaves,
-                 heights / count + bonus_of_an_octave * octaves - cost_of_unclear_height_ * doubt});
+                 heights / count + tuning_.bonus_of_an_octave * octaves -
+                     (is_subharmonic ? cost_of_a_subharmonic : 0)});
   }
   return found;
 }
@@ -151,8 +151,8 @@ Pitch PitchFollower::choose(Paths candidates) {
     float way = paths_.count == 0 ? 0 : -INFINITY;
     for (const Path& before : paths_.all()) {
       const float moved = std::abs(path.octaves - before.octaves) - free_octaves_per_ms * ms;
-      way = std::max(
-          way, before.score - std::clamp(cost_of_an_octave_moved * moved, 0.0F, cost_of_any_jump));
+      way = std::max(way, before.score - std::clamp(tuning_.cost_of_an_octave_moved * moved, 0.0F,
+                                                    cost_of_any_jump));
     }
     path.score = way + path.score * ms;
   }
@@ -181,8 +181,8 @@ float PitchFollower::freshened(float hz) const {
 float PitchFollower::smoothed(Pitch pitch) {
   const float error = std::log2(pitch.hz) - (octaves_ + glide_);
   since_jump_s_ = voiced_ && std::abs(error) < jump_octaves ? since_jump_s_ + hop_s_ : 0;
-  const float tau_s =
-      smoothing_periods / pitch.hz * (1 + more_smoothing_when_unclear * (1 - pitch.periodicity));
+  const float tau_s = tuning_.smoothing_periods / pitch.hz *
+                      (1 + tuning_.more_smoothing_when_unclear * (1 - pitch.periodicity));
   const float share = hop_s_ / std::max(std::min(tau_s, since_jump_s_ / 2), hop_s_);
   octaves_ += glide_ + share * error;
   glide_ = since_jump_s_ > tau_s ? glide_ + share * share * error / 2 : 0;

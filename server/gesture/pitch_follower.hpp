@@ -17,7 +17,7 @@ class PitchFollower {
   PitchFollower(double rate, double hop_s);
 
   /// For a copy whose bands will supply the formants. It takes a formant for the pitch less
-  /// readily, and follows a sweep sooner.
+  /// readily, and follows a change sooner, with the sound's own roughness.
   void leave_formants(bool on);
   void hear(double sample);
   /// To be called at each hop of a sound. It is not voiced until a period stands out.
@@ -30,6 +30,14 @@ class PitchFollower {
   static constexpr std::size_t lags = 148;
   static_assert(lags > highest_rate / lowest_pitch_hz + 4);
   using Lags = std::array<float, lags>;
+
+  struct Tuning {
+    double steady_tau_s;
+    float bonus_of_an_octave, cost_of_an_octave_moved;
+    float smoothing_periods, more_smoothing_when_unclear;
+  };
+  static constexpr Tuning for_a_fixed_tract{0.00175, 0.04F, 2, 3, 4};
+  static constexpr Tuning for_a_moving_tract{0.0008, 0.02F, 0.9F, 0.85F, 1.7F};
 
   /// The best way so far to a pitch that the present hop offers.
   struct Path {
@@ -56,8 +64,8 @@ class PitchFollower {
   float hop_s_;
   std::size_t longest_lag_;
   float quick_decay_;
-  float steady_step_;
-  float cost_of_unclear_height_ = 0;
+  Tuning tuning_{};
+  float steady_step_ = 0;
 
   double pending_ = 0;
   std::size_t pending_count_ = 0;

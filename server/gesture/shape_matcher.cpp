@@ -11,6 +11,7 @@ namespace {
 
 /// A band in which neither sound has anything sinks back by this much of a step's share.
 constexpr float relaxing_share = 0.04F;
+constexpr float slow_rise_db = 0.05F;  // In a step.
 /// Under the strongest bin's power. What lies deeper is not worth copying.
 constexpr float deepest_bin = 1e-5F;
 /// Of the breath's power in a bin, where the source's whole is 1.
@@ -105,9 +106,11 @@ void ShapeMatcher::approach(const Bins& wanted, const Bins& source, const Bins& 
     for (std::size_t band = 0; band < tract_band_count; ++band) {
       const float error_db = power_db((wanted_powers[band] / wanted_total + floor_powers[band]) /
                                       (sung_powers[band] / sung_total + floor_powers[band]));
+      const float highest_db =
+          std::clamp(shape_[band] + slow_rise_db, pace.quick_boost_db, widest_band_db);
       shape_[band] =
           std::clamp((1 - relaxing_share * pace.share) * shape_[band] + pace.share * error_db,
-                     -widest_band_db, widest_band_db);
+                     -widest_band_db, highest_db);
     }
   }
 }

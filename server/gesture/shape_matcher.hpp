@@ -12,13 +12,14 @@ class ShapeMatcher {
   struct Pace {
     int steps;
     float share;  ///< Of a band's error, for each step. Bands overlap, so over 0.6 they overshoot.
+    float quick_boost_db = widest_band_db;  ///< Above this, a band rises only slowly.
   };
 
   static void prepare();
 
-  /// It goes on from where it stands. `source` is the labia's
-  /// sound after the fixed tract, and `noise_share` is how much of `wanted` has no period. Levels
-  /// do not matter, and under `floor` all is alike.
+  /// It goes on from where it stands. `source` is the labia's sound after the fixed tract, and
+  /// `noise_share` is how much of `wanted` has no period. Levels do not matter, and under `floor`
+  /// all is alike.
   void approach(const Bins& wanted, const Bins& source, const Bins& floor, float noise_share,
                 Pace pace);
   [[nodiscard]] const TractShape& shape() const { return shape_; }

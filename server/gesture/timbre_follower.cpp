@@ -13,13 +13,20 @@ namespace {
 
 constexpr double highest_heard_rate = 50000;
 constexpr double window_s = 0.0053;
+/// The window leans towards the present: its peak lies 0.9 ms back.
+constexpr double window_lean = 3.6;
 constexpr double interval_s = 0.001;
 /// The window's skirts, in bins.
-constexpr double line_width = 2;
-/// Of the last spectrum in the next. Bands that moved faster would make the copy rough.
-constexpr float spectrum_memory = 0.5F, following_share = 0.25F;
-/// Under this periodicity, the copy gets breath.
-constexpr float rough_periodicity = 0.6F;
+constexpr double line_width = 2.6;
+/// A band that rose further at once would ring on after the bird had moved.
+constexpr float quick_boost_db = 16;
+constexpr float following_share = 0.5F;
+
+/// The pitch's own jitter does most of the roughness. Breath comes in where there is hardly a
+/// period.
+float noise_share_of(float periodicity) {
+  return std::max(0.4F - periodicity, 0.0F) + 0.02F * (1 - periodicity);
+}
 
 /// A transform out of place only reads its plan, so all threads can share one.
 kiss_fft_cfg plan_of(std::size_t size) {
@@ -56,11 +63,11 @@ TimbreFollower::TimbreFollower(double rate, double hop_s)
       hop_s_(hop_s) {
   const std::span window = std::span(window_).last(
       std::clamp<std::size_t>(std::lround(window_s * rate_), 1, transform_size));
-  for (std::size_t i = 0; i < window.size(); ++i)
+  for (std::size_t i = 0; i < window.size(); ++i) {
+    const double along = (static_cast<double>(i) + 0.5) / static_cast<double>(window.size());
     window[i] =
-        static_cast<float>(std::pow(std::sin(std::numbers::pi * (static_cast<double>(i) + 0.5) /
-                                             static_cast<double>(window.size())),
-                                    2));
+        static_cast<float>(std::pow(std::sin(std::numbers::pi * std::pow(along, window_lean)), 2));
+  }
 }
 
 void TimbreFollower::hear(double sample) {
@@ -93,16 +100,13 @@ void TimbreFollower::update(Pitch pitch, const Loudness& copy) {
   age_s_ += hop_s_;
   if (!is_due) return;
   due_s_ += interval_s;
-  const float memory = is_onset ? 0 : spectrum_memory;
-  const Bins now = spectrum();
-  for (std::size_t bin = 0; bin < bin_count; ++bin)
-    heard_power_[bin] = std::lerp(now[bin], heard_power_[bin], memory);
+  const Bins heard = spectrum();
   Bins floor;
-  floor.fill(1e-4F * std::ranges::max(heard_power_));
+  floor.fill(1e-4F * std::ranges::max(heard));
   if (is_onset) matcher_ = {};
-  matcher_.approach(heard_power_, lines_of(copy.harmonic_powers(pitch.hz), pitch.hz), floor,
-                    std::clamp(rough_periodicity - pitch.periodicity, 0.0F, rough_periodicity),
-                    {is_onset ? 4 : 1, following_share});
+  matcher_.approach(heard, lines_of(copy.harmonic_powers(pitch.hz), pitch.hz), floor,
+                    noise_share_of(pitch.periodicity),
+                    {is_onset ? 4 : 1, following_share, quick_boost_db});
 }
 
 }  // namespace syrinx

@@ -32,7 +32,6 @@ class TimbreFollower {
   std::size_t pending_count_ = 0, heard_ = 0;
   std::array<float, transform_size> past_{}, window_{};
   double age_s_ = 0, due_s_ = 0;
-  Bins heard_power_{};
   ShapeMatcher matcher_;
 };
 

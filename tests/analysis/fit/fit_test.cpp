@@ -106,6 +106,35 @@ TEST(Fit, TheMovingTractCopiesTwoFormantsThatThePapersCannot) {
   EXPECT_GT(worst_db(FittedTract::papers), 6);
 }
 
+std::vector<float> moving_copy_of(Wave song) {
+  MemorySound tape(song);
+  const Copy copy = fit(tape, analyse(tape, {}, RoughPitch::low));
+  return sung(copy.gestures, copy.voice);
+}
+
+TEST(Fit, PulsesTooSlowForAPitchAreSungOneByOne) {
+  constexpr std::size_t period = 300;  // 160 Hz
+  constexpr std::size_t lead = 4800;
+  std::vector<float> song(lead + 40 * period + lead);
+  for (std::size_t i = 0; i < 40 * period; ++i) {
+    const auto since = static_cast<float>(i % period);
+    song[lead + i] = 0.3F * std::exp(-since / 15) * std::sin(0.45F * since);
+  }
+  const std::vector<float> copy = moving_copy_of(song);
+  std::array<double, 2> energies{};  // Within a quarter period of a pulse, and further off.
+  for (std::size_t i = 5 * period; i < 35 * period; ++i)
+    energies[(i + period / 4 - 24) % period / (period / 2)] += std::pow(copy[lead + i], 2);
+  EXPECT_GT(10 * std::log10(energies[0] / energies[1]), 10);
+}
+
+TEST(Fit, ASubharmonicKeepsItsLevel) {
+  const std::vector<float> copy =
+      moving_copy_of(harmonic_tone([](double) { return 1200; }, {0.15, 0.6, 0.1, 0.4}, 0.3));
+  const Spectrum spectrum(between(copy, 0.15, 0.35));
+  EXPECT_NEAR(decibels(spectrum.near(1200) / spectrum.near(2400)), -12, 3);
+  EXPECT_NEAR(decibels(spectrum.near(3600) / spectrum.near(2400)), -15.6, 3);
+}
+
 TEST(Fit, AShiftOfAFittedVoiceIsWithinHalfACent) {
   Copy copy =
       copy_of(harmonic_tone([](double) { return 700; }, {0.2, 0.5, 1, 0.7, 0.4, 0.3, 0.2}, 0.4), {},

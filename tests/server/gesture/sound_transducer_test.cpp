@@ -108,6 +108,17 @@ TEST(SoundTransducer, GateFollowsTheNoiseFloorUpAndDown) {
   EXPECT_NEAR(pitch_hz(between(copy, 3.22, 3.3)), 4000, 40);
 }
 
+/// Its period goes on fitting the high note, which is its octave.
+TEST(SoundTransducer, ALowNoteIsLetGoWhenAHighOneFollows) {
+  const auto song = [](double t) {
+    const double hz = t < 0.1 ? 1300 : 2600;
+    return t < 0.05 ? 0 : 0.1 * (std::sin(two_pi * hz * t) + std::sin(two_pi * 2 * hz * t));
+  };
+  const std::vector<float> copy = sung(sampled("sound", {song}, 0.15, 48000));
+  EXPECT_NEAR(pitch_hz(between(copy, 0.07, 0.1)), 1300, 13);
+  EXPECT_NEAR(pitch_hz(between(copy, 0.108, 0.113)), 2600, 60);
+}
+
 TEST(SoundTransducer, RumbleAndHumAreShutOut) {
   std::mt19937 random(1);
   std::normal_distribution<double> hiss;
