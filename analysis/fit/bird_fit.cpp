@@ -101,8 +101,10 @@ BirdOrgan fit_bird(std::span<const SongSamples> songs, const SettingList& given,
       bird.settings.push_back({"gamma", std::round(std::sqrt(low * high) / 100) * 100});
   }
   bird.settings = with_usual_gamma(bird.settings, highest_hz);
-  const VoiceSettings organ =
-      rounded_organ(fit_organ(pooled(songs), highest_hz, bird.settings), bird.settings);
+  const std::vector<HarmonicSample> samples = pooled(songs);
+  std::optional<VoiceSettings> fitted = fit_organ(samples, highest_hz, bird.settings);
+  if (tract == FittedTract::moving) fitted = unless_faint(fitted, samples, bird.settings);
+  const VoiceSettings organ = rounded_organ(fitted, bird.settings);
   for (const Setting& setting : organ_settings())
     bird.settings.push_back({std::string(setting.name), setting.show(organ)});
   return bird;

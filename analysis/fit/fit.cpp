@@ -192,7 +192,9 @@ Copy fit(SoundReader& reader, const Analysis& analysis, const SettingList& given
   check_fit_settings(given);
   const SettingList held =
       tract == FittedTract::moving ? with_usual_gamma(given, analysis.highest_hz()) : given;
-  const std::optional<VoiceSettings> organ = fit_organ(reader, analysis, held);
+  const std::vector<HarmonicSample> samples = harmonic_samples(reader, analysis);
+  std::optional<VoiceSettings> organ = fit_organ(samples, analysis.highest_hz(), held);
+  if (tract == FittedTract::moving) organ = unless_faint(organ, samples, held);
   VoiceSettings voice = rounded_organ(organ, held);
   Signal gestures = gestures_of(reader, analysis, voice, tract, progress);
   double gain_db = fit_loudness(analysis, voice, gestures, [&] {

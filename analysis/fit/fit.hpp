@@ -11,7 +11,7 @@ enum class FittedTract : std::uint8_t { papers, moving };
 struct Copy {
   Signal gestures;  ///< At 1 kHz, and as long as the song.
   VoiceSettings voice;
-  bool organ_is_default;  ///< The song had too few steady moments to fit one to.
+  bool organ_is_default;  ///< The song showed too little of one.
 };
 
 /// Throws BadInput for settings under which no fit can be made.

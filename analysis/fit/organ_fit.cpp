@@ -6,6 +6,7 @@
 #include <unsupported/Eigen/NonLinearOptimization>
 
 #include "analysis/fit/gamma_fit.hpp"
+#include "server/gesture/loudness.hpp"
 #include "server/gesture/normal_form_table.hpp"
 #include "server/gesture/tract_response.hpp"
 
@@ -231,6 +232,19 @@ std::vector<HarmonicSample> harmonic_samples(SoundReader& reader, const Analysis
     if (std::ranges::max(sample.powers) > 0) samples.push_back(std::move(sample));
   }
   return samples;
+}
+
+std::optional<VoiceSettings> unless_faint(const std::optional<VoiceSettings>& organ,
+                                          std::span<const HarmonicSample> samples,
+                                          const SettingList& given) {
+  constexpr double faintest_db = -20;
+  if (!organ || samples.empty()) return organ;
+  const Loudness fitted(organ->voicing(), analysis_rate);
+  const Loudness usual(VoiceSettings(given).voicing(), analysis_rate);
+  double sum_db = 0;
+  for (const HarmonicSample& sample : samples)
+    sum_db += 20 * std::log10(fitted.rms(sample.hz) / usual.rms(sample.hz));
+  return sum_db < faintest_db * static_cast<double>(samples.size()) ? std::nullopt : organ;
 }
 
 double lowest_gamma_for(double highest_hz) {

@@ -33,4 +33,10 @@ inline std::optional<VoiceSettings> fit_organ(SoundReader& reader, const Analysi
   return fit_organ(harmonic_samples(reader, analysis), analysis.highest_hz(), given);
 }
 
+/// A pure whistle is fitted best by a tract that is shut to its harmonics, and nearly so to the
+/// note. Such a one would amplify any jitter, and bands can make a whistle pure without it.
+std::optional<VoiceSettings> unless_faint(const std::optional<VoiceSettings>& organ,
+                                          std::span<const HarmonicSample> samples,
+                                          const SettingList& given);
+
 }  // namespace syrinx

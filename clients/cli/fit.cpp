@@ -64,9 +64,9 @@ void describe_doubts(const Recording& song, const Analysis& analysis, const Copy
                     "above {:g} kHz, so γ and the tract are not the bird's",
                     song.name(), song.file_rate(), song.file_rate() / 2000));
   if (copy.organ_is_default)
-    report.warnings.push_back(
-        song.name() +
-        ": it has too little steady pitch to fit γ and the tract to, so they are the defaults");
+    report.warnings.push_back(song.name() +
+                              ": it has too little steady pitch, or too few harmonics, to fit γ "
+                              "and the tract to, so they are the defaults");
 }
 
 /// As against a calibration, a configuration or a song.

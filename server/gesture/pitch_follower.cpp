@@ -16,8 +16,7 @@ constexpr float voicing_periodicity = 0.4F;
 // For each millisecond a path scores its peak's height, with a bias to the shorter period...
 constexpr int multiples = 4;
 constexpr float ringing_s = 0.0014F;
-/// A period this clear makes a longer one, which is hardly clearer, a mere multiple of itself.
-constexpr float convincing_periodicity = 0.7F;
+/// For a period that is hardly clearer than a clear shorter one, and so a mere multiple of it.
 constexpr float cost_of_a_subharmonic = 0.25F;
 // ...and it pays for moving.
 constexpr float free_octaves_per_ms = 0.1F;
@@ -133,8 +132,7 @@ PitchFollower::Paths PitchFollower::candidates() const {
       ++count;
     }
     const float octaves = std::log2(peak->hz);
-    const bool is_subharmonic =
-        clearest > std::max(convincing_periodicity, peak->periodicity - 0.02F);
+    const bool is_subharmonic = clearest > std::max(clear_periodicity, peak->periodicity - 0.02F);
     clearest = std::max(clearest, peak->periodicity);
     found.offer({*peak, octaves,
                  heights / count + tuning_.bonus_of_an_octave * octaves -

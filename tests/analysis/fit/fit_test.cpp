@@ -6,6 +6,7 @@
 
 #include "analysis/fit/bird_fit.hpp"
 #include "analysis/fit/gamma_fit.hpp"
+#include "analysis/fit/organ_fit.hpp"
 #include "analysis/fit/tension_map.hpp"
 #include "analysis/measure/cleared_sound.hpp"
 #include "analysis/measure/comparison.hpp"
@@ -133,6 +134,12 @@ TEST(Fit, ASubharmonicKeepsItsLevel) {
   const Spectrum spectrum(between(copy, 0.15, 0.35));
   EXPECT_NEAR(decibels(spectrum.near(1200) / spectrum.near(2400)), -12, 3);
   EXPECT_NEAR(decibels(spectrum.near(3600) / spectrum.near(2400)), -15.6, 3);
+}
+
+TEST(OrganFit, ATractThatIsShutToTheBirdsOwnNotesIsNotTaken) {
+  const VoiceSettings shut({{"cavity_hz", 1480.0}, {"trachea_cm", 2.3}, {"reflection", 0.96}});
+  EXPECT_FALSE(unless_faint(shut, std::vector<HarmonicSample>{{5000, {}, {}}}, {}));
+  EXPECT_EQ(unless_faint(shut, std::vector<HarmonicSample>{{1400, {}, {}}}, {}), shut);
 }
 
 TEST(Fit, AShiftOfAFittedVoiceIsWithinHalfACent) {

@@ -116,7 +116,7 @@ TEST(SoundTransducer, ALowNoteIsLetGoWhenAHighOneFollows) {
   };
   const std::vector<float> copy = sung(sampled("sound", {song}, 0.15, 48000));
   EXPECT_NEAR(pitch_hz(between(copy, 0.07, 0.1)), 1300, 13);
-  EXPECT_NEAR(pitch_hz(between(copy, 0.108, 0.113)), 2600, 60);
+  EXPECT_NEAR(pitch_hz(between(copy, 0.11, 0.115)), 2600, 60);
 }
 
 TEST(SoundTransducer, RumbleAndHumAreShutOut) {
