@@ -45,8 +45,9 @@ def shares_of_a_core(start, song, birds):
     """Of the whole daemon and of its integrator thread; and the trials."""
     with tempfile.TemporaryDirectory() as record:
         config = start.folder / "rig.toml"
-        config.write_text("".join(BIRD.format(bird + 1) for bird in range(birds)))
-        daemon = Daemon(start, "--channels", BIRDS, "--record", record, config=config)
+        config.write_text(f"channels = {BIRDS}\n"
+                          + "".join(BIRD.format(bird + 1) for bird in range(birds)))
+        daemon = Daemon(start, "--record", record, config=config)
         sound = np.resize(song, (SECONDS + 1) * 48000)
         before, began = processor_s(daemon.program.pid), time.monotonic()
         for first in range(0, SECONDS * 48000, BLOCK):

@@ -74,7 +74,7 @@ class Releases(unittest.TestCase):
 
     def test_an_experiment_carries_on_from_its_state(self):
         for release in RELEASES:
-            for name in ["rig.toml", "state.json"]:
+            for name in ["rig.toml", "state.json", *release.glob("*.detector")]:
                 shutil.copy(release / name, self.folder)
             with open(self.folder / "log", "w") as log:
                 daemon = subprocess.Popen([BUILD / "bin/syrinxd", "--audio", "none", "--port", "0",
@@ -90,7 +90,8 @@ class Releases(unittest.TestCase):
             self.assertGreater(now["phase_s"], then["phase_s"])
             for key in ["trials", "phase", "phase_trials"]:
                 self.assertEqual(now[key], then[key])
-            self.assertEqual(now["rules"][0]["pitches_hz"], then["pitches_hz"])
+            rule = then["rules"][0] if then["format"] > 1 else then
+            self.assertEqual(now["rules"][0]["pitches_hz"], rule["pitches_hz"])
 
 
 if __name__ == "__main__":
