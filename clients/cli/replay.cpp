@@ -65,9 +65,9 @@ Report run_replay(const ReplayOptions& options) {
                                                        {"differing_frames", run.differing}});
     json["damage"] = run.damage;
     for (const std::string& each : run.damage) damage += each + '\n';
-    if (run.renditions) describe_renditions(run.folder, *run.renditions, json, report);
-    if (!describe_sound(run, json, report) || (run.renditions && run.renditions->differing > 0))
-      ++differing;
+    const ReplayedRenditions renditions = run.renditions.value_or(ReplayedRenditions{});
+    if (run.renditions) describe_renditions(run.folder, renditions, json, report);
+    if (!describe_sound(run, json, report) || renditions.differing > 0) ++differing;
   }
   if (frames == 0) report.failure = "the record holds no audio to compare";
   if (differing > 0)

@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include <cmath>
-
 #include "server/control/voice.hpp"
 
 namespace syrinx {

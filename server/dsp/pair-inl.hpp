@@ -124,7 +124,9 @@ HWY_INLINE V all(float value) {
 }
 
 template <class V>
-inline constexpr std::size_t lanes_of = sizeof(V) / sizeof(Vector) * vector_lanes;
+inline constexpr std::size_t lanes_of = vector_lanes;
+template <class V>
+inline constexpr std::size_t lanes_of<Pair<V>> = 2 * lanes_of<V>;
 
 /// The voices that one Vector, or a Pair of them, covers in any Row.
 template <class V>
