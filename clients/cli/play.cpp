@@ -210,8 +210,8 @@ Report stream_through_daemon(const Signal& signal, const Path& input,
   if (!experiments.empty() && options.voice_name.empty() && !has_experiment &&
       signal.layout.is_raw())
     report.warnings.push_back(
-        fmt::format("this played on a new voice, and not through the experiment of {}; --name with "
-                    "that voice does, and so does `play --experiment`",
+        fmt::format("this played on a new voice, and not through the experiment of {}; syrinx play "
+                    "--experiment does that",
                     fmt::join(experiments, ", ")));
   describe_delivery(signal, performance, status, report);
   if (picture)

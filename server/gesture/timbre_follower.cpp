@@ -18,9 +18,11 @@ constexpr double window_lean = 3.6;
 constexpr double interval_s = 0.001;
 /// The window's skirts, in bins.
 constexpr double line_width = 2.6;
-/// A band that rose further at once would ring on after the bird had moved.
-constexpr float quick_boost_db = 16;
 constexpr float following_share = 0.5F;
+
+/// A band that rose further at once would ring on after the bird had moved. One that rose under a
+/// high note would also bend its pitch, and there cutting the other harmonics does as well.
+float quick_boost_db(float hz) { return hz > 1800 ? 0 : 16; }
 
 /// The pitch's own jitter does most of the roughness. Breath comes in where there is hardly a
 /// period.
@@ -102,11 +104,11 @@ void TimbreFollower::update(Pitch pitch, const Loudness& copy) {
   due_s_ += interval_s;
   const Bins heard = spectrum();
   Bins floor;
-  floor.fill(1e-4F * std::ranges::max(heard));
+  floor.fill(1e-3F * std::ranges::max(heard));
   if (is_onset) matcher_ = {};
   matcher_.approach(heard, lines_of(copy.harmonic_powers(pitch.hz), pitch.hz), floor,
                     noise_share_of(pitch.periodicity),
-                    {is_onset ? 4 : 1, following_share, quick_boost_db});
+                    {is_onset ? 4 : 1, following_share, quick_boost_db(pitch.hz)});
 }
 
 }  // namespace syrinx

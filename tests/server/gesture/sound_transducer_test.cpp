@@ -66,6 +66,21 @@ TEST(SoundTransducer, StackIsCopiedAtItsPitchWithinEightMilliseconds) {
   }
 }
 
+TEST(SoundTransducer, FollowingTheTimbreIsAsPrompt) {
+  const VoiceSettings voice(SettingList{{"sound_timbre", "follow"}});
+  for (const float rate : {22050.0F, 30000.0F, 48000.0F, 96000.0F}) {
+    const std::size_t tone_ms = rate < 30000 ? 4 : 3;
+    for (const std::size_t period : {23, 20, 16, 13, 12, 11, 10, 9, 8, 7, 6}) {
+      const double hz = 48000.0 / static_cast<double>(period);
+      EXPECT_LE(right_from(sung(note(hz, {1}, rate, 0.15), voice), period), 4800 + tone_ms * 48)
+          << hz << " Hz at " << rate;
+    }
+    for (const auto& harmonics : {stack(), std::vector<double>(12, 0.4), {1, 0.5, 0.33, 0.25, 0.2}})
+      EXPECT_LE(right_from(sung(note(600, harmonics, rate, 0.2), voice), 80), 4800 + 8 * 48)
+          << harmonics[0] << " at " << rate;
+  }
+}
+
 TEST(SoundTransducer, CopyHasThePitchAndTheLevelOfTheSound) {
   for (const auto& [hz, rate] : {std::pair{400.0, 1000.0F},
                                  {1500, 8000},
