@@ -5,6 +5,7 @@
 
 #include "analysis/fit/loudness_fit.hpp"
 #include "analysis/fit/organ_fit.hpp"
+#include "analysis/fit/pitch_contour.hpp"
 #include "analysis/fit/shape_fit.hpp"
 #include "analysis/fit/tension_map.hpp"
 #include "analysis/fit/timbre_fit.hpp"
@@ -14,8 +15,6 @@ namespace syrinx {
 namespace {
 
 constexpr float frame_rate = 1000;
-/// A larger change of pitch in one hop is a new note, and is not glided through.
-constexpr double widest_glide = 1.25;
 constexpr double most_noise = 0.3;
 
 /// The channels, in the order of a GesturePlan's fields. The second source's come last, to be left
@@ -41,20 +40,6 @@ double rounded(double value, int digits) {
   if (value == 0) return 0;
   const double scale = std::pow(10, digits - 1 - std::floor(std::log10(std::abs(value))));
   return std::round(value * scale) / scale;
-}
-
-/// The sound between two pitch hops of a piece.
-Instant instant_at(const Analysis& analysis, Span piece, std::int64_t ms) {
-  const std::int64_t last_hop = piece.last_ms - pitch_hop_ms;
-  const std::int64_t hop = std::min(ms / pitch_hop_ms * pitch_hop_ms, last_hop);
-  Instant instant = analysis.at(hop);
-  const Instant next = analysis.at(std::min(hop + pitch_hop_ms, last_hop));
-  const float share = static_cast<float>(ms - hop) / pitch_hop_ms;
-  for (const auto pitch : {static_cast<float Instant::*>(&Instant::hz), &Instant::second_hz}) {
-    const auto [low, high] = std::minmax(instant.*pitch, next.*pitch);
-    if (high < widest_glide * low) instant.*pitch = std::lerp(instant.*pitch, next.*pitch, share);
-  }
-  return instant;
 }
 
 /// A moment between two timbre hops.
@@ -85,9 +70,9 @@ class GestureBuilder {
 
   [[nodiscard]] const TimbreModel& model() const { return model_; }
 
-  [[nodiscard]] GesturePlan posture(Span piece, std::span<const Timbre> timbres,
-                                    std::int64_t ms) const {
-    const Instant instant = instant_at(analysis_, piece, ms);
+  [[nodiscard]] GesturePlan posture(Span piece, std::span<const Instant> contour,
+                                    std::span<const Timbre> timbres, std::int64_t ms) const {
+    const Instant instant = contour[ms - piece.first_ms - 1];
     const Blend now(timbres, static_cast<double>(ms - piece.first_ms));
     const double alpha = rounded(now.of([](auto state) { return atlas_alphas[state[0]]; }), 3);
     const auto side = [&](double hz, double power) {
@@ -152,12 +137,14 @@ Signal gestures_of(SoundReader& reader, const Analysis& analysis, const VoiceSet
     for (; frame < end; ++frame) put(resting, frame, gestures);
   };
   for (const Span piece : analysis.pieces()) {
+    std::vector<Instant> contour = pitch_contour(analysis, piece);
+    if (tract == FittedTract::moving) sharpen_contour(cursor, piece, contour);
     const std::vector<Timbre> timbres =
         fit_timbre(cursor, analysis, piece, builder.model(), tract == FittedTract::papers);
     rest_until(piece.first_ms);
     for (; frame < std::min(piece.last_ms, analysis.ms()); ++frame) {
-      last =
-          builder.posture(piece, timbres, frame + 1);  // A frame's gesture is reached at its end.
+      // A frame's gesture is reached at its end.
+      last = builder.posture(piece, contour, timbres, frame + 1);
       put(last, frame, gestures);
     }
     if (progress) progress(0.75 * static_cast<double>(frame) / static_cast<double>(analysis.ms()));
@@ -197,6 +184,7 @@ Copy fit(SoundReader& reader, const Analysis& analysis, const SettingList& given
   if (tract == FittedTract::moving) organ = unless_faint(organ, samples, held);
   VoiceSettings voice = rounded_organ(organ, held);
   Signal gestures = gestures_of(reader, analysis, voice, tract, progress);
+  if (tract == FittedTract::moving) add_swells(analysis, gestures);
   double gain_db = fit_loudness(analysis, voice, gestures, [&] {
     if (tract == FittedTract::moving)
       gestures = with_tract_shapes(reader, analysis, voice, gestures);

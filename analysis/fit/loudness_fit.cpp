@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "analysis/fit/pitch_contour.hpp"
+
 namespace syrinx {
 namespace {
 
@@ -63,6 +65,16 @@ double fit_loudness(const Analysis& analysis, VoiceSettings voice, Signal& gestu
     if (round == 0) reshape();
   }
   return 20 * std::log10(double{level});
+}
+
+void add_swells(const Analysis& analysis, Signal& gestures) {
+  scale_gains(gestures, [&](std::int64_t frame) {
+    const std::int64_t ms = std::min(frame + 1, analysis.ms() - 1);
+    if (!is_high_note(analysis.at(ms))) return 1.0F;
+    const std::int64_t heard_at = std::min(ms + tract_delay_ms, analysis.ms() - 1);
+    return std::sqrt(std::midpoint(analysis.powers[ms], analysis.powers[heard_at]) /
+                     (analysis.envelope[ms] + 1e-36F));
+  });
 }
 
 double add_pulses(const Analysis& analysis, Signal& gestures) {

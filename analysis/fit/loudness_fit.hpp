@@ -17,6 +17,9 @@ inline constexpr double listening_db = -60;
 double fit_loudness(const Analysis& analysis, VoiceSettings voice, Signal& gestures,
                     const std::function<void()>& reshape);
 
+/// Makes a high note's gain follow its quick swells, which the envelope smooths over.
+void add_swells(const Analysis& analysis, Signal& gestures);
+
 /// Where the song is pulsed, makes the gains follow its single pulses, which the envelope smooths
 /// over. It leaves the largest at 1, and returns what to add to `gain_db`.
 double add_pulses(const Analysis& analysis, Signal& gestures);

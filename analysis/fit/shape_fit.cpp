@@ -23,13 +23,10 @@ std::vector<TractShape> shapes_of(SoundCursor& song, SoundCursor& copy, const An
                                   Span piece) {
   Spectrometer spectrometer(spectrum_window, spectrum_window);
   ShapeMatcher matcher;
-  Bins floor;
-  std::ranges::transform(analysis.background, floor.begin(),
-                         [](float power) { return 0.3F * power; });
   std::vector<TractShape> shapes;
   for (std::int64_t ms = piece.first_ms; ms < piece.last_ms + shape_hop_ms; ms += shape_hop_ms) {
     const Bins wanted = song_band(spectrometer(song, ms));
-    matcher.approach(wanted, song_band(spectrometer(copy, ms)), floor,
+    matcher.approach(wanted, song_band(spectrometer(copy, ms)), analysis.background,
                      noise_share_of(analysis.at(std::min(ms, piece.last_ms - pitch_hop_ms))),
                      {shapes.empty() ? 6 : 2, 0.6F});
     shapes.push_back(matcher.shape());

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <complex>
 
 #include "analysis/fit/bird_fit.hpp"
 #include "analysis/fit/gamma_fit.hpp"
@@ -11,6 +12,7 @@
 #include "analysis/measure/cleared_sound.hpp"
 #include "analysis/measure/comparison.hpp"
 #include "server/dsp/chance.hpp"
+#include "server/dsp/two_pi.hpp"
 #include "server/gesture/normal_form_table.hpp"
 #include "server/gesture/pitch_map.hpp"
 #include "server/gesture/tract_response.hpp"
@@ -126,6 +128,45 @@ TEST(Fit, PulsesTooSlowForAPitchAreSungOneByOne) {
   for (std::size_t i = 5 * period; i < 35 * period; ++i)
     energies[(i + period / 4 - 24) % period / (period / 2)] += std::pow(copy[lead + i], 2);
   EXPECT_GT(10 * std::log10(energies[0] / energies[1]), 10);
+}
+
+/// A whistle's swings of pitch and of level, each as its depth and phase.
+struct Trill {
+  static constexpr double hz = 125;  // Its period is shorter than the pitch tracker's window.
+
+  /// Over 25 swings, from one rising zero crossing to the next.
+  explicit Trill(Wave sound) {
+    double last = 0;
+    double energy = 0;
+    for (std::size_t i = 7200; i < 7200 + 25 * 384; ++i) {
+      energy += sound[i] * sound[i];
+      if (sound[i - 1] >= 0 || sound[i] < 0) continue;
+      const double now = static_cast<double>(i) - sound[i] / (sound[i] - sound[i - 1]);
+      const std::complex turn = std::polar(1.0, -two_pi * hz * (now + last) / 2 / 48000);
+      if (last > 0) {
+        pitch += turn;
+        level += std::sqrt(energy * (now - last)) * turn;
+      }
+      last = now;
+      energy = 0;
+    }
+  }
+
+  std::complex<double> pitch, level;
+};
+
+TEST(Fit, AWhistleKeepsTheDepthAndTimingOfAFastTrill) {
+  const auto swing = [](double s) { return std::sin(two_pi * Trill::hz * s); };
+  std::vector<float> song =
+      harmonic_tone([&](double s) { return 4000 + 300 * swing(s); }, {1}, 0.3);
+  for (std::size_t i = 0; i < song.size(); ++i)
+    song[i] *= static_cast<float>(1 + 0.4 * swing(static_cast<double>(i) / 48000));
+  const Trill wanted(song);
+  const Trill copied(moving_copy_of(song));
+  for (const std::complex ratio : {copied.pitch / wanted.pitch, copied.level / wanted.level}) {
+    EXPECT_NEAR(std::abs(ratio), 1, 0.25);
+    EXPECT_NEAR(1000 * std::arg(ratio) / two_pi / Trill::hz, 0, 0.5) << "ms early";
+  }
 }
 
 TEST(Fit, ASubharmonicKeepsItsLevel) {
