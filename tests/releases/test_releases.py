@@ -36,6 +36,20 @@ class Releases(unittest.TestCase):
             offered = set((release / "public_names.txt").read_text().splitlines())
             self.assertEqual(sorted(offered - present), [])
 
+    def run_daemon(self, *flags):
+        """Starts it and stops it, and returns its log."""
+        path = self.folder / "log"
+        with open(path, "w") as log:
+            daemon = subprocess.Popen(
+                [BUILD / "bin/syrinxd", "--audio", "none", "--port", "0", *flags], stderr=log)
+        for _ in range(3000):
+            if "listening on" in path.read_text():
+                break
+            time.sleep(0.01)
+        daemon.terminate()
+        self.assertEqual(daemon.wait(30), 0)
+        return path.read_text()
+
     def replay(self, record):
         return json.loads(subprocess.run([BUILD / "bin/syrinx", "replay", record, "--json"],
                                          capture_output=True, timeout=60).stdout)
@@ -61,7 +75,8 @@ class Releases(unittest.TestCase):
 
         self.assertEqual(replay_with(1.001, "RVV"), (False, True))
         self.assertEqual(replay_with(1.05, "RVV"), (False, False))
-        self.assertEqual(replay_with(1.001, "SCALAR"), (False, False))
+        own_simd = re.search(r"inputs, (\w+)", self.run_daemon("--web", "off"))[1]
+        self.assertEqual(replay_with(1.001, own_simd), (False, False))
 
     def test_a_fitted_voice_sounds_as_it_did(self):
         for release in RELEASES:
@@ -76,15 +91,7 @@ class Releases(unittest.TestCase):
         for release in RELEASES:
             for name in ["rig.toml", "state.json", *release.glob("*.detector")]:
                 shutil.copy(release / name, self.folder)
-            with open(self.folder / "log", "w") as log:
-                daemon = subprocess.Popen([BUILD / "bin/syrinxd", "--audio", "none", "--port", "0",
-                                           "--config", self.folder / "rig.toml"], stderr=log)
-            for _ in range(3000):
-                if re.search("listening on", (self.folder / "log").read_text()):
-                    break
-                time.sleep(0.01)
-            daemon.terminate()
-            self.assertEqual(daemon.wait(30), 0)
+            self.run_daemon("--config", self.folder / "rig.toml")
             then, now = (json.loads((folder / "state.json").read_text())
                          for folder in [release, self.folder])
             self.assertGreater(now["phase_s"], then["phase_s"])
