@@ -222,24 +222,27 @@ WebServer::WebServer(const WebOptions& options, PageFacts facts)
 std::string WebServer::url() const { return fmt::format("http://{}/", to_string(address_)); }
 
 WebServer::~WebServer() {
-  if (!ended_.valid()) return;
+  if (!listener_.joinable()) return;
   // A stop that comes before the thread listens is not heard, so it is repeated.
   for (int i = 0; i < 30 && ended_.wait_for(i == 0 ? 0ms : 10ms) != std::future_status::ready; ++i)
     routes_->server.stop();
+  if (ended_.wait_for(0ms) == std::future_status::ready)
+    listener_.join();
+  else
+    listener_.detach();
 }
 
 void WebServer::start() {
   std::promise<void> ending;
   ended_ = ending.get_future();
-  std::thread([site = routes_, ended = std::move(ending)]() mutable {
+  listener_ = std::thread([site = routes_, ended = std::move(ending)]() mutable {
     // Not SCHED_IDLE, under which a busy machine could keep a stop waiting for many seconds.
     const sched_param none{};
     sched_setscheduler(0, SCHED_BATCH, &none);
     setpriority(PRIO_PROCESS, gettid(), 10);
     site->server.listen_after_bind();
-    site.reset();
-    ended.set_value_at_thread_exit();
-  }).detach();
+    ended.set_value();
+  });
 }
 
 WebMailbox& WebServer::mailbox() { return routes_->board; }

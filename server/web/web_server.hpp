@@ -2,8 +2,10 @@
 #pragma once
 
 #include <cstdint>
+#include <future>
 #include <memory>
 #include <string>
+#include <thread>
 #include <vector>
 
 #include "server/web/web_mailbox.hpp"
@@ -42,6 +44,7 @@ class WebServer {
   class Routes;
 
   std::shared_ptr<Routes> routes_;  ///< Shared with its threads, which may outlast this.
+  std::thread listener_;
   std::future<void> ended_;
   Peer address_;
 };
