@@ -1,6 +1,7 @@
 // `export`: the songs in records, with their labels.
 #include "analysis/report/song_export.hpp"
 #include "clients/cli/commands.hpp"
+#include "clients/cli/flags.hpp"
 
 namespace syrinx {
 namespace {
