@@ -37,7 +37,7 @@ class PitchFollower {
     float smoothing_periods, more_smoothing_when_unclear;
   };
   static constexpr Tuning for_a_fixed_tract{0.00175, 0.04F, 2, 3, 4};
-  static constexpr Tuning for_a_moving_tract{0.0008, 0.02F, 0.9F, 0.85F, 1.7F};
+  static constexpr Tuning for_a_moving_tract{0.0008, 0.01F, 0.9F, 0.85F, 1.7F};
 
   /// The best way so far to a pitch that the present hop offers.
   struct Path {

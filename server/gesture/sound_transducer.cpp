@@ -13,7 +13,13 @@ namespace {
 // The gain undoes the tract's, so that the copy is as loud as the sound at every pitch. But only so
 // far, and only so fast: it would also raise the ringing of the pitch before.
 constexpr double faintest_source = 0.0048;
-constexpr double tract_ringing_s = 0.002;
+constexpr double tract_ringing_s = 0.001;
+
+/// A larger ratio of pitches in one hop is a jump.
+constexpr double widest_glide = 1.25;
+/// Where the tract is this much louder on a jump's way, the old note must fade before it.
+constexpr double loud_resonance = 4;
+constexpr double fade_s = 0.001;
 
 }  // namespace
 
@@ -39,24 +45,41 @@ Gesture SoundTransducer::update(bool open, double envelope, Clamp& clamp) {
   std::ranges::rotate(envelopes_, envelopes_.end() - 1);
   envelopes_[0] = static_cast<float>(envelope);
   const PitchMap& map = PitchMap::instance(model_);
+  bool jumps = false;
   if (!open) {
     follower_.rest();
     if (timbre_) timbre_->rest();
-    hz_ = ringing_ = 0;
+    hz_ = ringing_ = faded_s_ = 0;
   } else if (const Pitch pitch = follower_.update(); pitch.voiced) {
-    hz_ = clamp(pitch.hz, map.lowest_hz(gamma_), map.highest_hz(gamma_));
+    const double hz = clamp(pitch.hz, map.lowest_hz(gamma_), map.highest_hz(gamma_));
+    jumps = hz_ > 0 && std::max(hz / hz_, hz_ / hz) > widest_glide;
+    if (jumps && waits_to_jump(hz)) {
+      faded_s_ += hop_s_;
+    } else {
+      faded_s_ = 0;
+      hz_ = hz;
+    }
     pose_ = map.pose(hz_, gamma_);
     periodicity_ = pitch.periodicity;
   }
   Gesture gesture = rest;
   gesture[control::beta(0)] = static_cast<float>(pose_.beta);
   if (hz_ == 0) return gesture;
-  if (timbre_) timbre_->update({static_cast<float>(hz_), periodicity_, true}, loudness_);
+  if (timbre_ && faded_s_ == 0)
+    timbre_->update({static_cast<float>(hz_), periodicity_, true}, loudness_);
   gesture[control::alpha(0)] = static_cast<float>(pose_.alpha);
   ringing_ = std::max({loudness_.rms(hz_), faintest_source,
                        ringing_ * (1 - smoothing_step(tract_ringing_s, 1 / hop_s_))});
-  gesture[control::gain(0)] = clamp(over_a_period() / ringing_, 0, highest_gain);
+  gesture[control::gain(0)] = jumps ? 0 : clamp(over_a_period() / ringing_, 0, highest_gain);
   return gesture;
+}
+
+/// A jump sweeps through every pitch between, and so strikes the tract's resonances.
+bool SoundTransducer::waits_to_jump(double to_hz) {
+  const double before = ringing_;
+  for (const double share : {0.25, 0.5, 0.75})
+    ringing_ = std::max(ringing_, loudness_.rms(std::lerp(hz_, to_hz, share)));
+  return faded_s_ > 0 ? faded_s_ + hop_s_ / 2 < fade_s : ringing_ > loud_resonance * before;
 }
 
 /// The envelope of a stack rises and falls with each pulse, and would beat against the copy's.

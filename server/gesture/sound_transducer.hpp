@@ -27,6 +27,8 @@ class SoundTransducer {
   Gesture update(bool open, double envelope, Clamp& clamp);
 
  private:
+  /// It also raises `ringing_` to what the jump will leave.
+  bool waits_to_jump(double to_hz);
   [[nodiscard]] double over_a_period() const;
 
   double rate_, hop_s_;
@@ -40,6 +42,7 @@ class SoundTransducer {
   std::array<float, 32> envelopes_{};  ///< The newest first.
   double hz_ = 0;                      ///< 0 between notes.
   double ringing_ = 0;
+  double faded_s_ = 0;  ///< Of the wait before a jump.
   Pose pose_{singing_alpha, resting_beta};
 };
 

@@ -18,16 +18,20 @@ constexpr double window_lean = 3.6;
 constexpr double interval_s = 0.001;
 /// The window's skirts, in bins.
 constexpr double line_width = 2.6;
-constexpr float following_share = 0.5F;
+constexpr float following_share = 0.6F;
+/// Under the strongest bin's power. What lies deeper is not followed.
+constexpr float deepest_followed = 3e-5F;
 
-/// A band that rose further at once would ring on after the bird had moved. One that rose under a
-/// high note would also bend its pitch, and there cutting the other harmonics does as well.
-float quick_boost_db(float hz) { return hz > 1800 ? 0 : 16; }
+/// A band that rose quickly under a high note would bend its pitch, and there cutting the other
+/// harmonics does as well.
+float quick_boost_db(float hz) { return hz > 1800 ? 0 : widest_band_db; }
 
 /// The pitch's own jitter does most of the roughness. Breath comes in where there is hardly a
-/// period.
-float noise_share_of(float periodicity) {
-  return std::max(0.4F - periodicity, 0.0F) + 0.02F * (1 - periodicity);
+/// period. It comes in gradually, since any note seems to lack one at its start.
+float noise_share_of(float periodicity, double age_s) {
+  constexpr double period_known_s = 0.004;
+  return (std::max(0.4F - periodicity, 0.0F) + 0.04F * (1 - periodicity)) *
+         static_cast<float>(std::min(age_s / period_known_s, 1.0));
 }
 
 /// A transform out of place only reads its plan, so all threads can share one.
@@ -104,10 +108,10 @@ void TimbreFollower::update(Pitch pitch, const Loudness& copy) {
   due_s_ += interval_s;
   const Bins heard = spectrum();
   Bins floor;
-  floor.fill(1e-3F * std::ranges::max(heard));
+  floor.fill(deepest_followed * std::ranges::max(heard));
   if (is_onset) matcher_ = {};
   matcher_.approach(heard, lines_of(copy.harmonic_powers(pitch.hz), pitch.hz), floor,
-                    noise_share_of(pitch.periodicity),
+                    noise_share_of(pitch.periodicity, age_s_),
                     {is_onset ? 4 : 1, following_share, quick_boost_db(pitch.hz)});
 }
 

@@ -134,6 +134,25 @@ TEST(SoundTransducer, ALowNoteIsLetGoWhenAHighOneFollows) {
   EXPECT_NEAR(pitch_hz(between(copy, 0.11, 0.115)), 2600, 60);
 }
 
+/// The cavity rings at 4 kHz, and the tract all but stops 6.5 kHz.
+TEST(SoundTransducer, AJumpAcrossTheCavityMakesNoClick) {
+  for (const std::string timbre : {"fixed", "follow"}) {
+    for (const auto& hz : {std::array{6500.0, 900.0}, {6500, 2500}, {2500, 5100}, {1100, 6000}}) {
+      const auto song = [&](double t) {
+        return t < 0.05 ? 0 : 0.02 * std::sin(two_pi * hz[t < 0.1 ? 0 : 1] * t);
+      };
+      const std::vector<float> copy = sung(sampled("sound", {song}, 0.15, 48000),
+                                           VoiceSettings(SettingList{{"sound_timbre", timbre}}));
+      const double steady =
+          std::max(peak(between(copy, 0.08, 0.1)), peak(between(copy, 0.13, 0.15)));
+      // Bands that suited a low note take a few milliseconds to suit a far higher one.
+      const bool bands_lag = timbre == "follow" && hz[1] > 5 * hz[0];
+      EXPECT_LT(decibels(peak(between(copy, 0.1, 0.13)) / steady), bands_lag ? 8 : 4)
+          << timbre << ", " << hz[0] << " to " << hz[1];
+    }
+  }
+}
+
 TEST(SoundTransducer, RumbleAndHumAreShutOut) {
   std::mt19937 random(1);
   std::normal_distribution<double> hiss;
