@@ -70,9 +70,8 @@ class GestureBuilder {
 
   [[nodiscard]] const TimbreModel& model() const { return model_; }
 
-  [[nodiscard]] GesturePlan posture(Span piece, std::span<const Instant> contour,
-                                    std::span<const Timbre> timbres, std::int64_t ms) const {
-    const Instant instant = contour[ms - piece.first_ms - 1];
+  [[nodiscard]] GesturePlan posture(Span piece, Instant instant, std::span<const Timbre> timbres,
+                                    std::int64_t ms) const {
     const Blend now(timbres, static_cast<double>(ms - piece.first_ms));
     const double alpha = rounded(now.of([](auto state) { return atlas_alphas[state[0]]; }), 3);
     const auto side = [&](double hz, double power) {
@@ -144,7 +143,7 @@ Signal gestures_of(SoundReader& reader, const Analysis& analysis, const VoiceSet
     rest_until(piece.first_ms);
     for (; frame < std::min(piece.last_ms, analysis.ms()); ++frame) {
       // A frame's gesture is reached at its end.
-      last = builder.posture(piece, contour, timbres, frame + 1);
+      last = builder.posture(piece, contour[frame - piece.first_ms], timbres, frame + 1);
       put(last, frame, gestures);
     }
     if (progress) progress(0.75 * static_cast<double>(frame) / static_cast<double>(analysis.ms()));

@@ -44,7 +44,7 @@ struct ShortWindow {
   std::array<float, short_window> weights{}, slopes{};
 };
 
-/// The instantaneous frequency of the partial near `hz`, by reassignment (Auger and Flandrin 1995).
+/// The instantaneous frequency of the partial near `hz`, by frequency reassignment.
 float frequency_near(float hz, std::span<const float, short_window> sound) {
   static const ShortWindow window;
   const std::complex<float> turn =

@@ -106,8 +106,9 @@ void ShapeMatcher::approach(const Bins& wanted, const Bins& source, const Bins& 
     for (std::size_t band = 0; band < tract_band_count; ++band) {
       const float error_db = power_db((wanted_powers[band] / wanted_total + floor_powers[band]) /
                                       (sung_powers[band] / sung_total + floor_powers[band]));
-      const float highest_db =
-          std::clamp(shape_[band] + slow_rise_db, pace.quick_boost_db, widest_band_db);
+      const float highest_db = pace.boosts_slowly
+                                   ? std::clamp(shape_[band] + slow_rise_db, 0.0F, widest_band_db)
+                                   : widest_band_db;
       shape_[band] =
           std::clamp((1 - relaxing_share * pace.share) * shape_[band] + pace.share * error_db,
                      -widest_band_db, highest_db);

@@ -12,7 +12,7 @@ class ShapeMatcher {
   struct Pace {
     int steps;
     float share;  ///< Of a band's error, for each step. Bands overlap, so over 0.6 they overshoot.
-    float quick_boost_db = widest_band_db;  ///< Above this, a band rises only slowly.
+    bool boosts_slowly = false;  ///< If so, a band over 0 dB rises only a little in each step.
   };
 
   static void prepare();

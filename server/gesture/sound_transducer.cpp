@@ -51,14 +51,7 @@ Gesture SoundTransducer::update(bool open, double envelope, Clamp& clamp) {
     if (timbre_) timbre_->rest();
     hz_ = ringing_ = faded_s_ = 0;
   } else if (const Pitch pitch = follower_.update(); pitch.voiced) {
-    const double hz = clamp(pitch.hz, map.lowest_hz(gamma_), map.highest_hz(gamma_));
-    jumps = hz_ > 0 && std::max(hz / hz_, hz_ / hz) > widest_glide;
-    if (jumps && waits_to_jump(hz)) {
-      faded_s_ += hop_s_;
-    } else {
-      faded_s_ = 0;
-      hz_ = hz;
-    }
+    jumps = move_to(clamp(pitch.hz, map.lowest_hz(gamma_), map.highest_hz(gamma_)));
     pose_ = map.pose(hz_, gamma_);
     periodicity_ = pitch.periodicity;
   }
@@ -75,11 +68,20 @@ Gesture SoundTransducer::update(bool open, double envelope, Clamp& clamp) {
 }
 
 /// A jump sweeps through every pitch between, and so strikes the tract's resonances.
-bool SoundTransducer::waits_to_jump(double to_hz) {
-  const double before = ringing_;
-  for (const double share : {0.25, 0.5, 0.75})
-    ringing_ = std::max(ringing_, loudness_.rms(std::lerp(hz_, to_hz, share)));
-  return faded_s_ > 0 ? faded_s_ + hop_s_ / 2 < fade_s : ringing_ > loud_resonance * before;
+bool SoundTransducer::move_to(double hz) {
+  const bool jumps = hz_ > 0 && std::max(hz / hz_, hz_ / hz) > widest_glide;
+  if (jumps) {
+    const double before = ringing_;
+    for (const double share : {0.25, 0.5, 0.75})
+      ringing_ = std::max(ringing_, loudness_.rms(std::lerp(hz_, hz, share)));
+    if (faded_s_ > 0 ? faded_s_ + hop_s_ / 2 < fade_s : ringing_ > loud_resonance * before) {
+      faded_s_ += hop_s_;
+      return true;
+    }
+  }
+  faded_s_ = 0;
+  hz_ = hz;
+  return jumps;
 }
 
 /// The envelope of a stack rises and falls with each pulse, and would beat against the copy's.

@@ -27,8 +27,8 @@ class SoundTransducer {
   Gesture update(bool open, double envelope, Clamp& clamp);
 
  private:
-  /// It also raises `ringing_` to what the jump will leave.
-  bool waits_to_jump(double to_hz);
+  /// Takes up the pitch, unless the old note must fade first. Returns whether it is a jump.
+  bool move_to(double hz);
   [[nodiscard]] double over_a_period() const;
 
   double rate_, hop_s_;

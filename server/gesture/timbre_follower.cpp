@@ -24,7 +24,7 @@ constexpr float deepest_followed = 3e-5F;
 
 /// A band that rose quickly under a high note would bend its pitch, and there cutting the other
 /// harmonics does as well.
-float quick_boost_db(float hz) { return hz > 1800 ? 0 : widest_band_db; }
+constexpr float highest_quickly_boosted_hz = 1800;
 
 /// The pitch's own jitter does most of the roughness. Breath comes in where there is hardly a
 /// period. It comes in gradually, since any note seems to lack one at its start.
@@ -112,7 +112,7 @@ void TimbreFollower::update(Pitch pitch, const Loudness& copy) {
   if (is_onset) matcher_ = {};
   matcher_.approach(heard, lines_of(copy.harmonic_powers(pitch.hz), pitch.hz), floor,
                     noise_share_of(pitch.periodicity, age_s_),
-                    {is_onset ? 4 : 1, following_share, quick_boost_db(pitch.hz)});
+                    {is_onset ? 4 : 1, following_share, pitch.hz > highest_quickly_boosted_hz});
 }
 
 }  // namespace syrinx
