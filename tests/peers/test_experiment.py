@@ -61,9 +61,15 @@ def test_a_recording_tries_the_rig_and_python_reads_it_across_a_restart(start, s
         assert browser.script_errors() == []
 
 
-def test_the_page_shows_a_muted_birds_own_song_and_its_day(start, song):
+@pytest.mark.parametrize("withheld", [[], ["*/api/plane*"]])
+def test_the_page_shows_a_muted_birds_own_song_and_its_day(start, song, withheld):
     daemon = Daemon(start, bird=EXPERIMENT)
     with Browser() as browser:
+        def drawn():
+            return set(browser.execute_script("return [...drawn]"))
+
+        browser.execute_cdp_cmd("Network.enable", {})
+        browser.execute_cdp_cmd("Network.setBlockedURLs", {"urls": withheld})
         browser.get(page_of(daemon))
         browser.shows("#targets", "No target")
         browser.execute_script("""
@@ -73,11 +79,12 @@ def test_the_page_shows_a_muted_birds_own_song_and_its_day(start, song):
               drawn.add(text);
               fillText.call(this, text, ...place);
             };""")
+        wait_until(lambda: "now" in drawn(), "the page to watch the voice")
         daemon.client.stream("bird", soundfile.read(song)[0], "sound", 48000)
         browser.shows("#targets", "4 sung, 50% hit, threshold 3000 Hz")
         browser.shows(".voice", "4 sung, 50% hit")
-        wait_until(lambda: {"the bird sings", "3050 Hz"} <= set(
-            browser.execute_script("return [...drawn]")), "the bird's sonogram and its pitch")
+        wait_until(lambda: {"the bird sings", "3050 Hz"} <= drawn(),
+                   "the bird's sonogram and its pitch")
         browser.find("#overview").click()
         assert browser.find("#voices").size["width"] > 1200
         browser.find(".voice").click()

@@ -176,10 +176,11 @@ async function keepWatching() {
     await takeSlices(own).catch(error => {
       own.fault = error instanceof Refused ? error.message : '';
     });
-    const drawn = about && voice && planes.get(voice.settings.model);
-    if (!drawn || document.hidden || isOn('overview')) continue;
-    showScope(watch.history, voice, drawn);
-    plane.show(drawn, voice.settings, watch.history, !isTaken(voice) && !about.read_only);
+    if (!about || !voice || document.hidden || isOn('overview')) continue;
+    // A busy daemon can take seconds to work out a plane, and the sound must not wait for it.
+    const map = planes.get(voice.settings.model);
+    showScope(watch.history, voice, map);
+    if (map) plane.show(map, voice.settings, watch.history, !isTaken(voice) && !about.read_only);
   }
 }
 

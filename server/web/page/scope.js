@@ -147,6 +147,7 @@ function drawSounds(pen, box, history, xOf) {
   label(pen, 'the loudspeaker plays', box.left + 6, lower.top + 9, 'left', 'text');
 }
 
+/** The gestures are left out until there is a `plane` to give their units. */
 export function showScope(history, voice, plane) {
   const {pen, width, height} = penFor(byId('scope'));
   const {left, top} = margins;
@@ -156,7 +157,7 @@ export function showScope(history, voice, plane) {
   const xOf = frame => left + all.width *
     Math.min(Math.max(1 + (frame - newest) / history.rate / seconds, -0.1), 1.1);
   const isModelled = voice.settings.mute !== 'both' && voice.settings.path !== 'direct';
-  const gestures = gestureStrips(history, plane);
+  const gestures = plane ? gestureStrips(history, plane) : [];
   const inputs = inputStrips(history, voice);
   const strips = history.sung && !isModelled && inputs.length > 0 ? inputs :
     [...inputs, ...gestures];
@@ -169,7 +170,7 @@ export function showScope(history, voice, plane) {
   for (const box of [sound, ...boxes]) pen.fillRect(box.left, box.top, box.width, box.height);
   for (let ago = 0; ago <= seconds; ++ago) {
     const x = Math.round(xOf(newest - ago * history.rate)) + 0.5;
-    stroke(pen, [[x, boxes[0].top], [x, top + all.height + 3]], 'raised');
+    stroke(pen, [[x, top + sound.height + 5], [x, top + all.height + 3]], 'raised');
     label(pen, ago === 0 ? 'now' : `−${ago} s`, x, height - 8, 'center');
   }
   drawSounds(pen, sound, history, xOf);
