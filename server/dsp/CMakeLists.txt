@@ -15,3 +15,6 @@ set_source_files_properties(bifurcations.cpp limit_cycle.cpp PROPERTIES COMPILE_
 # It includes itself, once for each instruction set.
 set_source_files_properties(kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_compile_options(syrinx_dsp PRIVATE -O3 -fno-math-errno)
+# Else GCC copies a structure of several vectors through the stack, sixteen bytes at a time.
+target_compile_options(syrinx_dsp PRIVATE
+                       $<$<CXX_COMPILER_ID:GNU>:--param=sra-max-scalarization-size-Ospeed=4096>)

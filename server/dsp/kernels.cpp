@@ -89,6 +89,13 @@ HWY_NOINLINE void follow_ramps(VoiceGroup& group, Workspace& work, Run run) {
 template <std::size_t Factor, template <class> class Sources>
 HWY_NOINLINE void integrate_alike(VoiceGroup& group, Workspace& work, Run run) {
   follow_ramps<Sources<Vector>>(group, work, run);
+  if constexpr (Factor > 0 && Sources<Vector>::count == 2 && group_lanes > 2 * vector_lanes) {
+    if (group.width > 2 * vector_lanes) {
+      LabiaInPasses<Factor> labia(group, work);
+      for (std::size_t frame = run.first; frame < run.last; ++frame) labia.step(frame);
+      return labia.save();
+    }
+  }
   using Widest = std::conditional_t<Sources<Vector>::count == 1, Pair<Pair<Vector>>, Pair<Vector>>;
   in_windows<Widest>(group, [&]<class V>(Window<V> voices) HWY_ATTR {
     run_stages(run, usual_labia<Factor, Sources<V>>(group, work, voices));

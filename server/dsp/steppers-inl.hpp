@@ -25,19 +25,36 @@ struct RungeKutta {
         hh_6(h * h_6),
         hh_8(hh_2 * all<V>(0.25F)) {}
 
+  /// The accelerations at the step's start, and twice at its middle.
+  struct Stages {
+    V a1, a2, a3;
+  };
+
   template <class Model>
-  HWY_INLINE Labium<V> operator()(const Model& model, Labium<V> now) const {
+  [[nodiscard]] HWY_INLINE Stages begin(const Model& model, Labium<V> now) const {
     const auto [x, y] = now;
     const V a1 = model.at(x).acceleration(y);
     const auto midway = model.at(mul_add(hh_8, a1, mul_add(h_2, y, x)));
     const V a2 = midway.acceleration(mul_add(h_2, a1, y));
-    const V a3 = midway.acceleration(mul_add(h_2, a2, y));
+    return {a1, a2, midway.acceleration(mul_add(h_2, a2, y))};
+  }
+
+  template <class Model>
+  [[nodiscard]] HWY_INLINE Labium<V> finish(const Model& model, Labium<V> now,
+                                            const Stages& stages) const {
+    const auto [x, y] = now;
+    const auto [a1, a2, a3] = stages;
     const V coasted = mul_add(h, y, x);
     const V a4 = model.at(mul_add(hh_2, a3, coasted)).acceleration(mul_add(h, a3, y));
     const V middle = a2 + a3;
     const V first_three = a1 + middle;
     return {mul_add(hh_6, first_three, coasted),
             mul_add(h_6, a4, mul_add(h_6, first_three + middle, y))};
+  }
+
+  template <class Model>
+  HWY_INLINE Labium<V> operator()(const Model& model, Labium<V> now) const {
+    return finish(model, now, begin(model, now));
   }
 
   V h, h_2, h_6, hh_2, hh_6, hh_8;

@@ -6,8 +6,10 @@
 #define SYRINX_SYRINX_INL
 #endif
 
+#include <array>
 #include <span>
 #include <type_traits>
+#include <utility>
 
 #include "server/dsp/controls-inl.hpp"
 #include "server/dsp/models-inl.hpp"
@@ -46,16 +48,29 @@ class Labia {
 
   HWY_INLINE void step(std::size_t frame) {
     if constexpr (has_onset) begin_notes(lanes_.take_up(work_.blown[frame]));
-    const SourceControls& given = work_.controls[frame];
-    const Equations<Sides> model{lanes_.take_up(given.alpha), lanes_.take_up(given.beta)};
-    const std::size_t factor = Factor > 0 ? Factor : factor_;
-    const std::span rows(sound_ + frame * factor, factor);
-    for (Row& row : rows) {
+    const Equations<Sides> model = model_in(frame);
+    for (Row& row : rows_of(frame)) {
       labia_ = advance_(model, labia_);
-      keep(Lanes::sum(heard(lanes_.take_up(given.envelope))), row);
+      keep(heard_in(frame), row);
     }
+    reset_runaways(frame);
+  }
+
+  // The parts of `step`, for a caller that does other work between them.
+  [[nodiscard]] HWY_INLINE auto begin_step(std::size_t frame) const {
+    return advance_.begin(model_in(frame), labia_);
+  }
+  HWY_INLINE void finish_step(std::size_t frame, std::size_t step, const auto& stages) {
+    labia_ = advance_.finish(model_in(frame), labia_, stages);
+    keep(heard_in(frame), rows_of(frame)[step]);
+  }
+  HWY_INLINE void reset_runaways(std::size_t frame) {
     const V size = Lanes::sum(mul_add(labia_.x, labia_.x, labia_.y * labia_.y));
-    if (HWY_UNLIKELY(!all_below(size, all<V>(runaway)))) reset(all<V>(runaway) - size, rows);
+    if (HWY_LIKELY(all_below(size, all<V>(runaway)))) return;
+    const V is_sane = all<V>(runaway) - size;
+    labia_ = {where(Lanes::each(is_sane), labia_.x, all<Sides>(0)),
+              where(Lanes::each(is_sane), labia_.y, all<Sides>(0))};
+    for (Row& row : rows_of(frame)) keep(where(is_sane, lanes_.load(row), all<V>(0)), row);
   }
 
   HWY_INLINE void save() const {
@@ -71,15 +86,21 @@ class Labia {
     keep(blown, group_.was_blown);
   }
 
-  [[nodiscard]] HWY_INLINE Sides heard(Sides envelope) const {
-    if (HWY_LIKELY(!hears_x_)) return envelope * labia_.y;
-    return envelope * where(Lanes::each(lanes_.load(group_.is_displacement)), labia_.x, labia_.y);
+  [[nodiscard]] HWY_INLINE Equations<Sides> model_in(std::size_t frame) const {
+    const SourceControls& given = work_.controls[frame];
+    return {lanes_.take_up(given.alpha), lanes_.take_up(given.beta)};
   }
 
-  HWY_INLINE void reset(V is_sane, std::span<Row> rows) {
-    labia_ = {where(Lanes::each(is_sane), labia_.x, all<Sides>(0)),
-              where(Lanes::each(is_sane), labia_.y, all<Sides>(0))};
-    for (Row& row : rows) keep(where(is_sane, lanes_.load(row), all<V>(0)), row);
+  [[nodiscard]] HWY_INLINE std::span<Row> rows_of(std::size_t frame) const {
+    const std::size_t factor = Factor > 0 ? Factor : factor_;
+    return {sound_ + frame * factor, factor};
+  }
+
+  [[nodiscard]] HWY_INLINE V heard_in(std::size_t frame) const {
+    const Sides envelope = lanes_.take_up(work_.controls[frame].envelope);
+    if (HWY_LIKELY(!hears_x_)) return Lanes::sum(envelope * labia_.y);
+    return Lanes::sum(envelope *
+                      where(Lanes::each(lanes_.load(group_.is_displacement)), labia_.x, labia_.y));
   }
 
   HWY_INLINE void keep(V value, Row& row) const {
@@ -114,6 +135,49 @@ HWY_INLINE auto usual_labia(VoiceGroup& group, Workspace& work, Window<V> voices
   };
   return Labia<NormalForm, Factor, Sources, decltype(advance())>(group, work, voices, advance());
 }
+
+/// Both sources of a whole group, where that is more vectors than the registers hold. Every window
+/// begins its step before any finishes it. Their state passes through memory, but the processor
+/// then always has the next window's work in sight while one waits for its last result.
+template <std::size_t Factor>
+class LabiaInPasses {
+  static constexpr std::size_t most_windows = group_lanes / vector_lanes;
+  using Stepper = RungeKutta<Pair<Vector>>;
+  using Part = Labia<NormalForm, Factor, BothSources<Vector>, Stepper>;
+
+ public:
+  HWY_INLINE LabiaInPasses(VoiceGroup& group, Workspace& work)
+      : parts_(parts_of(group, work, std::make_index_sequence<most_windows>())),
+        count_((group.width + vector_lanes - 1) / vector_lanes) {}
+
+  HWY_INLINE void step(std::size_t frame) {
+    std::array<Stepper::Stages, most_windows> stages;
+    for (std::size_t step = 0; step < Factor; ++step) {
+#pragma GCC unroll 1
+      for (std::size_t i = 0; i < count_; ++i) stages[i] = parts_[i].begin_step(frame);
+#pragma GCC unroll 1
+      for (std::size_t i = 0; i < count_; ++i) {
+        parts_[i].finish_step(frame, step, stages[i]);
+        if (step + 1 == Factor) parts_[i].reset_runaways(frame);
+      }
+    }
+  }
+
+  HWY_INLINE void save() const {
+    for (std::size_t i = 0; i < count_; ++i) parts_[i].save();
+  }
+
+ private:
+  template <std::size_t... Index>
+  static HWY_INLINE std::array<Part, most_windows> parts_of(VoiceGroup& group, Workspace& work,
+                                                            std::index_sequence<Index...>) {
+    return {usual_labia<Factor, BothSources<Vector>>(group, work,
+                                                     Window<Vector>{Index * vector_lanes})...};
+  }
+
+  std::array<Part, most_windows> parts_;
+  std::size_t count_;
+};
 
 /// Whether their second sources are unheard for so many frames, and have come so fully to rest that
 /// a step changes no bit. To leave those out then changes nothing either.
