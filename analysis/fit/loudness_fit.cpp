@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "analysis/fit/pitch_contour.hpp"
+#include "analysis/fit/sung_copy.hpp"
 
 namespace syrinx {
 namespace {
@@ -45,12 +46,10 @@ float song_power(const Analysis& analysis, std::int64_t ms) {
                   power / 4);
 }
 
-double fit_loudness(const Analysis& analysis, VoiceSettings voice, Signal& gestures,
+double fit_loudness(const Analysis& analysis, const VoiceSettings& voice, Signal& gestures,
                     const std::function<void()>& reshape) {
-  voice.gain_db = listening_db;
-  voice.ceiling_db = 0;
   const auto listening = static_cast<float>(from_decibels(listening_db));
-  RenderedSound copy(gestures, voice);
+  SungCopy copy(gestures, voice);
   float level = normalise(gestures);
   for (int round = 0; round < rounds; ++round) {
     const std::vector<float> heard = smoothed(powers_of(copy));
@@ -86,10 +85,9 @@ double add_pulses(const Analysis& analysis, Signal& gestures) {
   return 20 * std::log10(double{normalise(gestures)});
 }
 
-double highest_gain_db(VoiceSettings voice, const Signal& gestures) {
-  voice.gain_db = listening_db;
-  voice.ceiling_db = 0;
-  RenderedSound copy(gestures, voice);
+double highest_gain_db(const VoiceSettings& voice, const Signal& gestures) {
+  // With its rests, since the breath's noise goes by the clock.
+  RenderedSound copy(gestures, for_listening(voice));
   for (copy.rewind(); !copy.read().empty();) {
   }
   return highest_peak_db + listening_db - 20 * std::log10(copy.peak());

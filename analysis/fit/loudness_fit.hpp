@@ -8,13 +8,10 @@ namespace syrinx {
 /// The power that the song has at this millisecond, less its background's.
 float song_power(const Analysis& analysis, std::int64_t ms);
 
-/// Low enough that no limiter acts while a copy is listened to.
-inline constexpr double listening_db = -60;
-
 /// Scales the gain channels of gestures at 1 kHz until the copy's envelope is the song's, and
 /// leaves the largest at 1. Returns the `gain_db` that gives the song's level.
 /// `reshape` may change the gestures once their gains are roughly right.
-double fit_loudness(const Analysis& analysis, VoiceSettings voice, Signal& gestures,
+double fit_loudness(const Analysis& analysis, const VoiceSettings& voice, Signal& gestures,
                     const std::function<void()>& reshape);
 
 /// Makes a high note's gain follow its quick swells, which the envelope smooths over.
@@ -25,6 +22,6 @@ void add_swells(const Analysis& analysis, Signal& gestures);
 double add_pulses(const Analysis& analysis, Signal& gestures);
 
 /// The `gain_db` at which they peak at −6 dBFS.
-double highest_gain_db(VoiceSettings voice, const Signal& gestures);
+double highest_gain_db(const VoiceSettings& voice, const Signal& gestures);
 
 }  // namespace syrinx

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/fit/loudness_fit.hpp"
+#include "analysis/fit/sung_copy.hpp"
 #include "server/gesture/shape_matcher.hpp"
 
 namespace syrinx {
@@ -43,7 +43,7 @@ std::vector<TractShape> shapes_of(SoundCursor& song, SoundCursor& copy, const An
 
 }  // namespace
 
-Signal with_tract_shapes(SoundReader& song, const Analysis& analysis, VoiceSettings voice,
+Signal with_tract_shapes(SoundReader& song, const Analysis& analysis, const VoiceSettings& voice,
                          const Signal& gestures) {
   std::vector<Channel> channels = gestures.layout.channels();
   const std::size_t own = channels.size();
@@ -54,8 +54,7 @@ Signal with_tract_shapes(SoundReader& song, const Analysis& analysis, VoiceSetti
   for (std::size_t frame = 0; frame < gestures.frames(); ++frame)
     std::copy_n(&gestures.samples[frame * own], own, &shaped.samples[frame * channels.size()]);
 
-  voice.gain_db = listening_db;
-  RenderedSound copy(gestures, voice);
+  SungCopy copy(gestures, voice);
   SoundCursor song_cursor(song);
   SoundCursor copy_cursor(copy);
   constexpr std::int64_t margin_ms =

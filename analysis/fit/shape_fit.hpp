@@ -6,7 +6,7 @@
 namespace syrinx {
 
 /// The same gestures, which are at 1 kHz, with `band1` to `band16` and `breath` beside them.
-Signal with_tract_shapes(SoundReader& song, const Analysis& analysis, VoiceSettings voice,
+Signal with_tract_shapes(SoundReader& song, const Analysis& analysis, const VoiceSettings& voice,
                          const Signal& gestures);
 
 }  // namespace syrinx

@@ -73,7 +73,18 @@ TimbreModel::TimbreModel(const Voicing& voicing) : gamma_(voicing.gamma) {
     for (const double q : sharpnesses_) {
       moved.cavity_hz = hz;
       moved.cavity_q = q;
-      tracts_.emplace_back(tract_response(moved));
+      tracts_.push_back(tract_response(moved));
+    }
+  }
+  constexpr std::size_t width = TractBatch::Each().size();
+  batches_.resize((tracts_.size() + width - 1) / width);
+  for (std::size_t i = 0; i < batches_.size() * width; ++i) {
+    const Shape tract(tracts_[std::min(i, tracts_.size() - 1)]);
+    TractBatch& batch = batches_[i / width];
+    for (std::size_t bin = 0; bin < bin_count; ++bin) {
+      batch.power[bin][i % width] = tract.power[bin];
+      batch.magnitude[bin][i % width] = tract.magnitude[bin];
+      batch.db[bin][i % width] = tract.db[bin];
     }
   }
 }
@@ -107,33 +118,46 @@ void TimbreModel::judge(const Bins& heard, const Bins& floor, Note note,
   const float song_power = std::reduce(heard.begin(), heard.end());
   const auto song_centroid = static_cast<float>(centroid_hz(audible) / bin_hz);
 
+  using Each = TractBatch::Each;
+  constexpr std::size_t width = Each().size();
   auto cost = costs.begin();
   for (const Bins& spectrum : sources(note)) {
     const Shape source(spectrum);
-    for (const Shape& tract : tracts_) {
-      float power = 0;
-#pragma omp simd reduction(+ : power)
-      for (std::size_t bin = 0; bin < bin_count; ++bin)
-        power += source.power[bin] * tract.power[bin];
-      const float gain = std::sqrt(song_power / power);
-      const float gain_db = power_db(song_power / power);
-
-      float squares = 0;
-      float mass = 0;
-      float moment = 0;
-#pragma omp simd reduction(+ : squares, mass, moment)
-      for (int bin = 0; bin < int{bin_count}; ++bin) {
-        const float error =
-            larger(source.db[bin] + tract.db[bin] + gain_db, least.db[bin]) - song.db[bin];
-        const float magnitude =
-            larger(source.magnitude[bin] * tract.magnitude[bin] * gain, least.magnitude[bin]);
-        squares += error * error;
-        mass += magnitude;
-        moment += static_cast<float>(bin) * magnitude;
+    const auto end = cost + std::ssize(tracts_);
+    for (const TractBatch& tracts : batches_) {
+      Each power{};
+      for (std::size_t bin = 0; bin < bin_count; ++bin) {
+#pragma GCC unroll 16
+        for (std::size_t i = 0; i < width; ++i)
+          power[i] += source.power[bin] * tracts.power[bin][i];
       }
-      const float centroid_error = (moment / mass / song_centroid - 1) / unit_centroid_error;
-      *cost++ =
-          squares / (bin_count * unit_error_db * unit_error_db) + centroid_error * centroid_error;
+      Each gain;
+      Each gain_db;
+      for (std::size_t i = 0; i < width; ++i) {
+        gain[i] = std::sqrt(song_power / power[i]);
+        gain_db[i] = power_db(song_power / power[i]);
+      }
+
+      Each squares{};
+      Each mass{};
+      Each moment{};
+      for (int bin = 0; bin < int{bin_count}; ++bin) {
+        for (std::size_t i = 0; i < width; ++i) {
+          const float error =
+              larger(source.db[bin] + tracts.db[bin][i] + gain_db[i], least.db[bin]) - song.db[bin];
+          const float magnitude = larger(source.magnitude[bin] * tracts.magnitude[bin][i] * gain[i],
+                                         least.magnitude[bin]);
+          squares[i] += error * error;
+          mass[i] += magnitude;
+          moment[i] += static_cast<float>(bin) * magnitude;
+        }
+      }
+      for (std::size_t i = 0; i < width && cost != end; ++i) {
+        const float centroid_error =
+            (moment[i] / mass[i] / song_centroid - 1) / unit_centroid_error;
+        *cost++ = squares[i] / (bin_count * unit_error_db * unit_error_db) +
+                  centroid_error * centroid_error;
+      }
     }
   }
 }
@@ -141,7 +165,7 @@ void TimbreModel::judge(const Bins& heard, const Bins& floor, Note note,
 double TimbreModel::power(State state, double hz) const {
   const Harmonics levels =
       NormalFormTable::instance().harmonics_db(state[0], scaled_frequency(hz, gamma_));
-  const Bins& tract = tracts_[state[1] * sharpnesses_.size() + state[2]].power;
+  const Bins& tract = tracts_[state[1] * sharpnesses_.size() + state[2]];
   double sum = 0;
   for (int k = 1; k <= int{harmonic_count} && k * hz < bin_count * bin_hz; ++k)
     sum += from_power_db(levels[k - 1]) * response_at(tract, k * hz);

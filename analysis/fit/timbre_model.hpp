@@ -43,6 +43,11 @@ class TimbreModel {
     explicit Shape(const Bins& powers);
     Bins power, magnitude{}, db{};
   };
+  /// Some tracts side by side in each bin, so that they are judged together in vectors.
+  struct TractBatch {
+    using Each = std::array<float, 16>;
+    std::array<Each, bin_count> power, magnitude, db;
+  };
 
   [[nodiscard]] std::array<Bins, atlas_alphas.size()> sources(Note note) const;
 
@@ -50,7 +55,8 @@ class TimbreModel {
   std::vector<double> resonances_;
   std::vector<double> sharpnesses_;
   State home_{};
-  std::vector<Shape> tracts_;
+  std::vector<Bins> tracts_;
+  std::vector<TractBatch> batches_;  ///< The last tract fills up the last of them.
 };
 
 }  // namespace syrinx

@@ -17,14 +17,18 @@ bool is_noisy(const Analysis& analysis) {
 HeardSong::HeardSong(const Path& path, const Excerpt& excerpt, const std::optional<Band>& band,
                      Report& report, const Progress& progress, RoughPitch rough)
     : recording(path, excerpt),
-      cleared_(band ? std::make_unique<ClearedSound>(recording, *band, false) : nullptr) {
+      cleared_(band ? std::make_unique<ClearedSound>(recording, *band, false) : nullptr),
+      sound_(std::make_unique<CachedSound>(cleared_ ? static_cast<SoundReader&>(*cleared_)
+                                                    : recording)) {
   analysis = analyse(sound(), progress, rough);
   if (is_noisy(analysis)) {
     auto cleared = std::make_unique<ClearedSound>(recording, band.value_or(Band{}), true);
-    Analysis of_cleared = analyse(*cleared, {}, rough);
+    auto cleared_sound = std::make_unique<CachedSound>(*cleared);
+    Analysis of_cleared = analyse(*cleared_sound, {}, rough);
     // Of noise alone, next to nothing is left. Of a song with no pause, nearly everything is.
     is_cleared = of_cleared.loud > 0.02 * analysis.loud && !is_noisy(of_cleared);
     if (is_cleared) {
+      sound_ = std::move(cleared_sound);
       cleared_ = std::move(cleared);
       analysis = std::move(of_cleared);
     }

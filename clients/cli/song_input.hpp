@@ -2,6 +2,7 @@
 #pragma once
 
 #include "analysis/measure/analysis.hpp"
+#include "analysis/measure/cached_sound.hpp"
 #include "analysis/measure/cleared_sound.hpp"
 #include "analysis/measure/recording.hpp"
 #include "clients/cli/report.hpp"
@@ -20,9 +21,7 @@ class HeardSong {
             Report& report, const Progress& progress = {},
             RoughPitch rough = RoughPitch::likeliest);
 
-  [[nodiscard]] SoundReader& sound() {
-    return cleared_ ? static_cast<SoundReader&>(*cleared_) : recording;
-  }
+  [[nodiscard]] SoundReader& sound() { return *sound_; }
 
   Recording recording;
   Analysis analysis;
@@ -30,6 +29,7 @@ class HeardSong {
 
  private:
   std::unique_ptr<ClearedSound> cleared_;
+  std::unique_ptr<CachedSound> sound_;
 };
 
 }  // namespace syrinx

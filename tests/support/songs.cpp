@@ -75,4 +75,12 @@ Analysis analysis_of(std::span<const float> sound) {
   return analyse(tape);
 }
 
+std::vector<float> all_of_sound(SoundReader& reader) {
+  std::vector<float> sound;
+  reader.rewind();
+  for (auto part = reader.read(); !part.empty(); part = reader.read())
+    sound.insert(sound.end(), part.begin(), part.end());
+  return sound;
+}
+
 }  // namespace syrinx::test

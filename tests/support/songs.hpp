@@ -29,5 +29,7 @@ SettingList rig_calibration();
 
 std::vector<float> sung(const Signal& gestures, const VoiceSettings& voice = {});
 Analysis analysis_of(std::span<const float> sound);
+/// One pass, from its start.
+std::vector<float> all_of_sound(SoundReader& reader);
 
 }  // namespace syrinx::test

@@ -226,11 +226,7 @@ TEST(ClearedSound, KeepsASongUnderARisingRumbleAndAllOfItWithNone) {
   const auto through = [](Wave sound, bool clears) {
     MemorySound source(sound);
     ClearedSound cleared(source, {}, clears);
-    std::vector<float> all;
-    cleared.rewind();
-    for (auto part = cleared.read(); !part.empty(); part = cleared.read())
-      all.insert(all.end(), part.begin(), part.end());
-    return all;
+    return all_of_sound(cleared);
   };
   EXPECT_NEAR(rms(through(clean, false)) / rms(clean), 1, 0.01);
   EXPECT_LT(correlation(field, clean), 0.3);

@@ -10,6 +10,7 @@
 #include "server/files/sound_writer.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/process.hpp"
+#include "tests/support/songs.hpp"
 
 namespace syrinx::test::recording_test {
 namespace {
@@ -21,14 +22,6 @@ std::vector<float> two_notes(double hz, int rate, float amplitude = 0.5) {
     const double wave = std::sin(2 * std::numbers::pi * (2 * i < rate ? hz : 2 * hz) * i / rate);
     sound[i] = std::clamp(amplitude * static_cast<float>(wave), -1.0F, 1.0F);
   }
-  return sound;
-}
-
-std::vector<float> all_of(SoundReader& tape) {
-  std::vector<float> sound;
-  tape.rewind();
-  for (auto part = tape.read(); !part.empty(); part = tape.read())
-    sound.insert(sound.end(), part.begin(), part.end());
   return sound;
 }
 
@@ -45,7 +38,7 @@ class Recordings : public testing::Test {
   }
   static std::string flaws_of(const std::string& path) {
     Recording recording(path, {});
-    all_of(recording);
+    all_of_sound(recording);
     recording.rewind();  // A later pass need not reach the end.
     return fmt::format("{}", fmt::join(recording.flaws(), "\n"));
   }
@@ -57,10 +50,10 @@ TEST_F(Recordings, AnyRateKeepsItsPitchLengthAndTiming) {
   for (const int rate : {8000, 22050, 44100, 48000, 250000}) {
     write_sound(folder / "a.wav", two_notes(1000, rate), rate);
     Recording recording(folder / "a.wav", {});
-    const std::vector<float> sound = all_of(recording);
+    const std::vector<float> sound = all_of_sound(recording);
     ASSERT_EQ(sound.size(), 48000) << rate;
     EXPECT_NEAR(sound[12012], 0.5, 0.002) << rate;
-    EXPECT_EQ(all_of(recording), sound);
+    EXPECT_EQ(all_of_sound(recording), sound);
     EXPECT_THAT(recording.flaws(), IsEmpty());
   }
 }
@@ -72,7 +65,7 @@ TEST_F(Recordings, CbinIsReadByItsRecWithAChannelAndARange) {
         "a.rec", "rec end = 1000 ms\r\nADFREQ = " + rate +
                      "\r\nOutput Sound File =C:\\\xE9.wav\r\nChans = 2\r\nSamples = 32000\r\n");
     Recording recording(cbin, {2, 0.5, 0.75});
-    const std::vector<float> sound = all_of(recording);
+    const std::vector<float> sound = all_of_sound(recording);
     EXPECT_EQ(sound.size(), 12000);
     EXPECT_NEAR(pitch_hz(sound), 3000, 0.1);
     EXPECT_EQ(flaws_of(cbin), "");
@@ -82,7 +75,7 @@ TEST_F(Recordings, CbinIsReadByItsRecWithAChannelAndARange) {
 TEST_F(Recordings, AnOffsetMakesNoClick) {
   write_sound(folder / "a.wav", std::vector<float>(44100, 0.3F), 44100);
   Recording recording(folder / "a.wav", {});
-  EXPECT_LT(peak(all_of(recording)), 1e-6);
+  EXPECT_LT(peak(all_of_sound(recording)), 1e-6);
 }
 
 TEST_F(Recordings, ClippingAndTruncationAreNamed) {
@@ -120,7 +113,7 @@ TEST_F(Recordings, ComplaintsNameTheCause) {
   const auto about = [](const std::string& path, const Excerpt& excerpt = {}) {
     return complaint([&] {
       Recording recording(path, excerpt);
-      all_of(recording);
+      all_of_sound(recording);
     });
   };
   const std::string cbin = write_cbin();
