@@ -15,4 +15,8 @@ foreach(peer ${peers})
   set_tests_properties(Peers.${peer} PROPERTIES TIMEOUT 600 ENVIRONMENT
                        "SYRINX_BUILD=${PROJECT_BINARY_DIR};OPENBLAS_NUM_THREADS=1")
 endforeach()
+if(NOT SYRINX_SANITIZE)
+  # A browser or a sound server beside a daemon keeps two cores busy, in real time.
+  set_tests_properties(Peers.experiment Peers.page Peers.sound_systems PROPERTIES PROCESSORS 2)
+endif()
 add_dependencies(checks simulated_board syrinx syrinxd)
