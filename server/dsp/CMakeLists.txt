@@ -7,6 +7,10 @@ set(left_out HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)
 if(SYRINX_SANITIZE)
   # All are made from one source, and each takes long to instrument.
   string(APPEND left_out |HWY_SSSE3|HWY_SSE4|HWY_AVX3|HWY_AVX3_DL)
+  # To check every `this` keeps the vectors in memory, and takes nine times as long to compile.
+  # AddressSanitizer still sees each access.
+  set_source_files_properties(kernels.cpp PROPERTIES COMPILE_OPTIONS
+                              -fno-sanitize=null,alignment,pointer-overflow,object-size,vptr)
 endif()
 target_compile_definitions(syrinx_dsp PRIVATE "HWY_DISABLED_TARGETS=(${left_out})")
 # These work in doubles, so need no instruction set of their own.

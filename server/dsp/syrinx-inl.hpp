@@ -169,8 +169,8 @@ class LabiaInPasses {
 
  private:
   template <std::size_t... Index>
-  static HWY_INLINE std::array<Part, most_windows> parts_of(VoiceGroup& group, Workspace& work,
-                                                            std::index_sequence<Index...>) {
+  static HWY_INLINE std::array<Part, most_windows> parts_of(
+      VoiceGroup& group, Workspace& work, std::index_sequence<Index...> /*windows*/) {
     return {usual_labia<Factor, BothSources<Vector>>(group, work,
                                                      Window<Vector>{Index * vector_lanes})...};
   }
