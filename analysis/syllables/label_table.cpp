@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <optional>
+#include <span>
 #include <tuple>
 #include <utility>
 
@@ -13,6 +15,10 @@ namespace syrinx {
 namespace {
 
 using Cells = std::vector<std::string_view>;
+using Stems = std::array<std::string_view, 3>;
+
+constexpr Stems onset_stems{"onset", "begin", "start"};
+constexpr Stems offset_stems{"offset", "end", "stop"};
 
 /// As they are, they are Audacity's.
 struct LabelColumns {
@@ -37,8 +43,7 @@ std::size_t find_heading(const Cells& header, std::initializer_list<std::string_
 }
 
 /// The column, and the seconds in its unit.
-std::pair<std::size_t, double> find_time(const Cells& header,
-                                         std::initializer_list<std::string_view> stems) {
+std::optional<std::pair<std::size_t, double>> find_time(const Cells& header, const Stems& stems) {
   constexpr std::array<std::pair<const char*, double>, 7> endings{{{"s", 1},
                                                                    {"times", 1},
                                                                    {"seconds", 1},
@@ -49,18 +54,24 @@ std::pair<std::size_t, double> find_time(const Cells& header,
   for (const auto& [ending, seconds] : endings) {
     for (const std::string_view stem : stems) {
       const std::size_t column = find_heading(header, {std::string(stem) + ending});
-      if (column != SIZE_MAX) return {column, seconds};
+      if (column != SIZE_MAX) return std::pair(column, seconds);
     }
   }
-  throw BadInput(
-      "expected a header such as onset_s,offset_s,label, or labels from Audacity, Raven or Praat");
+  return std::nullopt;
 }
 
 /// Raven's label column has a name of its user's choice, and comes after its measurements.
 LabelColumns columns_in(const Cells& header) {
+  const auto onset = find_time(header, onset_stems);
+  const auto offset = find_time(header, offset_stems);
+  if (!onset || !offset) {
+    throw BadInput(
+        "expected a header such as onset_s,offset_s,label, or labels from Audacity, Raven or "
+        "Praat");
+  }
   LabelColumns columns;
-  std::tie(columns.onset, columns.onset_s) = find_time(header, {"onset", "begin", "start"});
-  std::tie(columns.offset, columns.offset_s) = find_time(header, {"offset", "end", "stop"});
+  std::tie(columns.onset, columns.onset_s) = *onset;
+  std::tie(columns.offset, columns.offset_s) = *offset;
   columns.source = find_heading(header, {"notatedpath", "beginfile"});
   columns.name = find_heading(
       header, {"label", "labels", "syllable", "name", "annotation", "species", "type"});
@@ -91,6 +102,21 @@ Label label_in(const Cells& cells, const LabelColumns& columns) {
   return {columns.onset_s * number(columns.onset), columns.offset_s * number(columns.offset), name};
 }
 
+char separator_in(std::string_view line) {
+  return line.find('\t') != std::string_view::npos ? '\t' : separator_of(line);
+}
+
+/// The lines ahead of the header, such as a title or Excel's "sep=,". None if there is no header.
+std::size_t lines_of_title(std::span<const std::string_view> lines) {
+  for (std::size_t i = 0; i < lines.size(); ++i) {
+    const Cells cells = cells_of(lines[i], separator_in(lines[i]));
+    if (!cells.empty() && number_in_cell(cells.front())) break;
+    if (!is_comment(lines[i]) && find_time(cells, onset_stems) && find_time(cells, offset_stems))
+      return i;
+  }
+  return 0;
+}
+
 }  // namespace
 
 Labels parse_label_table(std::string_view text, const std::string& name) {
@@ -98,15 +124,15 @@ Labels parse_label_table(std::string_view text, const std::string& name) {
   std::optional<LabelColumns> columns;
   char separator = 0;
   std::string_view source;
-  std::size_t number = 0;
-  for (const std::string_view line : split(text, '\n')) {
+  const std::vector<std::string_view> lines = split(text, '\n');
+  std::size_t number = lines_of_title(lines);
+  for (const std::string_view line : std::span(lines).subspan(number)) {
     ++number;
     // Audacity gives a label's frequencies on a line of their own.
     if (line.find_first_not_of(" \t,;") == std::string_view::npos || line.starts_with('\\') ||
         is_comment(line))
       continue;
-    if (separator == 0)
-      separator = line.find('\t') != std::string_view::npos ? '\t' : separator_of(line);
+    if (separator == 0) separator = separator_in(line);
     const Cells cells = cells_of(line, separator);
     about(fmt::format("{}:{}", name, number), [&] {
       if (!columns && !cells.empty() && !number_in_cell(cells.front())) {

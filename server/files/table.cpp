@@ -95,7 +95,7 @@ Table::Table(TextLines lines) : lines_(std::move(lines)) {
     const bool under_a_header =
         !words.empty() && cells_of(words, separator_).size() == cells_.size();
     if (cells_.empty() || !(under_a_header ? has_a_number(cells_) : is_data(cells_))) {
-      words = *line;
+      above_header_ = std::exchange(words, *line);
       header_line_ = line_;
       continue;
     }
@@ -124,6 +124,12 @@ void Table::choose_header(std::string_view line, std::string_view comment) {
   }
   if (line.empty() && (header_.size() != width_ || has_a_number(header_))) header_.clear();
   if (!header_.empty()) width_ = header_.size();
+}
+
+std::vector<std::string_view> Table::line_above_header() const {
+  std::vector<std::string_view> cells = cells_of(above_header_, separator_);
+  if (cells.size() != header_.size()) cells.clear();
+  return cells;
 }
 
 std::optional<std::string_view> Table::next_line() {

@@ -31,6 +31,9 @@ class Table {
 
   /// Empty if there is none.
   [[nodiscard]] const std::vector<std::string_view>& header() const { return header_; }
+  /// The line of words before it, if that has as many cells. It may be a title, or the true header
+  /// over a row of units.
+  [[nodiscard]] std::vector<std::string_view> line_above_header() const;
   [[nodiscard]] std::size_t header_line() const { return header_line_; }
   [[nodiscard]] std::size_t width() const { return width_; }
 
@@ -57,7 +60,7 @@ class Table {
 
   TextLines lines_;
   std::optional<std::string_view> first_row_;  ///< Until it is taken.
-  std::string header_text_;
+  std::string header_text_, above_header_;
   std::size_t line_ = 0, header_line_ = 0;
   std::array<Mark, 2> marks_;  ///< The point, and the comma.
   char separator_ = ',';

@@ -180,7 +180,7 @@ bool may_name(std::string_view heading, bool time_alone) {
 }
 
 /// Those whose heading is no channel's, and whose first cells hold words or nothing.
-std::vector<bool> columns_of_text(Table& table) {
+std::vector<bool> columns_of_text(Table& table, std::span<const std::string_view> header) {
   std::vector<int> numbers(table.width());
   std::vector<int> words(table.width());
   table.allow_rows_to_end_at(1);
@@ -193,8 +193,8 @@ std::vector<bool> columns_of_text(Table& table) {
   } catch (const BadInput&) {  // NOLINT(bugprone-empty-catch): the row is refused when it is read
   }
   std::vector<bool> is_text(table.width());
-  for (std::size_t i = 0; i < table.header().size(); ++i)
-    is_text[i] = words[i] >= numbers[i] && !may_name(table.header()[i], false);
+  for (std::size_t i = 0; i < header.size(); ++i)
+    is_text[i] = words[i] >= numbers[i] && !may_name(header[i], false);
   return is_text;
 }
 
@@ -224,6 +224,21 @@ std::vector<Column> columns_by_layout(const std::string& layout,
   return columns;
 }
 
+/// Where the last line of words is a row of units under the true header, the two are joined.
+std::vector<std::string> headings_of(const Table& table) {
+  const auto names_in = [](const std::vector<std::string_view>& cells) {
+    return std::ranges::count_if(cells, [](std::string_view cell) {
+      return !squeezed(cell).empty() && may_name(cell, false);
+    });
+  };
+  std::vector<std::string> headings(table.header().begin(), table.header().end());
+  const std::vector<std::string_view> above = table.line_above_header();
+  if (names_in(above) <= names_in(table.header())) return headings;
+  for (std::size_t i = 0; i < above.size(); ++i)
+    headings[i] = fmt::format("{} ({})", above[i], squeezed(headings[i]));
+  return headings;
+}
+
 }  // namespace
 
 double Column::value_in(Table& table, std::size_t index) const {
@@ -245,14 +260,15 @@ double Column::value_in(Table& table, std::size_t index) const {
 
 std::vector<Column> columns_of(Table& table, const std::string& layout, bool rate_is_given,
                                std::vector<std::string>& passed_over) {
-  const std::vector<std::string_view>& header = table.header();
+  const std::vector<std::string> headings = headings_of(table);
+  const std::vector<std::string_view> header(headings.begin(), headings.end());
   if (layout.empty() && header.empty())
     throw BadUsage("expected a header such as time,alpha,beta, or --layout");
   std::vector<Column> columns;
   if (!layout.empty()) columns = columns_by_layout(layout, header, table.width(), rate_is_given);
   if (!columns.empty()) return columns;
 
-  const std::vector<bool> is_text = columns_of_text(table);
+  const std::vector<bool> is_text = columns_of_text(table, header);
   std::vector<std::string_view> others;
   for (std::size_t i = 0; i < header.size(); ++i) {
     if (!is_text[i]) others.push_back(header[i]);

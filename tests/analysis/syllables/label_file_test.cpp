@@ -34,6 +34,7 @@ TEST(LabelFile, ReadsEachProgramsForm) {
        std::vector<std::string>{csv_text(two()), audacity_text(two()), short_grid, utf16,
                                 "label,offset_s,onset_s\r\nb,0.75,0.5\r\n\"a\",0.25,0.125\r\n",
                                 "Onset (ms);Offset (ms);Label\n125;250,0;a\n500;750;b\n",
+                                "sep=;\nBird 7, day 3\nstart;end;name\n0.125;0.25;a\n0.5;0.75;b\n",
                                 "0,125\t0,25\ta\n\\\t500\t9000\n0,5\t0,75\tb\n", raven, long_grid})
     EXPECT_TRUE(read_labels(folder.write("a.txt", text)) == two()) << text;
   const std::string mat = mat_file(mat_variable("onsets", std::vector<std::uint16_t>{125, 500}, 2) +

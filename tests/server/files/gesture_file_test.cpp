@@ -35,6 +35,8 @@ TEST(GestureFile, ReadsTablesAsPeopleSaveThem) {
       {"time (ms),a,b\n0,-0.15,-0.5\n0.001,0.05,-1\n", {"time_s:alpha:beta", {}}},
       {"Zeit （ms）,a,b\n0,-0.15,-0.5\n1,0.05,-1\n", {"time:alpha:beta", {}}},
       {"t,a,b\nms,V,V\n0,-0.15,-0.5\n1,0.05,-1\n", {"alpha:beta", {}}},
+      {"time,alpha,beta\nms,-,-\n0,-0.15,-0.5\n1,0.05,-1\n", {}},
+      {"g402,day 3,time\ntime,alpha,beta\n0,-0.15,-0.5\n0.001,0.05,-1\n", {}},
       {"time (µs),alpha,beta\n0,-0.15,-0.5\n1000,0.05,-1\n", {}},
       {"alpha,beta\n-0.15,-0.5\n0.05,-1\n", {"", 1000}},
       {"0,-0.15,-0.5\n0.001,0.05,-1\n", {"alpha:beta", {}}},
@@ -54,7 +56,7 @@ TEST(GestureFile, ComplaintsNameTheLineAndTheCause) {
       {"time,alpha,beta\n", "a.csv: expected rows of numbers"},
       {"time\tpitch\n0\t1,500\n0.1\t900\n", "a.csv:2: '1,500' may have a separator of thousands"},
       {"time;pitch\n0;900\n0,1;1.500\n", "a.csv:3: '1.500' may have"},
-      {"time,pitch\nms,Hz\n0,900\n1,900\n", "a.csv:2: unknown column 'ms'"},
+      {"time,pitch\nms,rpm\n0,900\n1,900\n", "a.csv:2: column 'pitch (rpm)': its unit is none"},
       {"time,alpha,beta\n0,0,0\n1,oops,0\n",
        "a.csv:3: expected a finite number for alpha, got 'oops'"},
       {"time,alpha,beta\nx,y,0\n1,0,0\n2,0,0\n", "a.csv:2: expected a finite number for time"},
@@ -122,7 +124,8 @@ TEST(GestureFile, ASoundFileCarriesChannelsGivenALayout) {
 TEST(GestureFile, AUnitIsHonouredHoweverItIsWritten) {
   for (const char* header :
        {"TimeMs,PitchkHz,GaindB", "time_in_msecs,F0 [kHz],Amplitude (dB)",
-        "t/ms,pitch.khz.,gain-decibels", "timems,Frequency (kilohertz),amp_dBFS"}) {
+        "t/ms,pitch.khz.,gain-decibels", "timems,Frequency (kilohertz),amp_dBFS",
+        "time,pitch,gain\nms,kHz,[dB]"}) {
     for (const char* layout : {"", "time:pitch:gain", "pitch:gain"}) {
       const Signal signal =
           parse_gestures(header + "\n0,0.7,-20\n1,2,-inf\n"s, "a.csv", {layout, {}});
@@ -130,8 +133,8 @@ TEST(GestureFile, AUnitIsHonouredHoweverItIsWritten) {
       EXPECT_THAT(signal.samples, ElementsAre(700, 0.1F, 2000, 0)) << header << ' ' << layout;
     }
   }
-  for (const char* header :
-       {"time (samples),pitch", "time,pitch_cents", "time,Pitch (furlongs)", "time (Hz),pitch"}) {
+  for (const char* header : {"time (samples),pitch", "time,pitch_cents", "time,Pitch (furlongs)",
+                             "time (Hz),pitch", "time,pitch\ns,(furlongs)"}) {
     for (const char* layout : {"", "time:pitch"})
       EXPECT_THAT(
           complaint([&] { parse_gestures(header + "\n0,7\n1,7\n"s, "a.csv", {layout, {}}); }),
