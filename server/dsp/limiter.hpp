@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 namespace syrinx {
 
@@ -24,6 +25,14 @@ class Limiter {
   void set_ceiling(double ceiling) { ceiling_ = static_cast<float>(ceiling); }
 
   [[nodiscard]] float peak() const { return peak_; }
+
+  /// Whether it would change none of these samples. They then need not pass through it at all,
+  /// unless its peak is read or its ceiling is ever lowered.
+  [[nodiscard]] bool is_idle_for(std::span<const float> sound) const {
+    int under = 0;
+    for (const float sample : sound) under += std::abs(sample) <= ceiling_ ? 1 : 0;
+    return peak_ <= ceiling_ && under == std::ssize(sound);
+  }
 
   float operator()(float sound) {
     sound = finite_or_zero(sound);

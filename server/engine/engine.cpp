@@ -336,11 +336,10 @@ void Engine::pulse(const Experiment& experiment, std::size_t frames) {
 void Engine::mix_down(std::size_t frames, std::span<float> speakers) {
   const std::size_t channels = buses_.size();
   for (std::size_t channel = 0; channel < channels; ++channel) {
-    Limiter limiter =
-        limiters_[channel];  // Apart from the speakers, so that it stays in registers.
-    for (std::size_t i = 0; i < frames; ++i)
-      speakers[i * channels + channel] = limiter(buses_[channel][i]);
-    limiters_[channel] = limiter;
+    const std::span bus = std::span(buses_[channel]).first(frames);
+    Limiter& limiter = limiters_[channel];
+    if (!limiter.is_idle_for(bus)) std::ranges::transform(bus, bus.begin(), std::ref(limiter));
+    for (std::size_t i = 0; i < frames; ++i) speakers[i * channels + channel] = bus[i];
     buses_[channel].fill(0);
   }
 }

@@ -4,6 +4,7 @@
 #include <complex>
 #include <numbers>
 
+#include "server/dsp/limiter.hpp"
 #include "server/engine/offline_voice.hpp"
 #include "tests/support/expect.hpp"
 
@@ -136,6 +137,20 @@ TEST(Limiter, HoldsALoudNoteAtTheCeilingWithoutClipping) {
   EXPECT_GT(peak(between(sound, 0.1, 0.3)), 0.099);
   const Spectrum spectrum(between(sound, 0.1, 0.3));
   EXPECT_LT(decibels(spectrum.near(3 * 4400) / spectrum.near(4400)), -50);
+}
+
+TEST(Limiter, GivesTheSameSoundWhenItIsLeftOutWhileIdle) {
+  Limiter always(0.5, 8000);
+  Limiter when_needed = always;
+  int left_out = 0;
+  for (const float level : {0.4F, 0.5F, 0.1F, -0.6F, 0.1F, 0.45F, 0.45F, NAN, INFINITY, 0.3F}) {
+    const std::vector<float> sound(50, level);
+    const bool is_idle = when_needed.is_idle_for(sound);
+    left_out += is_idle ? 1 : 0;
+    for (const float sample : sound)
+      ASSERT_EQ(is_idle ? sample : when_needed(sample), always(sample)) << level;
+  }
+  EXPECT_EQ(left_out, 5);
 }
 
 TEST(Limiter, AnyGesturesAndSettingsGiveFiniteSoundUnderTheCeiling) {
