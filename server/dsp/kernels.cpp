@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <span>
+#include <string_view>
 #include <type_traits>
 #include <utility>
 
@@ -222,6 +223,14 @@ const std::vector<Kernels>& supported_kernels() {
   return supported;
 }
 #endif
+
+/// Intel's cores have one port less while they use AVX-512.
+Kernels kernels_for_few_voices(const Kernels& usual) {
+  const std::vector<Kernels>& supported = supported_kernels();
+  const auto avx2 = std::ranges::find(supported, std::string_view("AVX2"), &Kernels::target);
+  const bool is_avx512 = std::string_view(usual.target).starts_with("AVX3");
+  return is_avx512 && avx2 != supported.end() ? *avx2 : usual;
+}
 
 }  // namespace syrinx
 #endif

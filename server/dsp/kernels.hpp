@@ -20,4 +20,9 @@ struct Kernels {
 /// Every set that this processor can run, the fastest first.
 const std::vector<Kernels>& supported_kernels();
 
+/// Both sources of so many voices fit in one vector of AVX2.
+inline constexpr std::size_t few_voices = 4;
+/// The quickest set for so few that gives the same bits as this one.
+Kernels kernels_for_few_voices(const Kernels& usual);
+
 }  // namespace syrinx

@@ -54,6 +54,7 @@ Workspace::Workspace(double rate)
 VoiceBank::VoiceBank(std::size_t voices, double rate, const Kernels& kernels)
     : rate_(rate),
       kernels_(kernels),
+      kernels_for_few_(kernels_for_few_voices(kernels)),
       work_(rate),
       groups_((voices + group_lanes - 1) / group_lanes),
       lanes_(groups_.size() * group_lanes) {

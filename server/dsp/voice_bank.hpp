@@ -35,10 +35,10 @@ class VoiceBank {
   /// A tile is made by integrating all of its frames, in order and in as many runs as the ramps
   /// need, and then filtering it, before another group's is begun.
   void integrate(std::size_t group, std::size_t first, std::size_t last) {
-    kernels_.integrate(groups_[group], work_, first, last);
+    kernels_of(group).integrate(groups_[group], work_, first, last);
   }
   void filter(std::size_t group, std::size_t frames) {
-    kernels_.filter(groups_[group], work_, frames);
+    kernels_of(group).filter(groups_[group], work_, frames);
   }
   /// Of a voice in the group that was filtered last. Frames past that tile's end mean nothing.
   void read(std::size_t voice, Tile& sound) const {
@@ -79,9 +79,12 @@ class VoiceBank {
   };
 
   void survey(std::size_t group);
+  [[nodiscard]] const Kernels& kernels_of(std::size_t group) const {
+    return width(group) <= few_voices ? kernels_for_few_ : kernels_;
+  }
 
   double rate_;
-  Kernels kernels_;
+  Kernels kernels_, kernels_for_few_;
   Workspace work_;
   std::vector<VoiceGroup> groups_;
   std::vector<std::optional<Lane>> lanes_;  ///< By voice; empty when it is closed.

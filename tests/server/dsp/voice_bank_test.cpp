@@ -85,6 +85,24 @@ TEST(VoiceBank, TheNumberOfNeighboursAndTheirSourcesChangeNoBit) {
   }
 }
 
+TEST(VoiceBank, NeighboursThatComeAndGoChangeNoBit) {
+  for (const Kernels& kernels : supported_kernels()) {
+    VoiceBank alone(1, 48000, kernels);
+    VoiceBank visited(group_lanes, 48000, kernels);
+    for (VoiceBank* bank : {&alone, &visited}) {
+      bank->open(0, VoiceSettings().voicing());
+      bank->aim(0, rough_duet);
+    }
+    for (const std::size_t other : {few_voices - 1, few_voices, group_lanes - 1}) {
+      visited.open(other, VoiceSettings().voicing());
+      visited.aim(other, two_source_moment);
+      EXPECT_EQ(listen(visited, 0, tile_frames), listen(alone, 0, tile_frames)) << kernels.target;
+      visited.close(other);
+      EXPECT_EQ(listen(visited, 0, tile_frames), listen(alone, 0, tile_frames)) << kernels.target;
+    }
+  }
+}
+
 TEST(VoiceBank, ARampThatWaitsSoundsAsOneAimedAtItsFrame) {
   for (const Kernels& kernels : supported_kernels()) {
     for (const char* model : {"normal-form", "tonal"}) {
