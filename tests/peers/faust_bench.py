@@ -1,6 +1,7 @@
 """The same voice written in Faust, beside the engine in the same run."""
 
 import ctypes
+import re
 import subprocess
 import tempfile
 import time
@@ -28,7 +29,7 @@ def ns_a_sample(faust):
     rows = [row.ctypes.data for row in signals]
     inputs, outputs = (ctypes.c_void_p * 6)(*rows[:6]), (ctypes.c_void_p * 1)(rows[6])
     times = []
-    for _ in range(501):
+    for _ in range(21):
         began = time.thread_time_ns()
         faust.computemydsp(voice, 24000, inputs, outputs)
         times.append((time.thread_time_ns() - began) / 24000)
@@ -36,10 +37,17 @@ def ns_a_sample(faust):
     return np.median(times)
 
 
+def our_ns_a_sample():
+    """Of the first case, which has the kernels that the daemon would choose."""
+    table = subprocess.check_output([BUILD / "bin/engine_bench", "--benchmark_filter=, 1 voice$",
+                                     "--benchmark_repetitions=15"], text=True)
+    return float(re.search(r", 1 voice +\S+ +(\S+)", table)[1])
+
+
 if __name__ == "__main__":
-    print(flush=True)
-    subprocess.run([BUILD / "bin/engine_bench", "--benchmark_filter=paper|, 1 voice|, 64 voices"],
-                   check=True)
     with tempfile.TemporaryDirectory() as scratch:
-        for name, flags in [("scalar", []), ("-vec", ["-vec"])]:
-            print(f"Faust, {name:<32}{ns_a_sample(compiled(Path(scratch), *flags)):>9.1f}")
+        peers = [compiled(Path(scratch)), compiled(Path(scratch), "-vec")]
+        rounds = np.array([[our_ns_a_sample(), *map(ns_a_sample, peers)] for _ in range(15)])
+    print(f"\none voice, {len(rounds)} interleaved rounds  ns a sample   Syrinx over it")
+    for name, times in zip(["Syrinx", "Faust, scalar", "Faust, -vec"], rounds.T):
+        print(f"{name:<32}{np.median(times):>13.1f}{np.median(rounds[:, 0] / times):>17.2f}")
