@@ -105,7 +105,7 @@ std::array<Bins, atlas_alphas.size()> TimbreModel::sources(Note note) const {
   return spectra;
 }
 
-// A sixth of a fit is spent here. Clang would want the attribute on the declaration too.
+// An eighth of a fit is spent here. Clang would want the attribute on the declaration too.
 #if defined(__x86_64__) && !defined(__clang__)
 [[gnu::target_clones("avx2", "default")]]
 #endif
@@ -127,7 +127,7 @@ void TimbreModel::judge(const Bins& heard, const Bins& floor, Note note,
     for (const TractBatch& tracts : batches_) {
       Each power{};
       for (std::size_t bin = 0; bin < bin_count; ++bin) {
-#pragma GCC unroll 16
+#pragma omp simd
         for (std::size_t i = 0; i < width; ++i)
           power[i] += source.power[bin] * tracts.power[bin][i];
       }
@@ -142,6 +142,7 @@ void TimbreModel::judge(const Bins& heard, const Bins& floor, Note note,
       Each mass{};
       Each moment{};
       for (int bin = 0; bin < int{bin_count}; ++bin) {
+#pragma omp simd
         for (std::size_t i = 0; i < width; ++i) {
           const float error =
               larger(source.db[bin] + tracts.db[bin][i] + gain_db[i], least.db[bin]) - song.db[bin];

@@ -45,7 +45,7 @@ class TimbreModel {
   };
   /// Some tracts side by side in each bin, so that they are judged together in vectors.
   struct TractBatch {
-    using Each = std::array<float, 16>;
+    using Each = std::array<float, 8>;
     std::array<Each, bin_count> power, magnitude, db;
   };
 
