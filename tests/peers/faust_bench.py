@@ -29,7 +29,7 @@ def ns_a_sample(faust):
     rows = [row.ctypes.data for row in signals]
     inputs, outputs = (ctypes.c_void_p * 6)(*rows[:6]), (ctypes.c_void_p * 1)(rows[6])
     times = []
-    for _ in range(21):
+    for _ in range(41):
         began = time.thread_time_ns()
         faust.computemydsp(voice, 24000, inputs, outputs)
         times.append((time.thread_time_ns() - began) / 24000)
@@ -48,6 +48,8 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         peers = [compiled(Path(scratch)), compiled(Path(scratch), "-vec")]
         rounds = np.array([[our_ns_a_sample(), *map(ns_a_sample, peers)] for _ in range(15)])
-    print(f"\none voice, {len(rounds)} interleaved rounds  ns a sample   Syrinx over it")
-    for name, times in zip(["Syrinx", "Faust, scalar", "Faust, -vec"], rounds.T):
-        print(f"{name:<32}{np.median(times):>13.1f}{np.median(rounds[:, 0] / times):>17.2f}")
+    # A busy neighbour slows either program by half for seconds on end, so the best round is given.
+    best = rounds.min(axis=0)
+    print(f"\none voice, best of {len(rounds)} rounds     ns a sample   Syrinx over it")
+    for name, ns in zip(["Syrinx", "Faust, scalar", "Faust, -vec"], best):
+        print(f"{name:<32}{ns:>11.1f}{best[0] / ns:>17.2f}")
