@@ -1,7 +1,7 @@
 # The record and the experiments' sessions need only these.
 syrinx_library(syrinx_disk
-  SOURCES detector_file.cpp disk.cpp evtaf.cpp file_window.cpp kept_file.cpp mp3_decoder.cpp resampler.cpp
-          sndfile_decoder.cpp sound_file.cpp sound_writer.cpp stimulus_file.cpp
+  SOURCES detector_file.cpp disk.cpp draft_file.cpp evtaf.cpp file_window.cpp kept_file.cpp mp3_decoder.cpp
+          resampler.cpp sndfile_decoder.cpp sound_file.cpp sound_writer.cpp stimulus_file.cpp
   PUBLIC syrinx_protocol
   PRIVATE nlohmann_json::nlohmann_json PkgConfig::crypto PkgConfig::mpg123 PkgConfig::sndfile PkgConfig::soxr)
 

@@ -8,13 +8,13 @@
 
 #include <cerrno>
 #include <fstream>
-
 #include <mutex>
 #include <optional>
 #include <set>
 #include <system_error>
 
 #include "protocol/bad_input.hpp"
+#include "server/files/draft_file.hpp"
 
 namespace syrinx {
 namespace {
@@ -148,18 +148,9 @@ void replace_file(const Path& path, const std::function<void(const Path& draft)>
     write(path);
     return;
   }
-  const Path target = fs::weakly_canonical(path);  // A link keeps pointing at the new file.
-  thread_local unsigned drafts = 0;                // One file may be written while another is.
-  const Path draft =
-      Path(target).replace_filename(fmt::format(".syrinx-{}-{}.part", gettid(), ++drafts));
-  try {
-    write(draft);
-    fs::rename(draft, target);
-  } catch (...) {
-    std::error_code ignored;
-    fs::remove(draft, ignored);
-    throw;
-  }
+  const DraftFile draft(fs::weakly_canonical(path));  // A link keeps pointing at the new file.
+  write(draft.path());
+  draft.commit();
 }
 
 void write_text(const Path& path, const std::function<void(std::ostream&)>& write) {

@@ -10,10 +10,10 @@ namespace syrinx {
 
 using Path = std::filesystem::path;
 
-/// In any case.
 /// From now on, a file that has been read cannot be written. To be called before any thread starts.
 void spare_what_is_read();
 
+/// In upper or lower case.
 bool has_extension(const Path& path, const char* extension);
 
 /// A path that a file in that folder names. It may start with ~/, for the user's home.
@@ -33,7 +33,7 @@ int create_new(const Path& path);
 /// As UTF-8 with \n for line ends, from UTF-8 or UTF-16 with any line ends.
 std::string read_text(const Path& path, std::size_t most_mib = 1024);
 
-/// `write` fills a draft beside `path`, which takes its place only if nothing is thrown. So a
+/// `write` fills a draft, which takes the place of `path` only if nothing is thrown. So a
 /// failure leaves an older file as it was.
 void replace_file(const Path& path, const std::function<void(const Path& draft)>& write);
 void write_text(const Path& path, const std::function<void(std::ostream&)>& write);

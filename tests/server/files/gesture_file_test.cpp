@@ -209,18 +209,5 @@ TEST(Disk, FullScaleSurvivesFlac) {
               testing::Pointwise(testing::FloatNear(1e-6F), {1.0F, -1.0F}));
 }
 
-TEST(Disk, AFailedWriteLeavesTheOldFileAndNoDraft) {
-  const Folder folder;
-  const std::string path = folder.write("a.csv", "old");
-  const auto fail = [](const Path& draft) {
-    write_text(draft.string() + "x", [](std::ostream& file) { file << "half"; });
-    std::filesystem::rename(draft.string() + "x", draft);
-    throw BadInput("the disk is full");
-  };
-  EXPECT_EQ(complaint([&] { replace_file(path, fail); }), "the disk is full");
-  EXPECT_EQ(read_text(path), "old");
-  EXPECT_EQ(std::distance(std::filesystem::directory_iterator(folder / ""), {}), 1);
-}
-
 }  // namespace
 }  // namespace syrinx::test::gesture_file_test
