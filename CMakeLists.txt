@@ -17,13 +17,14 @@ add_subdirectory(clients)
 add_subdirectory(firmware-bridge)
 include(cmake/install.cmake)
 
-# Under a sanitizer, optimising what does no signal processing takes far longer than it saves.
-if(SYRINX_SANITIZE)
-  foreach(target syrinx syrinxd syrinx_bridge syrinx_c6713 syrinx_client syrinx_control
-                 syrinx_files syrinx_labels syrinx_net syrinx_plot syrinx_record syrinx_status syrinx_web)
-    target_compile_options(${target} PRIVATE -O0)
-  endforeach()
-endif()
+# Optimising what does no signal processing takes far longer than it saves.
+foreach(target syrinx syrinxd syrinx_bridge syrinx_c6713 syrinx_client syrinx_config syrinx_labels
+               syrinx_plot syrinx_status syrinx_web)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1> $<$<CONFIG:Sanitize>:-O0>)
+endforeach()
+foreach(target syrinx_control syrinx_net syrinx_record syrinx_report)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Sanitize>:-O0>)
+endforeach()
 
 if(SYRINX_TESTS)
   enable_testing()

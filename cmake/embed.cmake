@@ -1,5 +1,5 @@
 # Builds text files into a target, which can then call `syrinx::<function>()` for them. The header
-# server/files/embedded.hpp declares their type.
+# server/disk/embedded.hpp declares their type.
 function(syrinx_embed target function)
   set(entries "")
   foreach(path IN LISTS ARGN)
@@ -13,7 +13,7 @@ function(syrinx_embed target function)
 // NOLINTBEGIN: made by cmake/embed.cmake
 #include <array>
 
-#include "server/files/embedded.hpp"
+#include "server/disk/embedded.hpp"
 
 namespace syrinx {
 std::span<const EmbeddedFile> @function@() {

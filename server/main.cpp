@@ -10,9 +10,9 @@
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
 #include "server/audio/sound_systems.hpp"
+#include "server/config/settings_file.hpp"
+#include "server/config/song_file.hpp"
 #include "server/daemon.hpp"
-#include "server/files/settings_file.hpp"
-#include "server/files/song_file.hpp"
 #include "server/usage.hpp"
 
 namespace syrinx {

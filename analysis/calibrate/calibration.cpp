@@ -8,9 +8,9 @@
 #include "analysis/fit/organ_fit.hpp"
 #include "analysis/measure/statistics.hpp"
 #include "protocol/bad_input.hpp"
-#include "server/files/resampler.hpp"
 #include "server/gesture/loudness.hpp"
 #include "server/gesture/pitch_map.hpp"
+#include "server/sound_files/resampler.hpp"
 
 namespace syrinx {
 namespace {

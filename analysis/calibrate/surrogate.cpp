@@ -4,7 +4,7 @@
 #include <random>
 
 #include "analysis/calibrate/calibration.hpp"
-#include "server/files/resampler.hpp"
+#include "server/sound_files/resampler.hpp"
 
 #include "server/dsp/two_pi.hpp"
 

@@ -10,9 +10,9 @@
 #include "analysis/measure/analysis.hpp"
 #include "analysis/measure/statistics.hpp"
 #include "protocol/bad_input.hpp"
-#include "server/files/clip_counter.hpp"
-#include "server/files/resampler.hpp"
 #include "server/gesture/muscle.hpp"
+#include "server/inputs/clip_counter.hpp"
+#include "server/sound_files/resampler.hpp"
 
 namespace syrinx {
 namespace {

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "server/files/disk.hpp"
+#include "server/disk/disk.hpp"
 
 struct
     _mat_t;  // NOLINT(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,readability-identifier-naming):

@@ -1,7 +1,7 @@
 // matio allocates whatever a file's sizes ask for, so those are held against the file first.
 #pragma once
 
-#include "server/files/disk.hpp"
+#include "server/disk/disk.hpp"
 
 namespace syrinx {
 

@@ -1,7 +1,7 @@
 // Sound that was saved as a MATLAB vector, or as a matrix of channels.
 #pragma once
 
-#include "server/files/sound_decoder.hpp"
+#include "server/sound_files/sound_decoder.hpp"
 
 namespace syrinx {
 

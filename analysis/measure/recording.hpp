@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "analysis/measure/sound_reader.hpp"
-#include "server/files/sound_input.hpp"
+#include "server/inputs/sound_input.hpp"
 
 namespace syrinx {
 

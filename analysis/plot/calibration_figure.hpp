@@ -4,7 +4,7 @@
 #include <string>
 
 #include "analysis/calibrate/calibration.hpp"
-#include "server/files/disk.hpp"
+#include "server/disk/disk.hpp"
 
 namespace syrinx {
 

@@ -8,7 +8,7 @@
 #include <string>
 #include <string_view>
 
-#include "server/files/disk.hpp"
+#include "server/disk/disk.hpp"
 
 namespace syrinx {
 

@@ -5,7 +5,7 @@
 #include <span>
 #include <string>
 
-#include "server/files/disk.hpp"
+#include "server/disk/disk.hpp"
 
 namespace syrinx {
 

@@ -4,8 +4,8 @@
 #include <span>
 #include <string>
 
+#include "server/disk/disk.hpp"
 #include "server/dsp/gesture.hpp"
-#include "server/files/disk.hpp"
 #include "server/gesture/phase_map.hpp"
 
 namespace syrinx {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "analysis/measure/analysis.hpp"
-#include "server/files/disk.hpp"
+#include "server/disk/disk.hpp"
 
 namespace syrinx {
 

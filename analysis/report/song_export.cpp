@@ -8,7 +8,7 @@
 #include "analysis/syllables/segmentation.hpp"
 #include "protocol/bad_input.hpp"
 #include "protocol/requests.hpp"
-#include "server/files/sound_writer.hpp"
+#include "server/sound_files/sound_writer.hpp"
 
 namespace syrinx {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "analysis/measure/sound_reader.hpp"
 #include "protocol/text.hpp"
-#include "server/files/sound_input.hpp"
+#include "server/inputs/sound_input.hpp"
 
 namespace syrinx {
 

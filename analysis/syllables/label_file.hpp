@@ -5,7 +5,7 @@
 #include <string_view>
 
 #include "analysis/syllables/label.hpp"
-#include "server/files/disk.hpp"
+#include "server/disk/disk.hpp"
 
 namespace syrinx {
 

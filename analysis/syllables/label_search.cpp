@@ -7,7 +7,7 @@
 #include <fstream>
 
 #include "analysis/syllables/label_file.hpp"
-#include "server/files/sound_file.hpp"
+#include "server/sound_files/sound_file.hpp"
 
 namespace syrinx {
 namespace {

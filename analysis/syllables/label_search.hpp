@@ -4,8 +4,8 @@
 #include <optional>
 
 #include "analysis/syllables/label.hpp"
-#include "server/files/disk.hpp"
-#include "server/files/signal_reader.hpp"
+#include "server/disk/disk.hpp"
+#include "server/inputs/signal_reader.hpp"
 
 namespace syrinx {
 

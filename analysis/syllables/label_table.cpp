@@ -9,7 +9,7 @@
 
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
-#include "server/files/table.hpp"
+#include "server/inputs/table.hpp"
 
 namespace syrinx {
 namespace {

@@ -5,8 +5,8 @@
 #include <span>
 
 #include "analysis/syllables/label.hpp"
-#include "server/files/disk.hpp"
-#include "server/files/signal_reader.hpp"
+#include "server/disk/disk.hpp"
+#include "server/inputs/signal_reader.hpp"
 
 namespace syrinx {
 

@@ -7,8 +7,8 @@
 #include "clients/cli/song_input.hpp"
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
-#include "server/files/settings_file.hpp"
-#include "server/files/sound_file.hpp"
+#include "server/config/settings_file.hpp"
+#include "server/sound_files/sound_file.hpp"
 
 namespace syrinx {
 namespace {

@@ -14,7 +14,7 @@
 #include "clients/cli/song_input.hpp"
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
-#include "server/files/settings_file.hpp"
+#include "server/config/settings_file.hpp"
 #include "server/gesture/pitch_map.hpp"
 
 namespace syrinx {

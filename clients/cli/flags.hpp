@@ -11,8 +11,8 @@
 #include "clients/cli/commands.hpp"
 #include "clients/cli/voice_options.hpp"
 #include "protocol/bad_input.hpp"
-#include "server/files/gesture_file.hpp"
-#include "server/files/input_reader.hpp"
+#include "server/inputs/gesture_file.hpp"
+#include "server/inputs/input_reader.hpp"
 #include "server/usage.hpp"
 
 namespace syrinx {

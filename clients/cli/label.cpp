@@ -8,7 +8,7 @@
 #include "analysis/syllables/label_file.hpp"
 #include "clients/cli/flags.hpp"
 #include "clients/cli/progress_bar.hpp"
-#include "server/files/kept_file.hpp"
+#include "server/experiment_files/kept_file.hpp"
 
 namespace syrinx {
 namespace {

@@ -3,7 +3,7 @@
 #include "analysis/syllables/label_search.hpp"
 #include "clients/cli/flags.hpp"
 #include "clients/cli/progress_bar.hpp"
-#include "server/files/detector_file.hpp"
+#include "server/experiment_files/detector_file.hpp"
 
 namespace syrinx {
 namespace {

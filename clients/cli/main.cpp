@@ -6,8 +6,8 @@
 #include "analysis/matlab/matlab_sound.hpp"
 #include "clients/cli/commands.hpp"
 #include "protocol/text.hpp"
-#include "server/files/sound_file.hpp"
-#include "server/files/sound_input.hpp"
+#include "server/inputs/sound_input.hpp"
+#include "server/sound_files/sound_file.hpp"
 #include "server/usage.hpp"
 
 namespace syrinx {

@@ -3,7 +3,7 @@
 #include "clients/cli/pictures.hpp"
 #include "clients/cli/progress_bar.hpp"
 #include "protocol/bad_input.hpp"
-#include "server/files/sound_writer.hpp"
+#include "server/sound_files/sound_writer.hpp"
 
 namespace syrinx {
 

@@ -5,9 +5,9 @@
 #include <optional>
 
 #include "clients/cli/report.hpp"
+#include "server/disk/disk.hpp"
 #include "server/engine/offline_voice.hpp"
-#include "server/files/disk.hpp"
-#include "server/files/signal_reader.hpp"
+#include "server/inputs/signal_reader.hpp"
 
 namespace syrinx {
 

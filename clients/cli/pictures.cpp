@@ -2,7 +2,7 @@
 
 #include "analysis/plot/canvas.hpp"
 #include "clients/cli/report.hpp"
-#include "server/files/resampler.hpp"
+#include "server/sound_files/resampler.hpp"
 
 namespace syrinx {
 

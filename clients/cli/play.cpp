@@ -6,8 +6,8 @@
 #include "clients/cli/borrowed_voice.hpp"
 #include "clients/cli/interruption.hpp"
 #include "clients/cli/pictures.hpp"
-#include "server/files/sound_file.hpp"
-#include "server/files/sound_writer.hpp"
+#include "server/sound_files/sound_file.hpp"
+#include "server/sound_files/sound_writer.hpp"
 
 namespace syrinx {
 namespace {

@@ -1,7 +1,7 @@
 #include "clients/cli/rehearsal.hpp"
 
 #include "protocol/bad_input.hpp"
-#include "server/files/stimulus_file.hpp"
+#include "server/experiment_files/stimulus_file.hpp"
 
 namespace syrinx {
 

@@ -7,7 +7,7 @@
 
 #include "clients/cli/offline_run.hpp"
 #include "clients/cli/rehearsal_log.hpp"
-#include "server/files/settings_file.hpp"
+#include "server/config/settings_file.hpp"
 #include "server/record/record_writer.hpp"
 #include "server/record/run_recorder.hpp"
 

@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include "protocol/text.hpp"
-#include "server/files/resampler.hpp"
 #include "server/record/log_line.hpp"
+#include "server/sound_files/resampler.hpp"
 
 namespace syrinx {
 namespace {

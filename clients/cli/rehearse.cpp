@@ -8,10 +8,10 @@
 #include "clients/cli/rehearsal.hpp"
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
+#include "server/config/settings_file.hpp"
 #include "server/dsp/decibels.hpp"
-#include "server/files/settings_file.hpp"
-#include "server/files/sound_file.hpp"
-#include "server/files/sound_writer.hpp"
+#include "server/sound_files/sound_file.hpp"
+#include "server/sound_files/sound_writer.hpp"
 
 namespace syrinx {
 namespace {

@@ -3,9 +3,9 @@
 #include "clients/cli/offline_run.hpp"
 #include "clients/cli/pictures.hpp"
 #include "protocol/bad_input.hpp"
-#include "server/files/song_file.hpp"
-#include "server/files/sound_file.hpp"
-#include "server/files/sound_writer.hpp"
+#include "server/config/song_file.hpp"
+#include "server/sound_files/sound_file.hpp"
+#include "server/sound_files/sound_writer.hpp"
 
 namespace syrinx {
 namespace {

@@ -11,7 +11,7 @@
 #include "analysis/measure/comparison.hpp"
 #include "clients/cli/timing.hpp"
 #include "server/engine/settings_json.hpp"
-#include "server/files/signal_reader.hpp"
+#include "server/inputs/signal_reader.hpp"
 
 namespace syrinx {
 

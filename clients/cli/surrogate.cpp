@@ -4,7 +4,7 @@
 #include "clients/cli/play.hpp"
 #include "clients/cli/song_input.hpp"
 #include "protocol/bad_input.hpp"
-#include "server/files/sound_writer.hpp"
+#include "server/sound_files/sound_writer.hpp"
 
 namespace syrinx {
 namespace {

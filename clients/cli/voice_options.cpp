@@ -2,8 +2,8 @@
 
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
+#include "server/config/settings_file.hpp"
 #include "server/engine/path_rules.hpp"
-#include "server/files/settings_file.hpp"
 
 namespace syrinx {
 

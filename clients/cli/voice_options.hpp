@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "clients/cli/report.hpp"
+#include "server/disk/disk.hpp"
 #include "server/engine/settings.hpp"
-#include "server/files/disk.hpp"
 
 namespace syrinx {
 

@@ -5,7 +5,7 @@
 #include "protocol/bad_input.hpp"
 #include "protocol/overloaded.hpp"
 #include "protocol/text.hpp"
-#include "server/files/stimulus_file.hpp"
+#include "server/experiment_files/stimulus_file.hpp"
 #include "server/record/log_line.hpp"
 
 namespace syrinx {

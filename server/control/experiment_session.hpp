@@ -6,9 +6,9 @@
 #include <string>
 
 #include "server/control/peer.hpp"
+#include "server/disk/file_lock.hpp"
 #include "server/engine/live_engine.hpp"
 #include "server/experiment/escape_watch.hpp"
-#include "server/files/file_lock.hpp"
 #include "server/record/entry.hpp"
 #include "server/record/saved_state.hpp"
 #include "server/status/day_tally.hpp"

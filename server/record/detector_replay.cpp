@@ -3,7 +3,7 @@
 #include <set>
 
 #include "server/dsp/frames.hpp"
-#include "server/files/detector_file.hpp"
+#include "server/experiment_files/detector_file.hpp"
 
 namespace syrinx {
 

@@ -9,8 +9,8 @@
 #include <variant>
 #include <vector>
 
+#include "server/disk/disk.hpp"
 #include "server/engine/event.hpp"
-#include "server/files/disk.hpp"
 
 namespace syrinx {
 

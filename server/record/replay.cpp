@@ -13,11 +13,11 @@
 #include "server/engine/engine.hpp"
 #include "server/engine/settings_json.hpp"
 #include "server/engine/slot_storage.hpp"
-#include "server/files/sound_file.hpp"
 #include "server/record/detector_replay.hpp"
 #include "server/record/record_folders.hpp"
 #include "server/record/row_table.hpp"
 #include "server/record/track_reader.hpp"
+#include "server/sound_files/sound_file.hpp"
 
 namespace syrinx {
 namespace {

@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "server/disk/disk.hpp"
 #include "server/experiment/experiment_config.hpp"
-#include "server/files/disk.hpp"
 
 namespace syrinx {
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "server/files/disk.hpp"
+#include "server/disk/disk.hpp"
 
 namespace syrinx {
 

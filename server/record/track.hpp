@@ -8,8 +8,8 @@
 #include <utility>
 #include <vector>
 
-#include "server/files/sound_writer.hpp"
 #include "server/record/entry.hpp"
+#include "server/sound_files/sound_writer.hpp"
 
 namespace syrinx {
 

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "server/dsp/gesture.hpp"
-#include "server/files/sound_file.hpp"
+#include "server/sound_files/sound_file.hpp"
 
 namespace syrinx {
 

@@ -2,7 +2,7 @@
 #include <nlohmann/json.hpp>
 
 #include "clients/cpp/client.hpp"
-#include "server/files/sound_file.hpp"
+#include "server/sound_files/sound_file.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/process.hpp"
 

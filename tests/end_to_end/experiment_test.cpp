@@ -1,7 +1,7 @@
 // The shipped experiments, and a real daemon's record when things go wrong.
 #include "clients/cpp/client.hpp"
-#include "server/files/sound_file.hpp"
-#include "server/files/sound_writer.hpp"
+#include "server/sound_files/sound_file.hpp"
+#include "server/sound_files/sound_writer.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/songs.hpp"
 #include "tests/support/trials.hpp"

@@ -2,8 +2,8 @@
 #include <cmath>
 
 #include "clients/cpp/client.hpp"
-#include "server/files/gesture_file.hpp"
-#include "server/files/sound_file.hpp"
+#include "server/inputs/gesture_file.hpp"
+#include "server/sound_files/sound_file.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/process.hpp"
 

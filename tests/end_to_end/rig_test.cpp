@@ -1,9 +1,9 @@
 // The manual's walk-through: a surrogate recording, its calibration, and a live voice.
 #include <nlohmann/json.hpp>
 
-#include "server/files/gesture_file.hpp"
-#include "server/files/resampler.hpp"
-#include "server/files/sound_writer.hpp"
+#include "server/inputs/gesture_file.hpp"
+#include "server/sound_files/resampler.hpp"
+#include "server/sound_files/sound_writer.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/process.hpp"
 #include "tests/support/songs.hpp"

@@ -2,7 +2,7 @@
 #include <fstream>
 #include <random>
 
-#include "server/files/sound_writer.hpp"
+#include "server/sound_files/sound_writer.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/songs.hpp"
 #include "tests/support/trials.hpp"

@@ -7,7 +7,8 @@ if(NOT SYRINX_SANITIZE MATCHES address)
   return()
 endif()
 
-foreach(target syrinx_protocol syrinx_bridge syrinx_disk syrinx_inputs syrinx_labels syrinx_matlab
+foreach(target syrinx_protocol syrinx_bridge syrinx_disk syrinx_sound_files syrinx_experiment_files
+               syrinx_inputs syrinx_labels syrinx_matlab
                syrinx_control syrinx_status syrinx_engine)
   target_compile_options(${target} PRIVATE -fsanitize=fuzzer-no-link)
 endforeach()

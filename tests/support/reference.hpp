@@ -4,8 +4,8 @@
 #include <array>
 #include <vector>
 
-#include "server/files/disk.hpp"
-#include "server/files/table.hpp"
+#include "server/disk/disk.hpp"
+#include "server/inputs/table.hpp"
 
 namespace syrinx::test {
 

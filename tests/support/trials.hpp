@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
+#include "server/config/settings_file.hpp"
 #include "server/engine/offline_voice.hpp"
-#include "server/files/settings_file.hpp"
 #include "tests/support/measure.hpp"
 #include "tests/support/process.hpp"
 #include "tests/support/simulated_daemon.hpp"

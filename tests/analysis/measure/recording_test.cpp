@@ -6,8 +6,8 @@
 #include <cmath>
 #include <numbers>
 
-#include "server/files/sound_file.hpp"
-#include "server/files/sound_writer.hpp"
+#include "server/sound_files/sound_file.hpp"
+#include "server/sound_files/sound_writer.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/process.hpp"
 #include "tests/support/songs.hpp"

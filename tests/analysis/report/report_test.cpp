@@ -6,7 +6,7 @@
 #include "analysis/report/song_export.hpp"
 #include "analysis/syllables/label_file.hpp"
 #include "protocol/text.hpp"
-#include "server/files/detector_file.hpp"
+#include "server/experiment_files/detector_file.hpp"
 #include "server/record/record_writer.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/trials.hpp"

@@ -1,7 +1,7 @@
 #include "analysis/syllables/label_file.hpp"
 
 #include "analysis/syllables/label_search.hpp"
-#include "server/files/sound_writer.hpp"
+#include "server/sound_files/sound_writer.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/matlab.hpp"
 #include "tests/support/process.hpp"

@@ -1,7 +1,7 @@
 // Other programs' messages, through examples/foreign_osc.toml.
 #include <nlohmann/json.hpp>
 
-#include "server/files/settings_file.hpp"
+#include "server/config/settings_file.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/process.hpp"
 #include "tests/support/simulated_daemon.hpp"

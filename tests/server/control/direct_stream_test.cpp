@@ -1,8 +1,8 @@
 // The direct path in the daemon: from a stream and from the card, and in the record.
 #include "server/dsp/chance.hpp"
-#include "server/files/sound_writer.hpp"
 #include "server/record/record_writer.hpp"
 #include "server/record/replay.hpp"
+#include "server/sound_files/sound_writer.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/microphone.hpp"
 #include "tests/support/trials.hpp"

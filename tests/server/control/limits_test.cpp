@@ -6,7 +6,7 @@
 
 #include "protocol/pattern.hpp"
 #include "protocol/text.hpp"
-#include "server/files/song_file.hpp"
+#include "server/config/song_file.hpp"
 #include "server/net/access_list.hpp"
 #include "server/net/fair_queue.hpp"
 #include "tests/support/expect.hpp"

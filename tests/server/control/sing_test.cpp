@@ -1,5 +1,5 @@
 // Songs and generators in the daemon.
-#include "server/files/song_file.hpp"
+#include "server/config/song_file.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/trials.hpp"
 

@@ -3,7 +3,7 @@
 #include <random>
 
 #include "server/engine/offline_voice.hpp"
-#include "server/files/sound_file.hpp"
+#include "server/sound_files/sound_file.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/microphone.hpp"
 

@@ -1,7 +1,7 @@
 // The direct path, offline: its shift, its delay, and what acts on it.
 #include "server/engine/path_rules.hpp"
-#include "server/files/sound_writer.hpp"
-#include "server/files/stimulus_file.hpp"
+#include "server/experiment_files/stimulus_file.hpp"
+#include "server/sound_files/sound_writer.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/microphone.hpp"
 #include "tests/support/trials.hpp"

@@ -1,6 +1,6 @@
 // An experiment that aims at one kind of syllable.
 #include "server/experiment/window_pitch.hpp"
-#include "server/files/detector_file.hpp"
+#include "server/experiment_files/detector_file.hpp"
 #include "server/record/record_writer.hpp"
 #include "server/record/replay.hpp"
 #include "tests/support/expect.hpp"

@@ -2,8 +2,8 @@
 #include <cmath>
 #include <numbers>
 
-#include "server/files/gesture_file.hpp"
-#include "server/files/settings_file.hpp"
+#include "server/config/settings_file.hpp"
+#include "server/inputs/gesture_file.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/process.hpp"
 #include "tests/support/songs.hpp"

@@ -1,7 +1,7 @@
 #include "server/gesture/transducer.hpp"
 
+#include "server/config/song_file.hpp"
 #include "server/engine/offline_voice.hpp"
-#include "server/files/song_file.hpp"
 #include "tests/support/expect.hpp"
 
 namespace syrinx::test::transducer_test {

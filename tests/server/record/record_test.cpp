@@ -5,9 +5,9 @@
 #include <future>
 #include <random>
 
-#include "server/files/sound_file.hpp"
 #include "server/record/record_writer.hpp"
 #include "server/record/replay.hpp"
+#include "server/sound_files/sound_file.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/simulated_daemon.hpp"
 #include "tests/support/songs.hpp"

@@ -1,0 +1,144 @@
+#include "server/config/trigger_section.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "protocol/text.hpp"
+#include "server/experiment_files/detector_file.hpp"
+#include "server/experiment_files/kept_file.hpp"
+
+namespace syrinx {
+namespace {
+
+constexpr double highest_hz = 100000;
+constexpr double shortest_pitch_span_ms = 4;
+constexpr std::string_view trigger_heading = "[voice.NAME.experiment.trigger]";
+
+std::optional<Trigger::PitchRule> pitch_rule_in(Keys& keys) {
+  struct Form {
+    std::string_view key;
+    bool above, is_percentile;
+  };
+  std::optional<Trigger::PitchRule> rule;
+  for (const Form form : {Form{"pitch_above_hz", true, false},
+                          {"pitch_below_hz", false, false},
+                          {"pitch_above_percentile", true, true},
+                          {"pitch_below_percentile", false, true}}) {
+    const std::optional<double> value =
+        keys.number(form.key, 0, form.is_percentile ? 100 : highest_hz);
+    if (!value) continue;
+    if (rule) keys.refuse("expected one pitch rule; min_hz and max_hz give a band");
+    rule = {form.above, form.is_percentile, *value};
+  }
+  if (keys.text("threshold_moves", {"both_ways", "one_way"}) != "one_way") return rule;
+  if (!rule || !rule->is_percentile) keys.refuse("threshold_moves needs a percentile");
+  rule->one_way = true;
+  return rule;
+}
+
+/// A label that is a number may be written as one.
+std::size_t kind_in(const toml::node& node, const DetectorModel& detector) {
+  std::size_t kind = 0;
+  at(node, [&] {
+    const std::string label = to_string(value_of("label", node));
+    std::vector<std::string_view> labels;
+    for (kind = 0; kind < detector.kinds.size(); ++kind) {
+      if (labels.emplace_back(detector.kinds[kind].label) == label) return;
+    }
+    throw BadInput("the detector knows no label '{}'; it has {}", printable(label),
+                   printable(fmt::format("{}", fmt::join(labels, ", "))));
+  });
+  return kind;
+}
+
+std::optional<Trigger::Target> target_in(Keys& keys, const DetectorModel* detector) {
+  keys.node("detector");
+  const toml::node* label = keys.node("label");
+  const toml::node* after = keys.node("after");
+  const std::optional<std::int64_t> repeat = keys.whole("repeat", 1, 1e6);
+  const std::optional<double> from_ms = keys.number("pitch_from_ms", 0, latest_judgement_ms);
+  const std::optional<double> to_ms = keys.number("pitch_to_ms", 0, latest_judgement_ms);
+  if (detector == nullptr) {
+    if (label != nullptr || after != nullptr || repeat || from_ms || to_ms)
+      keys.refuse(
+          "label, after, repeat and the pitch's times need a detector, from `syrinx learn`");
+    return std::nullopt;
+  }
+  if (label == nullptr) return std::nullopt;
+  Trigger::Target target{.kind = kind_in(*label, *detector), .repeat = repeat};
+  for (const toml::node* each :
+       after != nullptr ? items_of(*after) : std::vector<const toml::node*>())
+    target.after.push_back(kind_in(*each, *detector));
+  if (target.after.size() > longest_context)
+    keys.refuse(fmt::format("after: expected at most {} labels", longest_context));
+  if (!from_ms && !to_ms) return target;
+  if (!from_ms || !to_ms || *to_ms < *from_ms + shortest_pitch_span_ms ||
+      *to_ms > *from_ms + longest_pitch_span_ms)
+    keys.refuse(fmt::format("expected pitch_from_ms, and a pitch_to_ms that is {} to {} ms later",
+                            shortest_pitch_span_ms, longest_pitch_span_ms));
+  target.pitch_ms = {*from_ms, *to_ms};
+  return target;
+}
+
+Trigger trigger_in(const toml::node& node, const DetectorModel* detector) {
+  Keys keys(node, trigger_heading);
+  Trigger trigger;
+  trigger.by_osc = keys.text("on", {"song", "osc"}) == "osc";
+  trigger.after_onset_ms =
+      keys.number("after_onset_ms", 0, detector != nullptr ? latest_judgement_ms : a_day_ms);
+  trigger.syllable = keys.whole("syllable", 1, 1e6);
+  trigger.pitch = pitch_rule_in(keys);
+  trigger.window = keys.whole("window", 2, longest_pitch_window).value_or(trigger.window);
+  trigger.min_hz = keys.number("min_hz", 0, highest_hz).value_or(0);
+  trigger.max_hz = keys.number("max_hz", trigger.min_hz, highest_hz).value_or(trigger.max_hz);
+  trigger.level_db = keys.number("level_db", -120, 60).value_or(trigger.level_db);
+  trigger.gap_ms = keys.number("gap_ms", 0, 1000).value_or(trigger.gap_ms);
+  trigger.bout_gap_ms = keys.number("bout_gap_ms", 0, a_day_ms).value_or(trigger.bout_gap_ms);
+  trigger.target = target_in(keys, detector);
+  keys.finish();
+  if (detector != nullptr && !trigger.target) keys.refuse("a detector needs the label to fire on");
+  if (trigger.pitch && trigger.pitch->is_percentile && !trigger.after_onset_ms && !trigger.target)
+    keys.refuse("a percentile needs after_onset_ms, at which each syllable's pitch is taken");
+  if (trigger.by_osc && (trigger.pitch || trigger.after_onset_ms || trigger.syllable ||
+                         trigger.target || trigger.min_hz > 0 || std::isfinite(trigger.max_hz)))
+    keys.refuse("on = \"osc\" fires at the message, so it takes no condition on the song");
+  return trigger;
+}
+
+void read_detector_of(const toml::node& table, const Path& folder, ExperimentConfig& experiment) {
+  const std::optional<std::string> name = Keys(table, trigger_heading).text("detector");
+  if (!name) return;
+  at(table, [&] {
+    const Path path = named_in(folder, *name);
+    const std::shared_ptr<const KeptFile> file = read_kept_file(path, *name);
+    if (experiment.detector_file && experiment.detector_file->sha256 != file->sha256)
+      throw BadInput(
+          "expected one detector for all of an experiment's triggers; one can know many labels");
+    experiment.detector_file = file;
+    experiment.detector =
+        std::make_shared<const DetectorModel>(parse_detector(file->bytes, path.string()));
+  });
+}
+
+}  // namespace
+
+void read_triggers(std::span<const toml::node* const> tables, const Path& folder,
+                   ExperimentConfig& experiment) {
+  for (const toml::node* table : tables) read_detector_of(*table, folder, experiment);
+  if (!tables.empty()) experiment.triggers.clear();
+  for (const toml::node* table : tables) {
+    const Keys keys(*table, trigger_heading);
+    const Trigger trigger = trigger_in(*table, experiment.detector.get());
+    const bool is_first = experiment.triggers.empty();
+    if (!is_first && !experiment.detector) keys.refuse("several triggers need a detector");
+    for (const char* key : {"level_db", "gap_ms", "bout_gap_ms"}) {
+      if (!is_first && table->as_table()->contains(key))
+        keys.refuse(
+            fmt::format("{} is the whole experiment's: expected it in the first trigger", key));
+    }
+    experiment.triggers.push_back(trigger);
+  }
+}
+
+}  // namespace syrinx

@@ -1,0 +1,115 @@
+#include "server/sound_files/sound_writer.hpp"
+
+#include <cerrno>
+#include <system_error>
+#include <utility>
+
+#include "protocol/bad_input.hpp"
+#include "server/sound_files/file_window.hpp"
+
+namespace syrinx {
+namespace {
+
+constexpr double most_wav_samples = 1.07e9;  // Its sizes have 32 bits.
+
+/// `open` is one of libsndfile's ways to do it. The file gets no PEAK chunk, which holds the time.
+template <class Open>
+Sndfile open_to_write(const Path& path, SF_INFO info, Open open) {
+  const std::scoped_lock lock(sndfile_opening);
+  Sndfile file(open(&info), sf_close);
+  if (!file) throw BadInput("cannot write {}: {}", path.string(), sf_strerror(nullptr));
+  // To a format that starts with none, this command would add one.
+  if ((info.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_WAV)
+    sf_command(file.get(), SFC_SET_ADD_PEAK_CHUNK, nullptr, SF_FALSE);
+  return file;
+}
+
+/// Closing writes a FLAC's last block, and `sf_close` keeps quiet if that fails.
+void close_written(Sndfile file, const Path& path) {
+  errno = 0;
+  const bool closed = sf_close(file.release()) == 0;
+  if (!closed || errno == ENOSPC || errno == EDQUOT || errno == EFBIG || errno == EIO)
+    throw BadInput("cannot write {}: {}", path.string(), std::generic_category().message(errno));
+}
+
+int format_for(const Path& path, double samples) {
+  if (has_extension(path, ".flac")) return SF_FORMAT_FLAC | SF_FORMAT_PCM_24;
+  if (path.has_extension() && !has_extension(path, ".wav")) {
+    throw BadUsage("{}: expected a name that ends in .wav or .flac", path.string());
+  }
+  return (samples > 1e9 ? SF_FORMAT_RF64 : SF_FORMAT_WAV) | SF_FORMAT_FLOAT;
+}
+
+void check_room(const Path& path, double bytes) {
+  std::error_code unknown;
+  const auto free = static_cast<double>(
+      std::filesystem::space(std::filesystem::absolute(path).parent_path(), unknown).available);
+  if (!unknown && bytes > free && !std::filesystem::is_other(std::filesystem::status(path)))
+    throw BadInput("{} would take {:.1f} GB, and its disk has {:.1f} GB free", path.string(),
+                   bytes / 1e9, free / 1e9);
+}
+
+}  // namespace
+
+SoundFileWriter::SoundFileWriter(Path path, long rate, std::size_t channels)
+    : path_(std::move(path)), file_(nullptr, sf_close) {
+  SF_INFO info{};
+  info.samplerate = static_cast<int>(rate);
+  info.channels = static_cast<int>(channels);
+  info.format = SF_FORMAT_WAV | SF_FORMAT_FLOAT;
+  const int descriptor = create_new(path_);
+  file_ = open_to_write(
+      path_, info, [&](SF_INFO* its) { return sf_open_fd(descriptor, SFM_WRITE, its, SF_TRUE); });
+}
+
+void SoundFileWriter::write(std::span<const float> samples) {
+  waiting_.insert(waiting_.end(), samples.begin(), samples.end());
+}
+
+void SoundFileWriter::flush() {
+  if (waiting_.empty()) return;
+  const std::vector<float> samples = std::exchange(waiting_, {});
+  if (sf_write_float(file_.get(), samples.data(), std::ssize(samples)) != std::ssize(samples))
+    throw BadInput("cannot write {}: {}", path_.string(), sf_strerror(file_.get()));
+  sf_command(file_.get(), SFC_UPDATE_HEADER_NOW, nullptr, 0);
+}
+
+void check_sound_output(const Path& path) {
+  check_writable(path);
+  format_for(path, 0);
+}
+
+void write_sound(const Path& path, const SoundForm& form,
+                 const std::function<void(const SoundSink&)>& fill) {
+  const double expected = form.expected_frames * static_cast<double>(form.channels);
+  SF_INFO info{0, form.rate, static_cast<int>(form.channels), format_for(path, expected), 0, 0};
+  const int container = info.format & SF_FORMAT_TYPEMASK;
+  if (container != SF_FORMAT_FLAC) check_room(path, expected * sizeof(float));
+  replace_file(path, [&](const Path& draft) {
+    Sndfile file = open_to_write(
+        path, info, [&](SF_INFO* its) { return sf_open(draft.c_str(), SFM_WRITE, its); });
+    // Or a sample of 1 would wrap round to −1 in an integer format.
+    sf_command(file.get(), SFC_SET_CLIPPING, nullptr, SF_TRUE);
+    if (!form.comment.empty()) sf_set_string(file.get(), SF_STR_COMMENT, form.comment.c_str());
+    double written = 0;
+    fill([&](std::span<const float> samples) {
+      written += static_cast<double>(samples.size());
+      if (container == SF_FORMAT_WAV && written > most_wav_samples)
+        throw BadInput(
+            "{}: the sound is longer than its input said, and too long for a WAV; write a .flac",
+            path.string());
+      if (sf_write_float(file.get(), samples.data(), std::ssize(samples)) != std::ssize(samples))
+        throw BadInput("cannot write {}: {}", path.string(), sf_strerror(file.get()));
+    });
+    close_written(std::move(file), path);
+  });
+}
+
+void write_sound(const Path& path, std::span<const float> samples, int rate, std::size_t channels,
+                 const std::string& comment) {
+  const double frames = static_cast<double>(samples.size()) / static_cast<double>(channels);
+  write_sound(path, {rate, frames, channels, comment},
+              [&](const SoundSink& write) { write(samples); });
+}
+
+}  // namespace syrinx
