@@ -22,7 +22,7 @@ foreach(target syrinx syrinxd syrinx_bridge syrinx_c6713 syrinx_client syrinx_co
                syrinx_plot syrinx_status syrinx_web)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1> $<$<CONFIG:Sanitize>:-O0>)
 endforeach()
-foreach(target syrinx_control syrinx_net syrinx_record syrinx_report)
+foreach(target syrinx_control syrinx_net syrinx_record syrinx_record_reader syrinx_report)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Sanitize>:-O0>)
 endforeach()
 

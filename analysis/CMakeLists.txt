@@ -4,6 +4,7 @@ add_subdirectory(calibrate)
 add_subdirectory(matlab)
 add_subdirectory(syllables)
 add_subdirectory(plot)
+add_subdirectory(record)
 add_subdirectory(report)
 
 foreach(target syrinx_measure syrinx_fit syrinx_calibrate syrinx_syllables)

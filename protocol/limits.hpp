@@ -26,6 +26,7 @@ inline constexpr double min_gesture_rate = 10;
 inline constexpr double max_gesture_rate = 192000;
 inline constexpr std::size_t default_max_voices = 256;
 inline constexpr std::size_t max_subscribers = 16;
+inline constexpr std::size_t max_redundancy = 16;
 inline constexpr double subscription_lease_s = 10;
 
 /// Of a sound that is held in memory: 11 hours of one channel at 48 kHz.

@@ -97,13 +97,13 @@ Action parse_block(Arguments arguments) {
   expect_count(arguments, 4, max_datagram_bytes, "layout rate index samples");
   Layout layout = Layout::parse(text_in(arguments[0], "a layout such as 'alpha:beta'"));
   const float rate = finite_number(arguments[1], "rate");
-  const std::int64_t index = whole_number(arguments[2], -1, 0x1p62,
+  const std::int64_t index = whole_number(arguments[2], -1, 0x1p48,
                                           "an index that counts frames from 0, or -1 for the next");
   Samples samples = samples_in(arguments.subspan(3));
   Kind block{{{std::move(layout), rate, std::move(samples.values)}, std::nullopt, samples.form}};
   if (block.form == SampleForm::blob) check_encoding(block.signal);
   check_block(block.signal);
-  if (index >= 0) block.index = wrap_index(index);
+  if (index >= 0) block.index = index;
   return block;
 }
 
@@ -115,7 +115,7 @@ Action parse_set(Arguments arguments) {
 }
 
 Action parse_subscribe(Arguments arguments) {
-  constexpr std::string_view usage = "[port] [list|blob|rtp [L16|L24]]";
+  constexpr std::string_view usage = "[port] [list|blob [redundancy]|rtp [L16|L24]]";
   expect_count(arguments, 0, 3, usage);
   request::Subscribe subscribe;
   if (!arguments.empty() &&
@@ -130,10 +130,13 @@ Action parse_subscribe(Arguments arguments) {
         parse_rtp_encoding(arguments.size() == 2 ? text_in(arguments[1], usage) : "L16");
     return subscribe;
   }
-  if (arguments.size() > 1 || (form != "list" && form != "blob")) {
+  if (arguments.size() > 2 || (form != "list" && form != "blob")) {
     throw BadInput("expected {}, got {}", usage, describe(arguments[0]));
   }
   subscribe.form = form == "blob" ? SampleForm::blob : SampleForm::list;
+  if (arguments.size() == 2)
+    subscribe.redundancy =
+        whole_number(arguments[1], 0, max_redundancy, "a redundancy from 0 to 16");
   return subscribe;
 }
 
@@ -251,9 +254,17 @@ std::string voice_address(std::string_view voice, std::string_view verb) {
   return fmt::format("/voice/{}/{}", voice, verb);
 }
 
+std::int64_t request::Block::position_near(std::int64_t expected) const {
+  if (!index) return expected;
+  return *index >= index_modulus ? *index : unwrap_index(wrap_index(*index), expected);
+}
+
 Message block_message(std::string address, const request::Block& block) {
+  const std::int64_t index = block.index.value_or(-1);
   Message message{std::move(address),
-                  {block.signal.layout.text(), block.signal.rate, block.index.value_or(-1)}};
+                  {block.signal.layout.text(), block.signal.rate,
+                   std::in_range<std::int32_t>(index) ? Argument(static_cast<std::int32_t>(index))
+                                                      : Argument(index)}};
   append_samples(message, block.signal.samples, block.form);
   return message;
 }

@@ -38,8 +38,11 @@ struct Hold {
 };
 
 struct Block {
+  /// The sender's count at its first frame, where `expected` is the count so far.
+  [[nodiscard]] std::int64_t position_near(std::int64_t expected) const;
+
   Signal signal;
-  std::optional<std::int32_t> index;  ///< Wrapped. Empty for "the next".
+  std::optional<std::int64_t> index;  ///< Perhaps wrapped. Empty for "the next".
   SampleForm form = SampleForm::blob;
 };
 struct Stream : Block {};
@@ -55,6 +58,7 @@ struct Subscribe {
   std::uint16_t port = 0;
   SampleForm form = SampleForm::list;
   std::optional<RtpEncoding> rtp{};  ///< In place of OSC.
+  std::size_t redundancy = 0;        ///< Earlier periods to repeat with each, against loss.
 };
 struct Unsubscribe {
   std::uint16_t port = 0;

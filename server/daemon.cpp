@@ -21,13 +21,9 @@ namespace {
 constexpr double poll_interval_s = 0.01;
 constexpr double longest_fade_s = 1;
 
-Details record_details(const AudioFormat& audio, const DaemonOptions& options) {
-  return {{"driver", audio.driver},
-          {"device", audio.device},
-          {"rate", static_cast<double>(audio.rate)},
-          {"block", static_cast<double>(audio.block)},
-          {"ceiling_db", options.ceiling_db},
-          {"timetags", options.timetags}};
+event::LogBegan log_heading(const AudioFormat& audio, const DaemonOptions& options) {
+  return {audio.driver,       audio.device,    audio.rate, static_cast<int>(audio.block),
+          options.ceiling_db, options.timetags};
 }
 
 std::unique_ptr<WebServer> open_web(const DaemonOptions& options, std::uint16_t osc_port) {
@@ -52,7 +48,7 @@ class Daemon {
       : server_(io_, options.network),
         web_(open_web(options, server_.port())),
         audio_(open_audio(options, std::move(driver), wakeup_.native_handle())),
-        record_(options.record, record_details(audio_.device().format(), options)),
+        record_(options.record, log_heading(audio_.device().format(), options)),
         controller_(audio_.engine(), options.voices, server_, [this] { return status(); },
                     {&record_.sink(), !record_.folder().empty(),
                      [this](double steady_s) { return wall_clock_.at(steady_s); }, steady_seconds}),
@@ -70,6 +66,7 @@ class Daemon {
   /// Returns the sound card, if it has come back in a form that needs another engine, and changes
   /// the options to those that the next daemon needs.
   std::unique_ptr<Driver> run(DaemonOptions& options) {
+    tell_engine_of_card();
     audio_.start();
     server_.start({[this](const Element& element, const Peer& sender, double arrival_s) {
                      receive(element, sender, arrival_s);
@@ -129,7 +126,7 @@ class Daemon {
     const double now_s = steady_seconds();
     if (const std::optional<double> step_s = wall_clock_.update()) {
       spdlog::warn("the wall clock has stepped by {:+.3f} s; the audio has not moved", *step_s);
-      controller_.remark("clock_step", {{"seconds", *step_s}});
+      controller_.log(event::ClockStep{{}, *step_s});
     }
     if (timetags_are_heard_) controller_.allow_for_device_delay(audio_.output_delay_s());
     controller_.poll(now_s);
@@ -147,12 +144,18 @@ class Daemon {
   void watch_device(double now_s) {
     using enum DeviceWatchdog::News;
     const DeviceWatchdog::News news = audio_.watch(now_s);
-    if (news == lost) controller_.remark("device_lost", {{"cause", audio_.device().fault()}});
-    if (news == rewired) controller_.remark("device_rewired");
-    if (news == back) controller_.remark("device_back");
+    tell_engine_of_card();
+    if (news == lost) controller_.log(event::DeviceLost{audio_.device().fault()});
+    if (news == rewired) controller_.log(event::DeviceRewired{});
+    if (news == back) controller_.log(event::DeviceBack{});
     if (news != changed) return;
     for_successor_ = controller_.saved_voices();
     fade_out();
+  }
+
+  void tell_engine_of_card() {
+    audio_.engine().set_has_card(audio_.device().format().driver != "none" &&
+                                 audio_.device().fault() == nullptr);
   }
 
   void fade_out() {

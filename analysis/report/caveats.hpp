@@ -1,7 +1,7 @@
 // What in the records could spoil a result.
 #pragma once
 
-#include <nlohmann/json.hpp>
+#include <set>
 
 #include "analysis/report/record_scan.hpp"
 
@@ -9,44 +9,55 @@ namespace syrinx {
 
 class Caveats final : public RecordListener {
  public:
-  void on_line(const LogLine& line) override;
-  void on_trial(const Trial& trial) override;
-  void on_record_end(const Path& record, const LogTime& last) override;
+  void on_line(const LogLine& line, const LocalTime& time, const ScannedRuns& runs) override;
+  void on_joined(const ScannedRun& run, const LocalTime& time) override;
+  void on_rendition(const ScannedRendition& sung) override;
+  void on_trial(const ScannedTrial& trial) override;
+  void on_record_end(const ScannedRuns& runs, const LocalTime& last) override;
 
   /// In sentences.
-  [[nodiscard]] std::vector<std::string> of(const std::string& bird) const;
-  /// Of its latest run: the `settings`, the `experiment` and the `daemon`.
-  [[nodiscard]] const LogLine& setup_of(const std::string& bird) const {
-    return birds_.at(bird).setup;
-  }
+  [[nodiscard]] std::vector<std::string> of(const RecordedExperiment& experiment) const;
 
  private:
   /// The first few are told, and the rest counted.
   struct List {
-    void add(const LogTime& time, const std::string& what);
+    void add(const LocalTime& time, const std::string& what);
+    void tell(const char* of_what, std::vector<std::string>& all) const;
 
     std::vector<std::string> told;
     std::size_t count = 0;
   };
-  struct Bird {
-    void open(const LogLine& line, const LogLine& header, const LogTime& time);
-    void take(const LogLine& line, const LogTime& time);
-    void resume(const LogTime& time);
+  struct Absence {
+    LocalTime since;
+    std::string cause;
+  };
+  struct History {
+    void take(const LogLine& line, const LocalTime& time, const ScannedRun& run);
+    void leave(const LocalTime& time, std::string cause);
+    void resume(const LocalTime& time);
+    void note_absence(const Absence& absence, double seconds);
 
-    LogLine setup = LogLine::object();
-    std::optional<LogTime> absent_since;
-    std::string cause_of_absence;
+    event::LogBegan daemon;
+    event::RunSetup setup;
+    VoiceSettings settings;
+    std::optional<Absence> absent;
     double absent_s = 0;
     List absences, changes;
-    std::map<std::string, std::int64_t> faults;
-    std::int64_t limited_trials = 0;
+    std::map<std::string_view, std::int64_t> faults;
+    std::map<Unheard, std::int64_t> unheard_trials;
+    std::int64_t limited_trials = 0, masked = 0, last_trial = 0;
     double most_limited_db = 0;
-    bool was_rehearsed = false;
+    std::map<Date, std::pair<LocalTime, LocalTime>> ran;  ///< Each day's first and last line.
+    std::set<Date> sang;
   };
 
-  std::map<std::string, Bird> birds_;
-  std::map<std::string, int> running_;  ///< The run that has each bird's experiment.
-  LogLine header_ = LogLine::object();
+  /// Returns for how long the card's frames stood still just before this line, if they did.
+  std::optional<double> standstill_s(const LogLine& line, const ScannedRuns& runs);
+
+  std::map<const RecordedExperiment*, History> histories_;
+  std::set<const RecordedExperiment*> just_ended_;  ///< With nothing but endings in the log since.
+  /// The latest line's time, and the time of frame 0 by that line.
+  std::optional<std::pair<double, double>> card_clock_;
 };
 
 }  // namespace syrinx

@@ -3,125 +3,105 @@
 #include <fmt/format.h>
 
 #include <cmath>
-#include <nlohmann/json.hpp>
 
-#include "analysis/report/pitch_course.hpp"
+#include "server/disk/disk.hpp"
 
 namespace syrinx {
 namespace {
 
-/// Null is as good as absent.
-bool has(const LogLine& table, const std::string& key) {
-  return !table.value(key, LogLine()).is_null();
+const char* describe_playback(const VoiceSettings& settings) {
+  if (direct_gain(settings.alteration()) == 0) return "The bird's song was not played back to it.";
+  if (settings.is_direct()) return "The bird's own sound was played back to it.";
+  return "A synthetic copy of the song was played back to the bird.";
 }
 
-std::string text_of(const LogLine& value) {
-  if (value.is_number()) return fmt::format("{:g}", value.get<double>());
-  return value.is_string() ? value.get<std::string>() : value.dump();
-}
-
-const char* describe_playback(const LogLine& settings) {
-  if (settings.value("mute", "") == "both") return ". The bird's song was not played back to it.";
-  if (settings.value("path", "") == "direct")
-    return ". The bird's own sound was played back to it.";
-  return ". A synthetic copy of the song was played back to the bird.";
-}
-
-std::string describe_target(const LogLine& trigger) {
-  if (trigger.value("on", "song") == "osc") return "A trial began at each trigger message.";
-  std::string text = has(trigger, "label") ? "The target was syllable " + text_of(trigger["label"])
-                                           : "The target was any syllable";
-  if (const auto after = trigger.value("after", std::vector<std::string>()); !after.empty())
-    text += fmt::format(", after {}", fmt::join(after, " "));
-  if (has(trigger, "repeat")) text += ", at repeat " + text_of(trigger["repeat"]);
-  if (has(trigger, "syllable")) text += ", at place " + text_of(trigger["syllable"]) + " of a bout";
-  if (has(trigger, "pitch_to_ms"))
-    text += fmt::format(", with its pitch measured from {} to {} ms after its onset",
-                        text_of(trigger.at("pitch_from_ms")), text_of(trigger["pitch_to_ms"]));
-  else if (has(trigger, "after_onset_ms"))
-    text += fmt::format(", judged {} ms after its onset", text_of(trigger["after_onset_ms"]));
-  if (has(trigger, "max_hz"))
-    text += fmt::format(", between {} and {} Hz", text_of(trigger.at("min_hz")),
-                        text_of(trigger["max_hz"]));
-  for (const char* side : {"above", "below"}) {
-    if (const std::string key = fmt::format("pitch_{}_hz", side); has(trigger, key))
-      text += fmt::format(". A trial began if the pitch was {} {} Hz", side, text_of(trigger[key]));
-    if (const std::string key = fmt::format("pitch_{}_percentile", side); has(trigger, key))
-      text +=
-          fmt::format(". A trial began if the pitch was {} percentile {} of the last {} renditions",
-                      side, text_of(trigger[key]), text_of(trigger.at("window")));
+std::string describe_target(const Trigger& trigger) {
+  if (trigger.by_osc) return "A trial began at each trigger message.";
+  std::string text = trigger.label.empty() ? "The target was any syllable"
+                                           : "The target was syllable " + trigger.label;
+  if (!trigger.after.empty()) text += fmt::format(", after {}", fmt::join(trigger.after, " "));
+  if (trigger.repeat) text += fmt::format(", at repeat {}", *trigger.repeat);
+  if (trigger.syllable) text += fmt::format(", at place {} of a bout", *trigger.syllable);
+  if (trigger.pitch_span)
+    text += fmt::format(", with its pitch measured from {:g} to {:g} ms after its onset",
+                        trigger.pitch_span->from_ms, trigger.pitch_span->to_ms);
+  else if (trigger.judged_ms)
+    text += fmt::format(", judged {:g} ms after its onset", *trigger.judged_ms);
+  if (std::isfinite(trigger.band.max_hz))
+    text += fmt::format(", between {:g} and {:g} Hz", trigger.band.min_hz, trigger.band.max_hz);
+  else if (trigger.band.min_hz > 0)
+    text += fmt::format(", above {:g} Hz", trigger.band.min_hz);
+  if (const auto& rule = trigger.pitch) {
+    text += fmt::format(". A trial began if the pitch was {} ", rule->above ? "above" : "below");
+    text += rule->is_percentile ? fmt::format("percentile {:g} of the last {} renditions",
+                                              rule->value, trigger.window)
+                                : fmt::format("{:g} Hz", rule->value);
+    if (rule->one_way)
+      text += ", a threshold that moved back during training by no more than its sampling error";
   }
-  if (has(trigger, "threshold_moves")) text += ", a threshold that never moved back";
   return text + '.';
 }
 
-std::string describe_alteration(const LogLine& alteration) {
-  std::vector<std::string> parts;
-  for (const auto& [key, value] : alteration.items()) {
-    if (key == "mask_rms")
-      parts.push_back(
-          fmt::format("noise at {:.1f} dBFS RMS", 20 * std::log10(value.get<double>())));
-    else if (key == "shift_cents")
-      parts.push_back(fmt::format("a pitch shift of {:+g} cents", value.get<double>()));
-    else if (key == "delay_ms")
-      parts.push_back(fmt::format("a delay of {} ms", text_of(value)));
-    else if (key == "stimuli")
-      parts.push_back(fmt::format("a recorded sound, from a set of {}", value.size()));
-    else
-      parts.push_back(fmt::format("{} = {}", key, text_of(value)));
-  }
-  return parts.empty() ? "nothing" : fmt::to_string(fmt::join(parts, " with "));
-}
-
-std::string describe_trials(const LogLine& experiment) {
+std::string describe_trials(const ExperimentConfig& experiment) {
   std::vector<std::string> alterations;
-  for (const LogLine& each : experiment.at("alterations"))
-    alterations.push_back(describe_alteration(each));
-  std::vector<std::string> phases;
-  for (const LogLine& phase : experiment.at("phases")) {
-    std::string& text = phases.emplace_back(text_of(phase.at("kind")));
-    if (has(phase, "trials")) text += fmt::format(" ({} trials)", text_of(phase["trials"]));
-    if (has(phase, "seconds"))
-      text += fmt::format(" ({:.3g} hours)", phase["seconds"].get<double>() / 3600);
+  for (std::size_t i = 0; i < experiment.alterations.size(); ++i) {
+    const auto stimuli = experiment.stimuli_of.find(i);
+    alterations.push_back(
+        alteration_words(experiment.alterations[i],
+                         stimuli != experiment.stimuli_of.end() ? stimuli->second.size() : 0));
   }
+  std::vector<std::string> phases;
+  for (const Phase& phase : experiment.phases) {
+    std::string& text = phases.emplace_back(name_of(phase.kind));
+    if (phase.trials) text += fmt::format(" ({} trials)", *phase.trials);
+    if (phase.seconds) text += fmt::format(" ({:.3g} hours)", *phase.seconds / 3600);
+  }
+  using enum ExperimentConfig::Until;
+  std::string length = fmt::format("for {:g} ms", experiment.duration_ms);
+  if (experiment.until != duration)
+    length = experiment.until == bout ? "to the end of the bout" : "to the end of the syllable";
+  if (!experiment.start_voice.empty()) length += ", and started voice " + experiment.start_voice;
   return fmt::format(
       "A trial applied {}, {}. Of the trials, {:g}% were drawn at random (seed {}) as catch "
-      "trials, "
-      "which altered nothing. The phases were: {}.",
-      fmt::join(alterations, ", or at random "),
-      has(experiment, "until") ? "to the end of the " + text_of(experiment["until"])
-                               : "for " + text_of(experiment.at("duration_ms")) + " ms",
-      100 * experiment.at("catch_share").get<double>(), experiment.at("seed").dump(),
-      fmt::join(phases, ", "));
+      "trials, which altered nothing. The phases were: {}.",
+      fmt::join(alterations, ", or at random "), length, 100 * experiment.catch_share,
+      experiment.seed, fmt::join(phases, ", "));
 }
 
 }  // namespace
 
-std::string methods_paragraph(const LogLine& setup) {
-  if (!has(setup, "experiment")) return "The record does not say how this experiment was set up.";
-  const LogLine& daemon = setup.at("daemon");
-  const LogLine& experiment = setup.at("experiment");
+std::string alteration_words(const Alteration& alteration, std::size_t stimuli) {
+  std::vector<std::string> parts;
+  for (const AlterationField& each : alteration_fields()) {
+    const double value = alteration.*each.field;
+    if (value != 0)
+      parts.push_back(
+          fmt::format(fmt::runtime(each.words), each.is_level ? 20 * std::log10(value) : value));
+  }
+  if (stimuli > 0)
+    parts.push_back(stimuli == 1 ? "a recorded sound"
+                                 : fmt::format("a recorded sound, from a set of {}", stimuli));
+  return parts.empty() ? "nothing" : fmt::to_string(fmt::join(parts, " with "));
+}
+
+std::string methods_paragraph(const RecordedExperiment& experiment) {
+  const ExperimentConfig& design = *experiment.setup.experiment;
   std::string text = fmt::format("Feedback was controlled by Syrinx {}, at {} Hz",
-                                 daemon.value("version", ""), text_of(daemon.at("rate")));
-  if (has(daemon, "block")) text += " in periods of " + text_of(daemon["block"]) + " frames";
-  text += describe_playback(setup.at("settings"));
-  if (has(experiment, "detector"))
+                                 experiment.daemon.version, experiment.setup.rate);
+  if (experiment.daemon.block > 0)
+    text += fmt::format(" in periods of {} frames", experiment.daemon.block);
+  text += fmt::format(". {}", describe_playback(*experiment.setup.settings));
+  if (const KeptFile* detector = design.detector_file.get())
     text +=
         fmt::format(" Syllables were recognised in real time by a neural network ({}, SHA-256 {}).",
-                    Path(text_of(experiment["detector"].at("file"))).filename().string(),
-                    text_of(experiment["detector"].at("sha256")).substr(0, 12));
-  for (const LogLine& trigger :
-       experiment.value("triggers", LogLine::array({experiment.at("trigger")})))
-    text += ' ' + describe_target(trigger);
+                    Path(detector->name).filename().string(), detector->sha256.substr(0, 12));
+  for (const Trigger& trigger : design.triggers) text += ' ' + describe_target(trigger);
   return fmt::format(
-      "{} {} A bout ended after {} ms with no syllable. Pitch is given as each day's mean, in "
-      "cents "
-      "from the mean of the baseline days, without renditions over {:g} cents from their day's "
-      "median. Its 95% intervals use Student's t, with the larger of the variance between bouts "
-      "and "
-      "the pooled variance of the days about a straight line through each phase.",
-      text, describe_trials(experiment), text_of(experiment.at("trigger").at("bout_gap_ms")),
-      furthest_pitch_cents);
+      "{} {} A bout ended after {:g} ms of silence. Pitch is given as each day's mean, in cents "
+      "from the baseline, over the renditions that kept to the baseline's steady notes. Its 95% "
+      "intervals allow for the scatter of renditions, bouts and days, and for a slow drift, as "
+      "estimated by restricted likelihood about each phase's trend.",
+      text, describe_trials(design), design.triggers.front().bout_gap_ms);
 }
 
 }  // namespace syrinx

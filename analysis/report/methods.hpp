@@ -3,11 +3,14 @@
 
 #include <string>
 
-#include "server/record/log_line.hpp"
+#include "analysis/report/experiment_identity.hpp"
 
 namespace syrinx {
 
-/// From what `Caveats::setup_of` gives.
-std::string methods_paragraph(const LogLine& setup);
+/// As it was last set up.
+std::string methods_paragraph(const RecordedExperiment& experiment);
+
+/// With a recorded sound from a set of so many, if any.
+std::string alteration_words(const Alteration& alteration, std::size_t stimuli);
 
 }  // namespace syrinx

@@ -1,166 +1,255 @@
 #include "analysis/report/pitch_course.hpp"
 
-#include <array>
-#include <cmath>
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
 
 #include "analysis/measure/statistics.hpp"
+#include "analysis/report/day_model.hpp"
+#include "analysis/report/pitch_notes.hpp"
 
 namespace syrinx {
 namespace {
 
-using Points = std::vector<PitchCourse::Point>;
+using Groups = PitchSamples::Groups;
 
-double day_number(const PitchCourse::Point& point) {
-  return static_cast<double>(point.day.time_since_epoch().count());
+/// Of a kind's renditions in the baseline, so many must keep to its notes.
+constexpr double least_steady_share = 0.4, least_mixed_share = 0.1;
+
+/// A day with fewer does not count: under 3, or under both 20 and a quarter of the usual.
+double fewest_for_a_day(const Groups& groups) {
+  std::vector<std::size_t> sizes;
+  for (const auto& [key, group] : groups) sizes.push_back(group.cents.size());
+  return std::clamp(quantile(sizes, 0.75) / 4, 3.0, 20.0);
 }
 
-Estimate within(double mean, double variance, std::size_t freedom) {
-  const double reach = t_95(freedom) * std::sqrt(variance);
-  return {mean, mean - reach, mean + reach};
+/// The days of the opening baseline that count, or else the first day that does.
+std::set<Groups::key_type> baseline_of(const Groups& groups) {
+  const double fewest = fewest_for_a_day(groups);
+  std::set<Groups::key_type> days;
+  for (const auto& [key, group] : groups) {
+    if (static_cast<double>(group.cents.size()) < fewest) continue;
+    if (!days.empty() &&
+        (key.second != days.begin()->second || key.second.kind != PhaseKind::baseline))
+      break;
+    days.insert(key);
+  }
+  return days;
 }
 
-/// By least squares, through the days of one phase. A baseline is level.
-struct Trend {
-  explicit Trend(const Points& days) : is_level(days.front().is_baseline || days.size() == 1) {
-    const auto count = static_cast<double>(days.size());
-    double mean_day = 0;
-    double mean_cents = 0;
-    for (const PitchCourse::Point& each : days) {
-      mean_day += day_number(each) / count;
-      mean_cents += each.cents.mean / count;
+/// The scatter of renditions within bouts, and of bouts within days, over all days.
+class Scatter {
+ public:
+  struct Bout {
+    double sum = 0, squares = 0, count = 0;
+  };
+  using Bouts = std::map<std::uint32_t, Bout>;
+
+  /// Returns the share of a bout's variance that this day's mean has.
+  double add_day(const Bouts& bouts, double mean, double count) {
+    double count_squares = 0;
+    for (const auto& [number, bout] : bouts) {
+      within_ += bout.squares - bout.sum * bout.sum / bout.count;
+      between_ += bout.count * std::pow(bout.sum / bout.count - mean, 2);
+      count_squares += bout.count * bout.count;
     }
-    for (const PitchCourse::Point& each : days) {
-      spread += std::pow(day_number(each) - mean_day, 2);
-      slope += (day_number(each) - mean_day) * (each.cents.mean - mean_cents);
-    }
-    slope = is_level ? 0 : slope / spread;
-    for (const PitchCourse::Point& each : days)
-      squares += std::pow(each.cents.mean - mean_cents - slope * (day_number(each) - mean_day), 2);
-    freedom = days.size() - (is_level ? 1 : 2);
+    within_freedom_ += count - static_cast<double>(bouts.size());
+    bout_freedom += static_cast<double>(bouts.size()) - 1;
+    bout_weight_ += count - count_squares / count;
+    return count_squares / (count * count);
   }
 
-  bool is_level;
-  double slope = 0, spread = 0, squares = 0;
-  std::size_t freedom = 0;
+  [[nodiscard]] double of_a_mean(double count, double bout_share) const {
+    const double of_rendition = within_freedom_ > 0 ? within_ / within_freedom_ : 0;
+    const double of_bout =
+        bout_freedom > 0 ? std::max(between_ - bout_freedom * of_rendition, 0.0) / bout_weight_ : 0;
+    return of_rendition / count + bout_share * of_bout;
+  }
+
+  double bout_freedom = 0;
+
+ private:
+  double within_ = 0, between_ = 0, within_freedom_ = 0, bout_weight_ = 0;
 };
 
-/// A day that two phases share counts once, for the one with more of its renditions.
-std::map<ExperimentPhase, Trend> trends_of(const Points& points) {
-  std::map<std::chrono::sys_days, const PitchCourse::Point*> fullest;
-  for (const PitchCourse::Point& point : points) {
-    const PitchCourse::Point*& kept = fullest[point.day];
-    if (kept == nullptr || kept->renditions < point.renditions) kept = &point;
+class CourseFit {
+ public:
+  CourseFit(const Groups& groups, const PitchNotes& notes, double steady_share, PitchCourse& course)
+      : notes_(notes), course_(course) {
+    const std::set<Groups::key_type> baseline = baseline_of(groups);
+    const double fewest = fewest_for_a_day(groups);
+    for (const auto& [key, group] : groups) {
+      PitchCourse::Point& point = course.points.emplace_back(
+          PitchCourse::Point{key.first, key.second, baseline.contains(key)});
+      add_day(group, fewest, point.is_baseline ? 0 : steady_share / 2, point);
+    }
   }
-  std::map<ExperimentPhase, Points> days;
-  for (const auto& [day, point] : fullest) days[point->phase].push_back(*point);
-  std::map<ExperimentPhase, Trend> trends;
-  for (const auto& [phase, own] : days) trends.emplace(phase, Trend(own));
-  return trends;
-}
 
-/// The variance of a day's mean about its trend, and its degrees of freedom.
-std::pair<double, std::size_t> pooled(const std::map<ExperimentPhase, Trend>& trends) {
-  double squares = 0;
-  std::size_t freedom = 0;
-  for (const auto& [phase, trend] : trends) {
-    squares += trend.squares;
-    freedom += trend.freedom;
+  void estimate() {
+    for (std::size_t i = 0; i < days_.size(); ++i)
+      days_[i].variance = scatter_.of_a_mean(
+          static_cast<double>(course_.points[counted_[i]].renditions), shares_[i]);
+    const DayModel model(days_);
+    course_.knows_wander = model.knows_wander();
+    const auto estimate_of = [&](const std::vector<double>& weights) {
+      if (model.knows_wander()) return model.estimate(weights);
+      return Estimate::within(model.sum(weights), model.sampling_variance(weights),
+                              scatter_.bout_freedom);
+    };
+    const std::vector<double> baseline = model.baseline();
+    for (const PitchNotes::Note& note : notes_.notes())
+      course_.notes_hz.push_back(std::exp2((note.cents + model.sum(baseline)) / 1200));
+
+    const bool is_one_day = std::ranges::count_if(days_, &DayMean::is_baseline) == 1;
+    std::map<ExperimentPhase, int> days_of_phase;
+    for (std::size_t i = 0; i < days_.size(); ++i) {
+      PitchCourse::Point& point = course_.points[counted_[i]];
+      std::vector<double> weights = baseline;
+      for (double& weight : weights) weight = -weight;
+      weights[i] += 1;
+      point.cents = point.is_baseline && is_one_day ? Estimate{0} : estimate_of(weights);
+      if (point.phase.kind != PhaseKind::baseline) ++days_of_phase[point.phase];
+    }
+    for (const auto& [phase, days] : days_of_phase) {
+      if (days > 1) course_.drifts.push_back({phase, model.estimate(model.slope(phase.number))});
+    }
   }
-  return {freedom > 0 ? squares / static_cast<double>(freedom) : 0, freedom};
-}
+
+  [[nodiscard]] bool has_baseline() const {
+    return std::ranges::any_of(days_, &DayMean::is_baseline);
+  }
+
+ private:
+  void add_day(const PitchSamples::Group& group, double fewest, double least_share,
+               PitchCourse::Point& point) {
+    const double shift = notes_.shift_of(group.cents, shift_);
+    Scatter::Bouts bouts;
+    double total = 0;
+    for (std::size_t i = 0; i < group.cents.size(); ++i) {
+      const std::optional<double> away = notes_.departure(group.cents[i], shift);
+      if (!away) continue;
+      Scatter::Bout& bout = bouts[group.places[i].bout];
+      bout = {bout.sum + *away, bout.squares + *away * *away, bout.count + 1};
+      total += *away;
+      ++point.renditions;
+    }
+    const std::size_t all = group.cents.size() + group.unpitched;
+    const auto count = static_cast<double>(point.renditions);
+    point.left_out = all - point.renditions;
+    point.bouts = bouts.size();
+    if (static_cast<double>(group.cents.size()) < fewest)
+      point.why_none = "too few renditions with a pitch";
+    else if (count < std::max(least_share * static_cast<double>(all), 3.0))
+      point.why_none = "its pitches no longer keep to the baseline's notes";
+    if (!point.why_none.empty()) return;
+
+    shift_ = total / count;
+    counted_.push_back(course_.points.size() - 1);
+    shares_.push_back(scatter_.add_day(bouts, shift_, count));
+    days_.push_back({static_cast<double>(point.day - Date()), point.phase.number,
+                     point.is_baseline && point.phase.kind == PhaseKind::baseline,
+                     point.is_baseline, shift_, 0});
+    for (std::size_t i = 0; i < group.cents.size(); ++i) {
+      const std::optional<double> away = notes_.departure(group.cents[i], shift);
+      if (!away || group.places[i].trial == 0) continue;
+      auto& [sum, renditions] = course_.in_trials[group.places[i].trial];
+      sum += *away - shift_;
+      ++renditions;
+    }
+  }
+
+  const PitchNotes& notes_;
+  PitchCourse& course_;
+  double shift_ = 0;  ///< Of the last day that counted.
+  Scatter scatter_;
+  // For each day that counts.
+  std::vector<DayMean> days_;
+  std::vector<std::size_t> counted_;
+  std::vector<double> shares_;
+};
 
 }  // namespace
 
-/// From tables, and past them by Fisher's expansion, which is within 0.002.
-double t_95(std::size_t freedom) {
-  constexpr std::array<double, 9> table{NAN,   12.706, 4.303, 3.182, 2.776,
-                                        2.571, 2.447,  2.365, 2.306};
-  if (freedom < table.size()) return table[freedom];
-  const auto n = static_cast<double>(freedom);
-  return 1.95996 + (2.37227 + (2.8225 + 2.556 / n) / n) / n;
+void PitchSamples::add(Date day, ExperimentPhase phase, const Sample& sample) {
+  if (phase.kind == PhaseKind::unknown) return;
+  Group& group = groups_[{day, phase}];
+  if (!std::isfinite(sample.hz) || sample.hz <= 1) {
+    ++group.unpitched;
+    return;
+  }
+  group.cents.push_back(static_cast<float>(1200 * std::log2(sample.hz)));
+  group.places.push_back({static_cast<std::uint32_t>(sample.bout),
+                          static_cast<std::uint32_t>(sample.trial), sample.is_catch});
 }
 
-void PitchSamples::add(const Rendition& rendition) {
-  if (!(rendition.pitch_hz > 0)) return;
-  auto group = std::ranges::find_if(groups_.rbegin(), groups_.rend(), [&](const Group& each) {
-    return each.day == rendition.time.local_day && each.phase == rendition.phase;
-  });
-  if (group == groups_.rend()) {
-    groups_.push_back({rendition.time.local_day, rendition.phase});
-    group = groups_.rbegin();
+PitchSamples PitchSamples::catch_trials() const {
+  PitchSamples caught;
+  if (groups_.empty()) return caught;
+  const std::set<Groups::key_type> baseline = baseline_of(groups_);
+  for (const auto& [key, group] : groups_) {
+    if (baseline.contains(key)) caught.groups_[key] = group;
+    if (baseline.empty() || key <= *baseline.rbegin()) continue;
+    for (std::size_t i = 0; i < group.cents.size(); ++i) {
+      if (!group.places[i].is_catch) continue;
+      caught.groups_[key].cents.push_back(group.cents[i]);
+      caught.groups_[key].places.push_back(group.places[i]);
+    }
   }
-  group->samples.push_back(
-      {static_cast<float>(rendition.pitch_hz), static_cast<std::uint32_t>(rendition.bout)});
+  return caught;
 }
 
-std::pair<PitchCourse::Point, double> PitchSamples::summarise(const Group& group) {
-  std::vector<double> cents;
-  cents.reserve(group.samples.size());
-  for (const Sample sample : group.samples) cents.push_back(1200 * std::log2(double{sample.hz}));
-  const double median = quantile(cents, 0.5);
-  PitchCourse::Point point{group.day, group.phase};
-  std::map<std::uint32_t, std::pair<double, double>> bouts;  // Each one's sum and count.
-  double total = 0;
-  for (std::size_t i = 0; i < cents.size(); ++i) {
-    if (std::abs(cents[i] - median) > furthest_pitch_cents) continue;
-    auto& [sum, count] = bouts[group.samples[i].bout];
-    sum += cents[i];
-    ++count;
-    total += cents[i];
-    ++point.renditions;
+PitchCourse PitchSamples::course(bool mixed) const {
+  if (std::ranges::all_of(groups_, [](const auto& each) { return each.second.cents.empty(); }))
+    return {"No rendition had a steady pitch that was measured."};
+  const std::set<Groups::key_type> baseline = baseline_of(groups_);
+  if (baseline.empty()) return {"No day has enough renditions with a pitch."};
+  std::vector<float> cents;
+  std::size_t all = 0;
+  for (const Groups::key_type& key : baseline) {
+    const Group& group = groups_.at(key);
+    cents.insert(cents.end(), group.cents.begin(), group.cents.end());
+    all += group.cents.size() + group.unpitched;
   }
-  point.left_out = cents.size() - point.renditions;
-  point.bouts = bouts.size();
-  const auto kept = static_cast<double>(point.renditions);
-  point.cents.mean = total / kept;
-  double squares = 0;
-  for (const auto& [number, bout] : bouts)
-    squares += std::pow((bout.first - bout.second * point.cents.mean) / kept, 2);
-  const auto count = static_cast<double>(point.bouts);
-  return {point, point.bouts > 1 ? squares * count / (count - 1) : NAN};
-}
-
-PitchCourse PitchSamples::course() const {
-  PitchCourse course;
-  if (groups_.empty()) return course;
-  std::vector<double> variances;
-  bool in_baseline = true;
-  for (const Group& group : groups_) {
-    auto [point, variance] = summarise(group);
-    point.is_baseline = in_baseline = in_baseline && group.phase.kind == "baseline";
-    course.points.push_back(point);
-    variances.push_back(variance);
-  }
-  const std::map<ExperimentPhase, Trend> trends = trends_of(course.points);
-  const auto [day_variance, day_freedom] = pooled(trends);
-  if (day_freedom > 0) {
-    course.day_deviation_cents = std::sqrt(day_variance);
-    for (double& variance : variances) variance = std::fmax(variance, day_variance);
-  }
-  for (const auto& [phase, trend] : trends) {
-    if (!trend.is_level)
-      course.drifts.push_back(
-          {phase, within(trend.slope, day_variance / trend.spread, day_freedom)});
-  }
-
-  course.has_baseline_phase = course.points.front().is_baseline;
-  course.points.front().is_baseline = true;
-  const auto days = std::ranges::count_if(course.points, &PitchCourse::Point::is_baseline);
-  double baseline = 0;
-  double baseline_variance = 0;
-  for (std::ptrdiff_t i = 0; i < days; ++i) {
-    baseline += course.points[i].cents.mean / static_cast<double>(days);
-    baseline_variance += variances[i] / static_cast<double>(days * days);
-  }
-  course.baseline_hz = std::exp2(baseline / 1200);
-  const std::size_t baseline_bouts = course.points.front().bouts;
-  for (std::size_t i = 0; i < course.points.size(); ++i) {
-    PitchCourse::Point& point = course.points[i];
-    point.cents = within(point.cents.mean - baseline,
-                         variances[i] + (point.is_baseline ? 0 : baseline_variance),
-                         day_freedom > 0 ? day_freedom : std::min(point.bouts, baseline_bouts) - 1);
-  }
+  const PitchNotes notes(cents);
+  const double share = static_cast<double>(notes.held()) / static_cast<double>(all);
+  PitchCourse course{.has_baseline_phase = baseline.begin()->second.kind == PhaseKind::baseline};
+  CourseFit fit(groups_, notes, share, course);
+  if (share < (mixed ? least_mixed_share : least_steady_share) || !fit.has_baseline())
+    return {fmt::format(
+        "It has no steady pitch: in the baseline, only {} of {} renditions keep to any note.",
+        notes.held(), all)};
+  fit.estimate();
   return course;
+}
+
+const PitchCourse::Point* PitchCourse::last() const {
+  const auto found = std::find_if(points.rbegin(), points.rend(),
+                                  [](const Point& point) { return point.why_none.empty(); });
+  return found != points.rend() ? &*found : nullptr;
+}
+
+std::string PitchCourse::text() const {
+  if (!why_none.empty()) return why_none;
+  std::string text =
+      fmt::format("The baseline {} {:.1f} Hz{}.", notes_hz.size() == 1 ? "is" : "has notes at",
+                  fmt::join(notes_hz, ", "),
+                  has_baseline_phase ? "" : ", from the first day, for want of a baseline phase");
+  const Point& latest = *last();
+  if (latest.is_baseline) return text + " No later day has a pitch to compare with it.";
+  text += fmt::format(" On {} the pitch stood at {}.", date_text(latest.day),
+                      latest.cents.text("cents"));
+  for (const auto& [phase, cents_a_day] : drifts)
+    text += fmt::format(" In phase {}, {}, it moved by {}.", phase.number, name_of(phase.kind),
+                        cents_a_day.text("cents a day"));
+  if (!knows_wander && latest.cents.has_interval())
+    text +=
+        " There are too few days to tell how the pitch wanders between days, so the intervals "
+        "allow for bouts alone.";
+  if (const auto count =
+          std::ranges::count_if(points, [](const Point& point) { return !point.why_none.empty(); }))
+    text += fmt::format(" The table says why {} of its rows have no pitch.", count);
+  return text;
 }
 
 }  // namespace syrinx

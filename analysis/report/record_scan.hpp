@@ -1,80 +1,93 @@
-// Reads any number of records in the order of time, and joins their lines into renditions and
-// trials. It keeps no more than one of each for a voice.
+// Reads any number of records in the order of time, and gives each rendition and trial its
+// experiment, its local time and its sound. It keeps no more than one trial for a run.
 #pragma once
 
-#include <chrono>
 #include <span>
 
+#include "analysis/record/record_folders.hpp"
+#include "analysis/report/experiment_identity.hpp"
 #include "analysis/report/sound_index.hpp"
-#include "server/experiment/alteration.hpp"
 
 namespace syrinx {
 
-/// A line's `time`, and how this computer's time zone has it.
-struct LogTime {
-  /// Throws BadInput.
-  static LogTime parse(const std::string& utc);
-  /// As 2026-03-01T08:30:00.000+01:00.
-  [[nodiscard]] std::string local_text() const;
-
-  std::string utc;
-  double seconds = 0;  ///< Since 1970.
-  int offset_s = 0;    ///< Of local time.
-  std::chrono::sys_days local_day{};
-};
-
-struct ExperimentPhase {
-  auto operator<=>(const ExperimentPhase&) const = default;
-
-  int number = 0;
-  std::string kind{};
-};
-
-/// A syllable that was measured, or the moment at which a trial began.
-struct Rendition {
-  LogTime time;
-  std::string bird, label;  ///< The label is empty with no detector.
-  ExperimentPhase phase;
-  std::int64_t bout = 0;  ///< Counted over all of the bird's records; 0 outside song.
-  int syllable = 0;
-  int trigger = 0;                        ///< The one whose target it is, counting from 1; or 0.
-  double pitch_hz = 0, threshold_hz = 0;  ///< 0 if there is none.
-  bool met = false;
-  double onset_s = 0;  ///< From `time`, so at most 0. It is 0 with no detector.
+struct ScannedPlace {
+  const RecordedExperiment* experiment = nullptr;
+  LocalTime time{};
+  std::int64_t bout = 0;               ///< Counted over all of the bird's records; 0 outside song.
+  std::optional<Position> position{};  ///< The sender's.
   std::optional<SoundPlace> sung{}, heard{};  ///< At `time`.
-
-  std::int64_t trial = 0;  ///< Or 0 if it began none.
-  bool is_catch = false, is_hit = false;
-  double strength = 0;
-  Alteration applied{};
-  std::string stimulus{};
 };
 
-struct Trial {
-  Rendition start;
+struct ScannedTrial : ScannedPlace {
+  /// Of the rendition that began it.
+  struct Start {
+    int trigger = 1;
+    bool met = true;
+    double onset_s = 0;
+  };
+
+  event::Trial trial{};
+  std::int64_t serial = 0;          ///< Tells it from every other in the scan.
   std::optional<double> seconds{};  ///< Empty if the record ends first.
-  double stimulus_s = 0, limited_db = 0;
+  double limited_db = 0;
+  Start start{};
 };
+
+struct ScannedRendition : ScannedPlace {
+  event::Rendition rendition{};
+  double onset_s = 0;  ///< From `time`, so at most 0.
+  double run_s = 0;    ///< Its onset, on its run's own clock.
+  // These are null if there is none, and good only during the call that gives them.
+  const ScannedTrial* began = nullptr;   ///< The trial that it began.
+  const ScannedTrial* within = nullptr;  ///< The one that ran at its onset.
+};
+
+struct ScannedRun {
+  std::string voice;
+  event::RunSetup setup;
+  VoiceSettings settings;  ///< Those in force.
+  const RecordedExperiment* experiment = nullptr;
+};
+using ScannedRuns = std::map<RunId, ScannedRun>;
 
 class RecordListener {
  public:
   virtual ~RecordListener() = default;
 
-  /// Every line that is not of a rendition, a trial or a file.
-  virtual void on_line(const LogLine& /*line*/) {}
-  virtual void on_rendition(const Rendition& /*rendition*/) {}
-  virtual void on_trial(const Trial& /*trial*/) {}
-  /// `last` is the time of its last line.
-  virtual void on_record_end(const Path& /*record*/, const LogTime& /*last*/) {}
+  /// Every line, ahead of what it does to the runs.
+  virtual void on_line(const LogLine& /*line*/, const LocalTime& /*time*/,
+                       const ScannedRuns& /*runs*/) {}
+  /// A run has been found to belong to its experiment.
+  virtual void on_joined(const ScannedRun& /*run*/, const LocalTime& /*time*/) {}
+  virtual void on_rendition(const ScannedRendition& /*sung*/) {}
+  virtual void on_trial(const ScannedTrial& /*trial*/) {}
+  /// With the runs that had not ended, and the time of its last line.
+  virtual void on_record_end(const ScannedRuns& /*runs*/, const LocalTime& /*last*/) {}
 };
 
-/// The records in those folders, oldest first, and each once even if it was copied. Throws
-/// BadInput.
-std::vector<Path> records_by_time(std::span<const std::string> folders,
-                                  std::vector<std::string>& damage);
+/// It must outlive all that it has told.
+class RecordScan {
+ public:
+  /// Throws BadInput if the time zone is unknown.
+  explicit RecordScan(std::vector<std::string>& damage) : damage_(damage), zone_(local_zone()) {}
 
-/// A record that grows is read as it stood. Throws BadInput.
-void scan_records(std::span<const Path> records, std::span<RecordListener* const> listeners,
-                  std::vector<std::string>& damage);
+  /// Throws BadInput.
+  void read(std::span<const RecordFiles> records, std::span<RecordListener* const> listeners);
+
+  [[nodiscard]] const ExperimentList& experiments() const { return experiments_; }
+  [[nodiscard]] std::string zone_name() const {
+    return zone_.name() == "localtime" ? "the computer that made it" : zone_.name();
+  }
+
+ private:
+  class OneRecord;
+
+  std::vector<std::string>& damage_;
+  cctz::time_zone zone_;
+  BorrowedTexts texts_;
+  ExperimentList experiments_;
+  std::map<std::string, std::int64_t> bouts_;  ///< Each bird's so far.
+  std::int64_t trials_ = 0;
+};
 
 }  // namespace syrinx

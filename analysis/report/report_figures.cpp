@@ -13,13 +13,15 @@ namespace syrinx {
 namespace {
 
 constexpr Colour grey = 0x777777, blue = 0x0072B2, red = 0xD55E00, green = 0x009E73;
-constexpr int figure_width = 960, figure_height = 380;
-constexpr Box plot_box{115, 15, 660, 290};
+constexpr int figure_width = 960, figure_height = 415;
+constexpr Box plot_box{115, 50, 660, 290};
 
-Panel day_panel(Canvas& canvas, const BirdSummary& bird, Axis y) {
+Panel day_panel(const std::string& title, Canvas& canvas, const ExperimentSummary& summary,
+                Axis y) {
+  canvas.text({plot_box.left, 20}, title, {.size = 20, .bold = true});
   const Panel panel(canvas, plot_box,
-                    {fmt::format("Day (1 is {})", date_text(bird.days.begin()->first)), 0.4,
-                     bird.number_of(bird.days.rbegin()->first) + 0.6, 1},
+                    {fmt::format("Day (1 is {})", date_text(summary.days.begin()->first)), 0.4,
+                     summary.number_of(summary.days.rbegin()->first) + 0.6, 1},
                     std::move(y));
   panel.draw_grid();
   panel.draw_axes(true);
@@ -27,9 +29,10 @@ Panel day_panel(Canvas& canvas, const BirdSummary& bird, Axis y) {
 }
 
 /// Each as dots that are joined up.
-std::string curves_figure(const BirdSummary& bird, Axis y, std::vector<Curve> curves) {
+std::string curves_figure(const std::string& title, const ExperimentSummary& summary, Axis y,
+                          std::vector<Curve> curves) {
   Canvas canvas(figure_width, figure_height, Canvas::Medium::vectors);
-  const Panel panel = day_panel(canvas, bird, std::move(y));
+  const Panel panel = day_panel(title, canvas, summary, std::move(y));
   panel.draw(curves);
   for (Curve& curve : curves) curve = {"", curve.colour, curve.points, true, 9};
   panel.draw(curves);
@@ -38,32 +41,33 @@ std::string curves_figure(const BirdSummary& bird, Axis y, std::vector<Curve> cu
 
 /// Empty if every day has none.
 template <class Count>
-std::string bars_figure(const BirdSummary& bird, const char* label,
-                        Count BirdSummary::Day::* field) {
+std::string bars_figure(const std::string& title, const ExperimentSummary& summary,
+                        const char* label, Count ExperimentSummary::Day::* field) {
   double most = 0;
-  for (const auto& [date, day] : bird.days) most = std::max(most, static_cast<double>(day.*field));
+  for (const auto& [date, day] : summary.days)
+    most = std::max(most, static_cast<double>(day.*field));
   if (most == 0) return {};
   Canvas canvas(figure_width, figure_height, Canvas::Medium::vectors);
-  const Panel panel = day_panel(canvas, bird, {label, 0, 1.1 * most});
-  for (const auto& [date, day] : bird.days)
-    panel.draw_bar(bird.number_of(date) - 0.35, bird.number_of(date) + 0.35,
+  const Panel panel = day_panel(title, canvas, summary, {label, 0, 1.1 * most});
+  for (const auto& [date, day] : summary.days)
+    panel.draw_bar(summary.number_of(date) - 0.35, summary.number_of(date) + 0.35,
                    static_cast<double>(day.*field), blue);
   return canvas.svg();
 }
 
 /// Points that share a day stand side by side.
 double place_of(const PitchCourse::Point& point, const PitchCourse& course,
-                const BirdSummary& bird) {
+                const ExperimentSummary& summary) {
   const auto first = std::ranges::find(course.points, point.day, &PitchCourse::Point::day);
   const auto count = std::ranges::count(course.points, point.day, &PitchCourse::Point::day);
   const double share = (static_cast<double>(&point - &*first) + 0.5) / static_cast<double>(count);
-  return bird.number_of(point.day) + 0.6 * (share - 0.5);
+  return summary.number_of(point.day) + 0.6 * (share - 0.5);
 }
 
-Colour colour_of(const std::string& phase) {
-  if (phase == "baseline") return grey;
-  if (phase == "washout") return blue;
-  return phase == "hold" ? red : green;
+Colour colour_of(PhaseKind phase) {
+  if (phase == PhaseKind::baseline) return grey;
+  if (phase == PhaseKind::washout) return blue;
+  return phase == PhaseKind::hold ? red : green;
 }
 
 constexpr double example_before_ms = 100, example_ms = 250;
@@ -86,78 +90,87 @@ void draw_example(Canvas& canvas, Box box, const SoundPlace& place) {
 
 }  // namespace
 
-std::string pitch_figure(const BirdSummary& bird, const PitchCourse& course) {
+std::string pitch_figure(const std::string& title, const ExperimentSummary& summary,
+                         const PitchCourse& course) {
   if (course.points.empty()) return {};
   std::vector<double> reach{0};
   std::vector<Curve> curves{
-      {"", grey, {{0.4, 0}, {bird.number_of(bird.days.rbegin()->first) + 0.6, 0}}, false, 1}};
+      {"", grey, {{0.4, 0}, {summary.number_of(summary.days.rbegin()->first) + 0.6, 0}}, false, 1}};
   std::vector<Curve> means;
   for (const PitchCourse::Point& point : course.points) {
-    const double x = place_of(point, course, bird);
+    if (!point.why_none.empty()) continue;
+    const double x = place_of(point, course, summary);
     const auto [mean, low, high] = point.cents;
-    const std::string& kind = point.phase.kind;
+    const std::string kind(name_of(point.phase.kind));
     reach.insert(reach.end(), {mean, low, high});
-    curves.push_back({"", colour_of(kind), {{x, low}, {x, high}}, false, 2});
+    curves.push_back({"", colour_of(point.phase.kind), {{x, low}, {x, high}}, false, 2});
     if (std::ranges::count(means, kind, &Curve::name) == 0)
-      means.push_back({kind, colour_of(kind), {}, true, 11});
+      means.push_back({kind, colour_of(point.phase.kind), {}, true, 11});
     std::ranges::find(means, kind, &Curve::name)->points.push_back({x, mean});
   }
   Canvas canvas(figure_width, figure_height, Canvas::Medium::vectors);
   const Panel panel =
-      day_panel(canvas, bird, Axis::around("Pitch (cents from baseline)", reach, 20));
+      day_panel(title, canvas, summary, Axis::around("Pitch (cents from baseline)", reach, 20));
   panel.draw(curves);
   panel.draw(means);
   return canvas.svg();
 }
 
-std::string threshold_figure(const BirdSummary& bird, const SyllableSummary& syllable,
-                             const PitchCourse& course) {
+std::string threshold_figure(const std::string& title, const ExperimentSummary& summary,
+                             const SyllableSummary& syllable, const PitchCourse& course) {
   std::vector<Curve> curves{{"threshold", green, {}, false}, {"mean pitch", blue, {}, false}};
   for (const auto& [date, day] : syllable.days) {
     if (day.thresholds > 0)
       curves[0].points.push_back(
-          {bird.number_of(date), day.threshold_sum_hz / static_cast<double>(day.thresholds)});
+          {summary.number_of(date), day.threshold_sum_hz / static_cast<double>(day.thresholds)});
   }
   if (curves[0].points.empty()) return {};
-  for (const PitchCourse::Point& point : course.points)
-    curves[1].points.push_back(
-        {place_of(point, course, bird), course.baseline_hz * std::exp2(point.cents.mean / 1200)});
+  for (const PitchCourse::Point& point : course.points) {
+    if (point.why_none.empty() && course.notes_hz.size() == 1)
+      curves[1].points.push_back({place_of(point, course, summary),
+                                  course.notes_hz[0] * std::exp2(point.cents.mean / 1200)});
+  }
+  if (curves[1].points.empty()) curves.pop_back();
   std::vector<double> reach;
   for (const Curve& curve : curves) {
     for (const Point point : curve.points) reach.push_back(point.y);
   }
-  return curves_figure(bird, Axis::around("Pitch (Hz)", reach, 10), std::move(curves));
+  return curves_figure(title, summary, Axis::around("Pitch (Hz)", reach, 10), std::move(curves));
 }
 
-std::string hit_rate_figure(const BirdSummary& bird, const SyllableSummary& syllable) {
+std::string hit_rate_figure(const std::string& title, const ExperimentSummary& summary,
+                            const SyllableSummary& syllable) {
   std::vector<Curve> curves{{"met the rule", grey, {}, false}, {"hit", red, {}, false}};
   for (const auto& [date, day] : syllable.days) {
     const double each = 100 / static_cast<double>(day.renditions);
-    curves[0].points.push_back({bird.number_of(date), each * static_cast<double>(day.met)});
-    curves[1].points.push_back({bird.number_of(date), each * static_cast<double>(day.hits)});
+    curves[0].points.push_back({summary.number_of(date), each * static_cast<double>(day.met)});
+    curves[1].points.push_back({summary.number_of(date), each * static_cast<double>(day.hits)});
   }
-  return curves_figure(bird, {"Renditions (%)", -3, 103}, std::move(curves));
+  return curves_figure(title, summary, {"Renditions (%)", -3, 103}, std::move(curves));
 }
 
-std::string songs_figure(const BirdSummary& bird) {
-  return bars_figure(bird, "Songs (bouts)", &BirdSummary::Day::songs);
+std::string songs_figure(const std::string& title, const ExperimentSummary& summary) {
+  return bars_figure(title, summary, "Songs (bouts)", &ExperimentSummary::Day::songs);
 }
 
-std::string noise_figure(const BirdSummary& bird) {
-  return bars_figure(bird, "Noise (s)", &BirdSummary::Day::noise_s);
+std::string noise_figure(const std::string& title, const ExperimentSummary& summary) {
+  return bars_figure(title, summary, "Noise (s)", &ExperimentSummary::Day::noise_s);
 }
 
-std::string examples_figure(std::vector<Rendition> examples, std::vector<std::string>& damage) {
+std::string examples_figure(const std::string& title, std::vector<ScannedRendition> examples,
+                            std::vector<std::string>& damage) {
   if (examples.empty()) return {};
-  std::ranges::sort(examples, {}, [](const Rendition& each) { return each.time.seconds; });
-  Canvas canvas(1920, 620, Canvas::Medium::vectors);
+  std::ranges::sort(examples, {}, [](const ScannedRendition& each) { return each.time.utc; });
+  Canvas canvas(1920, 660, Canvas::Medium::vectors);
+  canvas.text({115, 20}, title, {.size = 22, .bold = true});
   for (std::size_t i = 0; i < examples.size(); ++i) {
-    const Rendition& example = examples[i];
+    const ScannedRendition& example = examples[i];
+    const double hz = example.rendition.hz;
     const double left = 115 + 455 * static_cast<double>(i);
-    canvas.text({left, 20},
-                fmt::format("{}, {:.0f} Hz", date_text(example.time.local_day), example.pitch_hz));
+    canvas.text({left, 60}, date_text(example.time.date()) +
+                                (hz > 0 ? fmt::format(", {:.0f} Hz", hz) : ", no pitch"));
     for (const bool is_sung : {true, false}) {
-      const Box box{left, is_sung ? 45.0 : 310.0, 400, 240};
+      const Box box{left, is_sung ? 85.0 : 350.0, 400, 240};
       try {
         if (const std::optional<SoundPlace>& place = is_sung ? example.sung : example.heard)
           draw_example(canvas, box, *place);
@@ -170,8 +183,8 @@ std::string examples_figure(std::vector<Rendition> examples, std::vector<std::st
           {"From the decision (ms)", -example_before_ms, example_ms - example_before_ms},
           {i == 0 ? row : "", 0, Sonogram::top_hz / 1000});
       panel.draw_axes(!is_sung);
-      if (is_sung)
-        panel.draw(std::vector<Curve>{{"", green, {{0, example.pitch_hz / 1000}}, true, 10}});
+      if (is_sung && hz > 0)
+        panel.draw(std::vector<Curve>{{"", green, {{0, hz / 1000}}, true, 10}});
     }
   }
   return canvas.svg();

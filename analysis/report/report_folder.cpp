@@ -2,69 +2,25 @@
 
 #include <fmt/format.h>
 
-#include <cmath>
 #include <set>
 
 #include "analysis/report/caveats.hpp"
 #include "analysis/report/methods.hpp"
 #include "analysis/report/report_figures.hpp"
-#include "analysis/report/report_page.hpp"
+#include "analysis/report/report_tables.hpp"
 #include "analysis/report/row_tables.hpp"
 
 namespace syrinx {
 namespace {
 
-using Rows = std::vector<ReportPage::Row>;
-
-std::string fixed(double value, int digits) {
-  return std::isfinite(value) ? fmt::format("{:.{}f}", value, digits) : "";
+std::string heading_of(const ExperimentResult& result, std::span<const ExperimentResult> all) {
+  if (std::ranges::count(all, result.bird, &ExperimentResult::bird) == 1) return result.bird;
+  return fmt::format("{}, experiment {}", result.bird, result.number);
 }
 
-std::string describe(const Estimate& estimate, std::string_view unit) {
-  if (std::isnan(estimate.low))
-    return fmt::format("{:+.1f} {} (too few bouts or days for an interval)", estimate.mean, unit);
-  return fmt::format("{:+.1f} {} (95% interval {:+.1f} to {:+.1f})", estimate.mean, unit,
-                     estimate.low, estimate.high);
-}
-
-Rows day_rows(const BirdSummary& bird) {
-  Rows rows{{"date", "songs", "trials", "hits", "noise (s)", "noise level (dBFS RMS)",
-             "recorded sounds (s)"}};
-  for (const auto& [date, day] : bird.days)
-    rows.push_back({date_text(date), std::to_string(day.songs), std::to_string(day.trials),
-                    std::to_string(day.hits), fixed(day.noise_s, 2),
-                    fixed(10 * std::log10(day.noise_energy / day.noise_s), 1),
-                    fixed(day.stimulus_s, 2)});
-  return rows;
-}
-
-Rows pitch_rows(const PitchCourse& course) {
-  Rows rows{{"date", "phase", "renditions", "left_out", "bouts", "cents", "low_95", "high_95"}};
-  for (const PitchCourse::Point& point : course.points)
-    rows.push_back({date_text(point.day), point.phase.kind, std::to_string(point.renditions),
-                    std::to_string(point.left_out), std::to_string(point.bouts),
-                    fixed(point.cents.mean, 2), fixed(point.cents.low, 2),
-                    fixed(point.cents.high, 2)});
-  return rows;
-}
-
-Rows transition_rows(const BirdSummary::Transitions& transitions) {
-  std::set<std::string> labels;
-  for (const auto& [from, counts] : transitions) {
-    for (const auto& [to, count] : counts) labels.insert(to);
-  }
-  Rows rows{{"from", "times"}};
-  for (const std::string& to : labels) rows[0].push_back("to " + to);
-  for (const auto& [from, counts] : transitions) {
-    std::int64_t times = 0;
-    for (const auto& [to, count] : counts) times += count;
-    ReportPage::Row& row = rows.emplace_back(ReportPage::Row{from, std::to_string(times)});
-    for (const std::string& to : labels)
-      row.push_back(counts.contains(to)
-                        ? fixed(static_cast<double>(counts.at(to)) / static_cast<double>(times), 3)
-                        : "");
-  }
-  return rows;
+bool has_intervals(const PitchCourse& course) {
+  return std::ranges::any_of(
+      course.points, [](const PitchCourse::Point& each) { return each.cents.has_interval(); });
 }
 
 class ReportWriter {
@@ -72,138 +28,191 @@ class ReportWriter {
   ReportWriter(Path folder, std::vector<std::string>& damage)
       : folder_(std::move(folder)), damage_(damage) {}
 
-  BirdResult add_bird(const std::string& name, const BirdSummary& bird) {
-    BirdResult result{name, bird.days.size(), bird.renditions, bird.trials};
+  void add(const std::string& name, const RecordedExperiment& experiment,
+           const ExperimentSummary& summary, ExperimentResult& result) {
+    name_ = name;
+    stem_ = result.number == 1 || name == result.bird
+                ? result.bird
+                : fmt::format("{}-{}", result.bird, result.number);
     page.heading(2, name);
-    page.paragraph(fmt::format("From {} to {}: {} renditions and {} trials.",
-                               date_text(bird.days.begin()->first),
-                               date_text(bird.days.rbegin()->first), bird.renditions, bird.trials));
-    for (const auto& [key, syllable] : bird.syllables) {
-      const PitchCourse course = add_syllable(name, bird, key, syllable);
-      if (!key.is_bystander) result.targets.emplace_back(key, course);
+    page.paragraph(fmt::format(
+        "From {} to {}: {} renditions and {} trials.{}", date_text(summary.days.begin()->first),
+        date_text(summary.days.rbegin()->first), summary.renditions, summary.trials,
+        result.why_new.empty()
+            ? ""
+            : " It is apart from the one before, since " + result.why_new + "."));
+    std::vector<PitchCourse> courses;
+    for (const auto& [key, syllable] : summary.syllables) {
+      courses.push_back(add_syllable(experiment, summary, key, syllable));
+      if (!key.is_bystander) result.targets.emplace_back(key, courses.back());
+    }
+    result.effects = summary.effects.effects(courses);
+    if (!result.effects.empty()) {
+      page.heading(3, "What the bird does during a trial");
+      page.table("Each alteration less the catch trials, with 95% intervals where there are enough",
+                 effect_rows(result.effects));
     }
     page.heading(3, "Singing, and the dose of noise");
-    add_figure(name + "-songs", songs_figure(bird), "Bouts with at least one rendition.");
-    add_figure(name + "-noise", noise_figure(bird), "Noise that was played in trials.");
-    page.table("Each day", day_rows(bird), false);
-    if (!bird.transitions.empty()) page.heading(3, "Which syllable follows which, within a bout");
-    for (const auto& [phase, transitions] : bird.transitions)
-      page.table(fmt::format("Probabilities in phase {}, {}", phase.number, phase.kind),
-                 transition_rows(transitions), true);
-    return result;
+    add_figure("songs", songs_figure(name + ": songs", summary),
+               "Bouts with at least one rendition.");
+    add_figure("noise", noise_figure(name + ": noise", summary),
+               "Noise that was heard, in trials or set by hand.");
+    page.table("Each day", day_rows(summary));
+    if (!summary.transitions.empty())
+      page.heading(3, "Which syllable follows which, within a bout");
+    for (const auto& [phase, transitions] : summary.transitions)
+      page.table(fmt::format("Probabilities in phase {}, {}", phase.number, name_of(phase.kind)),
+                 transition_rows(transitions));
+  }
+
+  /// Only those that the page before this one shows: any other file there is the user's.
+  void remove_old_figures() const {
+    if (!exists(folder_ / "report.html")) return;
+    const std::string old_page = read_text(folder_ / "report.html");
+    for (const Path& figure : files_in(folder_ / "figures", "", ".svg")) {
+      const std::string file = "figures/" + figure.filename().string();
+      if (!files_.contains(file) && old_page.find('(' + file + ')') != std::string::npos)
+        std::filesystem::remove(figure);
+    }
   }
 
   ReportPage page{"Syrinx report"};
   std::string days_csv =
-      fmt::format("bird,label,trigger,of,{}\n", fmt::join(pitch_rows({}).front(), ","));
+      fmt::format("bird,label,trigger,of,{},experiment\n", fmt::join(pitch_rows({}).front(), ","));
 
  private:
-  PitchCourse add_syllable(const std::string& name, const BirdSummary& bird, const SyllableKey& key,
-                           const SyllableSummary& syllable) {
-    const std::string stem = name + '-' + (key.label.empty() ? "target" : key.label);
-    const PitchCourse course = syllable.pitches.course();
-    const PitchCourse catches = syllable.catch_pitches.course();
+  PitchCourse add_syllable(const RecordedExperiment& experiment, const ExperimentSummary& summary,
+                           const SyllableKey& key, const SyllableSummary& syllable) {
+    const std::string unlabelled = key.is_bystander ? "others" : "target";
+    const std::string part = key.label.empty() ? unlabelled : key.label;
+    const auto title = [&](const char* of) { return fmt::format("{}, {}: {}", name_, part, of); };
+    const PitchCourse course = syllable.pitches.course(key.label.empty());
     page.heading(3, key.title());
-    page.paragraph(describe_course(course));
-    add_figure(stem + "-pitch", pitch_figure(bird, course),
-               "Each day's mean pitch, with its 95% interval.");
-    add_figure(stem + "-catch", pitch_figure(bird, catches),
-               "Catch trials alone, from their own baseline. Like hits, they all met the rule.");
+    page.paragraph(course.text());
+    add_figure(part + "-pitch", pitch_figure(title("pitch"), summary, course),
+               has_intervals(course) ? "Each day's mean pitch, with its 95% interval."
+                                     : "Each day's mean pitch.");
+    add_to_csv(experiment, key, "all", course);
+
+    // Under a pitch rule, catch trials are drawn from the renditions that met it: no fair sample.
+    const std::vector<Trigger>& triggers = experiment.setup.experiment->triggers;
+    if (std::ranges::none_of(triggers,
+                             [](const Trigger& each) { return each.pitch.has_value(); })) {
+      const PitchCourse catches = syllable.pitches.catch_trials().course(key.label.empty());
+      if (catches.last() != nullptr && !catches.last()->is_baseline) {
+        add_figure(part + "-catch", pitch_figure(title("pitch in catch trials"), summary, catches),
+                   "After the baseline, the renditions of catch trials alone.");
+        add_to_csv(experiment, key, "catch", catches);
+      }
+    }
     if (!key.is_bystander) {
-      add_figure(stem + "-threshold", threshold_figure(bird, syllable, course),
+      add_figure(part + "-threshold",
+                 threshold_figure(title("threshold"), summary, syllable, course),
                  "Each day's mean threshold.");
-      add_figure(stem + "-hit-rate", hit_rate_figure(bird, syllable),
-                 "A hit is a trial that altered something: no catch, and not in a baseline.");
-      add_figure(stem + "-hits", examples_figure(syllable.hits.kept, damage_),
-                 "Hits, drawn at random. The dot is the pitch that was measured.", true);
-      add_figure(stem + "-misses", examples_figure(syllable.misses.kept, damage_),
+      if (syllable.has_only_trials)
+        page.paragraph(
+            "Its hit rate is unknown: the release that recorded it logged only the renditions that "
+            "met this rule.");
+      else
+        add_figure(part + "-hit-rate", hit_rate_figure(title("hit rate"), summary, syllable),
+                   "A hit is a trial that altered what the bird could hear.");
+      add_figure(part + "-hits", examples_figure(title("hits"), syllable.hits.kept, damage_),
+                 "Hits, drawn at random. A dot is the pitch that was measured.", true);
+      add_figure(part + "-misses", examples_figure(title("misses"), syllable.misses.kept, damage_),
                  "Renditions that did not meet the rule, drawn at random.", true);
     }
-    page.table("The values for each day", pitch_rows(course), false);
-    add_to_csv(name, key, "all", course);
-    add_to_csv(name, key, "catch", catches);
+    if (!course.points.empty()) page.table("The values for each day", pitch_rows(course));
     return course;
   }
 
-  void add_to_csv(const std::string& name, const SyllableKey& key, const char* of,
+  void add_to_csv(const RecordedExperiment& experiment, const SyllableKey& key, const char* of,
                   const PitchCourse& course) {
-    Rows rows = pitch_rows(course);
-    for (ReportPage::Row& row : std::span(rows).subspan(1)) {
-      row[1] = text_cell(row[1]);
+    const ReportRows rows = pitch_rows(course);
+    for (const ReportPage::Row& row : std::span(rows).subspan(1))
       days_csv +=
-          fmt::format("{},{},{},{},{}\n", text_cell(name), text_cell(key.label),
-                      key.is_bystander ? "" : std::to_string(key.trigger), of, fmt::join(row, ","));
-    }
+          fmt::format("{},{},{},{},{},{}\n", text_cell(experiment.bird), text_cell(key.label),
+                      key.is_bystander ? "" : std::to_string(key.trigger), of, fmt::join(row, ","),
+                      experiment.number);
   }
 
   /// Its file's name is safe on any system, even one that takes a for A.
   void add_figure(const std::string& name, const std::string& svg, std::string_view caption,
                   bool is_wide = false) {
     if (svg.empty()) return;
-    std::string stem = name.substr(0, 120);
+    std::string stem = (stem_ + '-' + name).substr(0, 120);
     for (char& letter : stem) {
       const auto byte = static_cast<unsigned char>(letter);
       if (letter != '-')
         letter = std::isalnum(byte) != 0 ? static_cast<char>(std::tolower(byte)) : '_';
     }
-    if (const int uses = ++stems_[stem]; uses > 1) stem += fmt::format("-{}", uses);
-    const std::string file = fmt::format("figures/{}.svg", stem);
+    std::string file = fmt::format("figures/{}.svg", stem);
+    for (int uses = 2; !files_.insert(file).second; ++uses)
+      file = fmt::format("figures/{}-{}.svg", stem, uses);
     write_text(folder_ / file, [&](std::ostream& text) { text << svg; });
     page.figure(svg, caption, file, is_wide);
   }
 
   Path folder_;
   std::vector<std::string>& damage_;
-  std::map<std::string, int> stems_;
+  std::string name_, stem_;  ///< Of the experiment in hand.
+  std::set<std::string> files_;
 };
 
 }  // namespace
 
-std::string describe_course(const PitchCourse& course) {
-  if (course.points.empty()) return "No pitch was measured.";
-  std::string text = fmt::format(
-      "The baseline is {:.1f} Hz{}.", course.baseline_hz,
-      course.has_baseline_phase ? "" : ", from the first day, for want of a baseline phase");
-  if (const PitchCourse::Point& last = course.points.back(); !last.is_baseline)
-    text += fmt::format(" On {} the pitch stood at {}.", date_text(last.day),
-                        describe(last.cents, "cents"));
-  for (const auto& [phase, cents_a_day] : course.drifts)
-    text += fmt::format(" In phase {}, {}, it moved by {}.", phase.number, phase.kind,
-                        describe(cents_a_day, "cents a day"));
-  if (!course.day_deviation_cents)
-    text +=
-        " There are too few days to tell how the pitch wanders between days, so the intervals "
-        "allow for bouts alone.";
-  return text;
-}
-
-std::vector<BirdResult> write_report(std::span<const Path> records, const Path& folder,
-                                     std::vector<std::string>& damage) {
+std::vector<ExperimentResult> write_report(std::span<const RecordFiles> records, const Path& folder,
+                                           std::vector<std::string>& damage) {
+  RecordScan scan(damage);
   make_folder(folder / "figures");
-  BirdSummaries summaries;
+  ExperimentSummaries summaries;
   Caveats caveats;
   write_text(folder / "renditions.csv", [&](std::ostream& renditions) {
     write_text(folder / "trials.csv", [&](std::ostream& trials) {
       RowTables tables(renditions, trials);
-      scan_records(records, std::array<RecordListener*, 3>{&tables, &summaries, &caveats}, damage);
+      scan.read(records, std::array<RecordListener*, 3>{&tables, &summaries, &caveats});
     });
   });
+
+  std::vector<const RecordedExperiment*> experiments;
+  for (const RecordedExperiment& each : scan.experiments().all()) {
+    if (!scan.experiments().is_misdated(each))
+      experiments.push_back(&each);
+    else
+      damage.push_back(fmt::format(
+          "{}: {} renditions are dated {}, far from all its others, so the computer's clock was "
+          "wrong. They are experiment {} in the tables, and in no figure",
+          each.bird, summaries.of(each).renditions, date_text(each.first.date()), each.number));
+  }
+  std::ranges::stable_sort(experiments, {}, &RecordedExperiment::bird);
+  std::vector<ExperimentResult> results;
+  for (const RecordedExperiment* each : experiments) {
+    const ExperimentSummary& summary = summaries.of(*each);
+    const bool is_first = results.empty() || results.back().bird != each->bird;
+    ExperimentResult& result = results.emplace_back(ExperimentResult{each->bird,
+                                                                     each->number,
+                                                                     is_first ? "" : each->why_new,
+                                                                     {},
+                                                                     summary.renditions,
+                                                                     summary.trials});
+    for (const auto& [date, day] : summary.days) result.days.push_back(date);
+    result.caveats = caveats.of(*each);
+  }
 
   ReportWriter writer(folder, damage);
   ReportPage& page = writer.page;
   page.paragraph(fmt::format(
-      "Made by Syrinx {} from {} record{}. Days and times are local to the computer that made it. "
+      "Made by Syrinx {} from {} record{}. Days and times are those of {}. "
       "renditions.csv, trials.csv and days.csv, beside this page, have the values.",
-      SYRINX_VERSION, records.size(), records.size() == 1 ? "" : "s"));
-  if (summaries.birds().empty()) page.paragraph("They hold no renditions and no trials.");
-  std::vector<BirdResult> results;
-  for (const auto& [name, bird] : summaries.birds()) results.push_back(writer.add_bird(name, bird));
+      SYRINX_VERSION, records.size(), records.size() == 1 ? "" : "s", scan.zone_name()));
+  if (results.empty()) page.paragraph("They hold no experiment.");
+  for (std::size_t i = 0; i < results.size(); ++i)
+    writer.add(heading_of(results[i], results), *experiments[i], summaries.of(*experiments[i]),
+               results[i]);
 
   page.heading(2, "What could spoil the result");
   page.list(damage);
-  for (BirdResult& result : results) {
-    result.caveats = caveats.of(result.name);
-    page.heading(3, result.name);
+  for (const ExperimentResult& result : results) {
+    page.heading(3, heading_of(result, results));
     if (result.caveats.empty())
       page.paragraph(
           "The records show no interruption, dropout, gap, limiting or change of settings.");
@@ -211,13 +220,14 @@ std::vector<BirdResult> write_report(std::span<const Path> records, const Path& 
   }
   page.heading(2, "Methods");
   page.paragraph(
-      "From each bird's latest settings. Add the loudspeaker's level and the loop's latency, which "
-      "the record cannot know.");
-  for (const BirdResult& result : results) {
-    page.heading(3, result.name);
-    page.paragraph(methods_paragraph(caveats.setup_of(result.name)));
+      "From each experiment's latest settings. Add the loudspeaker's level and the loop's latency, "
+      "which the record cannot know.");
+  for (std::size_t i = 0; i < results.size(); ++i) {
+    page.heading(3, heading_of(results[i], results));
+    page.paragraph(methods_paragraph(*experiments[i]));
   }
   write_text(folder / "days.csv", [&](std::ostream& file) { file << writer.days_csv; });
+  writer.remove_old_figures();
   write_text(folder / "report.html", [&](std::ostream& file) { file << page.html(); });
   return results;
 }

@@ -1,23 +1,23 @@
 // Writes the report of some records: its tables, its figures and the page that holds them.
 #pragma once
 
-#include "analysis/report/bird_summary.hpp"
+#include "analysis/report/experiment_summary.hpp"
 
 namespace syrinx {
 
-struct BirdResult {
-  std::string name;
-  std::size_t days;
-  std::int64_t renditions, trials;
+struct ExperimentResult {
+  std::string bird;
+  int number;
+  std::string why_new;
+  std::vector<Date> days{};
+  std::int64_t renditions = 0, trials = 0;
   std::vector<std::pair<SyllableKey, PitchCourse>> targets{};
+  std::vector<TrialEffect> effects{};
   std::vector<std::string> caveats{};
 };
 
-/// Throws BadInput.
-std::vector<BirdResult> write_report(std::span<const Path> records, const Path& folder,
-                                     std::vector<std::string>& damage);
-
-/// In sentences: where it ended, and how fast it moved.
-std::string describe_course(const PitchCourse& course);
+/// By bird, and then in the order in which they began. Throws BadInput.
+std::vector<ExperimentResult> write_report(std::span<const RecordFiles> records, const Path& folder,
+                                           std::vector<std::string>& damage);
 
 }  // namespace syrinx

@@ -13,9 +13,16 @@ p, li { max-width: 50em; overflow-wrap: anywhere; }
 figure { display: inline-block; vertical-align: top; width: 590px; max-width: 100%; margin: 0.5em 0; }
 figure.wide, img { width: 100%; }
 figcaption { color: #555; font-size: 13px; padding: 0 2em; }
-summary { cursor: pointer; color: #005a8c; }
+caption { text-align: left; font-weight: 600; white-space: nowrap; padding: 0.5em 0; break-after: avoid; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; font-size: 13px; margin: 0.5em 0 1em; }
 th, td { text-align: right; padding: 2px 10px; border-bottom: 1px solid #e4e4e4; }
+h1, h2, h3, h2 + p, h3 + p { break-after: avoid; }
+figure, tr, p { break-inside: avoid; }
+@media print {
+  body { font-size: 10pt; margin: 0; }
+  figure { display: block; width: 75%; }
+  table { font-size: 8pt; }
+}
 )";
 
 std::string escaped(std::string_view text) {
@@ -66,16 +73,16 @@ void ReportPage::list(std::span<const std::string> items) {
   html_ += "</ul>\n";
 }
 
-void ReportPage::table(std::string_view title, std::span<const Row> rows, bool is_open) {
-  html_ += fmt::format("<details{}><summary>{}</summary><table>\n", is_open ? " open" : "",
-                       escaped(title));
+void ReportPage::table(std::string_view title, std::span<const Row> rows) {
+  html_ += fmt::format("<table><caption>{}</caption>\n", escaped(title));
   for (const Row& row : rows) {
-    html_ += "<tr>";
+    const bool is_heading = &row == rows.data();
+    html_ += is_heading ? "<thead><tr>" : "<tr>";
     for (const std::string& cell : row)
-      html_ += fmt::format("<{0}>{1}</{0}>", &row == rows.data() ? "th" : "td", escaped(cell));
-    html_ += "</tr>\n";
+      html_ += fmt::format("<{0}>{1}</{0}>", is_heading ? "th" : "td", escaped(cell));
+    html_ += is_heading ? "</tr></thead>\n" : "</tr>\n";
   }
-  html_ += "</table></details>\n";
+  html_ += "</table>\n";
 }
 
 void ReportPage::figure(std::string_view svg, std::string_view caption, std::string_view file,

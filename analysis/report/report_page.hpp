@@ -17,8 +17,8 @@ class ReportPage {
   void heading(int level, std::string_view text);
   void paragraph(std::string_view text);
   void list(std::span<const std::string> items);
-  /// Its first row holds the headings. It is folded away unless `is_open`.
-  void table(std::string_view title, std::span<const Row> rows, bool is_open);
+  /// Its first row holds the headings.
+  void table(std::string_view title, std::span<const Row> rows);
   /// `file` is where the same SVG is kept apart.
   void figure(std::string_view svg, std::string_view caption, std::string_view file, bool is_wide);
 

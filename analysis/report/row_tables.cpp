@@ -17,28 +17,40 @@ std::string headings() {
 
 std::string unless_zero(double value) { return value == 0 ? "" : fmt::format("{:.2f}", value); }
 std::string unless_zero(std::int64_t value) { return value == 0 ? "" : std::to_string(value); }
+std::string if_known(std::optional<double> value) {
+  return value ? fmt::format("{:.2f}", *value) : "";
+}
 
-std::string cells_of(const Rendition& each) {
+/// Those that both tables have. The trial may be null.
+std::string cells_of(const ScannedPlace& place, const event::Judgement& seen,
+                     const ScannedTrial::Start& start, const event::Trial* trial) {
   std::string row =
-      fmt::format("{},{},{},{},{},{},{},{},{},{},{},{:d},{},{:d},{:d}", text_cell(each.time.utc),
-                  each.time.local_text(), text_cell(each.bird), each.phase.number,
-                  text_cell(each.phase.kind), unless_zero(each.bout), each.syllable,
-                  text_cell(each.label), unless_zero(std::int64_t{each.trigger}),
-                  unless_zero(each.pitch_hz), unless_zero(each.threshold_hz), each.met,
-                  unless_zero(each.trial), each.is_hit, each.is_catch);
-  if (each.trial > 0) {
-    row += fmt::format(",{:g}", each.strength);
+      fmt::format("{},{},{},{},{},{},{},{},{},{},{},{:d},{},{:d},{:d}", utc_text(place.time.utc),
+                  place.time.text(), text_cell(place.experiment->bird), seen.phase,
+                  name_of(seen.phase_kind), unless_zero(place.bout), seen.syllable,
+                  text_cell(seen.label), unless_zero(std::int64_t{start.trigger}),
+                  unless_zero(seen.hz), unless_zero(seen.threshold_hz), start.met,
+                  unless_zero(seen.trial), seen.is_hit, seen.is_catch);
+  if (trial != nullptr) {
+    row += fmt::format(",{:g}", trial->strength);
     for (const AlterationField& field : alteration_fields())
-      row += fmt::format(",{:g}", each.applied.*field.field);
+      row += fmt::format(",{:g}", trial->applied.*field.field);
   } else {
     row.append(1 + alteration_fields().size(), ',');
   }
-  row += fmt::format(",{},{:.2f},", text_cell(each.stimulus), 1000 * each.onset_s);
-  row += each.sung ? fmt::format("{},{},{},", text_cell(each.sung->file), each.sung->frame,
-                                 each.sung->channel)
-                   : ",,,";
-  row += each.heard ? fmt::format("{},{}", text_cell(each.heard->file), each.heard->frame) : ",";
+  row += fmt::format(",{},{:.2f},",
+                     trial != nullptr && trial->stimulus ? text_cell(trial->stimulus->file) : "",
+                     1000 * start.onset_s);
+  row += place.sung ? fmt::format("{},{},{},", text_cell(place.sung->file), place.sung->frame,
+                                  place.sung->channel)
+                    : ",,,";
+  row += place.heard ? fmt::format("{},{}", text_cell(place.heard->file), place.heard->frame) : ",";
   return row;
+}
+
+std::string last_cells_of(const ScannedPlace& place) {
+  return fmt::format(",{},{}\n", place.experiment->number,
+                     place.position ? std::to_string(*place.position) : "");
 }
 
 }  // namespace
@@ -49,18 +61,24 @@ std::string text_cell(std::string_view text) {
 
 RowTables::RowTables(std::ostream& renditions, std::ostream& trials)
     : renditions_(renditions), trials_(trials) {
-  renditions_ << headings() << '\n';
-  trials_ << headings() << ",duration_ms,limited_db\n";
+  renditions_ << headings() << ",sung_ms,level_db,masked,experiment,position\n";
+  trials_ << headings() << ",duration_ms,limited_db,experiment,position\n";
 }
 
-void RowTables::on_rendition(const Rendition& rendition) {
-  renditions_ << cells_of(rendition) << '\n';
+void RowTables::on_rendition(const ScannedRendition& sung) {
+  const event::Rendition& each = sung.rendition;
+  renditions_ << cells_of(sung, each, {each.trigger, each.met, sung.onset_s},
+                          sung.began != nullptr ? &sung.began->trial : nullptr)
+              << fmt::format(",{},{},{:d}", if_known(each.sung_ms), if_known(each.level_db),
+                             each.masked)
+              << last_cells_of(sung);
 }
 
-void RowTables::on_trial(const Trial& trial) {
-  trials_ << cells_of(trial.start)
-          << (trial.seconds ? fmt::format(",{:.2f},{:g}\n", 1000 * *trial.seconds, trial.limited_db)
-                            : ",,\n");
+void RowTables::on_trial(const ScannedTrial& trial) {
+  trials_ << cells_of(trial, trial.trial, trial.start, &trial.trial)
+          << (trial.seconds ? fmt::format(",{:.2f},{:g}", 1000 * *trial.seconds, trial.limited_db)
+                            : ",,")
+          << last_cells_of(trial);
 }
 
 }  // namespace syrinx

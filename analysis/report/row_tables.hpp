@@ -14,8 +14,8 @@ class RowTables final : public RecordListener {
  public:
   RowTables(std::ostream& renditions, std::ostream& trials);
 
-  void on_rendition(const Rendition& rendition) override;
-  void on_trial(const Trial& trial) override;
+  void on_rendition(const ScannedRendition& sung) override;
+  void on_trial(const ScannedTrial& trial) override;
 
  private:
   std::ostream& renditions_;

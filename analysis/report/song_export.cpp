@@ -32,55 +32,61 @@ Labels labels_of(std::span<const float> sound, const std::map<double, std::strin
   return labels;
 }
 
+std::string label_of(const event::Rendition& rendition) {
+  if (!rendition.label.empty()) return std::string(rendition.label);
+  return rendition.trigger > 0 ? "target" : std::string(no_label);
+}
+
 }  // namespace
 
 /// A song that runs over the end of a file becomes two.
-void SongExport::on_rendition(const Rendition& rendition) {
-  if (!rendition.sung || (!options_.bird.empty() && rendition.bird != options_.bird)) return;
-  std::vector<Rendition>& song = songs_[rendition.bird];
+void SongExport::on_rendition(const ScannedRendition& rendition) {
+  if (!rendition.sung || (!options_.bird.empty() && rendition.experiment->bird != options_.bird))
+    return;
+  std::vector<ScannedRendition>& song = songs_[rendition.experiment->bird];
   if (!song.empty()) {
-    const Rendition& last = song.back();
+    const ScannedRendition& last = song.back();
     if (last.bout != rendition.bout || !last.sung || last.sung->file != rendition.sung->file)
       end_song(song);
   }
   song.push_back(rendition);
 }
 
-void SongExport::on_record_end(const Path& /*record*/, const LogTime& /*last*/) {
+void SongExport::on_record_end(const ScannedRuns& /*runs*/, const LocalTime& /*last*/) {
   for (auto& [bird, song] : songs_) end_song(song);
 }
 
-void SongExport::end_song(std::vector<Rendition>& song) {
-  const std::vector<Rendition> renditions = std::exchange(song, {});
+void SongExport::end_song(std::vector<ScannedRendition>& song) {
+  const std::vector<ScannedRendition> renditions = std::exchange(song, {});
   if (renditions.empty() || renditions.size() < options_.least_renditions) return;
-  const Rendition& first = renditions.front();
+  const ScannedRendition& first = renditions.front();
   const std::optional<SoundPlace>& place = first.sung;
-  if (!place || found_[first.bird]++ % options_.every != 0) return;
+  if (!place || found_[first.experiment->bird]++ % options_.every != 0) return;
 
   std::map<double, std::string> onsets_s;
-  for (const Rendition& each : renditions) {
+  for (const ScannedRendition& each : renditions) {
     if (each.sung)
       onsets_s[margin_s + static_cast<double>(each.sung->frame - place->frame) / place->rate +
-               each.onset_s] = each.label.empty() ? "target" : each.label;
+               each.onset_s] = label_of(each.rendition);
   }
   std::vector<float> sound;
   try {
-    check_voice_name(first.bird);
+    check_voice_name(first.experiment->bird);
     sound = place->read(-margin_s, onsets_s.rbegin()->first + margin_s);
   } catch (const BadInput& error) {
     damage_.emplace_back(error.what());
     return;
   }
-  std::string name = first.time.utc.substr(0, 23);
+  std::string name = utc_text(first.time.utc).substr(0, 23);
   std::ranges::replace_if(name, [](char letter) { return letter == ':' || letter == '/'; }, '-');
-  const Path file =
-      Path(options_.folder) / first.bird / fmt::format("{}_{}Z.wav", first.bird, name);
+  const Path file = Path(options_.folder) / first.experiment->bird /
+                    fmt::format("{}_{}Z.wav", first.experiment->bird, name);
   const Path labels = file.string() + ".csv";
   make_folder(file.parent_path());
   write_sound(file, sound, analysis_rate);
   if (!exists(labels))  // It may have been corrected since.
     write_text(labels, [&](std::ostream& text) { text << csv_text(labels_of(sound, onsets_s)); });
-  ++written_[first.bird];
+  ++written_[first.experiment->bird];
 }
 
 }  // namespace syrinx

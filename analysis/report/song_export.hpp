@@ -18,18 +18,18 @@ class SongExport final : public RecordListener {
   SongExport(Options options, std::vector<std::string>& damage)
       : options_(std::move(options)), damage_(damage) {}
 
-  void on_rendition(const Rendition& rendition) override;
-  void on_record_end(const Path& record, const LogTime& last) override;
+  void on_rendition(const ScannedRendition& rendition) override;
+  void on_record_end(const ScannedRuns& runs, const LocalTime& last) override;
 
   /// By bird.
   [[nodiscard]] const std::map<std::string, std::size_t>& written() const { return written_; }
 
  private:
-  void end_song(std::vector<Rendition>& song);
+  void end_song(std::vector<ScannedRendition>& song);
 
   Options options_;
   std::vector<std::string>& damage_;
-  std::map<std::string, std::vector<Rendition>> songs_;  ///< Each bird's, while it lasts.
+  std::map<std::string, std::vector<ScannedRendition>> songs_;  ///< Each bird's, while it lasts.
   std::map<std::string, std::size_t> found_, written_;
 };
 

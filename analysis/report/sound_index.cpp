@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <nlohmann/json.hpp>
 
 #include "analysis/measure/sound_reader.hpp"
 #include "protocol/text.hpp"
@@ -21,44 +20,39 @@ std::vector<float> SoundPlace::read(double from_s, double seconds) const {
   return sound;
 }
 
-bool SoundIndex::needs(std::string_view text) {
-  return text.starts_with(R"({"event":"file)") || text.starts_with(R"({"event":"take")");
-}
-
 void SoundIndex::add(const LogLine& line) {
-  Run& run = runs_[line.at("run")];
-  if (line.at("event") == "take") {
-    run.takes[line.at("frame")] = {line.at("take"), line.at("position")};
-    return;
+  Run& run = runs_[line.run];
+  if (const auto* take = line.as<event::TakeBegan>())
+    run.takes[line.frame.value_or(0)] = {take->take, std::llround(line.position.value_or(0))};
+  if (const auto* ended = line.as<event::FileEnded>()) {
+    if (const auto file = unfinished_.extract(ended->path)) file.mapped()->frames = ended->frames;
   }
-  const std::string path = line.at("path");
-  if (line.at("event") == "file_end") {
-    if (const auto ended = unfinished_.extract(path))
-      ended.mapped()->frames = line.at("frames").get<std::int64_t>();
-    return;
-  }
-  const std::string layout = line.value("layout", "sound");
+  const auto* began = line.as<event::FileBegan>();
+  if (began == nullptr) return;
+  const std::string layout = began->layout.empty() ? "sound" : began->layout;
   const std::vector<std::string_view> channels = split(layout, ':');
   const auto sound = std::ranges::find(channels, "sound");
   if (sound == channels.end()) return;
-  Files* files = line.at("holds") == "audio" ? &run.audio : &run.direct;
-  if (line.at("holds") == "input") files = &run.inputs[line.at("take")];
-  File& file = (*files)[line.at("first")];
-  file = {path, line.at("rate"), static_cast<int>(sound - channels.begin()) + 1};
-  unfinished_[path] = &file;
+  Files* files = began->holds == "audio" ? &run.audio : &run.direct;
+  if (began->holds == "input") files = &run.inputs[began->take];
+  File& file = (*files)[began->first];
+  file = {record_.path_of(began->path), began->rate,
+          static_cast<int>(sound - channels.begin()) + 1};
+  unfinished_[began->path] = &file;
 }
 
-std::optional<SoundPlace> SoundIndex::find(const Files& files, std::int64_t frame) const {
+std::optional<SoundPlace> SoundIndex::find(const Files& files, std::int64_t frame) {
   const auto after = files.upper_bound(frame);
   if (after == files.begin()) return std::nullopt;
   const auto& [first, file] = *std::prev(after);
   if (file.frames && frame >= first + *file.frames) return std::nullopt;
-  return SoundPlace{record_.native() + '/' + file.path, frame - first, file.rate, file.channel};
+  return SoundPlace{file.path, frame - first, file.rate, file.channel};
 }
 
-/// The direct track is on the run's own frames. An input is on its sender's, which are counted
-/// from the start of its take, with no allowance for drift.
-std::optional<SoundPlace> SoundIndex::sung(int run, Frame frame, double rate) const {
+/// The direct track is on the run's own frames, and an input on its sender's. A line with no
+/// position is of the card's own input, or of format 1, and is counted from the start of its take.
+std::optional<SoundPlace> SoundIndex::sung(RunId run, Frame frame, std::optional<Position> position,
+                                           double rate) const {
   const auto found = runs_.find(run);
   if (found == runs_.end()) return std::nullopt;
   const auto& [audio, direct, inputs, takes] = found->second;
@@ -71,10 +65,11 @@ std::optional<SoundPlace> SoundIndex::sung(int run, Frame frame, double rate) co
   if (files == inputs.end()) return std::nullopt;
   const double seconds = static_cast<double>(frame - began) / rate;
   return find(files->second,
-              take.position + std::llround(seconds * files->second.begin()->second.rate));
+              position.value_or(take.position +
+                                std::llround(seconds * files->second.begin()->second.rate)));
 }
 
-std::optional<SoundPlace> SoundIndex::heard(int run, Frame frame) const {
+std::optional<SoundPlace> SoundIndex::heard(RunId run, Frame frame) const {
   const auto found = runs_.find(run);
   return found == runs_.end() ? std::nullopt : find(found->second.audio, frame);
 }

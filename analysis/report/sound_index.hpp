@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "analysis/record/record_folders.hpp"
 #include "server/record/log_line.hpp"
 
 namespace syrinx {
@@ -23,15 +24,16 @@ struct SoundPlace {
 
 class SoundIndex {
  public:
-  explicit SoundIndex(Path record) : record_(std::move(record)) {}
+  /// The record must outlive it.
+  explicit SoundIndex(const RecordFiles& record) : record_(record) {}
 
-  /// Whether `add` has a use for the line with this text.
-  static bool needs(std::string_view text);
+  /// It has a use for the lines of sound files and takes.
   void add(const LogLine& line);
 
   /// What the bird sang, and what was played, at a frame of a run with that rate; if it was kept.
-  [[nodiscard]] std::optional<SoundPlace> sung(int run, Frame frame, double rate) const;
-  [[nodiscard]] std::optional<SoundPlace> heard(int run, Frame frame) const;
+  [[nodiscard]] std::optional<SoundPlace> sung(RunId run, Frame frame,
+                                               std::optional<Position> position, double rate) const;
+  [[nodiscard]] std::optional<SoundPlace> heard(RunId run, Frame frame) const;
 
  private:
   struct File {
@@ -42,19 +44,19 @@ class SoundIndex {
   };
   using Files = std::map<std::int64_t, File>;  ///< By their first frames.
   struct Take {
-    int number;
+    std::uint64_t number;
     std::int64_t position;
   };
   struct Run {
     Files audio, direct;
-    std::map<int, Files> inputs;  ///< By take. Only those with sound.
+    std::map<std::uint64_t, Files> inputs;  ///< By take. Only those with sound.
     std::map<Frame, Take> takes;
   };
 
-  [[nodiscard]] std::optional<SoundPlace> find(const Files& files, std::int64_t frame) const;
+  static std::optional<SoundPlace> find(const Files& files, std::int64_t frame);
 
-  Path record_;
-  std::map<int, Run> runs_;
+  const RecordFiles& record_;
+  std::map<RunId, Run> runs_;
   std::map<std::string, File*> unfinished_;
 };
 

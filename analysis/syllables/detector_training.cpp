@@ -130,9 +130,9 @@ TrainedDetector train_detector(std::vector<LabelledSong> songs, const TrainingPl
 std::vector<TriggerTime> trigger_times(const DetectorRun& run, const DetectorModel& model,
                                        double rate) {
   std::vector<TriggerTime> times;
-  times.reserve(run.hits().size());
-  for (const DetectorRun::Hit& hit : run.hits())
-    times.push_back({model.kinds[hit.kind].label, static_cast<double>(hit.at) / rate});
+  times.reserve(run.detections().size());
+  for (const DetectorRun::Detection& found : run.detections())
+    times.push_back({model.kinds[found.kind].label, static_cast<double>(found.at) / rate});
   return times;
 }
 

@@ -28,7 +28,7 @@ void Relay::pass(const RigBlock& next) {
   const auto& [position, block] = next;
   const std::int64_t skipped = next_ ? position - *next_ : -1;
   if (skipped < 0 || static_cast<double>(skipped) > longest_gap_s * block.rate) {
-    origin_ = position;
+    origin_ = std::min<std::int64_t>(position, 0);
     if (counts_.blocks > 0) ++counts_.restarts;
   } else if (skipped > 0) {
     ++counts_.gaps;

@@ -5,7 +5,7 @@
 #include <functional>
 #include <memory>
 
-#include "clients/cli/report.hpp"
+#include "clients/cli/command_result.hpp"
 
 namespace syrinx {
 

@@ -20,11 +20,11 @@ void detect_in(const Path& song, const DetectorModel& model, const Excerpt& exce
   DetectorRun run(model, default_output_rate);
   for (auto part = input.read(); !part.empty(); part = input.read()) run.hear(part);
   report.add_warnings(input.flaws());
-  for (const DetectorRun::Hit& hit : run.hits()) {
-    const std::string& label = model.kinds[hit.kind].label;
+  for (const DetectorRun::Detection& found : run.detections()) {
+    const std::string& label = model.kinds[found.kind].label;
     table << fmt::format(
         "{},{},{:.4f},{:.3f}\n", csv_cell(song.filename().string()), csv_cell(label),
-        excerpt.from_s + static_cast<double>(hit.at) / default_output_rate, hit.score);
+        excerpt.from_s + static_cast<double>(found.at) / default_output_rate, found.score);
     Json& count = report.json["triggers"][label];
     count = count.get<int>() + 1;
   }

@@ -13,8 +13,8 @@ struct ExportOptions : SongExport::Options {
 Report run_export(const ExportOptions& options) {
   Report report;
   SongExport songs(options, report.warnings);
-  scan_records(records_by_time(options.records, report.warnings),
-               std::array<RecordListener*, 1>{&songs}, report.warnings);
+  RecordScan(report.warnings)
+      .read(find_records(options.records, report.warnings), std::array<RecordListener*, 1>{&songs});
   if (songs.written().empty())
     report.failure = fmt::format(
         "found no bout with its sound and at least {} renditions; see --bird and --least",

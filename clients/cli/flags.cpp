@@ -99,9 +99,10 @@ void add_server(CLI::App& to, std::string& server) {
 void add_redundancy(CLI::App& to, std::size_t& redundancy) {
   redundancy = 0;
   to.add_option("--redundancy", redundancy,
-                "Earlier blocks to repeat in each datagram, against loss")
+                "Earlier blocks to repeat in each datagram, against loss, and as many periods of "
+                "any audio that comes back")
       ->capture_default_str()
-      ->transform(within(0, 16));
+      ->transform(within(0, max_redundancy));
 }
 
 }  // namespace syrinx

@@ -11,6 +11,9 @@ struct LatencyOptions {
   VoiceOptions voice;
   std::size_t round_trips = 2000;
   std::size_t onsets = 100;
+  double input_rate = 1000, block_ms = 1;
+  std::string layout = "pitch";
+  std::size_t redundancy = 0;
   LoopbackOptions loopback;
 };
 
@@ -62,6 +65,14 @@ void tabulate(Report& report) {
 
 Report run_latency(const LatencyOptions& options) {
   if (options.loopback.wanted) return measure_loopback(options.server, options.loopback);
+  const Signal probe = onset_probe(options.onsets, static_cast<float>(options.input_rate),
+                                   Layout::parse(options.layout).size());
+  const std::size_t block_frames =
+      std::max<std::size_t>(std::lround(options.block_ms * options.input_rate / 1000), 1);
+  constexpr std::size_t most_samples = 16000;  // What a datagram holds.
+  if (block_frames * probe.layout.size() > most_samples)
+    throw BadUsage("expected a block of at most {} samples, got {} frames of {} channels",
+                   most_samples, block_frames, probe.layout.size());
   SettingList settings = options.voice.settings();
   settings.push_back({"output", "none"});  // A bird may be listening.
   const std::string voice = unused_voice_name("latency");
@@ -88,13 +99,13 @@ Report run_latency(const LatencyOptions& options) {
   patient.stop(voice);
 
   const std::string streamer = unused_voice_name("latency");
-  const Signal probe = onset_probe(options.onsets);
+  patient.set_redundancy(options.redundancy);
   send_settings(patient, streamer, settings);
-  const Performance performance = perform(patient, streamer, probe);
+  const Performance performance = perform(patient, streamer, probe, {}, options.block_ms / 1000);
   report.json["stream"] = describe_onsets(onset_delays(probe, performance));
   const Json stream =
       Json::parse(performance.status).value("/voices/0/stream"_json_pointer, Json::object());
-  for (const char* key : {"delay_ms", "recommended_delay_ms"})
+  for (const char* key : {"delay_ms", "block_ms", "recommended_delay_ms"})
     report.json["stream"][key] = stream.value(key, Json());
   tabulate(report);
   if (stream.contains("recommended_delay_ms"))
@@ -116,6 +127,16 @@ void add_latency(Commands& commands) {
   add_number(flags, "--count", options.round_trips, "Pings to send, and blocks to render", 1,
              10000000);
   add_number(flags, "--onsets", options.onsets, "Onsets to stream, at 34 a second", 1, 100000);
+  add_number(flags, "--input-rate", options.input_rate, "The rig's frames a second", 1000,
+             max_gesture_rate);
+  add_number(flags, "--block-ms", options.block_ms, "The length of the rig's blocks", 0.1,
+             1000 * max_block_s);
+  flags
+      .add_option("--layout", options.layout,
+                  "The rig's channels, which set the size of its blocks")
+      ->type_name("L")
+      ->check(accepted_by(Layout::parse));
+  add_redundancy(flags, options.redundancy);
 }
 
 }  // namespace syrinx

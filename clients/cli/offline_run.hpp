@@ -4,7 +4,7 @@
 #include <functional>
 #include <optional>
 
-#include "clients/cli/report.hpp"
+#include "clients/cli/command_result.hpp"
 #include "server/disk/disk.hpp"
 #include "server/engine/offline_voice.hpp"
 #include "server/inputs/signal_reader.hpp"

@@ -1,7 +1,7 @@
 #include "clients/cli/pictures.hpp"
 
 #include "analysis/plot/canvas.hpp"
-#include "clients/cli/report.hpp"
+#include "clients/cli/command_result.hpp"
 #include "server/sound_files/resampler.hpp"
 
 namespace syrinx {

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "analysis/plot/song_figure.hpp"
-#include "clients/cli/report.hpp"
+#include "clients/cli/command_result.hpp"
 
 namespace syrinx {
 

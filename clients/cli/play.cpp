@@ -67,7 +67,7 @@ void describe_delivery(const Signal& signal, const Performance& performance, con
   else
     report.line("played on {} '{}'", audio["driver"].get<std::string>(),
                 audio.at("device").get<std::string>());
-  report.line("delay: {:.2f} ms (stream_delay_ms and one period)",
+  report.line("delay: {:.2f} ms (a block, stream_delay_ms and one period)",
               report.json["delay_ms"].get<double>());
   if (latency["p50_ms"].is_null()) {
     report.line(

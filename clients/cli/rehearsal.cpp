@@ -10,10 +10,11 @@ Rehearsal::Rehearsal(const Config& config, const std::string& voice, std::size_t
     : rate_(rate),
       settings_(config.settings_of(voice)),
       setup_{.observer = this, .recorded = !record.empty()},
-      writer_({record}, began_, {{"driver", "rehearsal"}}),
+      writer_({record}, began_, {.driver = "rehearsal"}),
       log_(log) {
   if (const auto found = config.experiments.find(voice); found != config.experiments.end()) {
     config_ = std::make_shared<ExperimentConfig>(with_stimuli_at(*found->second, rate));
+    setup_.has_listener = config_->on_render;
     setup_.experiment = &experiment_.emplace(*config_, rate, ExperimentProgress{.phase = phase});
   }
   begin_run(OfflineSetup::own_slot, voice, settings_);
@@ -25,6 +26,7 @@ Rehearsal::Rehearsal(const Config& config, const std::string& voice, std::size_t
 }
 
 void Rehearsal::run(OfflineRun& run, const std::string& output) {
+  input_rate_ = run.input_rate();
   std::optional<OfflineVoice> voice(std::in_place, settings_, run.input_rate(), rate_,
                                     supported_kernels().front(), setup_);
   Frame flushed_at = 0;
@@ -47,7 +49,13 @@ void Rehearsal::begin_run(Slot slot, const std::string& voice, const VoiceSettin
       writer_, slot + 1,
       entry::Begin{voice, "render", rate_, std::make_shared<VoiceSettings>(settings),
                    slot == OfflineSetup::own_slot ? config_ : nullptr},
-      [this](Frame frame) { return began_ + std::chrono::microseconds(frame * 1000000 / rate_); });
+      RunRecorder::Clocks{[this](Frame frame) {
+                            return began_ + std::chrono::microseconds(frame * 1000000 / rate_);
+                          },
+                          [this](Frame frame) {
+                            return static_cast<Position>(static_cast<double>(frame) * input_rate_ /
+                                                         rate_);
+                          }});
 }
 
 void Rehearsal::flush() {
@@ -60,7 +68,7 @@ void Rehearsal::on_audio(Slot slot, Feed feed, Frame first, std::span<const floa
 
 void Rehearsal::on_event(Slot slot, const Event& event) {
   if (auto& run = runs_[slot]) run->add_event(event);
-  if (slot == OfflineSetup::own_slot) log_.add_event(event, config_.get());
+  if (slot == OfflineSetup::own_slot) log_.add_event(event);
 }
 
 }  // namespace syrinx

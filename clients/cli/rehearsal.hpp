@@ -32,6 +32,7 @@ class Rehearsal final : private EngineSink {
   void on_event(Slot slot, const Event& event) override;
 
   int rate_;
+  double input_rate_ = 0;
   VoiceSettings settings_;
   std::shared_ptr<const ExperimentConfig> config_;  ///< Null if it has no experiment.
   std::optional<Experiment> experiment_;

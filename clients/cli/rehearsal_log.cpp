@@ -19,51 +19,48 @@ void keep_last(std::deque<float>& kept, std::span<const float> more, double coun
 
 }  // namespace
 
-void RehearsalLog::add_event(const Event& event, const ExperimentConfig* experiment) {
-  Json line = describe(event, experiment);
-  if (line.is_null() || line["event"] == "close") return;
+void RehearsalLog::add_event(const Event& event) {
   const double time_s = static_cast<double>(event.at) / rate_;
-  if (const auto* measured = std::get_if<event::Measured>(&event.what))
-    add_measured(*measured, time_s, *experiment);
-  if (line["event"] == "trial") add_trial(line, time_s);
+  if (const auto* sung = std::get_if<event::Rendition>(&event.what)) add_rendition(*sung, time_s);
+  if (const auto* trial = std::get_if<event::Trial>(&event.what)) add_trial(*trial, time_s);
   if (const auto* ended = std::get_if<event::TrialEnded>(&event.what)) {
     figure_.trials.back().to_s = time_s;
-    limited_db_ = std::max(limited_db_, std::round(100 * ended->limited_db) / 100);
+    limited_db_ = std::max(limited_db_, ended->limited_db);
   }
-  if (!keeps_events_) return;
-  line.update({{"frame", event.at}, {"seconds", time_s}});
-  events_.push_back(std::move(line));
+  const std::optional<LogEvent> logged = keeps_events_ ? for_the_log(event) : std::nullopt;
+  if (!logged || std::holds_alternative<event::Closing>(*logged)) return;
+  events_.emplace_back(json_of(*logged)).update({{"frame", event.at}, {"seconds", time_s}});
 }
 
-void RehearsalLog::add_measured(const event::Measured& measured, double time_s,
-                                const ExperimentConfig& experiment) {
-  const std::string label =
-      measured.kind >= 0 ? experiment.detector->kinds[measured.kind].label : "";
-  if (measured.kind >= 0) ++detected_[label];
-  judged_ += measured.trigger >= 0 ? 1 : 0;
-  if (escape_watch_.add(measured)) escape_warning_ = escape_watch_.warning();
-  if (draws_)
-    figure_.renditions.push_back(
-        {time_s, label, measured.hz, measured.threshold_hz, measured.trigger >= 0, measured.met});
+void RehearsalLog::add_rendition(const event::Rendition& rendition, double time_s) {
+  const std::string label(rendition.label);
+  if (!label.empty()) ++detected_[label];
+  judged_ += rendition.trigger > 0 ? 1 : 0;
+  if (watch_.add(rendition)) watch_warning_ = watch_.warning();
+  if (draws_ && (!label.empty() || rendition.trigger > 0))
+    figure_.renditions.push_back({time_s, label, rendition.hz, rendition.threshold_hz,
+                                  rendition.trigger > 0, rendition.met});
   show(Interest::rendition, time_s);
 }
 
-void RehearsalLog::add_trial(const Json& line, double time_s) {
-  const bool is_catch = line["catch"];
-  catches_ += is_catch ? 1 : 0;
-  figure_.trials.push_back({time_s, time_s, is_catch});
+void RehearsalLog::add_trial(const event::Trial& trial, double time_s) {
+  catches_ += trial.is_catch ? 1 : 0;
+  if (watch_.add(trial)) watch_warning_ = watch_.warning();
+  figure_.trials.push_back({time_s, time_s, trial.is_catch});
   show(Interest::trial, time_s);
   if (figure_.trials.size() > most_trials_shown) return;
   std::vector<std::string> added;
-  for (const auto& [key, value] : line["added"].items())
-    added.push_back(fmt::format("{} {:.4g}", key, value.get<double>()));
-  if (line.contains("stimulus"))
-    added.push_back(printable(line["stimulus"]["file"].get<std::string>()));
-  if (added.empty()) added.emplace_back(is_catch ? "nothing: a catch trial" : "nothing");
+  for (const AlterationField& each : alteration_fields()) {
+    if (const double value = trial.added.*each.field; value != 0)
+      added.push_back(fmt::format("{} {:.4g}", each.name, value));
+  }
+  if (trial.stimulus) added.push_back(printable(trial.stimulus->file));
+  if (added.empty()) added.emplace_back(trial.is_catch ? "nothing: a catch trial" : "nothing");
   listed_ += fmt::format(
-      "{:>6}{:>10.4f}{:>6}{:>10}{:>10.0f}  {:<10}{}\n", figure_.trials.size(), time_s,
-      line["bout"].get<int>(), printable(line.value("label", line["syllable"].dump())),
-      line["pitch_hz"].get<double>(), line["kind"].get<std::string>(), fmt::join(added, ", "));
+      "{:>6}{:>10.4f}{:>6}{:>10}{:>10}  {:<10}{}\n", figure_.trials.size(), time_s, trial.bout,
+      trial.label.empty() ? std::to_string(trial.syllable) : printable(trial.label),
+      trial.hz > 0 ? fmt::format("{:.0f}", trial.hz) : "-", name_of(trial.phase_kind),
+      fmt::join(added, ", "));
 }
 
 void RehearsalLog::show(Interest interest, double time_s) {
@@ -110,7 +107,7 @@ void RehearsalLog::describe_trials(Report& report) const {
       counts.push_back(fmt::format("{} {}", count, printable(label)));
     report.line("detected: {}", fmt::join(counts, ", "));
   }
-  if (!escape_warning_.empty()) report.warnings.push_back(escape_warning_);
+  if (!watch_warning_.empty()) report.warnings.push_back(watch_warning_);
   if (limited_db_ > 0)
     report.warnings.push_back(
         fmt::format("the ceiling took up to {} dB off a trial; lower gain_db", limited_db_));

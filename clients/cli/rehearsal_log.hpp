@@ -5,9 +5,9 @@
 #include <map>
 
 #include "analysis/plot/trials_figure.hpp"
-#include "clients/cli/report.hpp"
+#include "clients/cli/command_result.hpp"
 #include "server/engine/event.hpp"
-#include "server/experiment/escape_watch.hpp"
+#include "server/experiment/experiment_watch.hpp"
 
 namespace syrinx {
 
@@ -17,8 +17,7 @@ class RehearsalLog {
   RehearsalLog(int rate, bool keeps_events, bool draws)
       : rate_(rate), keeps_events_(keeps_events), draws_(draws) {}
 
-  /// `experiment` is null for a voice with none.
-  void add_event(const Event& event, const ExperimentConfig* experiment);
+  void add_event(const Event& event);
   void add_sound(const Signal& input, std::span<const float> output);
 
   void describe_trials(Report& report) const;
@@ -31,9 +30,8 @@ class RehearsalLog {
   /// The picture shows the sound around the first event of the highest of these.
   enum class Interest : std::uint8_t { start, rendition, trial };
 
-  void add_measured(const event::Measured& measured, double time_s,
-                    const ExperimentConfig& experiment);
-  void add_trial(const Json& line, double time_s);
+  void add_rendition(const event::Rendition& rendition, double time_s);
+  void add_trial(const event::Trial& trial, double time_s);
   void show(Interest interest, double time_s);
   void cut_excerpt();
 
@@ -45,8 +43,8 @@ class RehearsalLog {
   std::size_t catches_ = 0, judged_ = 0;
   std::map<std::string, std::size_t> detected_;
   double limited_db_ = 0;
-  EscapeWatch escape_watch_;
-  std::string escape_warning_;
+  ExperimentWatch watch_;
+  std::string watch_warning_;
 
   Interest interest_ = Interest::start;
   double cut_at_s_ = excerpt_s;

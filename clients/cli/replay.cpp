@@ -1,5 +1,5 @@
 // `replay`: whether a record's log and gestures give its audio again.
-#include "server/record/replay.hpp"
+#include "analysis/record/replay.hpp"
 
 #include <algorithm>
 

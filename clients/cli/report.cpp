@@ -1,126 +1,108 @@
-#include "clients/cli/report.hpp"
+// `report`: from records to tables, figures and a page.
+#include <set>
 
-#include <algorithm>
-#include <cmath>
+#include "analysis/report/report_folder.hpp"
+#include "clients/cli/commands.hpp"
+#include "protocol/text.hpp"
 
 namespace syrinx {
+namespace {
 
-float peak_of(std::span<const float> sound) {
-  float peak = 0;
-  for (const float sample : sound) peak = std::max(peak, std::abs(sample));
-  return peak;
+struct RecordReportOptions {
+  std::vector<std::string> records;
+  std::string output;
+};
+
+Json result_json(const Estimate& estimate) {
+  return {{"mean", estimate.mean}, {"low", estimate.low}, {"high", estimate.high}};
 }
 
-void Report::describe_sound(std::int64_t frames, float peak, int rate, const std::string& file) {
-  const double seconds = static_cast<double>(frames) / rate;
-  const double peak_db = 20 * std::log10(peak);
-  json.update({{"output", file.empty() ? Json() : Json(file)},
-               {"rate", rate},
-               {"frames", frames},
-               {"seconds", seconds},
-               {"peak_db", peak_db}});
-  line("{} {:.3f} s at {} Hz, peak {:.1f} dBFS", file.empty() ? "heard" : "wrote " + file + ":",
-       seconds, rate, peak_db);
-}
-
-void Report::describe_silence(const Layout& layout, const SignCheck& signs) {
-  if (signs.looks_flipped()) {
-    warnings.emplace_back(
-        "the signs of alpha and beta look flipped, since a source sings where both are negative; "
-        "--flip-signs negates them");
-    return;
-  }
-  if (json.at("peak_db").get<double>() >= -100) return;
-  if (layout.is_raw()) {
-    warnings.emplace_back(
-        "the sound is silent: no gate opened. See pressure_threshold, sound_gate_db and "
-        "sound_min_db");
-  } else if (layout.has(Channel::p)) {
-    warnings.emplace_back(
-        "the sound is silent. `syrinx map` shows the p and k at which a model sings");
-  } else {
-    warnings.emplace_back(
-        "the sound is silent. A source sings at negative alpha, such as -0.15; some programs flip "
-        "the signs of alpha and beta");
-  }
-}
-
-void Report::describe_picture(const std::string& file) {
-  json["plot"] = file;
-  line("wrote {}", file);
-}
-
-void Report::describe_advice(std::string_view advice) {
-  if (!advice.empty()) warnings.push_back(fmt::format("the voice: {}", advice));
-}
-
-void Report::describe_clamps(std::uint64_t clamps) {
-  json["clamps"] = clamps;
-  if (clamps > 0)
-    warnings.push_back(
-        fmt::format("{} values were outside the stable range, and were clamped", clamps));
-}
-
-void Report::describe_comparison(const Comparison& comparison) {
-  json.update({{"d_pitch", comparison.pitch.mean},
-               {"d_pitch_sd", comparison.pitch.deviation},
-               {"d_sci", comparison.sci.mean},
-               {"d_sci_sd", comparison.sci.deviation},
-               {"envelope_r", comparison.envelope_r},
-               {"frames", comparison.frames},
-               {"unmatched_frames", comparison.unmatched}});
-  line("{}", describe_distances(comparison));
-  line("over {} voiced frames of 10 ms; in {} of them the copy has no pitch", comparison.frames,
-       comparison.unmatched);
-}
-
-Json whole_status(Client& client) {
-  Json status = Json::parse(client.status());
-  Json& voices = status.at("voices");
-  while (voices.size() < status.at("voice_count")) {
-    const Json more = Json::parse(client.status(voices.size())).at("voices");
-    if (more.empty()) break;
-    voices.insert(voices.end(), more.begin(), more.end());
-  }
-  return status;
-}
-
-std::string describe_organ(const VoiceSettings& voice) {
-  const TractKind tract = voice.voicing().tract;
-  const Model model = voice.voicing().model;
-  return (model != Model::normal_form ? fmt::format("{} model, ", facts_of(model).name) : "") +
-         fmt::format("γ {} /s", voice.gamma) +
-         (tract != TractKind::none ? fmt::format(", trachea {} cm", voice.trachea_cm) : "") +
-         (tract == TractKind::full ? fmt::format(", cavity {} Hz", voice.cavity_hz) : "") +
-         (tract == TractKind::tubes ? fmt::format(", beak {} cm", voice.beak_cm) : "");
-}
-
-std::string describe_distances(const Comparison& comparison) {
-  return fmt::format(
-      "d_pitch {:.3f} ± {:.3f}   d_SCI {:.3f} ± {:.3f}   envelope r {}", comparison.pitch.mean,
-      comparison.pitch.deviation, comparison.sci.mean, comparison.sci.deviation,
-      std::isnan(comparison.envelope_r) ? "none" : fmt::format("{:.3f}", comparison.envelope_r));
-}
-
-Json describe(const Delays& delays, std::string_view measures, std::string_view leaves_out) {
-  const std::size_t count = delays.measured() + delays.lost();
-  Json json{{"count", count},
-            {"lost", delays.lost()},
-            {"loss", static_cast<double>(delays.lost()) /
-                         static_cast<double>(std::max<std::size_t>(count, 1))}};
-  for (const auto& [key, share] :
-       {std::pair{"p50_ms", 0.5}, {"p99_ms", 0.99}, {"p99_9_ms", 0.999}, {"max_ms", 1.0}}) {
-    json[key] = delays.measured() > 0 ? Json(delays.quantile_ms(share)) : Json();
-  }
-  json.update({{"measures", measures}, {"leaves_out", leaves_out}});
+Json result_json(const SyllableKey& key, const PitchCourse& course, int experiment) {
+  Json json{{"experiment", experiment},
+            {"label", key.label},
+            {"trigger", key.trigger},
+            {"baseline_hz", course.notes_hz.empty() ? Json() : Json(course.notes_hz.front())},
+            {"notes_hz", course.notes_hz},
+            {"drifts", Json::array()}};
+  if (!course.why_none.empty()) json["why_no_pitch"] = course.why_none;
+  if (course.last() != nullptr) json["last_day_cents"] = result_json(course.last()->cents);
+  for (const auto& [phase, cents_a_day] : course.drifts)
+    json["drifts"].push_back({{"phase", phase.number},
+                              {"kind", name_of(phase.kind)},
+                              {"cents_a_day", result_json(cents_a_day)}});
   return json;
 }
 
-Json describe_onsets(const Delays& delays) {
-  return describe(
-      delays,
-      "a streamed onset to that onset in the returned audio, which comes a period at a time",
-      "the sender's own block, the sound card's buffers and converters, and the air");
+void describe_experiment(const ExperimentResult& result, Json& bird, Report& report) {
+  const std::size_t days = result.days.size();
+  report.line("{}{}: {} renditions and {} trials, on {} day{}", printable(result.bird),
+              result.why_new.empty()
+                  ? ""
+                  : fmt::format(", experiment {} ({})", result.number, result.why_new),
+              result.renditions, result.trials, days, days == 1 ? "" : "s");
+  bird["renditions"] = bird["renditions"].get<std::int64_t>() + result.renditions;
+  bird["trials"] = bird["trials"].get<std::int64_t>() + result.trials;
+  bird["experiments"].push_back({{"experiment", result.number},
+                                 {"first_day", date_text(result.days.front())},
+                                 {"days", days},
+                                 {"renditions", result.renditions},
+                                 {"trials", result.trials}});
+  for (const auto& [key, course] : result.targets) {
+    bird["targets"].push_back(result_json(key, course, result.number));
+    report.line("  {}. {}", printable(key.title()), course.text());
+  }
+  for (const TrialEffect& effect : result.effects)
+    bird["effects"].push_back({{"experiment", result.number},
+                               {"alteration", effect.alteration},
+                               {"trials", effect.trials},
+                               {"cents", result_json(effect.cents)},
+                               {"interval_ms", result_json(effect.interval_ms)},
+                               {"syllables", result_json(effect.syllables)}});
+  for (const std::string& caveat : result.caveats) bird["caveats"].push_back(caveat);
+  if (result.renditions == 0)
+    report.warnings.push_back(fmt::format("{} was never heard", printable(result.bird)));
+  if (!result.caveats.empty()) report.line("  The page says what could spoil this result.");
+}
+
+Report run_report(const RecordReportOptions& options) {
+  Report report;
+  const std::vector<RecordFiles> records = find_records(options.records, report.warnings);
+  report.json = {
+      {"output", options.output}, {"records", records.size()}, {"birds", Json::object()}};
+  std::map<std::string, std::set<Date>> days;
+  for (const ExperimentResult& result : write_report(records, options.output, report.warnings)) {
+    Json& bird = report.json["birds"][result.bird];
+    if (bird.is_null())
+      bird = {{"days", 0},
+              {"renditions", 0},
+              {"trials", 0},
+              {"targets", Json::array()},
+              {"caveats", Json::array()}};
+    days[result.bird].insert(result.days.begin(), result.days.end());
+    bird["days"] = days[result.bird].size();
+    describe_experiment(result, bird, report);
+  }
+  if (report.json["birds"].empty())
+    report.warnings.emplace_back("these records hold no experiment");
+  report.line("wrote {}, with its tables and figures",
+              (Path(options.output) / "report.html").string());
+  return report;
+}
+
+}  // namespace
+
+void add_report(Commands& commands) {
+  const auto [flags, options] = commands.add(
+      "report", "Make tables, figures and a page from an experiment's records", run_report);
+  flags
+      .add_option("records", options.records, "Records, or the folders that were given to --record")
+      ->required()
+      ->type_name("RECORDS");
+  flags
+      .add_option("-o,--output", options.output,
+                  "For report.html, its tables as CSV, and its figures as SVG")
+      ->required()
+      ->type_name("FOLDER");
 }
 
 }  // namespace syrinx

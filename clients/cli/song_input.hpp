@@ -5,7 +5,7 @@
 #include "analysis/measure/cached_sound.hpp"
 #include "analysis/measure/cleared_sound.hpp"
 #include "analysis/measure/recording.hpp"
-#include "clients/cli/report.hpp"
+#include "clients/cli/command_result.hpp"
 
 namespace syrinx {
 

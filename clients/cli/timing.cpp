@@ -41,13 +41,23 @@ double Delays::quantile_ms(double share) const {
   return ms[rank - 1];
 }
 
-Signal onset_probe(std::size_t onsets) {
-  constexpr std::size_t spacing_ms = 29;
-  constexpr std::size_t note_ms = 4;
-  constexpr std::size_t lead_in_ms = 200;  // The stream's clock settles.
-  Signal probe{Layout::parse("pitch"), 1000, std::vector<float>(lead_in_ms + onsets * spacing_ms)};
-  for (std::size_t i = 0; i < onsets; ++i)
-    std::fill_n(&probe.samples[lead_in_ms + i * spacing_ms], note_ms, 4000);
+Signal onset_probe(std::size_t onsets, float rate, std::size_t channels) {
+  constexpr double spacing_s = 0.029;
+  constexpr double note_s = 0.004;
+  constexpr double lead_in_s = 0.2;  // The stream's clock settles.
+  const auto frame_at = [rate](double seconds) {
+    return static_cast<std::size_t>(std::lround(seconds * rate));
+  };
+  std::vector<Channel> layout(channels, Channel::skipped);
+  layout.front() = Channel::pitch;
+  Signal probe{
+      Layout(layout), rate,
+      std::vector<float>(channels * frame_at(lead_in_s + static_cast<double>(onsets) * spacing_s))};
+  for (std::size_t i = 0; i < onsets; ++i) {
+    const std::size_t first = frame_at(lead_in_s + static_cast<double>(i) * spacing_s);
+    for (std::size_t frame = first; frame < first + frame_at(note_s); ++frame)
+      probe.samples[frame * channels] = 4000;
+  }
   return probe;
 }
 
@@ -73,7 +83,8 @@ Delays onset_delays(const Signal& signal, const Performance& performance,
     if (heard == last) {
       delays.add_lost();
     } else if (!still_ringing) {
-      delays.add(performance.arrived_at(heard - sound.begin()) - performance.sent_at(onsets[i]));
+      delays.add(performance.arrived_at(heard - sound.begin()) -
+                 performance.sampled_at(onsets[i], signal.rate));
     }
   }
   return delays;

@@ -25,11 +25,12 @@ class Delays {
   std::size_t lost_ = 0;
 };
 
-/// Short notes, far enough apart for each to die away, at a spacing that fits no period.
-Signal onset_probe(std::size_t onsets);
+/// Short notes, far enough apart for each to die away, at a spacing that fits no period. They
+/// are on a `pitch` channel, with as many skipped ones beside it as make up the `channels`.
+Signal onset_probe(std::size_t onsets, float rate = 1000, std::size_t channels = 1);
 
-/// For each onset after a silence: from the sending of its block to the arrival of the first sample
-/// over −60 dBFS. One that is not found there within 50 ms is lost.
+/// For each onset after a silence: from when a rig would have sampled it to the arrival of the
+/// first sample over −60 dBFS. One that is not found there within 50 ms is lost.
 Delays onset_delays(const Signal& signal, const Performance& performance,
                     const VoiceSettings& voice = {});
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "clients/cli/report.hpp"
+#include "clients/cli/command_result.hpp"
 #include "server/disk/disk.hpp"
 #include "server/engine/settings.hpp"
 

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "protocol/limits.hpp"
@@ -34,7 +35,7 @@ void Client::channel(std::string_view voice, Channel channel, float value) {
 void Client::stream(std::string_view voice, const Signal& block, std::int64_t first) {
   const Signal& sent =
       redundancy_ > 0 ? overlaps_[std::string(voice)].extend(block, first, redundancy_) : block;
-  send(block_message(address_of(voice, "stream"), {sent, wrap_index(first)}));
+  send(block_message(address_of(voice, "stream"), {sent, first}));
 }
 
 void Client::set(std::string_view voice, const std::string& key, const SettingValue& value) {
@@ -42,8 +43,11 @@ void Client::set(std::string_view voice, const std::string& key, const SettingVa
         {key, std::visit([](const auto& held) -> Argument { return held; }, value)}});
 }
 
-void Client::subscribe(std::string_view voice) {
-  send({address_of(voice, "subscribe"), {std::string("blob")}});
+void Client::subscribe(std::string_view voice, std::size_t redundancy) {
+  Message message{address_of(voice, "subscribe"), {std::string("blob")}};
+  if (redundancy > 0)
+    message.arguments.emplace_back(static_cast<std::int32_t>(std::min(redundancy, max_redundancy)));
+  send(message);
 }
 
 void Client::unsubscribe(std::string_view voice) { send({address_of(voice, "unsubscribe"), {}}); }
@@ -65,7 +69,7 @@ void Client::send_at(WallTime time, std::span<const Message> messages) {
 }
 
 reply::Audio Client::render(std::string_view voice, const Signal& block, std::int64_t first) {
-  send(block_message(address_of(voice, "render"), {block, wrap_index(first)}));
+  send(block_message(address_of(voice, "render"), {block, first}));
   const auto index_of = [&](std::int64_t position, int rate) {
     return wrap_index(std::llround(std::ceil(static_cast<double>(position) * rate / block.rate)));
   };

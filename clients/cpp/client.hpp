@@ -44,8 +44,10 @@ class Client {
   /// fit. They make up for lost ones if the voice's `stream_delay_ms` is at least that many blocks.
   void set_redundancy(std::size_t blocks) { redundancy_ = blocks; }
   void set(std::string_view voice, const std::string& key, const SettingValue& value);
-  /// To be called again within 10 s.
-  void subscribe(std::string_view voice);
+  [[nodiscard]] std::size_t redundancy() const { return redundancy_; }
+  /// To be called again within 10 s. With a redundancy, the audio of so many earlier periods comes
+  /// again with each, under its own index.
+  void subscribe(std::string_view voice, std::size_t redundancy = 0);
   void unsubscribe(std::string_view voice);
   /// A song or a generator; by default the voice's own generator.
   void sing(std::string_view voice, const std::string& name = "");

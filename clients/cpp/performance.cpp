@@ -12,7 +12,6 @@ namespace {
 
 using std::chrono::milliseconds;
 
-constexpr double block_s = 0.001;
 constexpr milliseconds renewal{1000};
 constexpr milliseconds patience{2000};
 constexpr milliseconds retry{100};
@@ -23,9 +22,9 @@ Clock::duration from_seconds(double seconds) {
 
 class SignalSender {
  public:
-  SignalSender(Client& client, const std::string& voice, const Signal& signal)
+  SignalSender(Client& client, const std::string& voice, const Signal& signal, double block_s)
       : client_(client), voice_(voice), signal_(signal) {
-    client_.subscribe(voice_);
+    client_.subscribe(voice_, client_.redundancy());
     const reply::Pong pong = client_.ping();
     newest_ = pong.index;
     result_.rate = pong.rate;
@@ -49,7 +48,7 @@ class SignalSender {
       sent_frames_ += block.frames();
       if (due > renewed + renewal) {
         renewed = due;
-        client_.subscribe(voice_);
+        client_.subscribe(voice_, client_.redundancy());
       }
     }
   }
@@ -118,22 +117,28 @@ class SignalSender {
     const auto status = nlohmann::json::parse(json);
     result_.status = std::move(json);
     if (start_ || !status.contains(path)) return;
-    start_ = unwrap_index(status[path].at("start_index"), newest_);
+    // The take may have begun with a later block than the first, if that was lost.
+    const auto ahead =
+        status[path].at("start_position").get<double>() * result_.rate / signal_.rate;
+    start_ = unwrap_index(status[path].at("start_index"), newest_) - std::llround(ahead);
     delay_ = from_seconds(status[path].at("delay_ms").get<double>() / 1000);
   }
 
   void assemble(Frame start, Frame length) {
     result_.sound.resize(length);
-    result_.missing_samples = length;
+    std::vector<bool> came(length);
     for (const Piece& piece : pieces_) {
       const Frame offset = piece.first - start;
-      const Frame first = std::max<Frame>(offset, 0);
       const Frame last = std::min(offset + std::ssize(piece.samples), length);
-      if (first >= last || !result_.arrivals.emplace(last, piece.arrival).second) continue;
-      std::copy_n(piece.samples.begin() + (first - offset), last - first,
-                  result_.sound.begin() + first);
-      result_.missing_samples -= last - first;
+      for (Frame frame = std::max<Frame>(offset, 0); frame < last; ++frame) {
+        if (came[frame]) continue;
+        came[frame] = true;
+        result_.sound[frame] = piece.samples[frame - offset];
+        if (frame + 1 == last || came[frame + 1])
+          result_.arrivals.emplace(frame + 1, piece.arrival);
+      }
     }
+    result_.missing_samples = std::count(came.begin(), came.end(), false);
   }
 
   Client& client_;
@@ -150,9 +155,9 @@ class SignalSender {
 }  // namespace
 
 Performance perform(Client& client, const std::string& voice, const Signal& signal,
-                    const std::function<bool()>& interrupted) {
+                    const std::function<bool()>& interrupted, double block_s) {
   try {
-    SignalSender sender(client, voice, signal);
+    SignalSender sender(client, voice, signal, block_s);
     sender.stream(interrupted);
     Performance performance = sender.finish();
     client.stop(voice);

@@ -16,6 +16,12 @@ struct Performance {
   [[nodiscard]] Clock::time_point sent_at(std::size_t frame) const {
     return sendings[frame / block_frames];
   }
+  /// When a rig would have sampled that frame, to send its block then.
+  [[nodiscard]] Clock::time_point sampled_at(std::size_t frame, double signal_rate) const {
+    const std::chrono::duration<double> wait(
+        static_cast<double>(block_frames - frame % block_frames) / signal_rate);
+    return sent_at(frame) - std::chrono::round<Clock::duration>(wait);
+  }
   /// When the datagram with this sample of the sound arrived. The sample must have come.
   [[nodiscard]] Clock::time_point arrived_at(std::size_t sample) const {
     return arrivals.upper_bound(sample)->second;
@@ -30,12 +36,13 @@ struct Performance {
 
   std::size_t block_frames = 1;
   std::vector<Clock::time_point> sendings;
-  std::map<std::size_t, Clock::time_point> arrivals;  ///< By one past the datagram's last sample.
+  std::map<std::size_t, Clock::time_point>
+      arrivals;  ///< By one past the last of the new samples that each datagram brought.
 };
 
-/// Sends a block each millisecond, and stops the voice at the end. It ends early, with the sound so
+/// Sends a block each `block_s`, and stops the voice at the end. It ends early, with the sound so
 /// far, once `interrupted` says so. Throws as Client does.
 Performance perform(Client& client, const std::string& voice, const Signal& signal,
-                    const std::function<bool()>& interrupted = {});
+                    const std::function<bool()>& interrupted = {}, double block_s = 0.001);
 
 }  // namespace syrinx

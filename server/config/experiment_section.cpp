@@ -52,12 +52,13 @@ void add_alteration(const toml::node& node, const VoiceSettings& voice, const Pa
   VoiceSettings altered;
   altered.trachea_cm = voice.trachea_cm;
   altered.path = voice.path;
-  for (const char* key : {"path", "shift_cents", "delay_ms", "gain_db", "alpha_offset",
-                          "beta_offset", "mute", "trachea_cm", "mask_db"}) {
-    const toml::node* value = keys.node(key);
+  // The last comes first, since the path decides which of the others have a meaning.
+  const std::span fields = alteration_fields();
+  for (auto field = fields.rbegin(); field != fields.rend(); ++field) {
+    const toml::node* value = keys.node(field->setting);
     if (value == nullptr) continue;
     at(*value, [&] {
-      const Assignment change = check_setting(key, value_of(key, *value));
+      const Assignment change = check_setting(field->setting, value_of(field->setting, *value));
       check_path_change(altered, change, false);
       altered.apply(change);
     });
@@ -74,7 +75,9 @@ Phase phase_in(const toml::node& node, double strength_before, bool is_last) {
   Keys keys(node, "[[voice.NAME.experiment.phase]]");
   const std::string kind = keys.text("kind", {"baseline", "ramp", "hold", "washout"}).value_or("");
   const std::optional<double> strength = keys.number("strength", 0, 1);
-  Phase phase{kind, 0, 0, keys.whole("trials", 1, 1e12)};
+  const auto* named = std::ranges::find(phase_kind_names, kind);
+  Phase phase{static_cast<PhaseKind>(named - phase_kind_names.begin()), 0, 0,
+              keys.whole("trials", 1, 1e12)};
   for (const auto& [key, seconds] :
        {std::pair{"seconds", 1}, {"minutes", 60}, {"hours", 3600}, {"days", 86400}}) {
     if (const std::optional<double> count = keys.number(key, 1e-3, 1e6))
@@ -123,8 +126,8 @@ void read_outlets(Keys& keys, const VoiceSettings& voice, ExperimentConfig& expe
 }
 
 /// Refuses what the bird would not hear as the log tells it.
-void check_truthful(const Keys& keys, const ExperimentConfig& experiment,
-                    const VoiceSettings& voice) {
+void refuse_unplayable(const Keys& keys, const ExperimentConfig& experiment,
+                       const VoiceSettings& voice) {
   constexpr double ringing_ms = 5;
   double delay_ms = 0;
   bool alters_sound = false;
@@ -201,7 +204,7 @@ ExperimentConfig experiment_in(const toml::node& node, const std::string& name,
         until == "bout" ? ExperimentConfig::Until::bout : ExperimentConfig::Until::syllable;
   if (alterations.empty()) keys.refuse("expected an alteration table");
   for (const toml::node* each : alterations) add_alteration(*each, voice, config, experiment);
-  check_truthful(keys, experiment, voice);
+  refuse_unplayable(keys, experiment, voice);
   if (!phases.empty()) experiment.phases.clear();
   for (const toml::node* each : phases)
     experiment.phases.push_back(phase_in(

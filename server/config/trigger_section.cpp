@@ -15,12 +15,12 @@ constexpr double highest_hz = 100000;
 constexpr double shortest_pitch_span_ms = 4;
 constexpr std::string_view trigger_heading = "[voice.NAME.experiment.trigger]";
 
-std::optional<Trigger::PitchRule> pitch_rule_in(Keys& keys) {
+std::optional<ThresholdRule> pitch_rule_in(Keys& keys) {
   struct Form {
     std::string_view key;
     bool above, is_percentile;
   };
-  std::optional<Trigger::PitchRule> rule;
+  std::optional<ThresholdRule> rule;
   for (const Form form : {Form{"pitch_above_hz", true, false},
                           {"pitch_below_hz", false, false},
                           {"pitch_above_percentile", true, true},
@@ -38,7 +38,7 @@ std::optional<Trigger::PitchRule> pitch_rule_in(Keys& keys) {
 }
 
 /// A label that is a number may be written as one.
-std::size_t kind_in(const toml::node& node, const DetectorModel& detector) {
+const DetectorModel::Kind& kind_in(const toml::node& node, const DetectorModel& detector) {
   std::size_t kind = 0;
   at(node, [&] {
     const std::string label = to_string(value_of("label", node));
@@ -49,59 +49,64 @@ std::size_t kind_in(const toml::node& node, const DetectorModel& detector) {
     throw BadInput("the detector knows no label '{}'; it has {}", printable(label),
                    printable(fmt::format("{}", fmt::join(labels, ", "))));
   });
-  return kind;
+  return detector.kinds[kind];
 }
 
-std::optional<Trigger::Target> target_in(Keys& keys, const DetectorModel* detector) {
+void read_target(Keys& keys, const DetectorModel* detector, Trigger& trigger) {
   keys.node("detector");
   const toml::node* label = keys.node("label");
   const toml::node* after = keys.node("after");
-  const std::optional<std::int64_t> repeat = keys.whole("repeat", 1, 1e6);
+  trigger.repeat = keys.whole("repeat", 1, 1e6);
   const std::optional<double> from_ms = keys.number("pitch_from_ms", 0, latest_judgement_ms);
   const std::optional<double> to_ms = keys.number("pitch_to_ms", 0, latest_judgement_ms);
   if (detector == nullptr) {
-    if (label != nullptr || after != nullptr || repeat || from_ms || to_ms)
+    if (label != nullptr || after != nullptr || trigger.repeat || from_ms || to_ms)
       keys.refuse(
           "label, after, repeat and the pitch's times need a detector, from `syrinx learn`");
-    return std::nullopt;
+    return;
   }
-  if (label == nullptr) return std::nullopt;
-  Trigger::Target target{.kind = kind_in(*label, *detector), .repeat = repeat};
+  if (label == nullptr) return;
+  const DetectorModel::Kind& kind = kind_in(*label, *detector);
+  trigger.label = kind.label;
   for (const toml::node* each :
        after != nullptr ? items_of(*after) : std::vector<const toml::node*>())
-    target.after.push_back(kind_in(*each, *detector));
-  if (target.after.size() > longest_context)
+    trigger.after.push_back(kind_in(*each, *detector).label);
+  if (trigger.after.size() > longest_context)
     keys.refuse(fmt::format("after: expected at most {} labels", longest_context));
-  if (!from_ms && !to_ms) return target;
-  if (!from_ms || !to_ms || *to_ms < *from_ms + shortest_pitch_span_ms ||
-      *to_ms > *from_ms + longest_pitch_span_ms)
+
+  const double earliest_ms = std::max(kind.moment_ms, trigger.after_onset_ms.value_or(0));
+  const Trigger::Span span{from_ms.value_or(std::max(earliest_ms - usual_pitch_span_ms, 0.0)),
+                           to_ms.value_or(earliest_ms)};
+  if ((from_ms || to_ms) && (!from_ms || !to_ms || *to_ms < *from_ms + shortest_pitch_span_ms ||
+                             *to_ms > *from_ms + longest_pitch_span_ms))
     keys.refuse(fmt::format("expected pitch_from_ms, and a pitch_to_ms that is {} to {} ms later",
                             shortest_pitch_span_ms, longest_pitch_span_ms));
-  target.pitch_ms = {*from_ms, *to_ms};
-  return target;
+  trigger.pitch_span = span;
+  trigger.judged_ms = std::max(earliest_ms, span.to_ms);
 }
 
 Trigger trigger_in(const toml::node& node, const DetectorModel* detector) {
   Keys keys(node, trigger_heading);
   Trigger trigger;
   trigger.by_osc = keys.text("on", {"song", "osc"}) == "osc";
-  trigger.after_onset_ms =
+  trigger.judged_ms = trigger.after_onset_ms =
       keys.number("after_onset_ms", 0, detector != nullptr ? latest_judgement_ms : a_day_ms);
   trigger.syllable = keys.whole("syllable", 1, 1e6);
   trigger.pitch = pitch_rule_in(keys);
   trigger.window = keys.whole("window", 2, longest_pitch_window).value_or(trigger.window);
-  trigger.min_hz = keys.number("min_hz", 0, highest_hz).value_or(0);
-  trigger.max_hz = keys.number("max_hz", trigger.min_hz, highest_hz).value_or(trigger.max_hz);
+  PitchBand& band = trigger.band;
+  band.min_hz = keys.number("min_hz", 0, highest_hz).value_or(0);
+  band.max_hz = keys.number("max_hz", band.min_hz, highest_hz).value_or(band.max_hz);
   trigger.level_db = keys.number("level_db", -120, 60).value_or(trigger.level_db);
   trigger.gap_ms = keys.number("gap_ms", 0, 1000).value_or(trigger.gap_ms);
   trigger.bout_gap_ms = keys.number("bout_gap_ms", 0, a_day_ms).value_or(trigger.bout_gap_ms);
-  trigger.target = target_in(keys, detector);
+  read_target(keys, detector, trigger);
   keys.finish();
-  if (detector != nullptr && !trigger.target) keys.refuse("a detector needs the label to fire on");
-  if (trigger.pitch && trigger.pitch->is_percentile && !trigger.after_onset_ms && !trigger.target)
+  if (detector != nullptr && trigger.label.empty())
+    keys.refuse("a detector needs the label to fire on");
+  if (trigger.pitch && trigger.pitch->is_percentile && !trigger.judged_ms)
     keys.refuse("a percentile needs after_onset_ms, at which each syllable's pitch is taken");
-  if (trigger.by_osc && (trigger.pitch || trigger.after_onset_ms || trigger.syllable ||
-                         trigger.target || trigger.min_hz > 0 || std::isfinite(trigger.max_hz)))
+  if (trigger.by_osc && (trigger.uses_pitch() || trigger.judged_ms || trigger.syllable))
     keys.refuse("on = \"osc\" fires at the message, so it takes no condition on the song");
   return trigger;
 }

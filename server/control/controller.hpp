@@ -38,9 +38,7 @@ class Controller final : private EngineSink {
   /// From now on a timetag says when a sound is to leave the device, which takes so long over it.
   void allow_for_device_delay(double seconds);
   /// Puts something that befell the daemon in the record.
-  void remark(const char* event, Details details = {}) {
-    record_.remark({event, std::nullopt, std::move(details)});
-  }
+  void log(LogEvent event) { record_.log(std::move(event)); }
 
   /// Passes on the engine's audio and news. To be called when the engine has audio.
   void collect(double now_s);
@@ -98,7 +96,6 @@ class Controller final : private EngineSink {
 
   // engine_reports.cpp
   void on_audio(Slot slot, Feed feed, Frame first, std::span<const float> samples) override;
-  void on_notice(const Notice& notice) override;
   void on_event(Slot slot, const Event& event) override;
   void on_closed(Slot slot) override;
   void note_started_voice(const std::string& name, Frame at);

@@ -10,7 +10,7 @@ void Controller::collect(double now_s) {
   engine_.collect(*this);
   if (const std::uint64_t lost = engine_.overflows().notices;
       lost != std::exchange(lost_notices_, lost))
-    remark("lost", {{"what", "events, to a full queue"}});
+    log(event::Lost{{}, "events, to a full queue"});
   for (const Slot slot : to_flush_) {
     Voice& voice = registry_.in(slot);
     voice.subscribers.flush(voice.name, rate_, outbox_);
@@ -29,22 +29,19 @@ void Controller::on_audio(Slot slot, Feed feed, Frame first, std::span<const flo
   to_flush_.push_back(slot);
 }
 
-void Controller::on_notice(const Notice& notice) {
-  if (notice.kind == Notice::Kind::xrun)
-    record_.remark({"xrun", notice.at});
-  else
-    observers_.notify(&VoiceObserver::on_notice, registry_.in(notice.voice), notice);
-}
-
 void Controller::on_event(Slot slot, const Event& event) {
+  if (std::holds_alternative<event::Xrun>(event.what)) {
+    record_.log(event::Xrun{}, event.at);
+    return;
+  }
   Voice& voice = registry_.in(slot);
   if (const auto* changed = std::get_if<event::Changed>(&event.what)) {
     voice.settings.confirm(changed->assignment);
     follow_settings(voice);
   }
   observers_.notify(&VoiceObserver::on_event, voice, Session::live, event);
-  const auto* trial = std::get_if<event::TrialBegan>(&event.what);
-  if (trial != nullptr && !trial->is_catch && !voice.experiment->config()->start_voice.empty())
+  const auto* trial = std::get_if<event::Trial>(&event.what);
+  if (trial != nullptr && trial->acts() && !voice.experiment->config()->start_voice.empty())
     note_started_voice(voice.experiment->config()->start_voice, event.at);
 }
 

@@ -8,7 +8,8 @@ namespace syrinx {
 class ExperimentObserver final : public VoiceObserver {
  public:
   void on_event(Voice& voice, Session session, const Event& event) override {
-    if (ExperimentSession* experiment = voice.experiment_in(session)) experiment->on_event(event);
+    if (ExperimentSession* experiment = voice.experiment_in(session))
+      experiment->on_event(event, voice.position_at(session, event.at));
   }
 };
 

@@ -6,7 +6,6 @@
 #include "protocol/overloaded.hpp"
 #include "protocol/text.hpp"
 #include "server/experiment_files/stimulus_file.hpp"
-#include "server/record/log_line.hpp"
 
 namespace syrinx {
 
@@ -18,7 +17,7 @@ ExperimentSession::ExperimentSession(std::string voice,
       outbox_(outbox),
       record_sink_(config_->state_file.empty() ? nullptr : record_sink) {
   restore_state();
-  std::vector<PitchMemory> memories(state_.rules.size());
+  std::vector<ThresholdMemory> memories(state_.rules.size());
   std::ranges::transform(state_.rules, memories.begin(), &SavedRule::memory);
   experiment_ = &engine.adopt(
       std::make_unique<Experiment>(*config_, engine.format().rate, state_.progress, memories));
@@ -45,7 +44,7 @@ void ExperimentSession::restore_state() {
     state_ = read_state(config_->state_file);
   }
   std::string schedule = voice_ + ":";
-  for (const Phase& phase : config_->phases) schedule += " " + phase.kind;
+  for (const Phase& phase : config_->phases) schedule += " " + std::string(name_of(phase.kind));
   if (!state_.schedule.empty() && state_.schedule != schedule) {
     throw BadInput(
         "{} holds the progress of the schedule '{}', but the schedule is now '{}': remove that "
@@ -61,48 +60,53 @@ void ExperimentSession::restore_state() {
         voice_, strays, config_->state_file);
 }
 
-void ExperimentSession::remember(const event::Measured& measured) {
-  if (escape_watch_.add(measured)) spdlog::warn("voice {}: {}", voice_, escape_watch_.warning());
-  if (measured.trigger < 0 || measured.hz == 0) return;
-  PitchMemory& memory = state_.rules[measured.trigger].memory;
-  if (memory.pitches.size() >= config_->triggers[measured.trigger].window)
-    memory.pitches.erase(memory.pitches.begin());
-  memory.pitches.push_back(static_cast<float>(measured.hz));
-  memory.held_hz = measured.threshold_hz;
+void ExperimentSession::remember(const event::Rendition& rendition) {
+  if (watch_.add(rendition)) spdlog::warn("voice {}: {}", voice_, watch_.warning());
+  if (rendition.trigger == 0 || rendition.hz == 0) return;
+  ThresholdMemory& memory = state_.rules[rendition.trigger - 1].memory;
+  if (memory.values.size() >= config_->triggers[rendition.trigger - 1].window)
+    memory.values.erase(memory.values.begin());
+  memory.values.push_back(static_cast<float>(rendition.hz));
+  memory.held = rendition.held_hz;
 }
 
-void ExperimentSession::on_event(const Event& event) {
-  today_.keep_to(std::time(nullptr));
-  today_.add(event);
+void ExperimentSession::on_event(const Event& event, std::optional<Position> position) {
   const std::int32_t index = wrap_index(event.at);
+  const std::int32_t senders_index = position ? wrap_index(*position) : -1;
   const auto count = [](auto number) { return static_cast<std::int32_t>(number); };
-  std::visit(Overloaded{[&](const event::TrialBegan& trial) {
-                          announce("trial",
-                                   {count(trial.trial), index, phase_name(*config_, trial.phase),
-                                    static_cast<float>(trial.strength), count(trial.is_catch),
-                                    static_cast<float>(trial.hz)},
-                                   1);
-                        },
-                        [&](const event::TrialEnded& ended) {
-                          announce("trial_end", {count(ended.trial), index}, 0);
-                        },
-                        [&](const event::PhaseBegan& began) {
-                          const std::string kind = phase_name(*config_, began.phase);
-                          spdlog::log(began.phase < config_->phases.size() ? spdlog::level::info
-                                                                           : spdlog::level::warn,
-                                      "voice {}: its experiment is in phase {}, {}", voice_,
-                                      began.phase + 1, kind);
-                          announce("phase", {count(began.phase + 1), index, kind}, std::nullopt);
-                        },
-                        [&](const event::Measured& measured) { remember(measured); },
-                        [&](const event::Advanced& advanced) {
-                          state_.progress = advanced.progress;
-                          if (record_sink_ != nullptr)
-                            record_sink_->add(
-                                {0, {}, entry::Save{config_->state_file, state_text(state_)}});
-                        },
-                        [](const auto&) {}},
-             event.what);
+  std::visit(
+      Overloaded{
+          [&](const event::Trial& trial) {
+            announce("trial",
+                     {count(trial.trial), index, std::string(name_of(trial.phase_kind)),
+                      static_cast<float>(trial.strength), count(trial.is_catch),
+                      static_cast<float>(trial.hz), senders_index},
+                     1);
+            if (watch_.add(trial)) spdlog::warn("voice {}: {}", voice_, watch_.warning());
+          },
+          [&](const event::TrialEnded& ended) {
+            announce("trial_end", {count(ended.trial), index, senders_index}, 0);
+          },
+          [&](const event::PhaseBegan& began) {
+            const std::string kind(name_of(began.kind));
+            spdlog::log(
+                began.kind != PhaseKind::finished ? spdlog::level::info : spdlog::level::warn,
+                "voice {}: its experiment is in phase {}, {}", voice_, began.phase, kind);
+            announce("phase", {count(began.phase), index, kind, senders_index}, std::nullopt);
+          },
+          [&](const event::Rendition& rendition) {
+            today_.keep_to(std::time(nullptr));
+            today_.add(rendition);
+            remember(rendition);
+          },
+          [&](const event::Advanced& advanced) {
+            today_.keep_to(std::time(nullptr));
+            state_.progress = advanced.progress;
+            if (record_sink_ != nullptr)
+              record_sink_->add({0, {}, entry::Save{config_->state_file, state_text(state_)}});
+          },
+          [](const auto&) {}},
+      event.what);
 }
 
 void ExperimentSession::announce(std::string_view verb, std::vector<Argument> arguments,

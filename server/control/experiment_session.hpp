@@ -8,7 +8,7 @@
 #include "server/control/peer.hpp"
 #include "server/disk/file_lock.hpp"
 #include "server/engine/live_engine.hpp"
-#include "server/experiment/escape_watch.hpp"
+#include "server/experiment/experiment_watch.hpp"
 #include "server/record/entry.hpp"
 #include "server/record/saved_state.hpp"
 #include "server/status/day_tally.hpp"
@@ -21,17 +21,18 @@ class ExperimentSession {
   ExperimentSession(std::string voice, const std::shared_ptr<const ExperimentConfig>& config,
                     LiveEngine& engine, Outbox& outbox, RecordSink* record_sink);
 
-  void on_event(const Event& event);
+  /// `position` is the sender's at its frame, if there is a sender.
+  void on_event(const Event& event, std::optional<Position> position);
 
   [[nodiscard]] Experiment& experiment() const { return *experiment_; }
   [[nodiscard]] const std::shared_ptr<const ExperimentConfig>& config() const { return config_; }
   [[nodiscard]] const ExperimentProgress& progress() const { return state_.progress; }
-  [[nodiscard]] std::string warning() const { return escape_watch_.warning(); }
+  [[nodiscard]] std::string warning() const { return watch_.warning(); }
   [[nodiscard]] const DayTally& today() const { return today_; }
 
  private:
   void restore_state();
-  void remember(const event::Measured& measured);
+  void remember(const event::Rendition& rendition);
   void announce(std::string_view verb, std::vector<Argument> arguments,
                 std::optional<int> ttl_level);
 
@@ -42,7 +43,7 @@ class ExperimentSession {
   std::optional<Peer> destination_;
   std::optional<FileLock> lock_;
   SavedState state_;
-  EscapeWatch escape_watch_;
+  ExperimentWatch watch_;
   DayTally today_;
   Experiment* experiment_ = nullptr;
 };

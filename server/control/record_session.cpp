@@ -6,11 +6,11 @@
 
 namespace syrinx {
 
-void RecordSession::remark(entry::Remark remark) const {
+void RecordSession::log(LogEvent event, std::optional<Frame> at) const {
   if (!context_.records) return;
-  const Frame at = remark.at.value_or(engine_.frames_rendered());
-  remark.at = at;
-  context_.sink->add({0, context_.wall_at(engine_.clock().time_of(at)), std::move(remark)});
+  const Frame frame = at.value_or(engine_.frames_rendered());
+  context_.sink->add(
+      {0, {}, LogLine{std::move(event), context_.wall_at(engine_.clock().time_of(frame)), frame}});
 }
 
 void RecordSession::on_opened(Voice& voice, Session session) {
@@ -24,23 +24,18 @@ void RecordSession::on_opened(Voice& voice, Session session) {
       entry::Begin{voice.name, is_live ? "card" : "render", engine_.format().rate,
                    std::make_shared<VoiceSettings>(voice.settings.now()),
                    experiment != nullptr ? experiment->config() : nullptr},
-      [this, is_live, &card = engine_.clock()](Frame frame) {
-        return context_.wall_at(is_live ? card.time_of(frame) : context_.steady_now());
-      });
+      RunRecorder::Clocks{
+          [this, is_live, &card = engine_.clock()](Frame frame) {
+            return context_.wall_at(is_live ? card.time_of(frame) : context_.steady_now());
+          },
+          [&voice, session](Frame frame) { return voice.position_at(session, frame); }});
 }
 
 void RecordSession::on_hold(Voice& voice, const request::Hold& hold, const InputFaults& /*faults*/,
                             const RequestContext& context) {
-  RunRecorder* run = voice.run(Session::live);
-  if (run == nullptr) return;
-  entry::Remark remark{"hold", std::llround(engine_.clock().frame_at(context.time_s))};
-  for (const auto [channel, value] : hold.values)
-    remark.details.emplace_back(name_of(channel), value);
-  if (hold.note) {
-    remark.details.emplace_back("note", hold.note->number);
-    remark.details.emplace_back("velocity", hold.note->velocity);
-  }
-  run->remark(std::move(remark));
+  if (RunRecorder* run = voice.run(Session::live))
+    run->log(event::Held{hold.values, hold.note},
+             std::llround(engine_.clock().frame_at(context.time_s)));
 }
 
 void RecordSession::on_stream(Voice& voice, const Signal& block, const StreamResult& result,
@@ -49,28 +44,32 @@ void RecordSession::on_stream(Voice& voice, const Signal& block, const StreamRes
   if (run == nullptr || !result.placement) return;
   const Placement& placement = *result.placement;
   if (result.verdict == StreamClock::Verdict::started) {
-    run->remark({"take",
-                 voice.live.stream_clock().start_frame(),
-                 {{"take", static_cast<double>(placement.take)},
-                  {"position", static_cast<double>(placement.first)},
-                  {"stream_delay_ms", std::round(1e6 * result.delay_s) / 1000}}});
+    run->log(event::TakeBegan{placement.take, 1000 * result.delay_s},
+             voice.live.stream_clock().start_frame(), placement.first);
   }
   run->add_input({placement.take, placement.first, block, false});
 }
 
 void RecordSession::on_render(Voice& voice, const Signal& block, const RenderResult& result,
                               const RequestContext& /*context*/) {
-  if (RunRecorder* run = voice.run(Session::render))
-    run->add_input({1, result.position, block, true});
+  RunRecorder* run = voice.run(Session::render);
+  if (run == nullptr) return;
+  if (result.started)
+    run->log(event::TakeBegan{1}, result.first, voice.render.position_at(result.first));
+  run->add_input({1, result.position, block, true});
 }
 
 void RecordSession::on_sing(Voice& voice, const std::string& name, Frame at) {
-  if (RunRecorder* run = voice.run(Session::live)) run->remark({"sing", at, {{"name", name}}});
+  if (RunRecorder* run = voice.run(Session::live)) run->log(event::SongAsked{name}, at);
 }
 
 void RecordSession::on_audio(Voice& voice, Session session, Feed feed, Frame first,
                              std::span<const float> samples) {
-  if (RunRecorder* run = voice.run(session)) run->add_feed(feed, first, samples);
+  RunRecorder* run = voice.run(session);
+  if (run == nullptr) return;
+  run->add_feed(feed, first, samples);
+  if (session == Session::live && feed == Feed::record)
+    voice.anchors.follow(voice.live.stream_clock().positions(), *run);
 }
 
 void RecordSession::on_event(Voice& voice, Session session, const Event& event) {

@@ -23,7 +23,7 @@ class RecordSession final : public VoiceObserver {
       : context_(std::move(context)), engine_(engine) {}
 
   /// Of the daemon itself. Its frame is the card's, and by default the present one.
-  void remark(entry::Remark remark) const;
+  void log(LogEvent event, std::optional<Frame> at = {}) const;
 
   void on_opened(Voice& voice, Session session) override;
   void on_hold(Voice& voice, const request::Hold& hold, const InputFaults& faults,

@@ -10,19 +10,19 @@ RenderResult RenderSession::render(const request::Block& block, const VoiceSetti
                                    bool watched) {
   const Signal& signal = block.signal;
   const auto frames = static_cast<Position>(signal.frames());
-  Position first = block.index ? unwrap_index(*block.index, expected_) : expected_;
+  Position first = block.position_near(expected_);
   RenderResult result;
 
   const bool jumped = static_cast<double>(std::abs(first - expected_)) > signal.rate;
   if (!voice_ || signal.rate != input_rate_ || jumped || (block.index == 0 && first < expected_)) {
     result.started = true;
     end();
-    voice_ = std::make_unique<OfflineVoice>(settings, signal.rate, output_rate_,
-                                            supported_kernels().front(), prepare_());
     input_rate_ = signal.rate;
-    origin_ = expected_ = first = block.index.value_or(0);
-    first_frame_ =
-        FrameMapping{0, 0, static_cast<double>(output_rate_), input_rate_}.start_of(first);
+    expected_ = first = block.index.value_or(0);
+    OfflineSetup setup = prepare_();
+    setup.first_position = first;
+    voice_ = std::make_unique<OfflineVoice>(settings, signal.rate, output_rate_,
+                                            supported_kernels().front(), setup);
   }
   if (first + frames <= expected_) {
     throw BadInput("expected index {}, got {}: those frames have been rendered or bridged already",
@@ -37,15 +37,19 @@ RenderResult RenderSession::render(const request::Block& block, const VoiceSetti
     voice_->bridge(result.lost);
   }
 
-  result.position = first - origin_;
-  result.own_first = voice_->frames_out();
-  result.first = first_frame_ + result.own_first;
+  result.position = first;
+  result.first = voice_->frames_out();
   result.sound = first >= expected_ ? voice_->render(signal)
                                     : voice_->render(signal.slice(expected_ - first, frames));
   result.faults = {voice_->take_clamps(), voice_->advice()};
   for (const float sample : result.sound) level_ = std::max(level_, std::abs(sample));
   expected_ = first + frames;
   return result;
+}
+
+std::optional<double> RenderSession::position_at(Frame frame) const {
+  if (input_rate_ == 0) return std::nullopt;
+  return static_cast<double>(frame) * input_rate_ / output_rate_;
 }
 
 void RenderSession::trigger() {

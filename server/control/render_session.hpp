@@ -15,8 +15,7 @@ namespace syrinx {
 struct RenderResult {
   Frame first = 0;  ///< The output's count at `sound[0]`.
   std::span<const float> sound;
-  Frame own_first = 0;    ///< As `first`, on the count of the session's own engine.
-  Position position = 0;  ///< The block's, counted from the fresh start.
+  Position position = 0;  ///< The block's, on the sender's count.
   Position lost = 0;      ///< Frames that should have come before this block.
   bool started = false;
   InputFaults faults{};
@@ -37,6 +36,8 @@ class RenderSession {
   void end() { voice_.reset(); }
 
   [[nodiscard]] bool started() const { return voice_ != nullptr; }
+  /// Empty before the first block.
+  [[nodiscard]] std::optional<double> position_at(Frame frame) const;
   /// The peak since the last call.
   float take_level() { return std::exchange(level_, 0); }
 
@@ -46,8 +47,6 @@ class RenderSession {
   std::unique_ptr<OfflineVoice> voice_;
   float input_rate_ = 0;
   Position expected_ = 0;
-  Position origin_ = 0;
-  Frame first_frame_ = 0;
   float level_ = 0;
 };
 

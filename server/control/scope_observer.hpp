@@ -21,7 +21,7 @@ class ScopeObserver final : public VoiceObserver {
 
   void on_render(Voice& voice, const Signal& block, const RenderResult& result,
                  const RequestContext& /*context*/) override {
-    if (voice.scope) voice.scope->add_input(block, result.own_first, voice.settings.now());
+    if (voice.scope) voice.scope->add_input(block, result.first, voice.settings.now());
   }
 
   /// It shows the session that was driven last.
@@ -32,9 +32,7 @@ class ScopeObserver final : public VoiceObserver {
   }
 
   void on_event(Voice& voice, Session /*session*/, const Event& event) override {
-    if (voice.scope)
-      voice.scope->add_event(
-          event, voice.experiment != nullptr ? voice.experiment->config().get() : nullptr);
+    if (voice.scope) voice.scope->add_event(event);
   }
 };
 

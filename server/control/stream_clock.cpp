@@ -25,7 +25,7 @@ StreamClock::Result StreamClock::place(const request::Block& block, double arriv
                                        const CardClock& card) {
   if (block.signal.rate != rate_) return start(block, arrival, delay, card);
   const double delay_s = this->delay_s(delay);
-  const Position first = block.index ? unwrap_index(*block.index, frontier_) : frontier_;
+  const Position first = block.position_near(frontier_);
   const Range range{first, first + static_cast<Position>(block.signal.frames())};
 
   // Of a block that overlaps the last, only the new part has to be in time.
@@ -48,8 +48,9 @@ StreamClock::Result StreamClock::place(const request::Block& block, double arriv
     return extend(range, card.reachable_frame(due_time(range.last) + delay_s), card);
   }
   if (!fills_a_hole) return {Verdict::duplicate, std::nullopt};
-  return {Verdict::reordered,
-          Placement{take_, first, {frontier_, frontier_frame_, card.rate(), rate_}}};
+  return {Verdict::reordered, Placement{take_, first,
+                                        positions_.mapping_of(first).value_or(FrameMapping{
+                                            frontier_, frontier_frame_, card.rate(), rate_})}};
 }
 
 double StreamClock::due_time(Position position) const {
@@ -67,7 +68,7 @@ bool StreamClock::is_new_start(const request::Block& block, double arrival, doub
 
 StreamClock::Result StreamClock::start(const request::Block& block, double arrival, Delay delay,
                                        const CardClock& card) {
-  const Position first = block.index.value_or(0);
+  const Position first = start_position_ = block.index.value_or(0);
   rate_ = block.signal.rate;
   lead_s_ = block.signal.seconds();
   frontier_ = first + static_cast<Position>(block.signal.frames());
@@ -83,9 +84,9 @@ StreamClock::Result StreamClock::start(const request::Block& block, double arriv
     measured_delay_s_ = *least_ms / 1000;
   start_frame_ = std::llround(card.reachable_frame(arrival + delay_s(delay)));
   frontier_frame_ = static_cast<double>(start_frame_) + lead_s_ * card.rate();
-  return {
-      Verdict::started,
-      Placement{++take_, first, {first, static_cast<double>(start_frame_), card.rate(), rate_}}};
+  const FrameMapping mapping{first, static_cast<double>(start_frame_), card.rate(), rate_};
+  positions_.add(++take_, mapping, first, frontier_);
+  return {Verdict::started, Placement{take_, first, mapping}};
 }
 
 /// Continues from where the frontier was put, and ends as near the wanted frame as easing allows.
@@ -104,6 +105,7 @@ StreamClock::Result StreamClock::extend(Range range, double wanted_frame, const 
 
   const FrameMapping mapping{frontier_, frontier_frame_, stretched,
                              static_cast<double>(range.last - frontier_)};
+  positions_.add(take_, mapping, frontier_, range.last);
   frontier_ = range.last;
   frontier_frame_ += stretched;
   return {jump ? Verdict::resynced : Verdict::in_order, Placement{take_, range.first, mapping}};

@@ -7,6 +7,7 @@
 
 #include "protocol/requests.hpp"
 #include "server/control/arrival_spread.hpp"
+#include "server/control/position_map.hpp"
 #include "server/engine/card_clock.hpp"
 #include "server/engine/input_block.hpp"
 
@@ -48,6 +49,10 @@ class StreamClock {
   [[nodiscard]] double rate() const { return rate_; }
   /// The frame at which the present take began.
   [[nodiscard]] Frame start_frame() const { return start_frame_; }
+  [[nodiscard]] Position start_position() const { return start_position_; }
+  /// The length of the present take's first block, which its first frame had to wait for.
+  [[nodiscard]] double block_s() const { return lead_s_; }
+  [[nodiscard]] const PositionMap& positions() const { return positions_; }
   /// Over all takes.
   [[nodiscard]] const ArrivalSpread& arrivals() const { return arrivals_; }
 
@@ -68,10 +73,12 @@ class StreamClock {
 
   ClockFit fit_;
   ArrivalSpread arrivals_;
+  PositionMap positions_;
   std::optional<double> measured_delay_s_;
   double rate_ = 0;
   std::uint64_t take_ = 0;
   Frame start_frame_ = 0;
+  Position start_position_ = 0;
   /// A block is sent when its last frame exists, so arrivals time its end. This is the length of
   /// the take's first block, by which its start is earlier.
   double lead_s_ = 0;

@@ -1,6 +1,7 @@
 // Those who receive one voice's audio, and the audio on its way to them.
 #pragma once
 
+#include <deque>
 #include <memory>
 #include <span>
 #include <string_view>
@@ -15,7 +16,8 @@ namespace syrinx {
 class Subscribers {
  public:
   /// Starts or renews a lease. Throws BadInput if the voice has too many.
-  void subscribe(const Peer& peer, SampleForm form, std::shared_ptr<RtpStream> rtp, double now_s);
+  void subscribe(const Peer& peer, const request::Subscribe& wish, std::shared_ptr<RtpStream> rtp,
+                 double now_s);
   void unsubscribe(const Peer& sender, std::uint16_t named_port);
   /// Returns whether it had a lease.
   bool end(const Peer& peer);
@@ -36,12 +38,17 @@ class Subscribers {
     Peer peer;
     SampleForm form = SampleForm::list;
     std::shared_ptr<RtpStream> rtp{};  ///< Null for OSC.
+    std::size_t redundancy = 0;
     double ends_s = 0;
   };
 
   std::vector<Lease> leases_;
   Frame first_ = 0;
   std::vector<float> waiting_;
+  /// What was sent just before, and how much of it each time. It ends at `sent_end_`.
+  std::vector<float> sent_;
+  std::deque<std::size_t> sent_sizes_;
+  Frame sent_end_ = 0;
 };
 
 }  // namespace syrinx

@@ -11,6 +11,22 @@ Voice::Voice(std::string_view its_name, const SavedVoice& saved, ExperimentSessi
       render(engine.format().rate, [this] { return prepare_render(); }),
       observers_(observers) {}
 
+/// Its last events need all the rest.
+Voice::~Voice() {
+  render.end();
+  if (RunRecorder* recorder = run(Session::live))
+    anchors.finish(live.stream_clock().positions(), *recorder);
+}
+
+std::optional<Position> Voice::position_at(Session session, Frame frame) const {
+  constexpr double rounding = 1e-3;
+  const std::optional<double> position = session == Session::live
+                                             ? live.stream_clock().positions().position_at(frame)
+                                             : render.position_at(frame);
+  if (!position) return std::nullopt;
+  return static_cast<Position>(std::floor(*position + rounding));
+}
+
 ExperimentSession* Voice::experiment_in(Session session) const {
   const bool runs_there =
       experiment != nullptr && experiment->config()->on_render == (session == Session::render);
@@ -40,9 +56,16 @@ VoiceStatus Voice::status(const CardClock& card, double now_s) const {
     status.today = experiment->today();
   }
   if (const StreamClock& stream = live.stream_clock(); stream.rate() > 0) {
-    status.stream = {stream.rate(), stream.start_frame(),
-                     1000 * (live.stream_delay_s() + card.period_s()),
-                     stream.drift_ppm() - card.drift_ppm(), stream.arrivals().least_delay_ms()};
+    status.stream = {stream.rate(),
+                     stream.start_frame(),
+                     stream.start_position(),
+                     1000 * (stream.block_s() + live.stream_delay_s() + card.period_s()),
+                     1000 * stream.block_s(),
+                     stream.drift_ppm() - card.drift_ppm(),
+                     stream.arrivals().least_delay_ms()};
+    const Frame now = std::llround(card.frame_at(now_s));
+    if (const std::optional<Position> position = position_at(Session::live, now))
+      status.stream->playing = {now, *position};
   }
   return status;
 }

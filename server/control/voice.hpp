@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 
+#include "server/control/anchor_log.hpp"
 #include "server/control/error_reporter.hpp"
 #include "server/control/experiment_session.hpp"
 #include "server/control/subscribers.hpp"
@@ -33,7 +34,7 @@ class Voice final : private EngineSink {
         LiveEngine& engine, const VoiceObservers& observers);
   Voice(const Voice&) = delete;
   Voice& operator=(const Voice&) = delete;
-  ~Voice() override { render.end(); }  // Its last events need all the rest.
+  ~Voice() override;
 
   /// With the changes that wait for their timetags, since one of those may turn it down.
   [[nodiscard]] SavedVoice saved() const { return {settings.at(never), live.held()}; }
@@ -43,6 +44,8 @@ class Voice final : private EngineSink {
   [[nodiscard]] RunRecorder* run(Session session) const {
     return runs[static_cast<int>(session)].get();
   }
+  /// The sender's own frame that plays at this one, if a sender drives it there.
+  [[nodiscard]] std::optional<Position> position_at(Session session, Frame frame) const;
   [[nodiscard]] VoiceStatus status(const CardClock& card, double now_s) const;
 
   std::string name;
@@ -57,6 +60,7 @@ class Voice final : private EngineSink {
 
   // What its observers keep.
   std::array<std::unique_ptr<RunRecorder>, 2> runs;
+  AnchorLog anchors;
   std::unique_ptr<Scope> scope;  ///< Null unless it is watched.
   VoiceHealth health;
   DirectStatus direct;

@@ -6,13 +6,14 @@
 #include <bit>
 #include <utility>
 
+#include "protocol/overloaded.hpp"
+
 namespace syrinx {
 
 namespace {
 
-void add_remark(RunRecorder* run, const char* event, std::optional<Frame> at,
-                Details details = {}) {
-  if (run != nullptr) run->remark({event, at, std::move(details)});
+void add_to_record(const Voice& voice, Session session, LogEvent event) {
+  if (RunRecorder* run = voice.run(session)) run->log(std::move(event));
 }
 
 }  // namespace
@@ -38,12 +39,18 @@ void VoiceDiagnostics::on_render(Voice& voice, const Signal& block, const Render
   note_verdict(voice,
                result.started ? StreamClock::Verdict::started : StreamClock::Verdict::in_order);
   note_faults(voice, Session::render, result.faults, block.layout.has(Channel::sound));
-  if (result.lost > 0) note_gap(voice, Session::render, result.lost, result.first);
+  if (result.lost == 0) return;
+  if (RunRecorder* run = voice.run(Session::render))
+    run->log(event::Gap{{}, result.lost}, result.first);
+  note_gap(voice, result.lost, result.first);
 }
 
 void VoiceDiagnostics::note_faults(Voice& voice, Session session, const InputFaults& faults,
                                    bool has_sound) {
-  note_clamps(voice, session, faults.clamps);
+  if (faults.clamps > 0) {
+    add_to_record(voice, session, event::Clamped{{}, static_cast<std::int64_t>(faults.clamps)});
+    note_clamps(voice, faults.clamps);
+  }
   const ExperimentSession* experiment = voice.experiment_in(session);
   std::string_view advice = faults.advice;
   if (!has_sound && experiment != nullptr && experiment->config()->detector)
@@ -54,59 +61,40 @@ void VoiceDiagnostics::note_faults(Voice& voice, Session session, const InputFau
 }
 
 void VoiceDiagnostics::on_event(Voice& voice, Session /*session*/, const Event& event) {
-  if (const auto* delay = std::get_if<event::DirectDelay>(&event.what))
-    voice.direct.delay_ms = delay->ms;
-  const auto* howl = std::get_if<event::Howl>(&event.what);
-  if (howl == nullptr) return;
-  voice.direct.howl_cut_db = howl->cut_db;
-  if (howl->stage == HowlStage::suspected)
+  VoiceHealth& health = voice.health;
+  std::visit(
+      Overloaded{
+          [&](const event::DirectDelay& delay) { voice.direct.delay_ms = delay.ms; },
+          [&](const event::Howl& howl) { note_howl(voice, howl); },
+          [&](const event::Gap& gap) { note_gap(voice, gap.input_frames, event.at); },
+          // The gap that each of these two leaves is what is warned of.
+          [&](const event::LateBlock&) { ++health.late_blocks; },
+          [&](const event::Concealed& lost) { health.concealed_frames += lost.input_frames; },
+          [&](const event::SoundJump&) { ++health.sound_jumps; },
+          [&](const event::Clamped& clamped) { note_clamps(voice, clamped.values); },
+          [&](const event::HoldExpired&) {
+            warn(voice, "its gesture has faded, after hold_s without a message");
+          },
+          [&](const event::EarlyCommand& early) {
+            warn(voice, fmt::format("too many timetags at once: one acted {} frames early",
+                                    early.frames_early));
+          },
+          [](const auto&) {}},
+      event.what);
+}
+
+void VoiceDiagnostics::note_howl(Voice& voice, const event::Howl& howl) {
+  voice.direct.howl_cut_db = howl.cut_db;
+  if (howl.stage == HowlStage::suspected)
     warn(
         voice,
         "its sound has stayed at the ceiling, so it is silenced for a moment to test for feedback");
-  if (howl->stage != HowlStage::confirmed) return;
+  if (howl.stage != HowlStage::confirmed) return;
   ++voice.health.howls;
   spdlog::error(
       "voice {}: ITS MICROPHONE HEARS ITS LOUDSPEAKER, AND HOWLED. It stays {} dB down until its "
       "gain_db is set again",
-      voice.name, howl->cut_db);
-}
-
-void VoiceDiagnostics::on_notice(Voice& voice, const Notice& notice) {
-  switch (notice.kind) {
-    case Notice::Kind::gap:
-      note_gap(voice, Session::live, notice.count, notice.at);
-      break;
-    case Notice::Kind::late_block:  // The gap that it leaves is what is logged.
-      ++voice.health.late_blocks;
-      add_remark(voice.run(Session::live), "late_block", notice.at,
-                 {{"frames_late", static_cast<double>(notice.count)}});
-      break;
-    case Notice::Kind::concealed:  // The gap in its gestures is what is warned of.
-      voice.health.concealed_frames += notice.count;
-      add_remark(voice.run(Session::live), "concealed", notice.at,
-                 {{"input_frames", static_cast<double>(notice.count)}});
-      break;
-    case Notice::Kind::sound_jump:
-      ++voice.health.sound_jumps;
-      add_remark(voice.run(Session::live), "sound_jump", notice.at,
-                 {{"frames_late", static_cast<double>(notice.count)}});
-      break;
-    case Notice::Kind::xrun:  // It is no voice's.
-      break;
-    case Notice::Kind::clamped:
-      note_clamps(voice, Session::live, notice.count);
-      break;
-    case Notice::Kind::hold_expired:
-      add_remark(voice.run(Session::live), "hold_expired", notice.at);
-      warn(voice, "its gesture has faded, after hold_s without a message");
-      break;
-    case Notice::Kind::early_command:
-      add_remark(voice.run(Session::live), "early_command", notice.at,
-                 {{"frames_early", static_cast<double>(notice.count)}});
-      warn(voice,
-           fmt::format("too many timetags at once: one acted {} frames early", notice.count));
-      break;
-  }
+      voice.name, howl.cut_db);
 }
 
 void VoiceDiagnostics::note_verdict(Voice& voice, StreamClock::Verdict verdict) {
@@ -127,21 +115,18 @@ void VoiceDiagnostics::note_verdict(Voice& voice, StreamClock::Verdict verdict) 
       break;
     case resynced:
       ++health.resyncs;
-      add_remark(voice.run(Session::live), "resync", std::nullopt);
+      add_to_record(voice, Session::live, event::Resync{});
       warn(voice, "its delay was far from the setting, and has jumped back to it");
       break;
     case stray:
       ++health.stray_blocks;
-      add_remark(voice.run(Session::live), "stray_block", std::nullopt);
+      add_to_record(voice, Session::live, event::StrayBlock{});
       warn(voice, "a block was dropped: its index is far ahead of the stream's");
       break;
   }
 }
 
-void VoiceDiagnostics::note_gap(Voice& voice, Session session, std::int64_t frames, Frame end) {
-  add_remark(voice.run(session), "gap",
-             session == Session::live ? std::optional(end) : std::nullopt,
-             {{"input_frames", static_cast<double>(frames)}});
+void VoiceDiagnostics::note_gap(Voice& voice, std::int64_t frames, Frame end) {
   ++voice.health.gaps;
   voice.health.lost_frames += frames;
   warn(voice,
@@ -149,9 +134,7 @@ void VoiceDiagnostics::note_gap(Voice& voice, Session session, std::int64_t fram
 }
 
 /// Logged at the first, and then each time that the count doubles.
-void VoiceDiagnostics::note_clamps(Voice& voice, Session session, std::uint64_t clamps) {
-  if (clamps == 0) return;
-  add_remark(voice.run(session), "clamp", std::nullopt, {{"values", static_cast<double>(clamps)}});
+void VoiceDiagnostics::note_clamps(Voice& voice, std::uint64_t clamps) {
   const std::uint64_t before = voice.health.clamps;
   voice.health.clamps += clamps;
   if (std::bit_width(voice.health.clamps) == std::bit_width(before)) return;
@@ -165,8 +148,7 @@ void VoiceDiagnostics::note_advice(Voice& voice, std::string_view advice) {
 
 void VoiceDiagnostics::note_two_senders(Voice& voice, const Peer& one, const Peer& other) {
   if (!std::has_single_bit(++voice.health.sender_changes)) return;
-  add_remark(voice.run(Session::live), "two_senders", std::nullopt,
-             {{"one", to_string(one)}, {"other", to_string(other)}});
+  add_to_record(voice, Session::live, event::TwoSenders{{}, to_string(one), to_string(other)});
   warn(voice,
        fmt::format("two senders drive it by turns: {} and {}", to_string(one), to_string(other)));
 }

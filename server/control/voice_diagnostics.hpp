@@ -25,14 +25,14 @@ class VoiceDiagnostics final : public VoiceObserver {
   void on_render(Voice& voice, const Signal& block, const RenderResult& result,
                  const RequestContext& context) override;
   void on_event(Voice& voice, Session session, const Event& event) override;
-  void on_notice(Voice& voice, const Notice& notice) override;
 
  private:
   void note_verdict(Voice& voice, StreamClock::Verdict verdict);
   void note_faults(Voice& voice, Session session, const InputFaults& faults, bool has_sound);
+  void note_howl(Voice& voice, const event::Howl& howl);
   /// `frames` of the sender's were missing, up to that frame of the output.
-  void note_gap(Voice& voice, Session session, std::int64_t frames, Frame end);
-  void note_clamps(Voice& voice, Session session, std::uint64_t clamps);
+  void note_gap(Voice& voice, std::int64_t frames, Frame end);
+  void note_clamps(Voice& voice, std::uint64_t clamps);
   void warn(Voice& voice, std::string_view text);
 
   ErrorReporter& errors_;

@@ -36,7 +36,6 @@ class VoiceObserver {
   virtual void on_audio(Voice& /*voice*/, Session /*session*/, Feed /*feed*/, Frame /*first*/,
                         std::span<const float> /*samples*/) {}
   virtual void on_event(Voice& /*voice*/, Session /*session*/, const Event& /*event*/) {}
-  virtual void on_notice(Voice& /*voice*/, const Notice& /*notice*/) {}
 };
 
 struct VoiceObservers {

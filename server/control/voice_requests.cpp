@@ -37,7 +37,7 @@ void Controller::handle(const request::Subscribe& subscribe, const RequestContex
   Voice& voice = registry_.get_or_create(context.voice);
   if (!registry_.open_live(voice).feed_subscribers(true)) LiveSession::refuse_as_too_fast();
   voice.subscribers.subscribe(
-      subscriber, subscribe.form,
+      subscriber, subscribe,
       subscribe.rtp ? rtp_streams_.resume(voice.name, subscriber, *subscribe.rtp, context.time_s)
                     : nullptr,
       context.time_s);
@@ -74,9 +74,9 @@ void Controller::handle(const request::Stop& /*stop*/, const RequestContext& con
   if (context.is_from_page()) {
     kept = registry_.policy().saved_voices;
     for (const auto& [name, voice] : registry_.voices()) {
-      const bool is_the_pages =
+      const bool is_played_from_page =
           voice->input.kind != "none" && voice->input.sender == context.sender;
-      if (context.means(name) && !is_the_pages) kept[name] = voice->saved();
+      if (context.means(name) && !is_played_from_page) kept[name] = voice->saved();
     }
   }
   registry_.stop(context.voice, frame_of(context));

@@ -65,7 +65,7 @@ struct Lend {
 };
 /// For an experiment whose trials are started from outside.
 struct Trigger {};
-/// Until either closes, each trial of this voice but a catch trial starts the generator of that
+/// Until either closes, each trial of this voice that acts starts the generator of that
 /// one, on the trial's first frame.
 struct Link {
   Slot started;

@@ -42,7 +42,7 @@ Engine::Engine(const EngineFormat& format, EngineSink& sink, const Kernels& kern
 void Engine::submit(const Command& command) {
   if (command.at > now_) {
     if (schedule_.add(command)) return;
-    sink_.on_notice({Notice::Kind::early_command, command.voice, now_, command.at - now_});
+    sink_.on_event(command.voice, {now_, event::EarlyCommand{{}, command.at - now_}});
   }
   obey(command);
 }
@@ -76,6 +76,10 @@ void Engine::render(std::size_t frames, std::span<float> speakers, std::span<con
     now_ += static_cast<Frame>(tile);
     frames -= tile;
   }
+}
+
+void Engine::set_outlets(Outlets outlets) {
+  if (std::exchange(outlets_, outlets) != outlets) std::ranges::fill(ticks_at_, now_);
 }
 
 void Engine::give_back_blocks() {
@@ -112,7 +116,10 @@ void Engine::obey(const Command& command) {
             wake(slot, never);
           },
           [&](const command::Lend& lend) { voice.lend(lend); },
-          [&](const command::Trigger&) { voice.trigger(now_); },
+          [&](const command::Trigger&) {
+            tell_outlet(slot, now_);
+            voice.trigger(now_);
+          },
           [&](const command::Link& link) {
             std::erase_if(links_, [slot](const auto& each) { return each.first == slot; });
             links_.emplace_back(slot, link.started);
@@ -130,7 +137,9 @@ void Engine::obey(const Command& command) {
           [&](const command::Supply& supply) {
             if (DirectSource* direct = voice.direct()) direct->supply(supply.direct_input, now_);
           },
-          [&](const command::PlayStimulus& stimulus) { voice.play(stimulus, now_); },
+          [&](const command::PlayStimulus& stimulus) {
+            voice.play_stimulus(stimulus.samples, stimulus.gain, now_);
+          },
           [&](const command::Howl& howl) { voice.answer_howl(howl.stage, now_); },
           [&](const command::Close&) { close(slot); },
       },
@@ -221,7 +230,7 @@ void Engine::convert_inputs(std::span<const float> inputs) {
     if (voices_[slot].recorded() || voices_[slot].watched)
       sink_.on_audio(slot, Feed::card_input, now_, input.heard());
     if (const auto clamps = static_cast<std::int64_t>(input.take_clamps()); clamps > 0)
-      sink_.on_notice({Notice::Kind::clamped, slot, now_, clamps});
+      sink_.on_event(slot, {now_, event::Clamped{{}, clamps}});
   }
 }
 
@@ -254,8 +263,27 @@ bool Engine::render_group(std::size_t group, std::size_t frames) {
   return whole;
 }
 
+Unheard Engine::outlet_of(const EngineVoice& voice) const {
+  if (outlets_.subscribers && voice.subscribed && voice.settings().monitor_input == 0)
+    return Unheard::no;
+  if (voice.output() == no_output) return Unheard::no_speaker;
+  return outlets_.card ? Unheard::no : Unheard::no_device;
+}
+
+void Engine::tell_outlet(Slot slot, Frame now) {
+  EngineVoice& voice = voices_[slot];
+  if (!voice.awake() || (voice.experiment() == nullptr && !voice.recorded())) return;
+  const bool starts_heard_voice = std::ranges::any_of(links_, [&](const auto& link) {
+    const EngineVoice& started = voices_[link.second];
+    return link.first == slot && started.settings().obstacle_to_starting() == nullptr &&
+           direct_gain(started.settings().alteration()) > 0 && outlet_of(started) == Unheard::no;
+  });
+  voice.set_outlet(outlet_of(voice), starts_heard_voice, now);
+}
+
 void Engine::tick(Slot slot, Frame now) {
   EngineVoice& voice = voices_[slot];
+  tell_outlet(slot, now);
   ticks_at_[slot] = voice.tick(now);
   const bool plain = voice.is_plain() && std::cmp_less_equal(voice.output(), buses_.size());
   plain_buses_[slot] = plain ? &buses_[voice.output() - 1] : nullptr;

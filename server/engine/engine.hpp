@@ -24,6 +24,14 @@ struct EngineFormat {
   Frame first_frame = 0;
 };
 
+/// The ways by which a voice's sound can reach an ear.
+struct Outlets {
+  bool operator==(const Outlets&) const = default;
+
+  bool card = true;
+  bool subscribers = true;
+};
+
 /// All but the constructor is real-time safe. One thread at a time may use it.
 class Engine {
  public:
@@ -39,6 +47,7 @@ class Engine {
   /// many of its inputs.
   void render(std::size_t frames, std::span<float> speakers = {},
               std::span<const float> inputs = {});
+  void set_outlets(Outlets outlets);
   /// Retires every block that is still borrowed.
   void give_back_blocks();
 
@@ -57,6 +66,8 @@ class Engine {
   void route_inputs(Slot slot);
   void convert_inputs(std::span<const float> inputs);
   bool render_group(std::size_t group, std::size_t frames);
+  [[nodiscard]] Unheard outlet_of(const EngineVoice& voice) const;
+  void tell_outlet(Slot slot, Frame now);
   void tick(Slot slot, Frame now);
   Frame tick_group(std::size_t group, Frame now, Frame end);
   void integrate(std::size_t group, Frame first, Frame end);
@@ -77,6 +88,7 @@ class Engine {
   std::vector<Slot> connected_;
   std::vector<Tile> buses_;
   std::vector<Limiter> limiters_;
+  Outlets outlets_;
   Frame now_;
   std::array<Tile, group_lanes> sounds_{};  ///< Of the group in progress.
 };

@@ -12,24 +12,6 @@ namespace syrinx {
 /// A voice's number within its engine.
 using Slot = std::uint32_t;
 
-struct Notice {
-  enum class Kind : std::uint8_t {
-    gap,           ///< `count` of the sender's frames were not there in time, and were bridged.
-    late_block,    ///< A block came after its first gesture was due.
-    clamped,       ///< `count` values from the sound card's inputs were out of range.
-    xrun,          ///< The card dropped out just before this frame. It is of no voice.
-    concealed,     ///< `count` of the sender's samples of sound were not there, and were covered.
-    sound_jump,    ///< Streamed sound was `count` frames late, and has crossfaded to its place.
-    hold_expired,  ///< A held gesture faded for want of messages.
-    early_command  ///< Too many commands were waiting, so one was obeyed `count` frames early.
-  };
-
-  Kind kind;
-  Slot voice;
-  Frame at;
-  std::int64_t count;
-};
-
 /// What a run of samples is, and whom it is for.
 enum class Feed : std::uint8_t {
   subscribers,   ///< The voice's sound, or the input that it monitors.
@@ -49,7 +31,6 @@ class EngineSink {
 
   virtual void on_audio(Slot /*voice*/, Feed /*feed*/, Frame /*first*/,
                         std::span<const float> /*samples*/) {}
-  virtual void on_notice(const Notice& /*notice*/) {}
   virtual void on_event(Slot /*voice*/, const Event& /*event*/) {}
   /// The engine has done with the block.
   virtual void on_retired(Slot /*voice*/, InputBlock* /*block*/) {}

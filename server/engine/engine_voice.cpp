@@ -78,8 +78,9 @@ void EngineVoice::mix_direct(std::span<float> sound, Frame first) {
 
 void EngineVoice::play(InputBlock* block, Frame now) {
   for (const auto& [position, sings] : block->motif_turns) {
-    if (sings != std::exchange(sings_motif_, sings))
-      sink_->on_event(slot_, {block->mapping.start_of(position), event::MotifTurn{sings}});
+    if (sings == std::exchange(sings_motif_, sings)) continue;
+    const Frame at = block->mapping.start_of(position);
+    sink_->on_event(slot_, sings ? Event{at, event::MotifBegan{}} : Event{at, event::MotifEnded{}});
   }
   if (block->sound.empty())
     model_.play(block, now);
@@ -97,6 +98,11 @@ void EngineVoice::silence(Frame now) {
 void EngineVoice::trigger(Frame now) {
   if (experiment_ != nullptr && experiment_->is_with(*this) && !experiment_->fire(now))
     record({now, event::TriggerIgnored{}});
+}
+
+void EngineVoice::set_outlet(Unheard outlet, bool starts_heard_voice, Frame now) {
+  starts_heard_voice_ = starts_heard_voice;
+  if (std::exchange(outlet_, outlet) != outlet) record({now, event::Outlet{outlet}});
 }
 
 void EngineVoice::close(Frame now) {
@@ -170,7 +176,8 @@ void EngineVoice::run_experiment(Frame now) {
     const double model_peak = alteration_.to.direct < 1 ? model_.peak() : 0;
     experiment_->note_excess(std::max(model_peak / ceiling, 1.0) *
                              std::max(output_chain_.peak() / ceiling, 1.0));
-    experiment_->update(model_.tone_at(settings_, now), now);
+    experiment_->update(model_.tone_at(settings_, now),
+                        settings_.has_own_sound() && outlet_ == Unheard::no, now);
   }
   experiment_due_ = std::min(next_tick(now), experiment_->next_due(now));
   added_ = experiment_->added();
@@ -209,11 +216,15 @@ void EngineVoice::record(const Event& event) const {
   if (recorded_) sink_->on_event(slot_, event);
 }
 
+Playback EngineVoice::playback(Frame now) const {
+  constexpr double silenced_db = 120;
+  return {settings_.alteration(), howl_suspected_ ? silenced_db : howl_cut_db_, outlet_,
+          starts_heard_voice_, model_.sides_in_use(now)};
+}
+
 void EngineVoice::on_trial_event(Frame at, const TrialEvent& event) {
-  const auto* trial = std::get_if<event::TrialBegan>(&event);
-  if (trial != nullptr && trial->stimulus >= 0)
-    play({*experiment_->config().stimuli[trial->stimulus].samples, trial->stimulus_gain}, at);
-  trial_began_ = trial_began_ || (trial != nullptr && !trial->is_catch);
+  const auto* trial = std::get_if<event::Trial>(&event);
+  trial_began_ = trial_began_ || (trial != nullptr && trial->acts());
   std::visit([&](const auto& what) { sink_->on_event(slot_, {at, what}); }, event);
 }
 

@@ -28,10 +28,12 @@ class EngineVoice final : private TrialSink {
   /// Gives back every block, and fades.
   void silence(Frame now);
   void trigger(Frame now);
+  /// Whether its sound reaches an ear, and whether that of the voice that its trials start does.
+  void set_outlet(Unheard outlet, bool starts_heard_voice, Frame now);
   // A replay calls these in place of its experiment, its detector of feedback and its timeline.
   void add(const Alteration& added) { added_ = added; }
-  void play(const command::PlayStimulus& stimulus, Frame now) {
-    output_chain_.play(stimulus.samples, stimulus.gain, now);
+  void play_stimulus(std::span<const float> samples, float gain, Frame now) override {
+    output_chain_.play(samples, gain, now);
   }
   void answer_howl(HowlStage stage, Frame now);
   void shape_tract(const TractShape& shape, Frame now);
@@ -49,7 +51,7 @@ class EngineVoice final : private TrialSink {
     if (direct_runs_) mix_direct(sound, first);
     if (output_chain_.in_use()) output_chain_.process(sound, first);
   }
-  /// Whether a trial, other than a catch trial, has begun since the last call.
+  /// Whether a trial that acts has begun since the last call.
   bool take_trial_start() { return std::exchange(trial_began_, false); }
 
   [[nodiscard]] ModelSource& model() { return model_; }
@@ -85,6 +87,7 @@ class EngineVoice final : private TrialSink {
   [[nodiscard]] Frame next_tick(Frame now) const { return (now / tick_frames_ + 1) * tick_frames_; }
   void record(const Event& event) const;
   void on_trial_event(Frame at, const TrialEvent& event) override;
+  [[nodiscard]] Playback playback(Frame now) const override;
 
   // What each tile reads comes first, so that many voices stay in the cache.
   Slot slot_;
@@ -106,6 +109,8 @@ class EngineVoice final : private TrialSink {
   bool is_replay_;
   double howl_cut_db_ = 0;
   bool howl_suspected_ = false, sings_motif_ = false;
+  Unheard outlet_ = Unheard::no;
+  bool starts_heard_voice_ = false;
   Alteration added_;
   AlterationRamp alteration_;
   VoiceSettings settings_;

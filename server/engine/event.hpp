@@ -1,6 +1,8 @@
 // What an engine says that it did, and at which frame. These suffice to do it all again.
+// server/record/log_line.cpp has each one's line in the log.
 #pragma once
 
+#include <type_traits>
 #include <variant>
 
 #include "server/dsp/howl_detector.hpp"
@@ -16,10 +18,9 @@ struct Changed {
   Assignment assignment;
 };
 
-/// A prosthesis starts its motif, or stops. It is told ahead of its frame.
-struct MotifTurn {
-  bool sings;
-};
+// A prosthesis's motif. These are told ahead of their frames.
+struct MotifBegan {};
+struct MotifEnded {};
 
 // Of a voice on the direct path.
 /// From its input to its output, with no `delay_ms`. It is told at each change.
@@ -43,15 +44,59 @@ struct Shaped {
 };
 /// A `trigger` came during a trial or its refractory period, or after the last phase.
 struct TriggerIgnored {};
+/// Whether what it plays reaches an ear from here on. At its opening it is taken to.
+struct Outlet {
+  Unheard unheard;
+};
 struct Closing {};
+
+/// Something went wrong with the input or the card, and was made up for.
+struct Fault {};
+/// So many of the sender's frames were not there in time, and were bridged.
+struct Gap : Fault {
+  std::int64_t input_frames;
+};
+/// A block came after its first gesture was due.
+struct LateBlock : Fault {
+  Frame frames_late;
+};
+/// So many values were out of range.
+struct Clamped : Fault {
+  std::int64_t values;
+};
+/// The card dropped out just before this frame. It is of no voice.
+struct Xrun : Fault {};
+/// So many of the sender's samples of sound were not there, and were covered.
+struct Concealed : Fault {
+  std::int64_t input_frames;
+};
+/// Streamed sound was late, and has crossfaded to its place.
+struct SoundJump : Fault {
+  Frame frames_late;
+};
+/// A held gesture faded for want of messages.
+struct HoldExpired : Fault {};
+/// Too many commands were waiting, so one was obeyed early.
+struct EarlyCommand : Fault {
+  Frame frames_early;
+};
 
 }  // namespace event
 
+/// A plain value, which can cross a lock-free queue.
 struct Event {
+  [[nodiscard]] bool is_fault() const {
+    return std::visit([]<class What>(const What&) { return std::is_base_of_v<event::Fault, What>; },
+                      what);
+  }
+
   Frame at = 0;
-  std::variant<event::Opened, event::Changed, event::Steered, event::Closing, event::Measured,
-               event::TrialBegan, event::TrialEnded, event::TriggerIgnored, event::PhaseBegan,
-               event::Advanced, event::DirectDelay, event::Howl, event::MotifTurn, event::Shaped>
+  std::variant<event::Opened, event::Changed, event::Steered, event::Shaped, event::Closing,
+               event::Rendition, event::Trial, event::TrialEnded, event::TriggerIgnored,
+               event::PhaseBegan, event::Advanced, event::Outlet, event::DirectDelay, event::Howl,
+               event::MotifBegan, event::MotifEnded, event::Gap, event::LateBlock, event::Clamped,
+               event::Xrun, event::Concealed, event::SoundJump, event::HoldExpired,
+               event::EarlyCommand>
       what;
 };
 

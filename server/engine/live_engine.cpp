@@ -8,7 +8,7 @@ namespace {
 constexpr std::size_t command_room = 16384;
 constexpr std::size_t reserved_commands_per_voice = 4;
 constexpr std::size_t period_start_room = 1024;
-constexpr std::size_t notice_room = 4096;
+constexpr std::size_t fault_room = 4096;
 /// Lines of gestures come by the thousand. They have a share of the events' queue, so that they can
 /// never crowd out a trial or a change of setting, and yet all keep their order.
 constexpr std::size_t gesture_event_room = 65536;
@@ -41,7 +41,7 @@ LiveEngine::LiveEngine(const EngineFormat& format, std::size_t period, const Ker
       commands_(command_room + reserved_commands_per_voice * format.voices),
       period_starts_(period_start_room),
       audio_(chunk_room),
-      notices_(notice_room),
+      faults_(fault_room),
       events_(gesture_event_room + other_event_room),
       retired_(most_blocks),
       closed_(format.voices),
@@ -61,7 +61,8 @@ LiveEngine::~LiveEngine() {
 bool LiveEngine::process(std::size_t frames, std::span<float> speakers, double time, bool xrun,
                          std::span<const float> inputs) {
   period_starts_.try_enqueue({engine_.now(), time, xrun});  // The clock can spare one.
-  if (xrun) on_notice({Notice::Kind::xrun, 0, engine_.now(), 1});
+  if (xrun) on_event(0, {engine_.now(), event::Xrun{}});
+  engine_.set_outlets({.card = has_card_});
   // Only what is there already: a flood of commands must not hold up the period.
   Command command;
   for (const std::uint64_t released = released_.load(std::memory_order_acquire);
@@ -130,7 +131,7 @@ void LiveEngine::collect(EngineSink& sink) {
   for (Chunk chunk{}; chunks > 0 && audio_.try_dequeue(chunk); --chunks) {
     sink.on_audio(chunk.voice, chunk.feed, chunk.first, std::span(chunk.samples).first(chunk.size));
   }
-  for (Notice notice{}; notices_.try_dequeue(notice);) sink.on_notice(notice);
+  while (faults_.try_dequeue(told)) sink.on_event(told.voice, told.event);
   for (Slot voice = 0; closings > 0 && closed_.try_dequeue(voice); --closings)
     sink.on_closed(voice);
   free_retired();
@@ -165,18 +166,18 @@ void LiveEngine::on_audio(Slot voice, Feed feed, Frame first, std::span<const fl
   has_news_ = has_news_ || feed == Feed::subscribers;
 }
 
-void LiveEngine::on_notice(const Notice& notice) {
-  if (!notices_.try_enqueue(notice)) ++lost_notices_;
-}
-
 void LiveEngine::on_event(Slot voice, const Event& event) {
+  if (event.is_fault()) {
+    if (!faults_.try_enqueue({voice, event})) ++lost_notices_;
+    return;
+  }
   const bool is_gesture = is_gesture_line(event);
   const bool has_room = !is_gesture || ++queued_gestures_ <= gesture_event_room;
   if (!has_room || !events_.try_enqueue({voice, event})) {
     ++lost_notices_;
     if (is_gesture) --queued_gestures_;
   }
-  has_news_ = has_news_ || std::holds_alternative<event::TrialBegan>(event.what) ||
+  has_news_ = has_news_ || std::holds_alternative<event::Trial>(event.what) ||
               std::holds_alternative<event::TrialEnded>(event.what) ||
               std::holds_alternative<event::Howl>(event.what);
 }

@@ -43,6 +43,8 @@ class LiveEngine final : private EngineSink {
   void end_batch();
   /// False if the queue is full, or too many gestures are waiting to be played.
   [[nodiscard]] bool play(Slot voice, std::unique_ptr<InputBlock> block);
+  /// Whether the speakers' samples go to a sound card.
+  void set_has_card(bool has_card) { has_card_ = has_card; }
   SlotStorage& storage(Slot voice) { return storage_[voice]; }
   Experiment& adopt(std::unique_ptr<Experiment> experiment);
   const Score& adopt(Score score) { return scores_.emplace_back(std::move(score)); }
@@ -87,7 +89,6 @@ class LiveEngine final : private EngineSink {
   void free_retired();
 
   void on_audio(Slot voice, Feed feed, Frame first, std::span<const float> samples) override;
-  void on_notice(const Notice& notice) override;
   void on_event(Slot voice, const Event& event) override;
   void on_retired(Slot voice, InputBlock* block) override;
   void on_closed(Slot voice) override;
@@ -99,13 +100,14 @@ class LiveEngine final : private EngineSink {
   std::atomic<std::uint64_t> released_ = 0;  ///< Of all commands so far.
   Queue<CardClock::PeriodStart> period_starts_;
   Queue<Chunk> audio_;
-  Queue<Notice> notices_;
+  Queue<SlotEvent> faults_;  ///< Apart, since they can come in floods.
   Queue<SlotEvent> events_;
   std::atomic<std::size_t> queued_gestures_ = 0;  ///< Of those, which have a share of their own.
   // These two are as long as all that can be out at once, so they cannot overflow.
   Queue<Retired> retired_;
   Queue<Slot> closed_;
   std::vector<std::atomic<float>> levels_;
+  std::atomic<bool> has_card_ = true;
   std::atomic<Frame> frames_rendered_ = 0;
   std::atomic<std::uint64_t> lost_audio_ = 0;
   std::atomic<std::uint64_t> lost_notices_ = 0;

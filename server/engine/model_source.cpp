@@ -95,6 +95,8 @@ void ModelSource::follow(const Ramp& ramp, Frame now, Frame wait) {
   ramp_ = ramp;
   ramp_began_ = now;
   has_sung_ = has_sung_ || ramp.audible;
+  for (std::size_t side = 0; side < source_count; ++side)
+    sides_sung_[side] = sides_sung_[side] || sings(ramp.from, side);
   if (recorded_) sink_->on_event(slot_, {now, event::Steered{ramp}});
   if (bend_ == Bend{})
     bank_->aim(slot_, ramp, wait);
@@ -143,6 +145,12 @@ ModelSource::Bend ModelSource::bend_for(const Alteration& alteration, const Voic
         static_cast<float>(std::clamp(correction, 1 / widest_correction, widest_correction));
   }
   return bend;
+}
+
+std::array<bool, source_count> ModelSource::sides_in_use(Frame now) const {
+  const Gesture gesture = gesture_at(now);
+  const std::array sides{sides_sung_[0] || sings(gesture, 0), sides_sung_[1] || sings(gesture, 1)};
+  return sides[0] || sides[1] ? sides : std::array{true, true};
 }
 
 Tone ModelSource::tone_at(const VoiceSettings& settings, Frame now) const {

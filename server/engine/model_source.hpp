@@ -49,6 +49,8 @@ class ModelSource {
   [[nodiscard]] bool sings_at(Frame now) const {
     return ramp_.audible && (sings(gesture_at(now), 0) || sings(gesture_at(now), 1));
   }
+  /// The sources that have sung so far, or sing now; or both, if neither has.
+  [[nodiscard]] std::array<bool, source_count> sides_in_use(Frame now) const;
   /// Whether anything has given its tract a shape.
   [[nodiscard]] bool is_shaped() const { return is_shaped_; }
   [[nodiscard]] TractShape shape() const { return streamed_shape_.value_or(held_shape_); }
@@ -80,6 +82,7 @@ class ModelSource {
   Slot slot_;
   bool recorded_, steered_;
   bool has_sung_ = false, is_shaped_ = false;
+  std::array<bool, source_count> sides_sung_{};
   std::uint8_t booked_count_ = 0;
   VoiceBank* bank_;
   Timeline timeline_;

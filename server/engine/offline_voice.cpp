@@ -7,11 +7,15 @@ namespace syrinx {
 OfflineVoice::OfflineVoice(const VoiceSettings& settings, float input_rate, int output_rate,
                            const Kernels& kernels, const OfflineSetup& setup)
     : settings_(settings),
-      mapping_{.output_frames = static_cast<double>(output_rate), .input_frames = input_rate},
+      mapping_{.origin_frame = static_cast<double>(setup.first_position) * output_rate / input_rate,
+               .output_frames = static_cast<double>(output_rate),
+               .input_frames = input_rate},
       transducer_(settings.sensing()),
       observer_(setup.observer),
       slots_(storage_for(setup.started ? 2 : 1, output_rate, *this)),
-      engine_({.rate = output_rate, .voices = slots_.size()}, *this, kernels) {
+      engine_({.rate = output_rate, .voices = slots_.size(), .first_frame = mapping_.start_of(0)},
+              *this, kernels) {
+  engine_.set_outlets({.subscribers = setup.has_listener});
   settings_.has_experiment = settings.has_experiment || setup.experiment != nullptr;
   transducer_.tune(settings_.sensing());
   plays_sound_ = settings.is_direct() ||
@@ -84,7 +88,8 @@ void OfflineVoice::on_event(Slot voice, const Event& event) {
     advice_ =
         "its sound stayed at the ceiling as feedback does, and was cut; lower gain_db, or set "
         "howl_guard to off if no microphone can hear it";
-  if (observer_ != nullptr) observer_->on_event(voice, event);
+  // Its driver cuts the blocks itself, and so knows of each gap.
+  if (observer_ != nullptr && !event.is_fault()) observer_->on_event(voice, event);
 }
 
 void OfflineVoice::on_retired(Slot /*voice*/, InputBlock* block) {

@@ -21,6 +21,9 @@ struct OfflineSetup {
   /// Of the voice that the experiment's trials start. Its sound is added to this one's.
   std::optional<VoiceSettings> started{};
   bool starts_itself = false;
+  /// If not, its sound stands for the card's, and is heard only if the voice has an output.
+  bool has_listener = true;
+  Position first_position = 0;  ///< The sender's count at the first block.
 };
 
 /// The sound does not depend, by a bit, on how the input is cut into blocks.
@@ -43,6 +46,7 @@ class OfflineVoice final : private EngineSink {
 
   [[nodiscard]] const VoiceSettings& settings() const { return settings_; }
   [[nodiscard]] int output_rate() const { return static_cast<int>(mapping_.output_frames); }
+  /// From the sender's position 0.
   [[nodiscard]] Frame frames_out() const { return engine_.now(); }
   std::uint64_t take_clamps() { return transducer_.take_clamps(); }
   [[nodiscard]] std::string_view advice() const {
@@ -58,7 +62,7 @@ class OfflineVoice final : private EngineSink {
   void on_retired(Slot voice, InputBlock* block) override;
 
   VoiceSettings settings_;
-  FrameMapping mapping_;
+  FrameMapping mapping_;  ///< From the first block on.
   Transducer transducer_;
   EngineSink* observer_;
   std::string_view advice_;

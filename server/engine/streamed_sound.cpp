@@ -93,7 +93,7 @@ void StreamedSound::steer(Frame frame) {
   double error_s = (wanted - static_cast<double>(next_ - 1) - phase_) / input_rate_;
   if (std::abs(error_s) > std::max(greatest_error_s, 2 / input_rate_)) {
     if (concealed_ == 0)
-      sink_->on_notice({Notice::Kind::sound_jump, slot_, frame, std::llround(error_s * rate_)});
+      sink_->on_event(slot_, {frame, event::SoundJump{{}, std::llround(error_s * rate_)}});
     next_ += std::llround(error_s * input_rate_);  // A step in the phase would click.
     concealer_.expect_jump();
     error_s = 0;
@@ -116,7 +116,7 @@ float StreamedSound::pull(Frame frame) {
        block != nullptr && block->take == take_ && block->first <= position; block = block->next) {
     if (position >= block->last) continue;
     if (concealed_ > 0)
-      sink_->on_notice({Notice::Kind::concealed, slot_, frame, std::exchange(concealed_, 0)});
+      sink_->on_event(slot_, {frame, event::Concealed{{}, std::exchange(concealed_, 0)}});
     return concealer_.pass(block->sound[position - block->first]);
   }
   ++concealed_;

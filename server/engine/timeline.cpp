@@ -37,7 +37,7 @@ void Timeline::insert(InputBlock* block, Frame now) {
     const Position expected =
         take_ == block->take ? std::max(covered_, block->first) : block->first;
     if (block->playing > expected || block->playing == block->last) {
-      sink_->on_notice({Notice::Kind::late_block, voice_, now, now - block->start});
+      sink_->on_event(voice_, {now, event::LateBlock{{}, now - block->start}});
     }
     if (block->playing == block->last) {
       retire(block);
@@ -140,7 +140,7 @@ void Timeline::account_for(const InputBlock& block, Frame now) {
     covered_ = block.first;
   }
   if (block.playing > covered_) {
-    sink_->on_notice({Notice::Kind::gap, voice_, now, block.playing - covered_});
+    sink_->on_event(voice_, {now, event::Gap{{}, block.playing - covered_}});
   }
   covered_ = std::max(covered_, block.last);
 }
@@ -164,7 +164,7 @@ void Timeline::follow(InputBlock& block, Frame now) {
 void Timeline::coast(Frame now) {
   if (holding_ && now >= fades_at_) {
     holding_ = false;
-    sink_->on_notice({Notice::Kind::hold_expired, voice_, now, 0});
+    sink_->on_event(voice_, {now, event::HoldExpired{}});
   }
   ramp_.audible = now < fades_at_;
   if (performed_) {

@@ -1,6 +1,7 @@
 #include "server/experiment/alteration.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 
@@ -11,22 +12,26 @@ namespace syrinx {
 namespace {
 
 using A = Alteration;
+using Field = AlterationField;
 
-constexpr std::array<AlterationField, 10> fields{
-    {{"shift_cents", &A::shift_cents, -widest_shift_cents, widest_shift_cents},
-     {"delay_ms", &A::delay_ms, 0, longest_delay_ms},
-     {"gain_db", &A::gain_db, -120, 60},
-     {"alpha_offset", &A::alpha_offset, -1, 1},
-     {"beta_offset", &A::beta_offset, -12, 12},
-     {"mute_left", &A::mute_left, 0, 1},
-     {"mute_right", &A::mute_right, 0, 1},
-     {"trachea_cm", &A::trachea_cm, shortest_trachea_cm, longest_trachea_cm},
-     {"mask_rms", &A::mask_rms, 0, 1},
-     {"direct", &A::direct, 0, 1}}};
+constexpr std::array fields{
+    Field{"shift_cents", "shift_cents", &A::shift_cents, -widest_shift_cents, widest_shift_cents,
+          "a pitch shift of {:+g} cents"},
+    Field{"delay_ms", "delay_ms", &A::delay_ms, 0, longest_delay_ms, "a delay of {:g} ms"},
+    Field{"gain_db", "gain_db", &A::gain_db, -120, 60, "a gain of {:+g} dB"},
+    Field{"alpha_offset", "alpha_offset", &A::alpha_offset, -1, 1, "an offset of {:+g} to α"},
+    Field{"beta_offset", "beta_offset", &A::beta_offset, -12, 12, "an offset of {:+g} to β"},
+    Field{"mute_left", "mute", &A::mute_left, 0, 1, "the left side muted"},
+    Field{"mute_right", "mute", &A::mute_right, 0, 1, "the right side muted"},
+    Field{"trachea_cm", "trachea_cm", &A::trachea_cm, shortest_trachea_cm, longest_trachea_cm,
+          "a change of {:+g} cm to the trachea"},
+    Field{"mask_rms", "mask_db", &A::mask_rms, 0, 1, "noise at {:.1f} dBFS RMS", true},
+    Field{"direct", "path", &A::direct, 0, 1,
+          "a change between the copy and the bird's own sound"}};
 
 }  // namespace
 
-const std::array<AlterationField, 10>& alteration_fields() { return fields; }
+std::span<const AlterationField> alteration_fields() { return fields; }
 
 Alteration operator*(double factor, Alteration alteration) {
   for (const AlterationField& each : fields) alteration.*each.field *= factor;

@@ -1,7 +1,7 @@
 // How a voice is changed on purpose. A trial's alteration adds to that of the voice's settings.
 #pragma once
 
-#include <array>
+#include <span>
 #include <string_view>
 
 #include "server/dsp/gesture.hpp"
@@ -24,13 +24,17 @@ struct Alteration {
   double direct = 0;  ///< From 0, the model's path, to 1, the direct one.
 };
 
+/// All that the configuration, the log and the report know of one way to alter a voice.
 struct AlterationField {
-  std::string_view name;
+  std::string_view name;     ///< In the log.
+  std::string_view setting;  ///< The key that gives it.
   double Alteration::* field;
-  double least, most;  ///< Of the sum.
+  double least, most;      ///< Of the sum.
+  std::string_view words;  ///< For a paper's methods, with {} for the value.
+  bool is_level = false;   ///< Whether those give it in decibels.
 };
 
-const std::array<AlterationField, 10>& alteration_fields();
+std::span<const AlterationField> alteration_fields();
 
 // These are real-time safe.
 Alteration operator*(double factor, Alteration alteration);

@@ -9,94 +9,105 @@
 #include "server/dsp/frames.hpp"
 
 namespace syrinx {
+namespace {
+
+/// Our sound is taken to need this long to pass the card's buffers and die away in the cage.
+constexpr double echo_ms = 20;
+
+}  // namespace
 
 Experiment::Experiment(ExperimentConfig config, int rate, const ExperimentProgress& progress,
-                       std::vector<PitchMemory> memories)
+                       std::span<const ThresholdMemory> memories)
     : config_(std::move(config)),
       rate_(rate),
-      segmenter_(config_.triggers.front(), rate),
-      progress_(progress) {
-  memories.resize(config_.triggers.size());
-  if (config_.detector)
-    judge_.emplace(config_, rate, memories);
-  else
-    rule_.emplace(config_.triggers.front(), rate, memories.front());
-}
+      judge_(config_, rate, memories, *this),
+      progress_(progress) {}
 
 void Experiment::join(TrialSink& voice, Frame now) {
   leave(now);
   voice_ = &voice;
   updated_at_ = told_at_ = ready_at_ = now;
   pulse_ = {};
-  segmenter_.restart();
-  if (judge_) judge_->restart(now);
-  tell(now, event::PhaseBegan{progress_.phase});
+  masked_until_.reset();
+  judge_.restart(now);
+  tell_phase(now);
 }
 
 void Experiment::leave(Frame now) {
   if (voice_ == nullptr) return;
   if (trial_) end_trial(now);
+  judge_.finish(now);
   tell(now, event::Advanced{progress_});
   voice_ = nullptr;
 }
 
-void Experiment::update(const Tone& tone, Frame now) {
+void Experiment::update(const Tone& tone, bool plays_noise, Frame now) {
   keep_time(now);
-  const SyllableSegmenter::State& song = segmenter_.update(tone.rms, now);
+  judge_.listen(tone, now);
+  if (plays_noise || (trial_ && trial_->is_noise))
+    masked_until_ = std::max(masked_until_.value_or(now), now + frames_in_ms(echo_ms, rate_));
   const bool over = now >= trial_ends() ||
-                    (config_.until == ExperimentConfig::Until::syllable && !song.in_syllable) ||
-                    (config_.until == ExperimentConfig::Until::bout && !song.in_bout);
+                    (config_.until == ExperimentConfig::Until::syllable && !judge_.in_syllable()) ||
+                    (config_.until == ExperimentConfig::Until::bout && !judge_.in_bout());
   if (trial_ && over) end_trial(now);
-  follow_gestures(song, tone.hz, now);
-  while (const std::optional<event::Measured> rendition =
-             judge_ ? judge_->take_due(now) : std::nullopt) {
-    detection_ = static_cast<const event::Detection&>(*rendition);
-    tell(now, *rendition);
-    if (rendition->met) fire(now);
-  }
+  judge_.judge(masked_until_, now);
 }
 
-void Experiment::follow_gestures(const SyllableSegmenter::State& song, double hz, Frame now) {
-  if (!rule_) return;
-  const TriggerRule::Verdict verdict = rule_->judge(song, hz);
-  detection_ = {song.bout, song.syllable, song.sounding ? hz : 0, verdict.threshold_hz};
-  if (verdict.measured) tell(now, event::Measured{detection_, verdict.fires});
-  if (verdict.fires) fire(now);
+void Experiment::on_judged(event::Judgement& judgement, bool met, Frame now) {
+  judgement.phase = progress_.phase + 1;
+  judgement.phase_kind = config_.kind_of_phase(progress_.phase);
+  if (met && !trial_ && now >= ready_at_ && !finished()) begin_trial(judgement, now);
+}
+
+bool Experiment::fire(Frame now) {
+  event::Judgement judgement = judge_.present();
+  on_judged(judgement, true, now);
+  return judgement.trial > 0;
 }
 
 /// A trial's draws depend on its number and the seed alone.
-bool Experiment::fire(Frame now) {
-  if (trial_ || now < ready_at_ || finished()) return false;
-  const auto number = static_cast<std::uint64_t>(++progress_.trials);
+void Experiment::begin_trial(event::Judgement& judgement, Frame now) {
+  event::Trial trial{judgement};
+  trial.trial = ++progress_.trials;
   ++progress_.phase_trials;
-  const bool is_catch = chance(config_.seed, 2 * number) < config_.catch_share;
+  const auto number = static_cast<std::uint64_t>(trial.trial);
+  trial.is_catch = chance(config_.seed, 2 * number) < config_.catch_share;
+  trial.strength = strength();
   const auto drawn = static_cast<std::size_t>(chance(config_.seed, 2 * number + 1) *
                                               static_cast<double>(config_.alterations.size()));
-  const Alteration added = is_catch ? Alteration{} : strength() * config_.alterations[drawn];
-  trial_ = {now, added};
+  if (trial.acts()) {
+    trial.added = trial.strength * config_.alterations[drawn];
+    draw_stimulus(drawn, trial, now);
+  }
+  trial.play_on(voice_->playback(now));
+  judgement = static_cast<const event::Judgement&>(trial);
+
+  trial_ = {now, trial.added, trial.is_hit && trial.added.mask_rms > 0};
+  if (trial.is_hit && trial.stimulus) masked_until_ = ready_at_ + frames_in_ms(echo_ms, rate_);
   const double pulse = from_decibels(config_.pulse_db);
   pulse_ = {now, now + frames_in_ms(config_.pulse_ms, rate_),
-            static_cast<float>(is_catch ? -pulse : pulse)};
-  event::TrialBegan began{detection_, progress_.trials, progress_.phase,
-                          strength(), is_catch,         added};
-  if (!is_catch && strength() > 0) draw_stimulus(drawn, began, now);
-  tell(now, began);
+            static_cast<float>(trial.is_catch ? -pulse : pulse)};
+  tell(now, trial);
   const std::optional<std::int64_t> length = config_.phases[progress_.phase].trials;
   if (length && progress_.phase_trials >= *length) next_phase(now);
   tell(now, event::Advanced{progress_});
-  return true;
 }
 
 /// It plays to its end, and no other trial begins before then.
-void Experiment::draw_stimulus(std::size_t alteration, event::TrialBegan& trial, Frame now) {
+void Experiment::draw_stimulus(std::size_t alteration, event::Trial& trial, Frame now) {
   const auto found = config_.stimuli_of.find(alteration);
   if (found == config_.stimuli_of.end()) return;
   const std::vector<std::size_t>& indices = found->second;
-  const std::size_t index = indices[static_cast<std::size_t>(chance(~config_.seed, trial.trial) *
-                                                             static_cast<double>(indices.size()))];
-  trial.stimulus = static_cast<int>(index);
-  trial.stimulus_gain = static_cast<float>(trial.strength * config_.stimuli[index].gain);
-  ready_at_ = now + std::ssize(*config_.stimuli[index].samples);
+  const Stimulus& stimulus = config_.stimuli[indices[static_cast<std::size_t>(
+      chance(~config_.seed, trial.trial) * static_cast<double>(indices.size()))]];
+  const auto gain = static_cast<float>(trial.strength * stimulus.gain);
+  trial.stimulus.emplace(as_played(stimulus)).gain = gain;
+  voice_->play_stimulus(*stimulus.samples, gain, now);
+  ready_at_ = now + std::ssize(*stimulus.samples);
+}
+
+void Experiment::tell_phase(Frame now) const {
+  tell(now, event::PhaseBegan{progress_.phase + 1, config_.kind_of_phase(progress_.phase)});
 }
 
 Frame Experiment::trial_ends() const {
@@ -116,7 +127,7 @@ void Experiment::keep_time(Frame now) {
 
 void Experiment::next_phase(Frame now) {
   progress_ = {progress_.trials, progress_.phase + 1};
-  tell(now, event::PhaseBegan{progress_.phase});
+  tell_phase(now);
 }
 
 double Experiment::strength() const {
@@ -132,7 +143,7 @@ void Experiment::end_trial(Frame now) {
   const double limited_db = 20 * std::log10(trial_ ? trial_->excess : 1);
   trial_.reset();
   ready_at_ = std::max(ready_at_, now + frames_in_ms(config_.refractory_ms, rate_));
-  tell(now, event::TrialEnded{progress_.trials, limited_db});
+  tell(now, event::TrialEnded{progress_.trials, std::round(100 * limited_db) / 100});
 }
 
 }  // namespace syrinx

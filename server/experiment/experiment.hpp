@@ -5,14 +5,13 @@
 #include <span>
 
 #include "server/experiment/rendition_judge.hpp"
-#include "server/experiment/trigger_rule.hpp"
 #include "server/gesture/loudness.hpp"
 
 namespace syrinx {
 
 /// It outlasts a voice that is stopped and started again. All but the constructor is real-time
 /// safe, and belongs to the thread of the engine that it is lent to.
-class Experiment {
+class Experiment final : private RenditionJudge::Listener {
  public:
   struct Pulse {
     Frame first = 0, last = 0;
@@ -21,10 +20,10 @@ class Experiment {
 
   /// `memories` are those of its triggers, as far as there are any.
   Experiment(ExperimentConfig config, int rate, const ExperimentProgress& progress = {},
-             std::vector<PitchMemory> memories = {});
+             std::span<const ThresholdMemory> memories = {});
   Experiment(const Experiment&) = delete;
   Experiment& operator=(const Experiment&) = delete;
-  ~Experiment() = default;
+  ~Experiment() override = default;
 
   /// It leaves any voice that it was with.
   void join(TrialSink& voice, Frame now);
@@ -32,14 +31,13 @@ class Experiment {
   [[nodiscard]] bool is_with(const TrialSink& voice) const { return voice_ == &voice; }
 
   /// To be called every third of a millisecond or so, with what the gestures would sing unaltered.
-  void update(const Tone& tone, Frame now);
+  /// `plays_noise` is whether the voice's settings have noise that is heard.
+  void update(const Tone& tone, bool plays_noise, Frame now);
   /// Every frame of the voice's `sound`, if it `takes_sound`.
-  void hear(std::span<const float> sound) {
-    if (judge_) judge_->hear(sound);
-  }
+  void hear(std::span<const float> sound) { judge_.hear(sound); }
   /// It must be updated at this frame too.
   [[nodiscard]] Frame next_due(Frame now) const {
-    return std::min(trial_ends(), judge_ ? judge_->next_hop(now) : never);
+    return std::min(trial_ends(), judge_.next_due(now));
   }
   /// Starts a trial now. False if one is running, or the refractory period is.
   bool fire(Frame now);
@@ -56,15 +54,23 @@ class Experiment {
   [[nodiscard]] const ExperimentConfig& config() const { return config_; }
 
  private:
-  struct Trial {
+  struct RunningTrial {
     Frame began;
     Alteration added;
+    bool is_noise;
     double excess = 1;
   };
 
+  [[nodiscard]] bool trains() const override { return !finished() && strength() > 0; }
+  void on_judged(event::Judgement& judgement, bool met, Frame now) override;
+  void on_rendition(const event::Rendition& rendition, Frame judged_at) override {
+    tell(judged_at, rendition);
+  }
+
+  void begin_trial(event::Judgement& judgement, Frame now);
   [[nodiscard]] Frame trial_ends() const;
-  void follow_gestures(const SyllableSegmenter::State& song, double hz, Frame now);
-  void draw_stimulus(std::size_t alteration, event::TrialBegan& trial, Frame now);
+  void draw_stimulus(std::size_t alteration, event::Trial& trial, Frame now);
+  void tell_phase(Frame now) const;
   void keep_time(Frame now);
   void next_phase(Frame now);
   [[nodiscard]] double strength() const;
@@ -74,16 +80,13 @@ class Experiment {
 
   ExperimentConfig config_;
   int rate_;
-  SyllableSegmenter segmenter_;
-  // It has one of these two.
-  std::optional<TriggerRule> rule_;
-  std::optional<RenditionJudge> judge_;
-  event::Detection detection_;
+  RenditionJudge judge_;
   ExperimentProgress progress_;
 
   TrialSink* voice_ = nullptr;
   Frame updated_at_ = 0, told_at_ = 0, ready_at_ = 0;
-  std::optional<Trial> trial_;
+  std::optional<Frame> masked_until_;  ///< By our own noise or stimulus, as it dies away.
+  std::optional<RunningTrial> trial_;
   Pulse pulse_;
 };
 

@@ -2,10 +2,12 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <map>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "server/experiment/alteration.hpp"
@@ -15,8 +17,15 @@
 
 namespace syrinx {
 
+enum class PhaseKind : std::uint8_t { baseline, ramp, hold, washout, finished, unknown };
+inline constexpr std::array<std::string_view, 6> phase_kind_names{"baseline", "ramp",     "hold",
+                                                                  "washout",  "finished", ""};
+constexpr std::string_view name_of(PhaseKind kind) {
+  return phase_kind_names[static_cast<std::size_t>(kind)];
+}
+
 struct Phase {
-  std::string kind;
+  PhaseKind kind;
   double from, to;  ///< The strength at its start and at its end.
   /// With neither, it lasts for ever.
   std::optional<std::int64_t> trials{};
@@ -36,7 +45,7 @@ struct ExperimentConfig {
   double refractory_ms = 0;
   double catch_share = 0;
   std::uint64_t seed = 1;
-  std::vector<Phase> phases{{"hold", 1, 1}};
+  std::vector<Phase> phases{{PhaseKind::hold, 1, 1}};
 
   int pulse_output = 0;  ///< 0 for none.
   double pulse_ms = 5;
@@ -46,9 +55,13 @@ struct ExperimentConfig {
   std::string start_voice{};  ///< The voice whose generator each trial starts; or empty.
   bool on_render = false;  ///< Whether it runs on the voice's `render` blocks, and not on the card.
   std::string state_file{};
-  std::shared_ptr<const DetectorModel> detector{};  ///< If it has one, each trigger has a target.
+  std::shared_ptr<const DetectorModel> detector{};  ///< If it has one, each trigger has a label.
   std::shared_ptr<const KeptFile> detector_file{};
 
+  /// Counting from 0, and up to one past the last.
+  [[nodiscard]] PhaseKind kind_of_phase(std::size_t phase) const {
+    return phase < phases.size() ? phases[phase].kind : PhaseKind::finished;
+  }
   /// Whether the engine needs the voice's `sound` channel as samples, whatever its path.
   [[nodiscard]] bool takes_sound() const { return detector != nullptr || switches_path(); }
   [[nodiscard]] bool switches_path() const {

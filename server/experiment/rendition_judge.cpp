@@ -4,119 +4,163 @@
 #include <utility>
 
 #include "server/dsp/frames.hpp"
-#include "server/experiment/window_pitch.hpp"
 
 namespace syrinx {
 namespace {
 
-constexpr double usual_pitch_span_ms = 16;
-constexpr double pitch_rumble_hz = 250;
-/// A detector rests for 20 ms after each hit.
-constexpr auto most_waiting = static_cast<std::size_t>(latest_judgement_ms / 20) + 2;
+/// A detector rests for 20 ms after each detection.
+constexpr auto most_open = static_cast<std::size_t>(latest_judgement_ms / 20) + 2;
 
 }  // namespace
 
-RenditionTiming::RenditionTiming(const Trigger* trigger, double moment_ms) {
-  const double earliest_ms =
-      std::max(moment_ms, trigger != nullptr ? trigger->after_onset_ms.value_or(0) : 0);
-  std::pair span{std::max(earliest_ms - usual_pitch_span_ms, 0.0), earliest_ms};
-  if (trigger != nullptr && trigger->target) span = trigger->target->pitch_ms.value_or(span);
-  pitch_from_ms = span.first;
-  pitch_to_ms = span.second;
-  judged_ms = std::max(earliest_ms, pitch_to_ms);
-}
-
 RenditionJudge::RenditionJudge(const ExperimentConfig& experiment, double rate,
-                               std::span<const PitchMemory> memories)
+                               std::span<const ThresholdMemory> memories, Listener& listener)
     : experiment_(experiment),
       rate_(rate),
-      detector_(*experiment.detector, rate),
-      rumble_(pitch_rumble_hz, rate),
-      sound_(frames_in_ms(latest_judgement_ms + 2 * detector_hop_ms, rate)) {
+      listener_(listener),
+      segmenter_(experiment.triggers.front(), rate),
+      tones_(rate),
+      source_(experiment.detector ? syllables_by_detector(*experiment.detector, rate)
+                                  : syllables_by_level(segmenter_, tones_)) {
   for (std::size_t i = 0; i < experiment.triggers.size(); ++i)
-    thresholds_.emplace_back(experiment.triggers[i], memories[i]);
-  waiting_.reserve(most_waiting);
+    thresholds_.emplace_back(experiment.triggers[i].pitch, experiment.triggers[i].window,
+                             i < memories.size() ? memories[i] : ThresholdMemory{});
+  open_.reserve(most_open);
 }
 
 void RenditionJudge::restart(Frame now) {
-  detector_.restart();
-  waiting_.clear();
-  decided_at_ = now;
-  last_onset_.reset();
+  segmenter_.restart();
+  tones_.restart(now);
+  source_->restart(now);
+  in_bout_ = false;
 }
 
-void RenditionJudge::hear(std::span<const float> sound) {
-  detector_.hear(sound);
-  for (const float sample : sound) sound_.push(static_cast<float>(rumble_(sample)));
+void RenditionJudge::listen(const Tone& tone, Frame now) {
+  const SyllableSegmenter::State& level = segmenter_.update(tone.rms, now);
+  tones_.add(level.sounding ? tone : Tone{}, now);
+  if (level.sounding) sung_at_ = now;
+  const Frame bout_gap = frames_in_ms(experiment_.triggers.front().bout_gap_ms, rate_);
+  in_bout_ = in_bout_ && (level.in_syllable || now - sung_at_ < bout_gap);
 }
 
-std::optional<event::Measured> RenditionJudge::take_due(Frame now) {
-  if (now % detector_.hop() != 0) return std::nullopt;
-  if (std::exchange(decided_at_, now) != now) {
-    if (const std::optional<SyllableDetector::Hit> hit = detector_.decide()) add(*hit, now);
+void RenditionJudge::judge(std::optional<Frame> masked_at, Frame now) {
+  masked_at_ = masked_at;
+  const SyllableSegmenter::State& level = segmenter_.state();
+  const std::optional<FoundSyllable> found = source_->find(level, now);
+  if (!open_.empty() && !open_.back().has_ended) {
+    Open& last = open_.back();
+    const bool is_overdue = last.is_recognised &&
+                            now > last.rendition.onset + frames_in_ms(longest_recognised_ms, rate_);
+    if (!level.in_syllable)
+      end(last, level.silent_since, now);
+    else if (found || is_overdue)
+      end(last, std::nullopt, now);
   }
-  const auto due = std::ranges::find_if(waiting_, [&](const Waiting& each) {
-    return each.rendition.onset + frames_in_ms(each.timing.judged_ms, rate_) <= now;
-  });
-  if (due == waiting_.end()) return std::nullopt;
-  const event::Measured rendition = judge(*due, now);
-  waiting_.erase(due);
-  return rendition;
+  tell_finished();
+  if (found) add(*found, now);
+  for (Open& open : open_) {
+    if (open.trigger != nullptr) decide(open, now);
+  }
 }
 
-void RenditionJudge::add(SyllableDetector::Hit hit, Frame now) {
-  const std::vector<Trigger>& triggers = experiment_.triggers;
-  const double moment_ms = experiment_.detector->kinds[hit.kind].moment_ms;
-  const Frame onset = now - frames_in_ms(moment_ms, rate_);
-  if (!last_onset_ || onset - *last_onset_ > frames_in_ms(triggers.front().bout_gap_ms, rate_)) {
+void RenditionJudge::finish(Frame now) {
+  for (Open& open : open_) {
+    open.trigger = nullptr;
+    if (!open.has_ended) end(open, std::nullopt, now);
+  }
+  tell_finished();
+}
+
+event::Judgement RenditionJudge::present() const {
+  if (!in_bout_) return {};
+  return {.bout = bout_, .syllable = syllable_, .hz = tones_.present().hz};
+}
+
+void RenditionJudge::add(const FoundSyllable& syllable, Frame now) {
+  if (!std::exchange(in_bout_, true)) {
     ++bout_;
     syllable_ = 0;
   }
-  last_onset_ = onset;
-  repeat_ = syllable_++ > 0 && kinds_.front() == hit.kind ? repeat_ + 1 : 1;
-  std::ranges::rotate(kinds_, kinds_.end() - 1);
-  kinds_.front() = hit.kind;
+  sung_at_ = now;
+  repeat_ = syllable_++ > 0 && labels_.front() == syllable.label ? repeat_ + 1 : 1;
+  std::ranges::rotate(labels_, labels_.end() - 1);
+  labels_.front() = syllable.label;
+  if (open_.size() == most_open) return;
 
+  const std::vector<Trigger>& triggers = experiment_.triggers;
   const auto trigger =
       std::ranges::find_if(triggers, [this](const Trigger& each) { return is_wanted_by(each); });
-  const bool is_wanted = trigger != triggers.end();
-  event::Measured rendition{{.bout = bout_,
-                             .syllable = syllable_,
-                             .kind = static_cast<int>(hit.kind),
-                             .score = hit.score}};
-  rendition.onset = onset;
-  rendition.trigger = is_wanted ? static_cast<int>(trigger - triggers.begin()) : -1;
-  if (waiting_.size() < most_waiting)
-    waiting_.push_back({rendition, {is_wanted ? &*trigger : nullptr, moment_ms}});
+  Open& open = open_.emplace_back(
+      Open{{{bout_, syllable_, syllable.label, syllable.score, syllable.hz}, syllable.onset},
+           trigger != triggers.end() ? &*trigger : nullptr,
+           syllable.is_recognised,
+           now,
+           syllable.is_recognised});
+  open.rendition.masked = is_masked(open);
+  listener_.on_judged(open.rendition, false, now);
 }
 
 bool RenditionJudge::is_wanted_by(const Trigger& trigger) const {
-  if (!trigger.target) return false;
-  const Trigger::Target& target = *trigger.target;
-  return target.kind == kinds_.front() && target.repeat.value_or(repeat_) == repeat_ &&
+  return !trigger.by_osc && trigger.label == labels_.front() &&
+         trigger.repeat.value_or(repeat_) == repeat_ &&
          trigger.syllable.value_or(syllable_) == syllable_ &&
-         std::ssize(target.after) < syllable_ &&
-         std::equal(target.after.rbegin(), target.after.rend(), kinds_.begin() + 1);
+         std::ssize(trigger.after) < syllable_ &&
+         std::equal(trigger.after.rbegin(), trigger.after.rend(), labels_.begin() + 1);
 }
 
-event::Measured RenditionJudge::judge(const Waiting& waiting, Frame now) {
-  event::Measured rendition = waiting.rendition;
-  const Frame first = rendition.onset + frames_in_ms(waiting.timing.pitch_from_ms, rate_);
-  const Frame last = rendition.onset + frames_in_ms(waiting.timing.pitch_to_ms, rate_);
-  const std::span sound = sound_.last(last - first, now - last);
-  if (rendition.trigger < 0) {
-    rendition.hz = window_pitch(sound, rate_, 0, INFINITY);
-    return rendition;
-  }
-  const Trigger& trigger = experiment_.triggers[rendition.trigger];
-  rendition.hz = window_pitch(sound, rate_, trigger.min_hz, trigger.max_hz);
-  if (rendition.hz == 0 && trigger.pitch) return rendition;
-  PitchThreshold& threshold = thresholds_[rendition.trigger];
-  const PitchThreshold::Verdict verdict = threshold.judge(rendition.hz);
-  threshold.remember(rendition.hz);
+void RenditionJudge::decide(Open& open, Frame now) {
+  const Trigger& trigger = *open.trigger;
+  event::Rendition& rendition = open.rendition;
+  if (now < rendition.onset + frames_in_ms(trigger.judged_ms.value_or(0), rate_)) return;
+  if (trigger.judged_ms) open.trigger = nullptr;
+  const std::optional<double> hz = source_->pitch_for(trigger, rendition.onset, now);
+  if (!hz) return;
+
+  const auto index = &trigger - experiment_.triggers.data();
+  RunningThreshold& threshold = thresholds_[index];
+  const RunningThreshold::Verdict verdict = *hz > 0 || !trigger.pitch
+                                                ? threshold.judge(*hz, listener_.trains())
+                                                : RunningThreshold::Verdict{};
+  open.has_pitch_window = trigger.judged_ms && trigger.uses_pitch();
+  if (open.has_pitch_window && *hz > 0) threshold.remember(*hz);
+  rendition.trigger = static_cast<int>(index) + 1;
+  rendition.threshold_hz = verdict.threshold;
+  rendition.held_hz = threshold.held();
+  if (!trigger.judged_ms && !verdict.met) return;
+
+  open.trigger = nullptr;
+  open.judged_at = now;
   rendition.met = verdict.met;
-  rendition.threshold_hz = verdict.threshold_hz;
-  return rendition;
+  rendition.masked = is_masked(open);
+  rendition.hz = trigger.judged_ms || trigger.uses_pitch() ? *hz : 0;
+  listener_.on_judged(rendition, verdict.met, now);
+}
+
+/// A syllable whose end was not heard, or lay under our own sound, has no length and no level.
+void RenditionJudge::end(Open& open, std::optional<Frame> offset, Frame now) {
+  event::Rendition& rendition = open.rendition;
+  open.has_ended = true;
+  if (!open.is_recognised) open.trigger = nullptr;
+  if (offset && *offset > rendition.onset && !is_masked(open)) {
+    rendition.sung_ms = 1000 * static_cast<double>(*offset - rendition.onset) / rate_;
+    rendition.level_db = tones_.level_db(rendition.onset, *offset);
+  }
+  if (open.has_pitch_window) return;
+  const PitchBand band =
+      rendition.trigger > 0 ? experiment_.triggers[rendition.trigger - 1].band : PitchBand{};
+  rendition.hz = tones_.steady_pitch(rendition.onset, offset.value_or(now), band);
+  rendition.masked = is_masked(open);
+}
+
+void RenditionJudge::tell_finished() {
+  while (!open_.empty() && open_.front().has_ended && open_.front().trigger == nullptr) {
+    listener_.on_rendition(open_.front().rendition, open_.front().judged_at);
+    open_.erase(open_.begin());
+  }
+}
+
+bool RenditionJudge::is_masked(const Open& open) const {
+  return masked_at_ && *masked_at_ >= open.rendition.onset;
 }
 
 }  // namespace syrinx

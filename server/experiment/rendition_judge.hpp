@@ -1,63 +1,84 @@
-// Follows what a detector finds: each syllable's place in its bout, its pitch, and whether a
-// trigger wants it.
+// Follows each syllable from its source to its end: its place in its bout, whether a trigger wants
+// it, and its measures.
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <span>
 #include <vector>
 
-#include "server/dsp/filters.hpp"
-#include "server/experiment/pitch_threshold.hpp"
-#include "server/experiment/syllable_detector.hpp"
+#include "server/experiment/running_threshold.hpp"
+#include "server/experiment/syllable_source.hpp"
 #include "server/experiment/trial_event.hpp"
 
 namespace syrinx {
 
-/// From its onset: where a syllable's pitch is taken, and when it is judged. `trigger` may be null.
-struct RenditionTiming {
-  RenditionTiming(const Trigger* trigger, double moment_ms);
-
-  double pitch_from_ms, pitch_to_ms, judged_ms;
-};
+/// A recognised syllable is told no later than this after its onset, although the sound goes on.
+inline constexpr double longest_recognised_ms = 1000;
 
 /// All but the constructor is real-time safe.
 class RenditionJudge {
  public:
-  /// The experiment must have a detector, and outlive this. There is a memory for each trigger.
-  RenditionJudge(const ExperimentConfig& experiment, double rate,
-                 std::span<const PitchMemory> memories);
-
-  void restart(Frame now);
-  /// Every frame, in order.
-  void hear(std::span<const float> sound);
-  [[nodiscard]] Frame next_hop(Frame now) const {
-    return (now / detector_.hop() + 1) * detector_.hop();
-  }
-  /// To be called at each hop, or more often, until it gives nothing.
-  std::optional<event::Measured> take_due(Frame now);
-
- private:
-  struct Waiting {
-    event::Measured rendition;
-    RenditionTiming timing;
+  class Listener {
+   public:
+    virtual ~Listener() = default;
+    /// Whether the bird is being trained at present.
+    [[nodiscard]] virtual bool trains() const = 0;
+    /// It is to fill in the phase, and the trial if one begins.
+    virtual void on_judged(event::Judgement& judgement, bool met, Frame now) = 0;
+    virtual void on_rendition(const event::Rendition& rendition, Frame judged_at) = 0;
   };
 
-  void add(SyllableDetector::Hit hit, Frame now);
+  /// The experiment and the listener must outlive it. There is a memory for each trigger.
+  RenditionJudge(const ExperimentConfig& experiment, double rate,
+                 std::span<const ThresholdMemory> memories, Listener& listener);
+
+  void restart(Frame now);
+  void hear(std::span<const float> sound) { source_->hear(sound); }
+  [[nodiscard]] Frame next_due(Frame now) const { return source_->next_due(now); }
+  /// The first step at each tick: it follows the level.
+  void listen(const Tone& tone, Frame now);
+  /// The second. Our own sound was last in the cage at `masked_at`.
+  void judge(std::optional<Frame> masked_at, Frame now);
+  /// Tells the syllables that have not ended, as far as they are known.
+  void finish(Frame now);
+
+  [[nodiscard]] bool in_syllable() const { return segmenter_.state().in_syllable; }
+  [[nodiscard]] bool in_bout() const { return in_bout_; }
+  /// The place in the song, for a trial that no syllable began.
+  [[nodiscard]] event::Judgement present() const;
+
+ private:
+  struct Open {
+    event::Rendition rendition;
+    const Trigger* trigger;  ///< The one that is still to judge it, if any.
+    bool is_recognised;
+    Frame judged_at;
+    bool has_pitch_window;  ///< If not, its pitch is the steady one of the whole syllable.
+    bool has_ended = false;
+  };
+
+  void add(const FoundSyllable& syllable, Frame now);
   [[nodiscard]] bool is_wanted_by(const Trigger& trigger) const;
-  event::Measured judge(const Waiting& waiting, Frame now);
+  void decide(Open& open, Frame now);
+  void end(Open& open, std::optional<Frame> offset, Frame now);
+  void tell_finished();
+  [[nodiscard]] bool is_masked(const Open& open) const;
 
   const ExperimentConfig& experiment_;
   double rate_;
-  SyllableDetector detector_;
-  Highpass rumble_;
-  SampleHistory sound_;
-  std::vector<PitchThreshold> thresholds_;
-  std::vector<Waiting> waiting_;  ///< It never outgrows its capacity.
+  Listener& listener_;
+  SyllableSegmenter segmenter_;
+  ToneHistory tones_;
+  std::unique_ptr<SyllableSource> source_;
+  std::vector<RunningThreshold> thresholds_;
+  std::vector<Open> open_;  ///< It never outgrows its capacity.
+  std::optional<Frame> masked_at_;
 
-  Frame decided_at_ = 0;
-  std::optional<Frame> last_onset_;
+  bool in_bout_ = false;
+  Frame sung_at_ = 0;  ///< When there last was a syllable, or any sound.
   std::int64_t bout_ = 0, syllable_ = 0, repeat_ = 0;
-  std::array<std::size_t, longest_context + 1> kinds_{};  ///< The newest first.
+  std::array<std::string_view, longest_context + 1> labels_{};  ///< The newest first.
 };
 
 }  // namespace syrinx

@@ -10,7 +10,8 @@ namespace syrinx {
 namespace {
 
 constexpr float firing_chance = 0.7F;
-/// After a hit it waits until no kind has been likely for this long, and at least `resting_hops`.
+/// After a detection it waits until no kind has been likely for this long, and at least
+/// `resting_hops`.
 constexpr int unlikely_hops = 3;
 constexpr float unlikely_chance = 0.25F;
 constexpr int resting_hops = 10;
@@ -40,7 +41,7 @@ void SyllableDetector::hear(std::span<const float> samples) {
   for (const float sample : samples) samples_.push(sample);
 }
 
-std::optional<SyllableDetector::Hit> SyllableDetector::decide() {
+std::optional<SyllableDetector::Detection> SyllableDetector::decide() {
   past_[oldest_] = past_[oldest_ + detector_past_hops] = {
       analyser_(samples_.last(analyser_.window())), model_->usual_power};
   oldest_ = (oldest_ + 1) % detector_past_hops;
@@ -48,7 +49,7 @@ std::optional<SyllableDetector::Hit> SyllableDetector::decide() {
   run_network();
 
   // Two hops must agree, since a knock can pass for a syllable in one.
-  Hit best{0, 0};
+  Detection best{0, 0};
   for (std::size_t kind = 0; kind < last_chances_.size(); ++kind) {
     const float chance = units_.back()[kind];
     const float mean = (chance + std::exchange(last_chances_[kind], chance)) / 2;
@@ -90,7 +91,7 @@ void DetectorRun::hear(std::span<const float> samples) {
     samples = samples.subspan(count);
     now_ += static_cast<Frame>(count);
     if (now_ % detector_.hop() != 0) continue;
-    if (const auto hit = detector_.decide()) hits_.push_back({*hit, now_});
+    if (const auto found = detector_.decide()) detections_.push_back({*found, now_});
   }
 }
 

@@ -15,7 +15,7 @@ namespace syrinx {
 /// It remembers under half a second. All but the constructor is real-time safe.
 class SyllableDetector {
  public:
-  struct Hit {
+  struct Detection {
     std::size_t kind;
     float score;  ///< The network's chance for it, from 0.7 to 1.
   };
@@ -26,7 +26,7 @@ class SyllableDetector {
   void restart();
   void hear(std::span<const float> samples);
   /// To be called whenever it has heard up to a frame that is a multiple of `hop()`.
-  std::optional<Hit> decide();
+  std::optional<Detection> decide();
   [[nodiscard]] Frame hop() const { return hop_; }
 
  private:
@@ -47,7 +47,7 @@ class SyllableDetector {
 /// Runs a detector through a sound that comes in parts of any size. Not real-time safe.
 class DetectorRun {
  public:
-  struct Hit : SyllableDetector::Hit {
+  struct Detection : SyllableDetector::Detection {
     Frame at;
   };
 
@@ -55,12 +55,12 @@ class DetectorRun {
       : detector_(model, rate), now_(first) {}
 
   void hear(std::span<const float> samples);
-  [[nodiscard]] const std::vector<Hit>& hits() const { return hits_; }
+  [[nodiscard]] const std::vector<Detection>& detections() const { return detections_; }
 
  private:
   SyllableDetector detector_;
   Frame now_;
-  std::vector<Hit> hits_;
+  std::vector<Detection> detections_;
 };
 
 }  // namespace syrinx

@@ -1,43 +1,90 @@
-// What an experiment says that it did.
+// What an experiment says that it heard and did. Its texts are borrowed from its configuration.
 #pragma once
 
+#include <array>
 #include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
 #include <variant>
 
 #include "server/experiment/experiment_config.hpp"
 
 namespace syrinx {
+
+/// Why something that a voice plays reaches no ear.
+enum class Unheard : std::uint8_t { no, muted, no_speaker, no_device };
+
+/// In a sentence, for a trial.
+std::string_view reason_for(Unheard unheard);
+
+/// How a voice stands as a trial begins.
+struct Playback {
+  Alteration own{};              ///< By its settings.
+  double howl_cut_db = 0;        ///< Of the voice, but not of noise or a stimulus.
+  Unheard outlet = Unheard::no;  ///< For all that it plays.
+  bool starts_heard_voice = false;
+  std::array<bool, source_count> sides{true, true};  ///< Those that its song comes from.
+};
+
 namespace event {
 
-/// What the trigger saw when it decided.
-struct Detection {
-  std::int64_t bout = 0, syllable = 0;
-  double hz = 0;            ///< 0 in silence.
-  double threshold_hz = 0;  ///< 0 where there is none.
-  int kind = -1;            ///< Its index in the detector, if one found it.
-  float score = 0;
-};
-/// A pitch that was held against its rule; or any syllable that a detector found.
-struct Measured : Detection {
-  bool met = false;
-  int trigger = 0;  ///< The index of the one that judged it, or −1 if none wanted it.
-  Frame onset = 0;  ///< Of a detected syllable.
-};
-struct TrialBegan : Detection {
-  std::int64_t trial = 0;  ///< Counting from 1.
-  std::size_t phase = 0;
-  double strength = 0;
+/// A place in the song and in the schedule, and what the rule saw there.
+struct Judgement {
+  std::int64_t bout = 0, syllable = 0;  ///< Each counts from 1, and is 0 outside song.
+  std::string_view label{};             ///< Empty with no detector.
+  double score = 0;                     ///< The detector's.
+  double hz = 0;                        ///< 0 where there is none, as is the threshold.
+  double threshold_hz = 0;
+  std::size_t phase = 0;  ///< Counting from 1.
+  PhaseKind phase_kind = PhaseKind::unknown;
+
+  std::int64_t trial = 0;  ///< Counting from 1; or 0 if none began.
   bool is_catch = false;
-  Alteration added;
-  int stimulus = -1;  ///< Its index in the experiment, if it plays one.
-  float stimulus_gain = 0;
+  bool is_hit = false;  ///< The trial altered something that could be heard.
 };
+
+/// Every syllable, judged or not. It is told once it has ended, with the frame of its judgement.
+struct Rendition : Judgement {
+  Frame onset = 0;
+  std::optional<double> sung_ms{}, level_db{};  ///< Empty if they could not be measured.
+  bool masked = false;  ///< Our own sound lay over the part that its label and pitch come from.
+  int trigger = 0;      ///< The one whose target it is, counting from 1; or 0.
+  bool met = false;
+  double held_hz = 0;  ///< As in ThresholdMemory, after it.
+};
+
+struct PlayedStimulus {
+  /// Where in the record its samples are kept.
+  [[nodiscard]] std::string copy() const;
+
+  std::string_view file{}, sha256{};
+  double rate = 0;
+  std::int64_t frames = 0;
+  double gain = 0;
+  bool reversed = false;
+};
+
+struct Trial : Judgement {
+  /// Whether it is meant to alter anything: no catch trial, and in no baseline or washout.
+  [[nodiscard]] bool acts() const { return !is_catch && strength > 0; }
+  /// Once the rest is known, this gives `applied`, `is_hit` and `unheard`.
+  void play_on(const Playback& playback);
+
+  double strength = 0;
+  Alteration added{}, applied{};
+  std::optional<PlayedStimulus> stimulus{};
+  Unheard unheard = Unheard::no;  ///< Why it is no hit, although it would have altered something.
+};
+
 struct TrialEnded {
-  std::int64_t trial;
+  std::int64_t trial = 0;
   double limited_db = 0;  ///< The most that the voice's ceiling took off during it.
 };
 struct PhaseBegan {
-  std::size_t phase;
+  std::size_t phase = 0;  ///< Counting from 1.
+  PhaseKind kind = PhaseKind::unknown;
 };
 /// After each trial's start, and twice a second.
 struct Advanced {
@@ -46,14 +93,18 @@ struct Advanced {
 
 }  // namespace event
 
-using TrialEvent = std::variant<event::Measured, event::TrialBegan, event::TrialEnded,
+using TrialEvent = std::variant<event::Rendition, event::Trial, event::TrialEnded,
                                 event::PhaseBegan, event::Advanced>;
+
+event::PlayedStimulus as_played(const Stimulus& stimulus);
 
 /// The voice that an experiment runs on.
 class TrialSink {
  public:
   virtual ~TrialSink() = default;
   virtual void on_trial_event(Frame at, const TrialEvent& event) = 0;
+  virtual void play_stimulus(std::span<const float> samples, float gain, Frame now) = 0;
+  [[nodiscard]] virtual Playback playback(Frame now) const = 0;
 };
 
 }  // namespace syrinx

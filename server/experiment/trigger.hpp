@@ -1,10 +1,11 @@
-// When an experiment's trials start. docs/experiments.md and docs/targeting.md explain each part.
+// The rule for when a trial starts: a target, its context, and a threshold on one of its features.
+// docs/experiments.md and docs/targeting.md explain each part.
 #pragma once
 
 #include <cstdint>
 #include <limits>
 #include <optional>
-#include <utility>
+#include <string>
 #include <vector>
 
 namespace syrinx {
@@ -14,40 +15,58 @@ inline constexpr std::size_t longest_context = 8;
 /// A detected syllable is judged no later than this after its onset.
 inline constexpr double latest_judgement_ms = 400;
 inline constexpr double longest_pitch_span_ms = 100;
+/// A detected syllable's pitch is taken over so long before its decision, unless a rule says where.
+inline constexpr double usual_pitch_span_ms = 16;
 
-struct Trigger {
-  struct PitchRule {
-    bool above;
-    bool is_percentile;
-    double value;
-    bool one_way = false;
-  };
-  /// A kind is its index in the detector.
-  struct Target {
-    std::size_t kind;
-    std::vector<std::size_t> after{};                     ///< The kinds just before it, in order.
-    std::optional<std::int64_t> repeat{};                 ///< Its place in a run of its own kind.
-    std::optional<std::pair<double, double>> pitch_ms{};  ///< From its onset.
-  };
+struct PitchBand {
+  [[nodiscard]] bool holds(double hz) const { return hz >= min_hz && hz <= max_hz; }
+  [[nodiscard]] bool is_everything() const { return *this == PitchBand{}; }
+  bool operator==(const PitchBand&) const = default;
 
-  bool by_osc = false;
-  std::optional<double> after_onset_ms{};
-  std::optional<std::int64_t> syllable{};  ///< Counting from 1 in each bout.
-  std::optional<PitchRule> pitch{};
-  std::size_t window = 200;
   double min_hz = 0;
   double max_hz = std::numeric_limits<double>::infinity();
-  std::optional<Target> target{};
+};
+
+struct ThresholdRule {
+  bool above;
+  bool is_percentile;
+  double value;
+  bool one_way = false;
+};
+
+struct Trigger {
+  /// In milliseconds from the onset.
+  struct Span {
+    bool operator==(const Span&) const = default;
+
+    double from_ms, to_ms;
+  };
+
+  [[nodiscard]] bool uses_pitch() const { return pitch || pitch_span || !band.is_everything(); }
+
+  bool by_osc = false;
+  std::string label{};                     ///< Empty for any syllable.
+  std::vector<std::string> after{};        ///< The labels just before it, in order.
+  std::optional<std::int64_t> repeat{};    ///< Its place in a run of its own label.
+  std::optional<std::int64_t> syllable{};  ///< Counting from 1 in each bout.
+
+  std::optional<double> after_onset_ms{};
+  /// When the syllable is judged. With none, it is judged at every moment until it meets the rule.
+  std::optional<double> judged_ms{};
+  std::optional<Span> pitch_span{};  ///< With none, the pitch is that of the moment.
+  PitchBand band{};
+  std::optional<ThresholdRule> pitch{};
+  std::size_t window = 200;
 
   double level_db = -60;
   double gap_ms = 5;
   double bout_gap_ms = 500;
 };
 
-/// What a trigger's percentile has learned.
-struct PitchMemory {
-  std::vector<float> pitches{};  ///< The oldest first.
-  double held_hz = 0;            ///< The farthest that a one-way threshold has come; or 0.
+/// What a percentile has learned.
+struct ThresholdMemory {
+  std::vector<float> values{};  ///< The oldest first.
+  double held = 0;              ///< What a one-way threshold will not go back past; or 0.
 };
 
 }  // namespace syrinx

@@ -38,10 +38,13 @@ class Bouts {
   void mark(double time_s, double lasting_s) {
     if (stretches_.empty() || time_s - pre_roll_s_ > stretches_.back().to_s)
       stretches_.push_back({time_s - pre_roll_s_, 0});
-    stretches_.back().to_s = time_s + lasting_s;
+    // A rendition is told after its time, and must not cut short what has come since.
+    if (std::isfinite(lasting_s)) latest_end_s_ = std::max(latest_end_s_, time_s + lasting_s);
+    stretches_.back().to_s = std::max(time_s + lasting_s, latest_end_s_);
   }
 
   double pre_roll_s_;
+  double latest_end_s_ = 0;
   bool active_ = false;
   std::vector<Stretch> stretches_;
 };

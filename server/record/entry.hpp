@@ -5,21 +5,13 @@
 #include <memory>
 #include <optional>
 #include <string>
-#include <utility>
 #include <variant>
 #include <vector>
 
 #include "server/disk/disk.hpp"
-#include "server/engine/event.hpp"
+#include "server/record/log_line.hpp"
 
 namespace syrinx {
-
-inline constexpr int record_format = 1;
-
-/// Numbers the runs of a record from 1. A run is one life of a voice in an engine. 0 is the daemon.
-using RunId = std::uint64_t;
-
-using Details = std::vector<std::pair<std::string, SettingValue>>;
 
 namespace entry {
 
@@ -42,12 +34,6 @@ struct Input {
   Signal signal;
   bool in_order;  ///< If not, a block may yet come that belongs before it.
 };
-/// Something that befell a voice or the daemon.
-struct Remark {
-  std::string event;
-  std::optional<Frame> at;  ///< Empty for a run's latest frame, or for none.
-  Details details{};
-};
 struct End {};
 /// A file to be replaced, outside the record.
 struct Save {
@@ -59,9 +45,9 @@ struct Save {
 
 struct Entry {
   RunId run = 0;
-  WallTime wall;
-  std::variant<entry::End, entry::Begin, Event, entry::Audio, entry::Input, entry::Remark,
-               entry::Save>
+  WallTime wall;  ///< A line has its own.
+  /// An Event here is one that has no line of its own.
+  std::variant<entry::End, entry::Begin, Event, entry::Audio, entry::Input, LogLine, entry::Save>
       what;
 };
 

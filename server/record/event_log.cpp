@@ -9,23 +9,23 @@
 
 namespace syrinx {
 
-EventLog::EventLog(Path folder, Details about, WallTime now)
+EventLog::EventLog(Path folder, event::LogBegan about, WallTime now)
     : latest(now), folder_(std::move(folder)), about_(std::move(about)) {
+  about_.version = SYRINX_VERSION;
+  about_.simd = supported_kernels().front().target;
   start_file();
   flush();
 }
 
-void EventLog::write(WallTime wall, std::optional<Frame> frame, const LogLine& line) {
-  LogLine whole{{"event", line.at("event")}, {"time", utc_text(wall)}};
-  if (frame) whole["frame"] = *frame;
-  whole.update(line);
-  if (!file_->add(whole.dump(-1, ' ', false, LogLine::error_handler_t::replace))) ++lost_lines_;
+void EventLog::write(const LogLine& line) {
+  if (!file_->add(json_of(line).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace)))
+    ++lost_lines_;
 }
 
 void EventLog::flush() {
   file_->flush();
-  if (const std::uint64_t lost = std::exchange(lost_lines_, 0); lost > 0)
-    write(latest, std::nullopt, {{"event", "lost"}, {"what", "log"}, {"lines", lost}});
+  if (const std::int64_t lost = std::exchange(lost_lines_, 0); lost > 0)
+    write({event::Lost{{}, "log", lost}, latest});
 }
 
 bool EventLog::rotate(double after_s) {
@@ -38,12 +38,7 @@ bool EventLog::rotate(double after_s) {
 void EventLog::start_file() {
   file_ = std::make_unique<TextFile>(folder_ / fmt::format("log-{:06}.jsonl", ++files_));
   began_ = latest;
-  LogLine line{{"event", "log"},
-               {"format", record_format},
-               {"version", SYRINX_VERSION},
-               {"simd", supported_kernels().front().target}};
-  line.update(describe(about_));
-  write(latest, std::nullopt, line);
+  write({about_, latest});
 }
 
 bool Fault::attempt(const std::function<void()>& step) {

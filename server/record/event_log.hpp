@@ -3,7 +3,6 @@
 
 #include <functional>
 #include <memory>
-#include <optional>
 #include <string>
 
 #include "server/record/log_line.hpp"
@@ -14,9 +13,9 @@ namespace syrinx {
 class EventLog {
  public:
   /// `about` goes at the head of each file. Throws BadInput.
-  EventLog(Path folder, Details about, WallTime now);
+  EventLog(Path folder, event::LogBegan about, WallTime now);
 
-  void write(WallTime wall, std::optional<Frame> frame, const LogLine& line);
+  void write(const LogLine& line);
   /// Throws BadInput.
   void flush();
   /// Starts the next file if this one is so old and is all written. Returns whether it did.
@@ -29,11 +28,11 @@ class EventLog {
   void start_file();
 
   Path folder_;
-  Details about_;
+  event::LogBegan about_;
   std::unique_ptr<TextFile> file_;
   std::int64_t files_ = 0;
   WallTime began_;
-  std::uint64_t lost_lines_ = 0;
+  std::int64_t lost_lines_ = 0;
 };
 
 /// Keeps the reason for the last failure among several steps that each may fail.

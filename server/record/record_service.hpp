@@ -12,7 +12,7 @@ namespace syrinx {
 class RecordService {
  public:
   /// As for RecordWriter.
-  RecordService(const RecordOptions& options, Details about)
+  RecordService(const RecordOptions& options, event::LogBegan about)
       : writer_(options, std::chrono::system_clock::now(), std::move(about)),
         free_bytes_(measure_free_bytes()),
         recorder_([this](std::vector<Entry>& entries) { return write(entries); }) {}

@@ -1,7 +1,7 @@
 #include "server/record/record_writer.hpp"
 
 #include <algorithm>
-#include <nlohmann/json.hpp>
+#include <utility>
 
 #include "protocol/bad_input.hpp"
 #include "protocol/overloaded.hpp"
@@ -23,17 +23,17 @@ Path new_folder(const Path& parent, WallTime now) {
 
 }  // namespace
 
-RecordWriter::RecordWriter(RecordOptions options, WallTime now, Details about)
+RecordWriter::RecordWriter(RecordOptions options, WallTime now, event::LogBegan about)
     : options_(std::move(options)) {
   if (options_.folder.empty()) return;
   folder_ = new_folder(options_.folder, now);
-  about.emplace_back("mode", options_.mode);
+  about.mode = options_.mode;
   log_.emplace(folder_, std::move(about), now);
 }
 
 RecordWriter::~RecordWriter() {
   fault_.attempt([this] {
-    if (log_) log_->write(log_->latest, std::nullopt, {{"event", "stop"}});
+    if (log_) log_->write({event::Stopped{}, log_->latest});
     flush();
   });
 }
@@ -52,13 +52,12 @@ void RecordWriter::record(Entry entry, EventLog& log) {
       Overloaded{[&](entry::Begin& begin) {
                    runs_.try_emplace(id, id, std::move(begin), folder_, options_, log, fault_);
                  },
-                 [&](const entry::Remark& remark) {
-                   LogLine line{{"event", remark.event}};
-                   line.update(describe(remark.details));
+                 [&](LogLine& line) {
+                   log.latest = std::max(log.latest, line.time);
                    if (id == 0)
-                     log.write(entry.wall, remark.at, line);
+                     log.write(line);
                    else
-                     runs_.at(id).log(entry.wall, remark.at.value_or(0), line);
+                     runs_.at(id).take(std::move(line));
                  },
                  [&](const Event& event) { runs_.at(id).take(event, entry.wall); },
                  [&](entry::Audio& audio) { runs_.at(id).take(std::move(audio), entry.wall); },

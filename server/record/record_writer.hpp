@@ -14,7 +14,7 @@ class RecordWriter final : public RecordSink {
  public:
   /// Makes a new folder within the options' folder; with none, it only saves files. `about` goes
   /// at the head of each log. Throws BadInput.
-  RecordWriter(RecordOptions options, WallTime now, Details about);
+  RecordWriter(RecordOptions options, WallTime now, event::LogBegan about);
   ~RecordWriter() override;
 
   void add(Entry entry) override;

@@ -1,5 +1,7 @@
 #include "server/record/recorder.hpp"
 
+#include <utility>
+
 namespace syrinx {
 namespace {
 
@@ -52,11 +54,11 @@ void Recorder::work(const std::stop_token& stop) {
     std::vector<Entry> entries = std::exchange(waiting_, {});
     bytes_ = 0;
     if (const std::uint64_t lost = std::exchange(unlogged_losses_, 0); lost > 0) {
-      entries.push_back({0, std::chrono::system_clock::now(),
-                         entry::Remark{"lost",
-                                       std::nullopt,
-                                       {{"what", "entries, to a slow disk"},
-                                        {"entries", static_cast<double>(lost)}}}});
+      entries.push_back(
+          {0,
+           {},
+           LogLine{event::Lost{{}, "entries, to a slow disk", static_cast<std::int64_t>(lost)},
+                   std::chrono::system_clock::now()}});
     }
     writing_since_ = std::chrono::steady_clock::now();
     lock.unlock();

@@ -4,8 +4,9 @@
 
 #include "server/dsp/frames.hpp"
 #include "server/engine/direct_source.hpp"
-#include "server/engine/settings_json.hpp"
 #include "server/gesture/prosthesis.hpp"
+#include "server/record/experiment_json.hpp"
+#include "server/record/gesture_rows.hpp"
 
 namespace syrinx {
 namespace {
@@ -38,28 +39,36 @@ void RunFolder::take(const Event& event, WallTime wall) {
     steer(event.at, steered->ramp);
   if (const auto* shaped = std::get_if<event::Shaped>(&event.what))
     shapes_.add(event.at, shape_row(event.at, shaped->shape));
-  if (const auto* changed = std::get_if<event::Changed>(&event.what))
-    settings_.apply(changed->assignment);
-  const auto* trial = std::get_if<event::TrialBegan>(&event.what);
-  if (trial != nullptr) in_trial_ = true;
-  if (trial != nullptr && trial->stimulus >= 0)
-    stimulus_ends_s_ =
-        seconds_at(event.at + std::ssize(*begin_.experiment->stimuli[trial->stimulus].samples));
-  if (std::holds_alternative<event::TrialEnded>(event.what)) in_trial_ = false;
-  if (std::holds_alternative<event::Measured>(event.what))  // A detector hears what no gate may.
-    bouts_.set_active(true, seconds_at(event.at), 0);
-  bouts_.set_active(singing_ || in_trial_, seconds_at(event.at), post_roll_s(seconds_at(event.at)));
-  if (std::holds_alternative<event::Opened>(event.what)) {
-    opened_ = true;
-    now_ = event.at;
-    wall_ = wall;
-    log_settings("open");
-    fault_.attempt([this] { keep_files(); });
+  follow_bouts(event.at);
+  if (!std::holds_alternative<event::Opened>(event.what)) return;
+  opened_ = true;
+  now_ = event.at;
+  wall_ = wall;
+  log(event::RunBegan{setup()});
+  fault_.attempt([this] { keep_files(); });
+}
+
+void RunFolder::take(LogLine line) {
+  const Frame frame = line.frame.value_or(now_);
+  if (const auto* changed = line.as<event::Changed>()) settings_.apply(changed->assignment);
+  const auto* trial = line.as<event::Trial>();
+  if (trial != nullptr && trial->stimulus)
+    stimulus_ends_s_ = seconds_at(frame + trial->stimulus->frames);
+  if (trial != nullptr || line.as<event::TrialEnded>() != nullptr) {
+    in_trial_ = trial != nullptr;
+    follow_bouts(frame);
   }
-  LogLine line = describe(event, begin_.experiment.get());
-  if (trial != nullptr)
-    line["applied"] = describe(within_range(settings_.alteration() + trial->added));
-  if (!line.is_null()) log(wall, event.at, line);
+  if (line.as<event::Rendition>() != nullptr) {  // A detector hears what no gate may.
+    bouts_.set_active(true, seconds_at(frame), 0);
+    follow_bouts(frame);
+  }
+  line.voice = begin_.voice;
+  line.run = id_;
+  log_.write(line);
+}
+
+void RunFolder::follow_bouts(Frame frame) {
+  bouts_.set_active(singing_ || in_trial_, seconds_at(frame), post_roll_s(seconds_at(frame)));
 }
 
 /// Once for the record: each file as it was, and a stimulus's samples as they are played.
@@ -72,7 +81,7 @@ void RunFolder::keep_files() const {
       write_text(copy, [&](std::ostream& file) { file << detector->bytes; });
   }
   for (const Stimulus& stimulus : begin_.experiment->stimuli) {
-    const Path played = path_.parent_path() / played_copy_of(stimulus);
+    const Path played = path_.parent_path() / as_played(stimulus).copy();
     if (std::filesystem::exists(played)) continue;
     std::filesystem::create_directory(played.parent_path());
     write_text(played.parent_path() /
@@ -114,38 +123,33 @@ void RunFolder::take(entry::Input input) {
   input_->track.add(input.first, std::move(input.signal.samples), seconds_at(now_));
 }
 
-void RunFolder::log(WallTime wall, Frame frame, const LogLine& line) {
-  LogLine whole{{"voice", begin_.voice}, {"run", id_}};
-  whole.update(line);
-  log_.write(wall, frame, whole);
+void RunFolder::log(LogEvent event) {
+  log_.write({std::move(event), wall_, now_, {}, begin_.voice, id_});
 }
 
 void RunFolder::restate_settings() {
-  if (opened_) log_settings("settings");
+  if (opened_) log(event::RunRestated{setup()});
 }
 
-void RunFolder::log_settings(const char* event) {
-  const ExperimentConfig* experiment = begin_.experiment.get();
-  LogLine line{{"event", event},
-               {"folder", path_.filename().string()},
-               {"clock", begin_.clock},
-               {"rate", begin_.rate},
-               {"keeps_past", experiment != nullptr && experiment->delays()},
-               {"settings", settings_json(settings_)}};
-  if (experiment != nullptr && experiment->takes_sound()) line["takes_sound"] = true;
-  if (const Motif* motif = settings_.motif) {
-    line["prosthesis"] = {{"motif", motif->origin},
-                          {"opening_ms", motif->opening_ms},
-                          {"start_r", motif->start_r},
-                          {"tolerance", motif->tolerance}};
-  }
-  if (experiment != nullptr) line["experiment"] = describe(*experiment);
-  log(wall_, now_, line);
+event::RunSetup RunFolder::setup() const {
+  const std::shared_ptr<const ExperimentConfig>& experiment = begin_.experiment;
+  event::RunSetup setup{path_.filename(),
+                        begin_.clock,
+                        begin_.rate,
+                        experiment && experiment->delays(),
+                        experiment && experiment->takes_sound(),
+                        std::make_shared<VoiceSettings>(settings_),
+                        {},
+                        experiment};
+  if (const Motif* motif = settings_.motif)
+    setup.prosthesis = {motif->origin, motif->opening_ms, motif->start_r, motif->tolerance};
+  return setup;
 }
 
 void RunFolder::end(WallTime wall) {
   flush(true);
-  log(wall, now_, {{"event", "end"}});
+  wall_ = wall;
+  log(event::RunEnded{});
 }
 
 /// The log and the gestures go first, so that no sound is on the disk before what made it.
@@ -155,30 +159,27 @@ void RunFolder::flush(bool ending) {
     log_.flush();
     for (RowWriter* table : {&gestures_, &shapes_}) {
       if (const std::uint64_t lost = table->flush(); lost > 0)
-        log(wall_, now_, {{"event", "lost"}, {"what", "gestures"}, {"rows", lost}});
+        log(event::Lost{{}, "gestures", static_cast<std::int64_t>(lost)});
     }
   });
   const auto wait = [ending](std::optional<double> seconds) {
     return ending ? std::nullopt : seconds;
   };
-  bool written = write(direct_input_, wait(0), {{"holds", "direct"}, {"rate", begin_.rate}},
-                       DirectSource::memory_s);
-  written = write(audio_, wait(0), {{"holds", "audio"}, {"rate", begin_.rate}}) && written;
+  const auto rate = static_cast<double>(begin_.rate);
+  bool written =
+      write(direct_input_, wait(0), {.holds = "direct", .rate = rate}, DirectSource::memory_s);
+  written = write(audio_, wait(0), {.holds = "audio", .rate = rate}) && written;
   if (input_) {
-    const LogLine about{{"holds", "input"},
-                        {"rate", input_->rate},
-                        {"layout", input_->layout.text()},
-                        {"take", input_->take}};
+    const event::FileBegan about{.holds = "input",
+                                 .rate = input_->rate,
+                                 .layout = input_->layout.text(),
+                                 .take = input_->take};
     written = write(input_->track, wait(input_->wait_s), about) && written;
   }
   const double now_s = seconds_at(now_);
   if (!written) {
     resumes_s_ = now_s + respite_s;
-    log(wall_, now_,
-        {{"event", "lost"},
-         {"what", "sound files"},
-         {"seconds", respite_s},
-         {"reason", fault_.reason}});
+    log(event::Lost{{}, "sound files", frames_in(respite_s, begin_.rate), fault_.reason});
   }
   if (now_s < resumes_s_ && fault_.reason.empty())
     fault_.reason = "the disk refused to take sound, and is tried again every 10 s";
@@ -186,7 +187,7 @@ void RunFolder::flush(bool ending) {
 }
 
 /// With no `wait_s`, nothing more is to come. `lead_s` more is kept ahead of each bout.
-bool RunFolder::write(Track& track, std::optional<double> wait_s, const LogLine& about,
+bool RunFolder::write(Track& track, std::optional<double> wait_s, event::FileBegan about,
                       double lead_s) {
   const double now_s = seconds_at(now_);
   const auto fate = [&](double time_s) {
@@ -198,18 +199,13 @@ bool RunFolder::write(Track& track, std::optional<double> wait_s, const LogLine&
   };
   return fault_.attempt([&] {
     track.flush(fate, [&](const Path& file, Position first) {
-      LogLine line{{"event", "file"},
-                   {"path", (path_.filename() / file.filename()).string()},
-                   {"first", first}};
-      line.update(about);
-      log(wall_, now_, line);
+      about.path = path_.filename() / file.filename();
+      about.first = first;
+      log(about);
     });
     if (!wait_s) track.close();
     for (const auto& [file, frames] : track.take_closed())
-      log(wall_, now_,
-          {{"event", "file_end"},
-           {"path", (path_.filename() / file.filename()).string()},
-           {"frames", frames}});
+      log(event::FileEnded{path_.filename() / file.filename(), frames});
   });
 }
 

@@ -19,7 +19,7 @@ class RunFolder {
   void take(const Event& event, WallTime wall);
   void take(entry::Audio audio, WallTime wall);
   void take(entry::Input input);
-  void log(WallTime wall, Frame frame, const LogLine& line);
+  void take(LogLine line);
   /// For the head of a new log, which can then be read without those before it.
   void restate_settings();
 
@@ -36,10 +36,12 @@ class RunFolder {
   };
 
   void steer(Frame frame, const Ramp& ramp);
-  void log_settings(const char* event);
+  void log(LogEvent event);
+  [[nodiscard]] event::RunSetup setup() const;
   void flush(bool ending);
-  bool write(Track& track, std::optional<double> wait_s, const LogLine& about, double lead_s = 0);
+  bool write(Track& track, std::optional<double> wait_s, event::FileBegan about, double lead_s = 0);
   void keep_files() const;
+  void follow_bouts(Frame frame);
   [[nodiscard]] double seconds_at(Frame frame) const {
     return static_cast<double>(frame) / begin_.rate;
   }

@@ -9,38 +9,45 @@ constexpr double gathered_s = 0.02;
 
 }  // namespace
 
-RunRecorder::RunRecorder(RecordSink& record_sink, RunId id, entry::Begin begin, Clock clock)
+RunRecorder::RunRecorder(RecordSink& record_sink, RunId id, entry::Begin begin, Clocks clocks)
     : record_sink_(record_sink),
       id_(id),
       rate_(begin.rate),
-      clock_(std::move(clock)),
+      clocks_(std::move(clocks)),
       settings_(*begin.settings) {
+  if (begin.experiment && begin.clock == "card") input_watch_.emplace(rate_);
   record_sink_.add({id_, {}, std::move(begin)});
 }
 
 RunRecorder::~RunRecorder() {
   pass_on();
-  record_sink_.add({id_, clock_(now()), entry::End{}});
+  record_sink_.add({id_, clocks_.time(now()), entry::End{}});
 }
 
 void RunRecorder::add_event(const Event& event) {
   if (std::holds_alternative<event::Opened>(event.what)) audio_.first = event.at;
   if (const auto* changed = std::get_if<event::Changed>(&event.what))
     settings_.apply(changed->assignment);
-  record_sink_.add({id_, clock_(event.at), event});
+  if (std::optional<LogEvent> line = for_the_log(event))
+    log(std::move(*line), event.at);
+  else
+    record_sink_.add({id_, clocks_.time(event.at), event});
 }
 
 void RunRecorder::add_sound(Frame first, std::span<const float> samples) {
   if (first != now()) {
-    remark({"lost", now(), {{"what", "audio"}, {"frames", static_cast<double>(first - now())}}});
+    log(event::Lost{{}, "audio", first - now()});
     pass_on();
     audio_.first = first;
   }
   audio_.samples.insert(audio_.samples.end(), samples.begin(), samples.end());
   if (static_cast<double>(audio_.samples.size()) >= gathered_s * rate_) pass_on();
+  if (const auto since = input_watch_ ? input_watch_->take_loss(now()) : std::nullopt)
+    log(event::InputLost{}, since);
 }
 
 void RunRecorder::add_input(entry::Input input) {
+  if (input_watch_ && input_watch_->add(input.signal, now())) log(event::InputBack{});
   const bool continues =
       input_ && input.take == input_->take && input.signal.rate == input_->signal.rate &&
       input.signal.layout == input_->signal.layout &&
@@ -49,7 +56,7 @@ void RunRecorder::add_input(entry::Input input) {
     std::vector<float>& samples = input_->signal.samples;
     samples.insert(samples.end(), input.signal.samples.begin(), input.signal.samples.end());
   } else {
-    if (input_) record_sink_.add({id_, clock_(now()), std::move(*input_)});
+    if (input_) record_sink_.add({id_, clocks_.time(now()), std::move(*input_)});
     input_ = std::move(input);
   }
   if (input_->signal.seconds() >= gathered_s) pass_on();
@@ -70,14 +77,14 @@ void RunRecorder::add_direct_input(Frame first, std::span<const float> samples) 
   waiting.insert(waiting.end(), samples.begin(), samples.end());
 }
 
-void RunRecorder::remark(entry::Remark remark) {
-  remark.at = remark.at.value_or(now());
-  const WallTime wall = clock_(*remark.at);
-  record_sink_.add({id_, wall, std::move(remark)});
+void RunRecorder::log(LogEvent event, std::optional<Frame> at, std::optional<double> position) {
+  const Frame frame = at.value_or(now());
+  if (!position && clocks_.position) position = clocks_.position(frame);
+  record_sink_.add({id_, {}, LogLine{std::move(event), clocks_.time(frame), frame, position}});
 }
 
 void RunRecorder::pass_on() {
-  const WallTime wall = clock_(audio_.first);
+  const WallTime wall = clocks_.time(audio_.first);
   if (input_) record_sink_.add({id_, wall, std::move(*input_)});
   input_.reset();
   if (!direct_input_.samples.empty())

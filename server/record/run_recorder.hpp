@@ -6,15 +6,20 @@
 
 #include "server/engine/engine_sink.hpp"
 #include "server/record/entry.hpp"
+#include "server/record/input_watch.hpp"
 
 namespace syrinx {
 
 class RunRecorder {
  public:
-  using Clock = std::function<WallTime(Frame)>;
+  /// What a frame is on the wall clock, and on the sender's if there is one.
+  struct Clocks {
+    std::function<WallTime(Frame)> time;
+    std::function<std::optional<Position>(Frame)> position{};
+  };
 
   /// The sink must outlive it.
-  RunRecorder(RecordSink& record_sink, RunId id, entry::Begin begin, Clock clock);
+  RunRecorder(RecordSink& record_sink, RunId id, entry::Begin begin, Clocks clocks);
   RunRecorder(const RunRecorder&) = delete;
   RunRecorder& operator=(const RunRecorder&) = delete;
   ~RunRecorder();
@@ -24,8 +29,10 @@ class RunRecorder {
   void add_input(entry::Input input);
   /// Any of an engine's, of which it keeps the sound and the inputs.
   void add_feed(Feed feed, Frame first, std::span<const float> samples);
-  void remark(entry::Remark remark);
+  /// By default at its latest frame, and at the sender's position there.
+  void log(LogEvent event, std::optional<Frame> at = {}, std::optional<double> position = {});
 
+  [[nodiscard]] int rate() const { return rate_; }
   /// One past the last frame that was played.
   [[nodiscard]] Frame now() const { return audio_.first + std::ssize(audio_.samples); }
 
@@ -36,11 +43,12 @@ class RunRecorder {
   RecordSink& record_sink_;
   RunId id_;
   int rate_;
-  Clock clock_;
+  Clocks clocks_;
   VoiceSettings settings_;  ///< As the engine has them.
   // The engine works in small tiles, which are gathered here into fewer entries.
   entry::Audio audio_{}, direct_input_{0, {}, true};
   std::optional<entry::Input> input_;
+  std::optional<InputWatch> input_watch_;  ///< For an experiment on the card's clock.
 };
 
 }  // namespace syrinx

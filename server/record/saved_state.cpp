@@ -5,7 +5,7 @@
 
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
-#include "server/record/log_line.hpp"
+#include "server/record/experiment_json.hpp"
 
 namespace syrinx {
 namespace {
@@ -17,7 +17,7 @@ constexpr int state_format = 2;
 SavedRule fresh_rule(const Trigger& trigger, const ExperimentConfig& experiment) {
   Json measures = Json::object();
   Json threshold = Json::object();
-  const Json whole = describe(trigger, experiment);
+  const Json whole = json_of(trigger);
   for (const auto& [key, value] : whole.items()) {
     const bool is_of_threshold = key.starts_with("pitch_above") || key.starts_with("pitch_below") ||
                                  key == "threshold_moves";
@@ -30,9 +30,8 @@ SavedRule fresh_rule(const Trigger& trigger, const ExperimentConfig& experiment)
 /// Pitches that do not say whose they are can at least be outside the band.
 bool belongs_to(const SavedRule& saved, const SavedRule& fresh, const Trigger& trigger) {
   if (!saved.measures.empty()) return saved.measures == fresh.measures;
-  return !trigger.target && std::ranges::all_of(saved.memory.pitches, [&](float hz) {
-    return hz >= trigger.min_hz && hz <= trigger.max_hz;
-  });
+  return trigger.label.empty() &&
+         std::ranges::all_of(saved.memory.values, [&](float hz) { return trigger.band.holds(hz); });
 }
 
 std::vector<SavedRule> rules_in(const Json& json) {
@@ -54,12 +53,12 @@ std::size_t SavedState::fit_to(const ExperimentConfig& experiment) {
     const auto saved = std::ranges::find_if(
         left, [&](const SavedRule& each) { return belongs_to(each, rule, trigger); });
     if (saved == left.end()) continue;
-    rule.memory = {saved->memory.pitches,
-                   saved->threshold == rule.threshold ? saved->memory.held_hz : 0};
+    rule.memory = {saved->memory.values,
+                   saved->threshold == rule.threshold ? saved->memory.held : 0};
     left.erase(saved);
   }
   std::size_t strays = 0;
-  for (const SavedRule& rule : left) strays += rule.memory.pitches.size();
+  for (const SavedRule& rule : left) strays += rule.memory.values.size();
   return strays;
 }
 
@@ -74,8 +73,8 @@ std::string state_text(const SavedState& state) {
   for (const SavedRule& rule : state.rules)
     json["rules"].push_back({{"measures", Json::parse(rule.measures)},
                              {"threshold", Json::parse(rule.threshold)},
-                             {"held_hz", rule.memory.held_hz},
-                             {"pitches_hz", rule.memory.pitches}});
+                             {"held_hz", rule.memory.held},
+                             {"pitches_hz", rule.memory.values}});
   return json.dump() + '\n';
 }
 

@@ -13,7 +13,7 @@ namespace syrinx {
 struct SavedRule {
   std::string measures;   ///< All that decides which pitches it takes. Format 1 does not say.
   std::string threshold;  ///< All that decides what it makes of them.
-  PitchMemory memory;
+  ThresholdMemory memory;
 };
 
 struct SavedState {

@@ -28,38 +28,23 @@ struct DayTally {
     if (const int today = 366 * parts.tm_year + parts.tm_yday; today != day) *this = {now, today};
   }
 
-  /// A trial with no rendition at its frame, as under a trigger with no rule, counts as one.
-  void add(const Event& event) {
-    if (const auto* measured = std::get_if<event::Measured>(&event.what)) {
-      if (measured->kind < 0 || measured->trigger >= 0)
-        add_rendition(*measured, std::max(measured->trigger, 0), event.at);
-    }
-    const auto* trial = std::get_if<event::TrialBegan>(&event.what);
-    if (trial == nullptr) return;
-    if (event.at != last_frame) add_rendition(*trial, 0, event.at);
-    if (trial->is_catch || trial->strength == 0) return;
-    ++targets[last_trigger].all.hits;
-    if (trial->hz > 0) ++targets[last_trigger].bins[bin_of(trial->hz)].hits;
+  void add(const event::Rendition& rendition) {
+    if (rendition.trigger == 0) return;
+    const auto count_in = [&](Count& count) {
+      ++count.renditions;
+      count.hits += rendition.is_hit ? 1 : 0;
+    };
+    Target& target = targets[rendition.trigger - 1];
+    count_in(target.all);
+    if (rendition.hz > 0)
+      count_in(
+          target.bins[static_cast<int>(std::floor(1200 * std::log2(rendition.hz) / bin_cents))]);
+    if (rendition.threshold_hz > 0) target.threshold_hz = rendition.threshold_hz;
   }
 
   std::time_t since = 0;
   int day = -1;
-  std::map<int, Target> targets{};  ///< By trigger.
-  Frame last_frame = never;
-  int last_trigger = 0;
-
- private:
-  static int bin_of(double hz) {
-    return static_cast<int>(std::floor(1200 * std::log2(hz) / bin_cents));
-  }
-
-  void add_rendition(const event::Detection& rendition, int trigger, Frame frame) {
-    Target& target = targets[last_trigger = trigger];
-    last_frame = frame;
-    ++target.all.renditions;
-    if (rendition.hz > 0) ++target.bins[bin_of(rendition.hz)].renditions;
-    if (rendition.threshold_hz > 0) target.threshold_hz = rendition.threshold_hz;
-  }
+  std::map<int, Target> targets{};  ///< By trigger, counting from 0.
 };
 
 }  // namespace syrinx

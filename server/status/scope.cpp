@@ -113,15 +113,11 @@ void Scope::add_held(request::ChannelValue held) {
   trace.push_back({end(), held.value});
 }
 
-void Scope::add_event(const Event& event, const ExperimentConfig* experiment) {
-  if (const auto* measured = std::get_if<event::Measured>(&event.what)) {
-    const bool is_detected = measured->kind >= 0 && experiment != nullptr;
-    slice_.renditions.push_back(
-        {event.at + offset_, is_detected ? experiment->detector->kinds[measured->kind].label : "",
-         measured->hz, measured->threshold_hz, !is_detected || measured->trigger >= 0,
-         measured->met});
-  }
-  if (const auto* began = std::get_if<event::TrialBegan>(&event.what))
+void Scope::add_event(const Event& event) {
+  if (const auto* sung = std::get_if<event::Rendition>(&event.what))
+    slice_.renditions.push_back({event.at + offset_, std::string(sung->label), sung->hz,
+                                 sung->threshold_hz, sung->trigger > 0, sung->met});
+  if (const auto* began = std::get_if<event::Trial>(&event.what))
     slice_.marks.push_back({event.at + offset_, began->trial, true, began->is_catch});
   if (const auto* ended = std::get_if<event::TrialEnded>(&event.what))
     slice_.marks.push_back({event.at + offset_, ended->trial, false, false});

@@ -7,7 +7,6 @@
 #include <vector>
 
 #include "server/engine/engine_sink.hpp"
-#include "server/experiment/experiment_config.hpp"
 #include "server/gesture/muscle.hpp"
 #include "server/gesture/sound_gate.hpp"
 
@@ -54,8 +53,7 @@ class Scope {
   /// A block that plays from that frame on.
   void add_input(const Signal& block, Frame first, const VoiceSettings& settings);
   void add_held(request::ChannelValue held);
-  /// `experiment` is null if the voice has none.
-  void add_event(const Event& event, const ExperimentConfig* experiment);
+  void add_event(const Event& event);
 
   Slice cut();
 

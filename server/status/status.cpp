@@ -4,7 +4,6 @@
 #include <nlohmann/json.hpp>
 
 #include "server/engine/settings_json.hpp"
-#include "server/record/log_line.hpp"
 
 namespace syrinx {
 namespace {
@@ -76,15 +75,19 @@ Json voice_json(const VoiceStatus& voice) {
     const ExperimentProgress& progress = voice.progress;
     json["experiment"] = {{"trials", progress.trials},
                           {"phase", progress.phase + 1},
-                          {"kind", phase_name(*voice.experiment, progress.phase)},
+                          {"kind", name_of(voice.experiment->kind_of_phase(progress.phase))},
                           {"phase_trials", progress.phase_trials},
                           {"phase_s", rounded(progress.phase_s)}};
   }
   if (const auto& stream = voice.stream) {
     json["stream"] = {{"rate", stream->rate},
                       {"start_index", wrap_index(stream->start_frame)},
+                      {"start_position", stream->start_position},
                       {"delay_ms", rounded(stream->delay_ms)},
+                      {"block_ms", rounded(stream->block_ms)},
                       {"drift_ppm", rounded(stream->drift_ppm)}};
+    if (const auto& playing = stream->playing)
+      json["stream"].update({{"index", wrap_index(playing->first)}, {"position", playing->second}});
     if (const std::optional<double> least_ms = stream->recommended_delay_ms)
       json["stream"]["recommended_delay_ms"] = *least_ms;
   }

@@ -50,8 +50,10 @@ struct VoiceStatus {
   struct Stream {
     double rate;
     Frame start_frame;
-    double delay_ms, drift_ppm;
+    Position start_position;
+    double delay_ms, block_ms, drift_ppm;
     std::optional<double> recommended_delay_ms;
+    std::optional<std::pair<Frame, Position>> playing{};
   };
 
   std::string name;

@@ -106,8 +106,7 @@ Json describe_day(const DayTally& today, const ExperimentConfig& experiment) {
     Json bins = Json::array();
     for (const auto& [bin, count] : target.bins)
       bins.push_back({std::exp2(bin * DayTally::bin_cents / 1200), count.renditions, count.hits});
-    const auto& aim = experiment.triggers[trigger].target;
-    targets.push_back({{"label", aim ? experiment.detector->kinds[aim->kind].label : ""},
+    targets.push_back({{"label", experiment.triggers[trigger].label},
                        {"renditions", target.all.renditions},
                        {"hits", target.all.hits},
                        {"threshold_hz", target.threshold_hz},

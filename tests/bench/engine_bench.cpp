@@ -75,7 +75,7 @@ class Voices final : private EngineSink {
   static constexpr Position blocks_each = 3;
   static constexpr Position block_frames = 10;
 
-  void on_notice(const Notice& /*notice*/) override { stumbled_ = true; }
+  void on_event(Slot /*voice*/, const Event& event) override { stumbled_ |= event.is_fault(); }
   void on_retired(Slot voice, InputBlock* block) override { spent_.emplace_back(voice, block); }
 
   Engine engine_;

@@ -210,7 +210,8 @@ void stream_under_jack(const char* name, Client& client) {
   fmt::print(
       "  with a delay of {:.1f} ms, {:.2f}% of blocks were late; {:.2f}% were sent over 2 ms "
       "late\n",
-      after["stream"]["delay_ms"].get<double>() - 1000.0 * jack_period / rate,
+      after["stream"]["delay_ms"].get<double>() - after["stream"]["block_ms"].get<double>() -
+          1000.0 * jack_period / rate,
       percent * (after["late_blocks"].get<double>() - late_before),
       percent * static_cast<double>(sent_late));
 }

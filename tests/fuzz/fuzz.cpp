@@ -250,8 +250,8 @@ void detector(std::string_view input) {
     const DetectorModel model = parse_detector(input, "detector");
     DetectorRun run(model, 8000);
     run.hear(std::vector(48, 1e6F));
-    for (const DetectorRun::Hit& hit : run.hits())
-      require(hit.kind < model.kinds.size() && hit.score <= 1);
+    for (const DetectorRun::Detection& found : run.detections())
+      require(found.kind < model.kinds.size() && found.score <= 1);
   } catch (const BadInput& error) {
     require(std::string_view(error.what()).starts_with("detector"));
   }

@@ -38,7 +38,8 @@ def test_a_recording_tries_the_rig_and_python_reads_it_across_a_restart(start, s
         daemon = Daemon(start, "--record", tmp_path / "records", bird=EXPERIMENT)
         passed_by = play(start, daemon, song, "--layout", "sound")
         assert "--experiment does that" in passed_by["warnings"][-1]
-        tried = play(start, daemon, song, "--experiment")
+        with daemon.client.subscribe("bird"):  # With no card, only a listener hears a trial.
+            tried = play(start, daemon, song, "--experiment")
         assert tried["trials"] == 2
         assert not any("gate" in warning for warning in tried.get("warnings", []))
         wait_until(lambda: daemon.voice("bird"), "the experiment to go on")
@@ -80,7 +81,8 @@ def test_the_page_shows_a_muted_birds_own_song_and_its_day(start, song, withheld
               fillText.call(this, text, ...place);
             };""")
         wait_until(lambda: "now" in drawn(), "the page to watch the voice")
-        daemon.client.stream("bird", soundfile.read(song)[0], "sound", 48000)
+        with daemon.client.subscribe("bird"):
+            daemon.client.stream("bird", soundfile.read(song)[0], "sound", 48000)
         browser.shows("#targets", "4 sung, 50% hit, threshold 3000 Hz")
         browser.shows(".voice", "4 sung, 50% hit")
         wait_until(lambda: {"the bird sings", "3050 Hz"} <= drawn(),

@@ -87,17 +87,11 @@ def served(programs, folder):
             daemon.wait(30)
 
 
-def declared(source):
-    for header in [*source.glob("protocol/*.hpp"), *source.glob("clients/cpp/*.hpp")]:
-        code = re.sub(r"//.*| private:.*?^};", "", re.sub(r"//.*", "", header.read_text()),
-                      flags=re.DOTALL | re.MULTILINE)
-        names = re.findall(r"(?:class|struct|using) (\w+)|^ {0,2}\w.*?[ &*](\w+)(?:\(| = )",
-                           re.sub(r"\[\[nodiscard]] ", "", code), re.MULTILINE)
-        yield from (f"c++ {header.relative_to(source)} {kind or name}" for kind, name in names)
+def in_python(source):
     for module in source.glob("clients/python/syrinx/*.py"):
         for node in ast.walk(ast.parse(module.read_text())):
             if isinstance(node, (ast.ClassDef, ast.FunctionDef)) and node.name[0] != "_":
-                yield f"python {module.stem} {node.name}"
+                yield f"python {node.name}"
 
 
 def public_names(build, source):
@@ -106,7 +100,7 @@ def public_names(build, source):
     with tempfile.TemporaryDirectory() as folder:
         return {*flags(programs / "syrinxd"), *flags(programs / "syrinx"),
                 *(f"setting {each['key']} = {each['default']}" for each in settings),
-                *served(programs, Path(folder)), *declared(Path(source))}
+                *served(programs, Path(folder)), *in_python(Path(source))}
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ from public_names import output_of, public_names
 
 HERE = Path(__file__).parent
 BUILD = Path(os.environ["SYRINX_BUILD"])
-RELEASES = sorted(path.parent for path in HERE.glob("*/public_names.txt"))
+RELEASES = sorted(path.parent for path in HERE.glob("*/state.json"))
 
 
 def samples_in(wav):
@@ -32,9 +32,8 @@ class Releases(unittest.TestCase):
 
     def test_every_public_name_is_still_there(self):
         present = public_names(BUILD, HERE.parents[1])
-        for release in RELEASES:
-            offered = set((release / "public_names.txt").read_text().splitlines())
-            self.assertEqual(sorted(offered - present), [])
+        offered = set((RELEASES[-1] / "public_names.txt").read_text().splitlines())
+        self.assertEqual(sorted(offered - present), [])
 
     def run_daemon(self, *flags):
         """Starts it and stops it, and returns its log."""

@@ -41,6 +41,7 @@ SimulatedDaemon::SimulatedDaemon(const Simulation& simulation)
       controller_(
           engine_, simulation.policy, *this, [] { return HostStatus{}; },
           {simulation.record_sink, simulation.records, wall_at, [this] { return now_s_; }}) {
+  engine_.set_has_card(simulation.has_card);
   run_until(0);
 }
 

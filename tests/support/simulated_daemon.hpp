@@ -25,6 +25,7 @@ struct Simulation {
   std::vector<float> heard{};  ///< By those inputs, interleaved, from the first frame on.
   RecordSink* record_sink = nullptr;
   bool records = false;
+  bool has_card = true;
 };
 
 /// Takes the log's lines for as long as it lasts.

@@ -138,20 +138,21 @@ class Client:
     def send_block(self, voice: str, frames: ArrayLike, layout: str, rate: float,
                    first: int) -> None:
         """One block of a live stream, after `first` frames. It does not wait."""
-        self._link.send(f"/voice/{voice}/stream", layout, rate, first % INDEX_MODULUS,
+        self._link.send(f"/voice/{voice}/stream", layout, rate, first,
                         np.asarray(frames, dtype="<f4").tobytes())
         self._link.receive(deadline=0)
 
-    def subscribe(self, voice: str) -> Subscription:
-        return Subscription(Link(self._link.server, self._link.timeout), voice)
+    def subscribe(self, voice: str, redundancy: int = 0) -> Subscription:
+        """Against loss, each datagram of audio also carries `redundancy` earlier ones."""
+        return Subscription(Link(self._link.server, self._link.timeout), voice, redundancy)
 
 
 class Subscription:
     """Gathers a voice's audio in the background, until it is closed. Unread, it takes 0.7 GB an
     hour at 48 kHz."""
 
-    def __init__(self, link: Link, voice: str) -> None:
-        self._link, self._voice = link, voice
+    def __init__(self, link: Link, voice: str, redundancy: int) -> None:
+        self._link, self._voice, self._redundancy = link, voice, redundancy
         self._news = threading.Condition()
         self._samples = bytearray()
         self._holes: list[range] = []  # In frames since the start.
@@ -194,7 +195,7 @@ class Subscription:
             return Sound(samples, self._rate, (self._origin + start) % INDEX_MODULUS, lost)
 
     def _renew(self) -> None:
-        self._link.send(f"/voice/{self._voice}/subscribe", "blob")
+        self._link.send(f"/voice/{self._voice}/subscribe", "blob", self._redundancy)
         self._renew_at = time.monotonic() + 1
 
     def _gather(self) -> None:
@@ -220,8 +221,8 @@ class Subscription:
             skipped = (index - self._origin - end + half) % INDEX_MODULUS - half
             if abs(skipped) > 10 * self._rate:
                 raise NoAnswer("the daemon's count of frames has jumped, as at a restart")
-            if skipped < 0:
-                return  # It was overtaken, and is already counted as lost.
+            if skipped < 0:  # That part has come before, or is already counted as lost.
+                blob, skipped = blob[-4 * skipped:], 0
             if skipped > 0:
                 self._holes.append(range(end, end + skipped))
             self._samples += bytes(4 * skipped) + blob

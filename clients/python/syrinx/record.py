@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import json
-import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import soundfile
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-NEWEST_FORMAT = 1
-Event = dict[str, Any]
+from .log import LOGS, events_in, whole_lines
+from .migration import Event
 
 
 @dataclass
@@ -67,11 +65,26 @@ class Run:
     def trials(self) -> list[Event]:
         return [event for event in self.events if event["event"] == "trial"]
 
+    def positions(self, frames: ArrayLike) -> NDArray[np.float64]:
+        """The sender's position at each of these frames; NaN where no stream played."""
+        at = np.asarray(frames, dtype=float)
+        found = np.full(at.shape, np.nan)
+        takes: list[list[tuple[int, float]]] = []
+        for event in self.events:
+            if event["event"] == "take":
+                takes.append([])
+            if event["event"] in ("take", "anchor") and takes:
+                takes[-1].append((event["frame"], event["position"]))
+        for take in takes:
+            own = np.interp(at, *np.transpose(take), left=np.nan, right=np.nan)
+            found = np.where(np.isnan(own), found, own)
+        return found
+
     def gestures(self) -> NDArray[np.void]:
         """The rows of its gesture files, with the columns by name."""
         tables = []
         for path in sorted(self.folder.glob("gestures-*.csv")):
-            lines = _whole_lines(path)
+            lines = whole_lines(path.read_bytes())
             if len(lines) > 1:
                 columns = [(name, "i8" if name == "frame" else "f4")
                            for name in lines[0].split(",")]
@@ -88,36 +101,22 @@ class Record:
     runs: list[Run]
 
 
-def _whole_lines(path: Path) -> list[str]:
-    """A file that is still being written may end in a part of a line."""
-    return path.read_text(encoding="utf-8", errors="replace").split("\n")[:-1]
-
-
-def _events_in(log: Path) -> list[Event]:
-    events = []
-    for number, line in enumerate(_whole_lines(log), 1):
-        try:
-            event = json.loads(line)
-            is_header = event["event"] == "log"
-        except (ValueError, KeyError, TypeError):
-            warnings.warn(f"{log}:{number}: expected an event as JSON; the line is left out")
-            continue
-        if is_header and event["format"] > NEWEST_FORMAT:
-            raise ValueError(f"{log} is of format {event['format']}, and needs a later package")
-        events.append(event)
-    return events
-
-
 def load_record(folder: str | Path) -> Record:
     """Takes a dated folder, or the one that was given to --record if it holds only one."""
     folder = Path(folder)
-    logs = sorted(folder.glob("log-*.jsonl")) or sorted(folder.glob("*/log-*.jsonl"))
+    logs = list(folder.glob(LOGS)) or list(folder.glob(f"*/{LOGS}"))
     homes = sorted({log.parent for log in logs})
     if len(homes) != 1:
         raise ValueError(f"expected one record in {folder}, found {len(homes)}"
                          + "".join(f"\n  {home}" for home in homes)
                          + ("\nload_records opens them all" if homes else ""))
-    events = [event for log in logs for event in _events_in(log)]
+    return record_in(homes)
+
+
+def record_in(copies: list[Path]) -> Record:
+    """Each folder holds the one record, or a part of it."""
+    homes = sorted(copies, key=lambda home: -sum(log.stat().st_size for log in home.glob(LOGS)))
+    events = events_in(log for home in homes for log in sorted(home.glob(LOGS)))
     runs: dict[int, Run] = {}
     tracks: dict[str, Track] = {}
     for event in (event for event in events if "run" in event):
@@ -135,5 +134,6 @@ def load_record(folder: str | Path) -> Record:
                 run.direct = tracks[stem]
             else:
                 run.inputs.append(tracks[stem])
-        tracks[stem].files.append((event["first"], homes[0] / event["path"]))
+        paths = [home / event["path"] for home in homes]
+        tracks[stem].files.append((event["first"], next(filter(Path.exists, paths), paths[0])))
     return Record(homes[0], events, list(runs.values()))

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from datetime import datetime, timezone
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
-from .record import Event, Record, Run, load_record
+from .log import LOGS, lines_of, time_of
+from .migration import Event
+from .record import Record, Run, record_in
 
 Row = dict[str, Any]
 
@@ -23,55 +24,59 @@ class Records:
     trials: list[Row] = field(default_factory=list)
 
 
-def _row_of(event: Event, record: Record, phase: Event) -> Row:
-    utc = datetime.strptime(event["time"], "%Y-%m-%dT%H:%M:%S.%fZ").replace(tzinfo=timezone.utc)
-    return {"utc": utc, "bird": event["voice"], "phase": phase.get("phase"),
-            "phase_kind": phase.get("kind"), "bout": event.get("bout"),
-            "syllable": event.get("syllable"), "label": event.get("label", ""),
-            "trigger": event.get("trigger", None if "label" in event else 1),
-            "pitch_hz": event.get("pitch_hz") or None, "threshold_hz": event.get("threshold_hz"),
-            "met": event.get("met", True), "trial": None, "hit": False, "catch": False,
-            "record": str(record.folder), "run": event["run"], "frame": event["frame"]}
+def _row_of(event: Event, record: Record) -> Row:
+    return {"utc": time_of(event["time"]), "bird": event["voice"], "phase": event["phase"],
+            "phase_kind": event["kind"], "bout": event["bout"], "syllable": event["syllable"],
+            "label": event.get("label", ""), "trigger": event.get("trigger"),
+            "pitch_hz": event["pitch_hz"] or None, "threshold_hz": event.get("threshold_hz"),
+            "met": event.get("met", True), "trial": event.get("trial"),
+            "hit": event.get("hit", False), "catch": event.get("catch", False),
+            "record": str(record.folder), "run": event["run"], "frame": event["frame"],
+            "position": event.get("position")}
 
 
 def _add_rows(run: Run, record: Record, rows: Records) -> None:
-    phase: Event = {}
-    opening: Event = {}
-    rendition: Row = {}
-    trial: Row = {}
+    trials: dict[int, Row] = {}
+    triggers: dict[int, int] = {}
+    rate = next((event["rate"] for event in run.events if "settings" in event), None)
     for event in run.events:
-        kind = event["event"]
-        if kind == "phase":
-            phase = event
-        elif kind in ("open", "settings"):
-            opening = event
-        elif kind in ("rendition", "pitch"):
-            rendition = _row_of(event, record, phase)
-            rows.renditions.append(rendition)
-        elif kind == "trial":
-            if rendition.get("frame") != event["frame"]:
-                rendition = _row_of(event, record, event)
-                if event["bout"] > 0 and opening["experiment"]["trigger"]["on"] == "song":
-                    rows.renditions.append(rendition)
-            rendition.update(trial=event["trial"], catch=event["catch"],
-                             hit=not event["catch"] and event["strength"] > 0)
-            trial = {**rendition, "strength": event["strength"], **event["applied"],
-                     "stimulus": event.get("stimulus", {}).get("file"), "duration_ms": None,
-                     "limited_db": None}
-            rows.trials.append(trial)
-        elif kind == "trial_end" and trial:
-            trial.update(duration_ms=1000 * (event["frame"] - trial["frame"]) / opening["rate"],
+        if event["event"] == "rendition":
+            rows.renditions.append(_row_of(event, record))
+            triggers[event.get("trial", 0)] = event.get("trigger", 0)
+        elif event["event"] == "trial":
+            trials[event["trial"]] = {
+                **_row_of(event, record), "strength": event["strength"], **event["applied"],
+                "stimulus": event.get("stimulus", {}).get("file"), "duration_ms": None,
+                "limited_db": None}
+        elif event["event"] == "trial_end" and rate and (trial := trials.get(event["trial"])):
+            trial.update(duration_ms=1000 * (event["frame"] - trial["frame"]) / rate,
                          limited_db=event["limited_db"])
+    rows.trials += ({**trial, "trigger": triggers.get(number)} for number, trial in trials.items())
+
+
+def _with_copies_together(homes: list[Path]) -> list[list[Path]]:
+    """A log is known by its first line, which has its time to the microsecond."""
+    groups: list[list[Path]] = []
+    by_heading: dict[str, list[Path]] = {}
+    for home in homes:
+        headings = [line for log in home.glob(LOGS) for line in lines_of(log)[:1]]
+        known = [by_heading[each] for each in headings if each in by_heading]
+        group: list[Path] = known[0] if known else []
+        if not known:
+            groups.append(group)
+        group.append(home)
+        by_heading.update(dict.fromkeys(headings, group))
+    return groups
 
 
 def load_records(*folders: str | Path) -> Records:
     """Every record in those folders or under them, oldest first. It holds all their logs in memory;
     for weeks of song, read the tables that `syrinx report` writes."""
-    homes = {log.parent.resolve() for folder in folders
-             for log in Path(folder).rglob("log-*.jsonl")}
+    homes = {log.parent.resolve() for folder in folders for log in Path(folder).rglob(LOGS)}
     if not homes:
         raise ValueError(f"expected records in {', '.join(map(str, folders))}, found none")
-    rows = Records([load_record(home) for home in sorted(homes, key=lambda home: home.name)])
+    in_order = sorted(homes, key=lambda home: (home.name, home))
+    rows = Records([record_in(copies) for copies in _with_copies_together(in_order)])
     for record in rows.records:
         for run in record.runs:
             _add_rows(run, record, rows)

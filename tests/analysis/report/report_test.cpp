@@ -2,37 +2,17 @@
 #include <fstream>
 #include <random>
 
-#include "analysis/report/report_folder.hpp"
 #include "analysis/report/song_export.hpp"
 #include "analysis/syllables/label_file.hpp"
-#include "protocol/text.hpp"
 #include "server/experiment_files/detector_file.hpp"
-#include "server/record/record_writer.hpp"
 #include "tests/support/expect.hpp"
-#include "tests/support/trials.hpp"
+#include "tests/support/reported_days.hpp"
 #include "tests/support/whistles.hpp"
 
 namespace syrinx::test::report_test {
 namespace {
 
-/// Takes a simulated daemon's entries to another day.
-class DatedRecord final : public RecordSink {
- public:
-  DatedRecord(const std::string& folder, int day)
-      : later_(std::chrono::hours(24 * day + 4)),
-        writer_({folder, 600, "bouts", 0.2, 0.2},
-                WallTime(std::chrono::seconds(1800000000)) + later_, {}) {}
-  void add(Entry entry) override {
-    entry.wall += later_;
-    writer_.add(std::move(entry));
-  }
-
- private:
-  std::chrono::hours later_;
-  RecordWriter writer_;
-};
-
-class BirdReport : public testing::Test {
+class BirdReport : public ReportedDays {
  protected:
   /// The daemon is started afresh each day. A day has 8 targets, and the baseline ends with the
   /// third.
@@ -54,55 +34,22 @@ class BirdReport : public testing::Test {
         if (number % 2 == 0) bout = 6 * normal(random);
         return today + bout + 5 * normal(random);
       });
-      DatedRecord record(folder / "records", day);
-      Simulation simulation = configured(config);
-      simulation.record_sink = &record;
-      simulation.records = true;
-      simulation.inputs = 1;
-      simulation.heard = song.samples;
-      simulation.policy.named["a"].input_sound = 1;
-      simulation.policy.named["a"].gain_db = day < 5 ? -60 : -66;
-      SimulatedDaemon daemon(simulation);
-      daemon.run_until(song.seconds());
-      daemon.shut_down();
-      daemon.run_until(song.seconds() + 0.1);
+      live_a_day(config, day, song, {.gain_db = day < 5 ? -60.0 : -66.0});
     }
   }
-
-  std::vector<BirdResult> report_of(const std::vector<std::string>& folders) {
-    return write_report(records_by_time(folders, damage), folder / "report", damage);
-  }
-
-  /// No cell here holds a comma.
-  std::vector<std::map<std::string, std::string>> rows_of(const std::string& table) {
-    const std::string text = read_text(folder / ("report/" + table));
-    const std::vector<std::string_view> lines = split(text, '\n');
-    const std::vector<std::string_view> headings = split(lines[0], ',');
-    std::vector<std::map<std::string, std::string>> rows(lines.size() - 2);
-    for (std::size_t i = 0; i < rows.size(); ++i) {
-      const std::vector<std::string_view> cells = split(lines[i + 1], ',');
-      EXPECT_EQ(cells.size(), headings.size());
-      for (std::size_t k = 0; k < headings.size(); ++k)
-        rows[i][std::string(headings[k])] = cells.at(k);
-    }
-    return rows;
-  }
-
-  Folder folder;
-  std::vector<std::string> damage;
 };
 
 TEST_F(BirdReport, CoversTheDriftOfABirdThatLearns) {
   live(10, 8);
-  const BirdResult bird = report_of({folder / "records"}).at(0);
-  EXPECT_EQ(bird.days, 10);
+  const ExperimentResult bird = report().at(0);
+  EXPECT_EQ(bird.days.size(), 10);
   EXPECT_EQ(bird.renditions, 160);
   const PitchCourse& course = bird.targets.at(0).second;
   const auto covers = [](Estimate estimate, double truth) {
     return 0 < estimate.low && estimate.low < truth && truth < estimate.high;
   };
-  EXPECT_TRUE(covers(course.points.back().cents, 56)) << describe_course(course);
-  EXPECT_TRUE(covers(course.drifts.at(0).cents_a_day, 8)) << describe_course(course);
+  EXPECT_TRUE(covers(course.points.back().cents, 56)) << course.text();
+  EXPECT_TRUE(covers(course.drifts.at(0).cents_a_day, 8)) << course.text();
   EXPECT_THAT(bird.caveats,
               testing::Contains("The experiment did not run for 216.0 hours in all."));
   EXPECT_THAT(bird.caveats, testing::Contains(HasSubstr("settings/gain_db became -66")));
@@ -111,20 +58,17 @@ TEST_F(BirdReport, CoversTheDriftOfABirdThatLearns) {
 
 TEST_F(BirdReport, ShowsNothingForABirdThatDoesNot) {
   live(10, 0);
-  const PitchCourse course = report_of({folder / "records"}).at(0).targets.at(0).second;
+  const PitchCourse course = report().at(0).targets.at(0).second;
   for (const Estimate estimate : {course.points.back().cents, course.drifts.at(0).cents_a_day})
-    EXPECT_LT(estimate.low * estimate.high, 0) << describe_course(course);
+    EXPECT_LT(estimate.low * estimate.high, 0) << course.text();
 }
 
 TEST_F(BirdReport, RowsPointAtTheirSoundAndNamesStayText) {
   live(4, 0);
-  std::filesystem::copy(folder / "records", folder / "spare",
-                        std::filesystem::copy_options::recursive);
-  const Path last = records_by_time(std::vector{folder / "records"}, damage).back();
-  std::ofstream(last / "log-000001.jsonl", std::ios::app) << R"({"event":"trial"})"
-                                                             "\ngarbled\n{\"event\":\"rendi";
-  EXPECT_EQ(report_of({folder / "records", folder / "spare"}).at(0).trials, 32);
-  EXPECT_EQ(damage.size(), 6);  // Four copies, and two bad lines.
+  std::ofstream(logs.back(), std::ios::app) << R"({"event":"trial"})"
+                                               "\ngarbled\n{\"event\":\"rendi";
+  EXPECT_EQ(report().at(0).trials, 32);
+  EXPECT_THAT(damage, ElementsAre(HasSubstr("2 lines left out")));
 
   int hits = 0;
   for (auto& row : rows_of("trials.csv")) {
@@ -149,7 +93,7 @@ TEST_F(BirdReport, RowsPointAtTheirSoundAndNamesStayText) {
 }
 
 TEST_F(BirdReport, ReadsTheFirstReleasesRecord) {
-  const BirdResult bird = report_of({SOURCE_FOLDER "/tests/releases/0.1.0/record"}).at(0);
+  const ExperimentResult bird = report({SOURCE_FOLDER "/tests/releases/0.1.0/record"}).at(0);
   EXPECT_EQ(bird.trials, 10);
   auto row = rows_of("renditions.csv").at(0);
   const SoundPlace heard{row["heard_file"], std::stol(row["heard_frame"]), 16000, 1};
@@ -158,11 +102,28 @@ TEST_F(BirdReport, ReadsTheFirstReleasesRecord) {
   EXPECT_NEAR(cents(pitch_hz(heard.read(0, 0.02), 48000), 2400), 0, 10);
 }
 
+TEST_F(BirdReport, DrawsOnlyWhatItCanStandBy) {
+  live(5, 0);
+  report();
+  const Path figures = folder / "report/figures";
+  EXPECT_FALSE(exists(figures / "a-b-catch.svg"));  // They are drawn from those that met the rule.
+  EXPECT_THAT(read_text(figures / "a-b-pitch.svg"), HasSubstr(">a, b: pitch<"));
+  EXPECT_THAT(read_text(folder / "report/report.html"), HasSubstr("with its 95% interval"));
+
+  std::ignore = folder.write("report/figures/mine.svg", "");
+  report({logs.front().parent_path()});
+  EXPECT_THAT(read_text(folder / "report/report.html"), Not(HasSubstr("with its 95% interval")));
+  report({SOURCE_FOLDER "/tests/releases/0.1.0/record"});
+  EXPECT_FALSE(exists(figures / "a-b-pitch.svg"));
+  EXPECT_TRUE(exists(figures / "mine.svg"));
+}
+
 TEST_F(BirdReport, ExportsEachBoutWithItsLabels) {
   live(1, 0);
   SongExport songs({folder / "songs"}, damage);
-  scan_records(records_by_time(std::vector{folder / "records"}, damage),
-               std::array<RecordListener*, 1>{&songs}, damage);
+  RecordScan scan(damage);
+  scan.read(find_records(std::vector{folder / "records"}, damage),
+            std::array<RecordListener*, 1>{&songs});
   EXPECT_EQ(songs.written().at("a"), 4);
   for (const auto& file : std::filesystem::directory_iterator(folder / "songs/a")) {
     if (file.path().extension() != ".csv") continue;

@@ -85,12 +85,16 @@ TEST(Threads, AVoiceComesThroughWholeWhileOthersComeAndGo) {
       design.stimuli_of[0] = {0};
     }
     if (*name == '1')
-      design.triggers[0] = {.after_onset_ms = 1, .pitch = {{true, true, 50}}, .window = 2};
+      design.triggers[0] = {.judged_ms = 1, .pitch = {{true, true, 50}}, .window = 2};
     if (*name == '2') {
       DetectorModel eager = whistle_detector();
       eager.layers[2].biases[0] = 20;
       design.detector = std::make_shared<DetectorModel>(eager);
-      design.triggers[0] = {.pitch = {{true, true, 50}}, .window = 2, .target = {{0}}};
+      design.triggers[0] = {.label = "a",
+                            .judged_ms = 24,
+                            .pitch_span = {{8, 24}},
+                            .pitch = {{true, true, 50, true}},
+                            .window = 2};
     }
     policy.experiments[name] = std::make_shared<ExperimentConfig>(design);
     policy.named[name].input_pressure = *name == '3' ? 1 : 0;
@@ -99,8 +103,8 @@ TEST(Threads, AVoiceComesThroughWholeWhileOthersComeAndGo) {
   std::size_t trials = 0;
   std::optional<Recorder> recorder(std::in_place, [&](const std::vector<Entry>& entries) {
     for (const Entry& entry : entries) {
-      const auto* event = std::get_if<Event>(&entry.what);
-      trials += event != nullptr && std::holds_alternative<event::TrialBegan>(event->what) ? 1 : 0;
+      const auto* line = std::get_if<LogLine>(&entry.what);
+      trials += line != nullptr && line->as<event::Trial>() != nullptr ? 1 : 0;
     }
     return "";
   });

@@ -1,7 +1,7 @@
 // The direct path in the daemon: from a stream and from the card, and in the record.
+#include "analysis/record/replay.hpp"
 #include "server/dsp/chance.hpp"
 #include "server/record/record_writer.hpp"
-#include "server/record/replay.hpp"
 #include "server/sound_files/sound_writer.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/microphone.hpp"

@@ -96,7 +96,7 @@ TEST_F(Stream, ATakeCanKeepTheDelayThatIsRecommendedAsItBegins) {
                          {Layout::parse("pitch"), 1000, {3000}}});
     deliver(daemon, jittery);
     const nlohmann::json stream = daemon.status()["voices"][0]["stream"];
-    const double delay_ms = stream["delay_ms"];
+    const double delay_ms = stream["delay_ms"].get<double>() - stream["block_ms"].get<double>();
     EXPECT_NEAR(daemon.time_of(stream["start_index"]) - from_s, delay_ms / 1000, 0.00003);
     return delay_ms - 1000 * SimulatedDaemon::period_s;
   };

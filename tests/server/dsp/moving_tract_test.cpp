@@ -1,6 +1,6 @@
 // The tract's bands and its breath: as channels, after a microphone, and in the record.
+#include "analysis/record/replay.hpp"
 #include "server/record/record_writer.hpp"
-#include "server/record/replay.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/microphone.hpp"
 #include "tests/support/songs.hpp"

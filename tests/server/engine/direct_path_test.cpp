@@ -131,11 +131,11 @@ struct Trials final : EngineSink {
     sound = render_offline(song, voice).sound;
   }
   void on_event(Slot /*voice*/, const Event& event) override {
-    if (const auto* trial = std::get_if<event::TrialBegan>(&event.what))
+    if (const auto* trial = std::get_if<event::Trial>(&event.what))
       began.emplace_back(event.at, *trial);
   }
 
-  std::vector<std::pair<Frame, event::TrialBegan>> began;
+  std::vector<std::pair<Frame, event::Trial>> began;
   std::vector<float> sound;
 };
 
@@ -214,10 +214,11 @@ TEST(Stimulus, StartsOnTheTrialsFirstSampleAndPlaysToItsEnd) {
   std::vector<float> wanted = heard(stacks(4));
   std::array<int, 2> drawn{};
   for (const auto& [frame, trial] : trials.began) {
-    ASSERT_EQ(trial.stimulus < 0, trial.is_catch);
-    if (trial.is_catch) continue;
-    ++drawn.at(trial.stimulus);
-    const std::vector<float>& file = files[trial.stimulus];
+    ASSERT_EQ(!trial.stimulus, trial.is_catch);
+    if (!trial.stimulus) continue;
+    const std::size_t which = trial.stimulus->frames == std::ssize(files[0]) ? 0 : 1;
+    ++drawn.at(which);
+    const std::vector<float>& file = files[which];
     for (std::size_t i = 0; i < file.size() && frame + i < wanted.size(); ++i)
       wanted[frame + i] += file[file.size() - 1 - i];
   }

@@ -7,7 +7,7 @@ namespace {
 
 struct Tally final : EngineSink {
   void on_event(Slot /*voice*/, const Event& event) override {
-    trials += std::holds_alternative<event::TrialBegan>(event.what) ? 1 : 0;
+    trials += std::holds_alternative<event::Trial>(event.what) ? 1 : 0;
   }
   void on_retired(Slot /*voice*/, InputBlock* /*block*/) override { ++retired; }
 

@@ -22,7 +22,7 @@ struct Rehearsal final : EngineSink {
   }
 
   void on_event(Slot /*voice*/, const Event& event) override {
-    if (const auto* trial = std::get_if<event::TrialBegan>(&event.what)) {
+    if (const auto* trial = std::get_if<event::Trial>(&event.what)) {
       trials.push_back(*trial);
       times_ms.push_back(static_cast<double>(event.at) / 48);
     }
@@ -35,7 +35,7 @@ struct Rehearsal final : EngineSink {
     return values;
   }
 
-  std::vector<event::TrialBegan> trials;
+  std::vector<event::Trial> trials;
   std::vector<double> times_ms;
   std::vector<float> sound;
 };
@@ -73,7 +73,7 @@ TEST(Trigger, CountsSyllablesAfreshInEachBout) {
   const Rehearsal run(noise_with("trigger.syllable = 2"),
                       syllables({900, 900, 900, 0, 900, 0, 900, 900}));
   EXPECT_THAT(run.times_ms, soon_after({140, 1740}));
-  EXPECT_THAT(run.each(&event::TrialBegan::bout), ElementsAre(1, 3));
+  EXPECT_THAT(run.each(&event::Trial::bout), ElementsAre(1, 3));
 }
 
 TEST(Trigger, RunningPercentileFollowsTheBird) {
@@ -93,7 +93,7 @@ TEST(Trigger, RunningPercentileFollowsTheBird) {
   const Rehearsal run(
       noise_with("trigger = {after_onset_ms = 20, pitch_below_percentile = 70, window = 31}"),
       syllables(pitches));
-  EXPECT_EQ(run.each(&event::TrialBegan::syllable), expected);
+  EXPECT_EQ(run.each(&event::Trial::syllable), expected);
 }
 
 TEST(Trial, WaitsOutItsRefractoryPeriod) {
@@ -139,7 +139,7 @@ TEST(Trial, SameSeedGivesTheSameTrials) {
                     seed),
         sampled("pitch", {[](double t) { return std::lround(1000 * t) % 5 < 2 ? 3000 : 0; }}, 3,
                 1000));
-    return run.each([](const event::TrialBegan& trial) { return trial.added.gain_db; });
+    return run.each([](const event::Trial& trial) { return trial.added.gain_db; });
   };
   const std::vector<double> first = draws(1);
   ASSERT_EQ(first.size(), 600);
@@ -151,7 +151,7 @@ TEST(Trial, SameSeedGivesTheSameTrials) {
 
 TEST(Schedule, GoesByTrialsOrByTheClockAndThenEnds) {
   const Signal song = syllables(std::vector<float>(11, 2000));
-  const auto cents_of = [](const event::TrialBegan& trial) { return trial.added.shift_cents; };
+  const auto cents_of = [](const event::Trial& trial) { return trial.added.shift_cents; };
   const std::string shift = "duration_ms = 10\nalteration.shift_cents = 100\n";
   EXPECT_THAT(
       Rehearsal(

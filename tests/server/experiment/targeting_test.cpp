@@ -1,8 +1,8 @@
 // An experiment that aims at one kind of syllable.
+#include "analysis/record/replay.hpp"
 #include "server/experiment/window_pitch.hpp"
 #include "server/experiment_files/detector_file.hpp"
 #include "server/record/record_writer.hpp"
-#include "server/record/replay.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/songs.hpp"
 #include "tests/support/trials.hpp"
@@ -15,17 +15,14 @@ using nlohmann::json;
 
 struct Heard final : EngineSink {
   void on_event(Slot /*voice*/, const Event& event) override {
-    if (const auto* measured = std::get_if<event::Measured>(&event.what)) {
-      renditions.push_back(*measured);
-      labels += static_cast<char>('a' + measured->kind);
+    if (const auto* sung = std::get_if<event::Rendition>(&event.what)) {
+      renditions.push_back(*sung);
+      labels += static_cast<char>(sung->label.at(0) + (sung->trial > 0 ? 'A' - 'a' : 0));
     }
-    if (std::holds_alternative<event::TrialBegan>(event.what)) {
-      labels.back() = static_cast<char>(labels.back() - 'a' + 'A');
-      trials.push_back(event.at);
-    }
+    if (std::holds_alternative<event::Trial>(event.what)) trials.push_back(event.at);
   }
 
-  std::vector<event::Measured> renditions;
+  std::vector<event::Rendition> renditions;
   std::vector<Frame> trials;
   std::string labels;  ///< In capitals where a trial began.
 };
@@ -167,19 +164,24 @@ TEST_F(Targeting, SavedPitchesServeOnlyTheRuleThatTookThem) {
                             "{{after_onset_ms = 20, pitch_below_percentile = 50, window = 3, {}}}",
                             hz));
   };
+  const auto first_target = [&] {
+    std::vector<json> lines = logged(record, "rendition");
+    std::erase_if(lines, [](const json& line) { return !line.contains("trigger"); });
+    return lines.at(0);
+  };
   const Signal song = whistled("abababab");
   session(band("min_hz = 2000, max_hz = 4000"), song);
   EXPECT_THAT(session(band("min_hz = 2000, max_hz = 4000"), song), Not(HasSubstr("has changed")));
-  EXPECT_TRUE(logged(record, "pitch").at(0).contains("threshold_hz"));
+  EXPECT_TRUE(first_target().contains("threshold_hz"));
   EXPECT_THAT(session(band("min_hz = 1000, max_hz = 2000"), song),
               HasSubstr("its trigger has changed"));
-  EXPECT_FALSE(logged(record, "pitch").at(0).contains("threshold_hz"));
+  EXPECT_FALSE(first_target().contains("threshold_hz"));
 
   std::ignore = folder.write(
       "rig.a.state.json",
       R"({"format":1,"schedule":"a: hold","trials":0,"phase":1,"phase_trials":0,"phase_s":0,"pitches_hz":[3000,3000,3000]})");
   session(band("min_hz = 1000, max_hz = 2000"), song);
-  EXPECT_FALSE(logged(record, "pitch").at(0).contains("threshold_hz"));
+  EXPECT_FALSE(first_target().contains("threshold_hz"));
 }
 
 TEST_F(Targeting, TwoDaemonsCannotShareAStateFile) {

@@ -60,8 +60,9 @@ TEST_F(MutedBird, SingsItsMotifFromTheOpeningOnAtItsOwnTempo) {
 TEST_F(MutedBird, TellsWhereItStartsAndStops) {
   struct Turns final : EngineSink {
     void on_event(Slot /*voice*/, const Event& event) override {
-      if (const auto* turn = std::get_if<event::MotifTurn>(&event.what))
-        seconds.push_back((turn->sings ? 1 : -1) * static_cast<double>(event.at) / 48000);
+      const double at_s = static_cast<double>(event.at) / 48000;
+      if (std::holds_alternative<event::MotifBegan>(event.what)) seconds.push_back(at_s);
+      if (std::holds_alternative<event::MotifEnded>(event.what)) seconds.push_back(-at_s);
     }
     std::vector<double> seconds;
   } turns;

@@ -5,8 +5,8 @@
 #include <future>
 #include <random>
 
+#include "analysis/record/replay.hpp"
 #include "server/record/record_writer.hpp"
-#include "server/record/replay.hpp"
 #include "server/sound_files/sound_file.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/simulated_daemon.hpp"
@@ -24,7 +24,7 @@ class Record : public testing::Test {
   void record(const std::function<void(SimulatedDaemon&)>& script, Simulation simulation = {}) {
     options.folder = folder / "record";
     writer = std::make_unique<RecordWriter>(options, WallTime(std::chrono::seconds(1800000000)),
-                                            Details{});
+                                            event::LogBegan{});
     path = writer->folder();
     simulation.record_sink = writer.get();
     simulation.records = true;
@@ -328,14 +328,14 @@ TEST(Recorder, AStalledDiskHoldsUpNothingAndItsLossesAreLogged) {
         100000);
     stalled.get_future().wait();
     for (int i = 0; i < 100; ++i) recorder.add({1, {}, entry::Audio{0, std::vector<float>(1000)}});
-    recorder.add({1, {}, Event{0, event::TrialEnded{1}}});
+    recorder.add({1, {}, LogLine{event::TrialEnded{1}}});
     EXPECT_GT(recorder.health().lost_entries, 80);
     EXPECT_GT(recorder.health().behind_s, 0);
     freed.set_value();
   }
   ASSERT_THAT(written.size(), AllOf(testing::Gt(5), testing::Lt(20)));
-  EXPECT_TRUE(std::holds_alternative<Event>(written[written.size() - 2].what));
-  EXPECT_EQ(std::get<entry::Remark>(written.back().what).event, "lost");
+  EXPECT_TRUE(std::get<LogLine>(written[written.size() - 2].what).as<event::TrialEnded>());
+  EXPECT_TRUE(std::get<LogLine>(written.back().what).as<event::Lost>());
 }
 
 /// The engine is left out, and the rate is low, so that the day takes seconds. `./dev bench` has it
@@ -345,16 +345,15 @@ TEST_F(Record, ADayKeepsMemoryFlat) {
   const auto in_use = [] { return mallinfo2().uordblks + mallinfo2().hblkhd; };
   RecordWriter day({folder / "day", 3600, "bouts"}, {}, {});
   syrinx::RunRecorder run(
-      day, 1,
-      {"a", "card", rate, std::make_shared<VoiceSettings>(), std::make_shared<ExperimentConfig>()},
-      [](Frame frame) { return WallTime(std::chrono::milliseconds(frame * 1000 / rate)); });
+      day, 1, {"a", "card", rate, std::make_shared<VoiceSettings>(), nullptr},
+      {[](Frame frame) { return WallTime(std::chrono::milliseconds(frame * 1000 / rate)); }});
   run.add_event({0, event::Opened{}});
   std::size_t after_two_hours = 0;
   for (Frame second = 0; second < 86400; second += 5) {
     const Frame frame = second * rate;
     if (second % 120 == 0) {
       run.add_event({frame, event::Steered{{{singing_alpha, -1, 1}, {}, true}}});
-      run.add_event({frame, event::TrialBegan{}});
+      run.add_event({frame, event::Trial{}});
       run.add_event({frame + rate, event::Steered{}});
     }
     run.add_input({1, frame, steady("pitch", {0}, 5, rate), false});

@@ -1,0 +1,75 @@
+#include "analysis/report/experiment_summary.hpp"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+#include "server/dsp/chance.hpp"
+
+namespace syrinx {
+
+void SyllableSummary::Examples::offer(const ScannedRendition& sung) {
+  if (!sung.sung && !sung.heard) return;
+  ++offered;
+  const auto place = static_cast<std::size_t>(chance(1, offered) * static_cast<double>(offered));
+  if (kept.size() < most)
+    kept.push_back(sung);
+  else if (place < most)
+    kept[place] = sung;
+}
+
+std::string SyllableKey::title() const {
+  if (label.empty()) return is_bystander ? "The syllables that were no target" : "The target";
+  if (is_bystander) return fmt::format("Syllable {}", label);
+  return fmt::format("Syllable {}, the target of trigger {}", label, trigger);
+}
+
+void ExperimentSummaries::on_joined(const ScannedRun& run, const LocalTime& time) {
+  summaries_[run.experiment].days[time.date()];
+}
+
+void ExperimentSummaries::on_rendition(const ScannedRendition& sung) {
+  const event::Rendition& rendition = sung.rendition;
+  const Date date = sung.time.date();
+  const ExperimentPhase phase{rendition.phase, rendition.phase_kind};
+  const std::string label(rendition.label);
+  ExperimentSummary& summary = summaries_[sung.experiment];
+  ExperimentSummary::Day& today = summary.days[date];
+  ++summary.renditions;
+  if (std::exchange(summary.last_bout, sung.bout) != sung.bout)
+    ++today.songs;
+  else if (!label.empty())
+    ++summary.transitions[phase][summary.last_label][label];
+  summary.last_label = label;
+  summary.effects.add(sung);
+
+  SyllableSummary& syllable = summary.syllables[{rendition.trigger == 0, label, rendition.trigger}];
+  SyllableSummary::Day& day = syllable.days[date];
+  ++day.renditions;
+  day.met += rendition.met ? 1 : 0;
+  day.hits += rendition.is_hit ? 1 : 0;
+  day.thresholds += rendition.threshold_hz > 0 ? 1 : 0;
+  day.threshold_sum_hz += rendition.threshold_hz;
+  const Trigger& trigger = sung.experiment->setup.experiment->triggers.front();
+  syllable.has_only_trials = syllable.has_only_trials || (sung.experiment->daemon.format == 1 &&
+                                                          trigger.pitch && !trigger.judged_ms);
+  syllable.pitches.add(
+      date, phase,
+      {rendition.hz, sung.bout, sung.within != nullptr ? sung.within->serial : 0,
+       rendition.is_catch || (sung.within != nullptr && sung.within->trial.is_catch)});
+  if (rendition.is_hit) syllable.hits.offer(sung);
+  if (rendition.trigger > 0 && !rendition.met) syllable.misses.offer(sung);
+}
+
+void ExperimentSummaries::on_trial(const ScannedTrial& trial) {
+  ExperimentSummary& summary = summaries_[trial.experiment];
+  ExperimentSummary::Day& day = summary.days[trial.time.date()];
+  ++summary.trials;
+  ++day.trials;
+  if (!trial.trial.is_hit) return;
+  ++day.hits;
+  if (const auto& stimulus = trial.trial.stimulus; stimulus && stimulus->rate > 0)
+    day.stimulus_s += static_cast<double>(stimulus->frames) / stimulus->rate;
+}
+
+}  // namespace syrinx

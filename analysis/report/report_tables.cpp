@@ -1,0 +1,77 @@
+#include "analysis/report/report_tables.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <set>
+
+namespace syrinx {
+namespace {
+
+std::string fixed(double value, int digits) {
+  return std::isfinite(value) ? fmt::format("{:.{}f}", value, digits) : "";
+}
+
+std::string with_interval(const Estimate& estimate) {
+  if (std::isnan(estimate.mean)) return "not measured";
+  const std::string mean = fmt::format("{:+.1f}", estimate.mean);
+  return estimate.has_interval()
+             ? fmt::format("{} ({:+.1f} to {:+.1f})", mean, estimate.low, estimate.high)
+             : mean;
+}
+
+}  // namespace
+
+ReportRows day_rows(const ExperimentSummary& summary) {
+  ReportRows rows{{"date", "songs", "trials", "hits", "noise (s)", "noise level (dBFS RMS)",
+                   "recorded sounds (s)"}};
+  for (const auto& [date, day] : summary.days)
+    rows.push_back({date_text(date), std::to_string(day.songs), std::to_string(day.trials),
+                    std::to_string(day.hits), fixed(day.noise_s, 2),
+                    fixed(10 * std::log10(day.noise_energy / day.noise_s), 1),
+                    fixed(day.stimulus_s, 2)});
+  return rows;
+}
+
+ReportRows pitch_rows(const PitchCourse& course) {
+  ReportRows rows{{"date", "phase", "renditions", "left_out", "bouts", "cents", "low_95", "high_95",
+                   "why_none"}};
+  for (const PitchCourse::Point& point : course.points)
+    rows.push_back({date_text(point.day), std::string(name_of(point.phase.kind)),
+                    std::to_string(point.renditions), std::to_string(point.left_out),
+                    std::to_string(point.bouts), fixed(point.cents.mean, 2),
+                    fixed(point.cents.low, 2), fixed(point.cents.high, 2),
+                    std::string(point.why_none)});
+  return rows;
+}
+
+ReportRows transition_rows(const ExperimentSummary::Transitions& transitions) {
+  std::set<std::string> labels;
+  for (const auto& [from, counts] : transitions) {
+    for (const auto& [to, count] : counts) labels.insert(to);
+  }
+  ReportRows rows{{"from", "times"}};
+  for (const std::string& to : labels) rows[0].push_back("to " + to);
+  for (const auto& [from, counts] : transitions) {
+    std::int64_t times = 0;
+    for (const auto& [to, count] : counts) times += count;
+    ReportPage::Row& row = rows.emplace_back(ReportPage::Row{from, std::to_string(times)});
+    for (const std::string& to : labels)
+      row.push_back(counts.contains(to)
+                        ? fixed(static_cast<double>(counts.at(to)) / static_cast<double>(times), 3)
+                        : "");
+  }
+  return rows;
+}
+
+ReportRows effect_rows(std::span<const TrialEffect> effects) {
+  ReportRows rows{{"alteration", "trials", "catch trials", "pitch (cents)", "onset to onset (ms)",
+                   "syllables in a trial"}};
+  for (const TrialEffect& each : effects)
+    rows.push_back({each.alteration, std::to_string(each.trials), std::to_string(each.catch_trials),
+                    with_interval(each.cents), with_interval(each.interval_ms),
+                    with_interval(each.syllables)});
+  return rows;
+}
+
+}  // namespace syrinx
