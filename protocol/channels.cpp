@@ -11,13 +11,6 @@
 namespace syrinx {
 namespace {
 
-constexpr std::array<std::string_view, 38> names{
-    "alpha",    "beta",     "gain",      "pitch",    "alpha2", "beta2",  "gain2",  "pitch2",
-    "noise",    "noise2",   "cavity_hz", "cavity_q", "p",      "k",      "p2",     "k2",
-    "pressure", "emg_left", "emg_right", "sound",    "band1",  "band2",  "band3",  "band4",
-    "band5",    "band6",    "band7",     "band8",    "band9",  "band10", "band11", "band12",
-    "band13",   "band14",   "band15",    "band16",   "breath", "_"};
-
 /// Whether the layout drives the source that has these channels.
 bool drives(const Layout& layout, Channel alpha, Channel beta, Channel gain, Channel pitch) {
   const bool any_gesture = layout.has(alpha) || layout.has(beta);
@@ -51,15 +44,13 @@ bool drives_by(const Layout& layout, Channel p, Channel k, std::array<Channel, 3
 std::optional<Channel> find_channel(std::string_view name) {
   if (name == "pb" || name == "ps") return Channel::p;
   if (name == "k1") return Channel::k;
-  const auto* found = std::ranges::find(names, name);
-  if (found == names.end()) return std::nullopt;
-  return static_cast<Channel>(found - names.begin());
+  const auto* found = std::ranges::find(channel_spellings, name);
+  if (found == channel_spellings.end()) return std::nullopt;
+  return static_cast<Channel>(found - channel_spellings.begin());
 }
 
-std::string_view name_of(Channel channel) { return names[static_cast<std::size_t>(channel)]; }
-
 std::span<const std::string_view> channel_names() {
-  return std::span(names).first(names.size() - 1);
+  return std::span(channel_spellings).first(channel_spellings.size() - 1);
 }
 
 Layout::Layout(std::vector<Channel> channels) : channels_(std::move(channels)) {

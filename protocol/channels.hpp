@@ -53,7 +53,20 @@ enum class Channel : std::uint8_t {
   skipped
 };
 
-/// What a rig measures on a bird, as against what the model takes.
+/// In the order of the enumeration.
+inline constexpr std::array<std::string_view, 38> channel_spellings{
+    "alpha",    "beta",     "gain",      "pitch",    "alpha2", "beta2",  "gain2",  "pitch2",
+    "noise",    "noise2",   "cavity_hz", "cavity_q", "p",      "k",      "p2",     "k2",
+    "pressure", "emg_left", "emg_right", "sound",    "band1",  "band2",  "band3",  "band4",
+    "band5",    "band6",    "band7",     "band8",    "band9",  "band10", "band11", "band12",
+    "band13",   "band14",   "band15",    "band16",   "breath", "_"};
+
+constexpr std::string_view name_of(Channel channel) {
+  return channel_spellings[static_cast<std::size_t>(channel)];
+}
+
+/// What a rig measures on a bird, as against what the model takes. Each has a setting `input_NAME`,
+/// and all that lists them draws on this.
 inline constexpr std::array raw_channels{Channel::pressure, Channel::emg_left, Channel::emg_right,
                                          Channel::sound};
 
@@ -65,7 +78,6 @@ constexpr std::optional<std::size_t> shape_index(Channel channel) {
 
 /// The papers' own `pb`, `ps` and `k1` are found too, as `p` and `k`.
 std::optional<Channel> find_channel(std::string_view name);
-std::string_view name_of(Channel channel);
 /// In the order of the enumeration, without `_`.
 std::span<const std::string_view> channel_names();
 

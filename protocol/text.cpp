@@ -1,6 +1,7 @@
 #include "protocol/text.hpp"
 
 #include <fmt/format.h>
+#include <unicode/utf8.h>
 
 #include <algorithm>
 #include <charconv>
@@ -13,25 +14,12 @@ constexpr std::size_t longest_quote = 120;
 
 /// The length of the printable UTF-8 character that starts the text, or 0.
 std::size_t character_length(std::string_view text) {
-  const auto byte = [&](std::size_t i) {
-    return i < text.size() ? static_cast<unsigned char>(text[i]) : 0;
-  };
-  const int lead = byte(0);
-  if (lead < 0x80) return lead >= 0x20 && lead != 0x7F ? 1 : 0;
-  if (lead < 0xC2 || lead > 0xF4) return 0;
-  const std::size_t length = 2 + (lead >= 0xE0 ? 1 : 0) + (lead >= 0xF0 ? 1 : 0);
-  // The second byte rules out control codes, overlong forms, surrogates and what is past Unicode.
-  int low = 0x80;
-  int high = 0xBF;
-  if (lead == 0xC2 || lead == 0xE0) low = 0xA0;
-  if (lead == 0xF0) low = 0x90;
-  if (lead == 0xED) high = 0x9F;
-  if (lead == 0xF4) high = 0x8F;
-  if (byte(1) < low || byte(1) > high) return 0;
-  for (std::size_t i = 2; i < length; ++i) {
-    if (byte(i) < 0x80 || byte(i) > 0xBF) return 0;
-  }
-  return length;
+  const std::string_view head = text.substr(0, U8_MAX_LENGTH);
+  const auto* bytes = reinterpret_cast<const std::uint8_t*>(head.data());
+  std::size_t length = 0;
+  UChar32 code = 0;
+  U8_NEXT(bytes, length, head.size(), code);  // Negative if it is malformed.
+  return code < 0x20 || (code >= 0x7F && code < 0xA0) ? 0 : length;
 }
 
 std::size_t edit_distance(std::string_view a, std::string_view b) {

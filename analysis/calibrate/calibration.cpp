@@ -3,20 +3,20 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/calibrate/history_fit.hpp"
+#include "analysis/calibrate/pressure_fit.hpp"
 #include "analysis/calibrate/threshold.hpp"
 #include "analysis/calibrate/wiring_check.hpp"
 #include "analysis/fit/organ_fit.hpp"
 #include "analysis/measure/statistics.hpp"
 #include "protocol/bad_input.hpp"
-#include "server/gesture/loudness.hpp"
+#include "server/gesture/loudness_follower.hpp"
 #include "server/gesture/pitch_map.hpp"
-#include "server/sound_files/resampler.hpp"
 
 namespace syrinx {
 namespace {
 
 constexpr std::size_t fewest_notes = 5;  // Of 2 ms each.
-constexpr std::size_t fewest_pauses = 50;
 
 std::vector<double> during(std::span<const Sung> notes, std::span<const float> activity,
                            double lead_ms) {
@@ -27,19 +27,45 @@ std::vector<double> during(std::span<const Sung> notes, std::span<const float> a
   return activities;
 }
 
+std::string key_of(std::size_t side, std::string_view name) {
+  return fmt::format("{}_{}", name_of(emg_channels[side]), name);
+}
+
+std::optional<PitchErrors> pitch_errors_of(std::span<const Calibration::Side> sides,
+                                           const Sensing& sensing) {
+  PitchErrors sums{};
+  double sung = 0;
+  for (std::size_t side = 0; side < sides.size(); ++side) {
+    if (!sides[side].fit) continue;
+    const MuscleTrace& trace = sides[side].trace;
+    const MuscleMap& map = sensing.muscles[side];
+    for (const Sung note : sides[side].held_out) {
+      const double v = value_at(trace.activity, static_cast<double>(note.ms) - 1000 * map.lead_s);
+      sums.polynomial += std::abs(
+          PitchMap::instance().hz(map.beta(map.bounded(v)), sensing.voicing.gamma) - note.hz);
+      sums.history += std::abs(sensing.histories[side].hz(history_at(trace, note.ms)) - note.hz);
+      sung += note.hz;
+    }
+  }
+  if (sung == 0) return std::nullopt;
+  return PitchErrors{sums.polynomial / sung, sums.history / sung};
+}
+
 class Calibrator {
  public:
-  Calibrator(const Signal& recording, const SettingList& given, const CalibrationPlan& plan)
+  Calibrator(const RigRecording& recording, const SettingList& given, const CalibrationPlan& plan)
       : recording_(recording), given_(given), crossover_hz_(plan.crossover_hz) {
     result_.settings = given;
     // A muscle that is alone sings every note.
-    if (!recording.layout.has(Channel::emg_right)) crossover_hz_ = INFINITY;
-    if (!recording.layout.has(Channel::emg_left)) crossover_hz_ = 0;
-    if (has_emg() && !sensing().emg_is_envelope) keep("hum_hz", likelier_hum_hz(recording));
+    if (!recording.layout().has(Channel::emg_right)) crossover_hz_ = INFINITY;
+    if (!recording.layout().has(Channel::emg_left)) crossover_hz_ = 0;
+    if (has_emg() && !sensing().emg_is_envelope) {
+      const EmgFilters filters = filters_for(recording);
+      keep("hum_hz", filters.hum_hz);
+      keep("emg_highpass_hz", filters.highpass_hz);
+    }
     result_.flaws = check_wiring(recording, sensing());
-    const std::vector<float> sound =
-        resampled(recording.channel(Channel::sound), recording.rate, analysis_rate);
-    MemorySound reader(sound);
+    RigSound reader(recording);
     song_ = analyse(reader);
     choose_segments(plan.segments);
     fit_tract(reader);
@@ -50,35 +76,42 @@ class Calibrator {
   }
 
   Calibration run() && {
-    if (recording_.layout.has(Channel::pressure)) fit_pressure();
+    if (recording_.layout().has(Channel::pressure)) fit_pressure();
     for (std::size_t side = 0; side < source_count; ++side) gather(side);
     for (std::size_t side = 0; side < source_count; ++side) fit_side(side);
     if (has_emg() && !result_.sides[left_side].fit && !result_.sides[right_side].fit)
       throw BadInput("the segments hold no notes for the muscles that were recorded");
     if (std::ranges::all_of(emg_channels,
-                            [this](Channel emg) { return recording_.layout.has(emg); })) {
+                            [this](Channel emg) { return recording_.layout().has(emg); })) {
       fit_handover();
       check_sides();
     }
-    fit_gains();
-    RenderedSound copy(recording_, VoiceSettings(result_.settings));
-    const Analysis of_copy = analyse_noiseless(copy);
-    result_.fitted = compare(song_, of_copy, [this](std::int64_t ms) { return is_fitted(ms); });
-    result_.held_out = compare(song_, of_copy, [this](std::int64_t ms) { return !is_fitted(ms); });
-    constexpr double poor = 0.3;
-    if (has_emg() && result_.held_out.pitch.mean > poor)
-      flaw("the voice follows this bird poorly: look at the picture before you use it");
+    if (has_emg()) {
+      for (std::size_t side = 0; side < source_count; ++side) fit_past(side);
+      choose_pitch();
+      keep("emg_loudness", "bird");
+      keep("sound_full_db", std::clamp(std::round(power_db(song_.loud)), -160.0F, 160.0F));
+      if (!sensing().follows_loudness) fit_gains();
+    }
+    static_cast<VoiceTrial&>(result_) =
+        try_voice(recording_, song_, VoiceSettings(result_.settings), fitted_times());
+    check_trial();
     return std::move(result_);
   }
 
  private:
   [[nodiscard]] bool has_emg() const {
-    return recording_.layout.has(Channel::emg_left) || recording_.layout.has(Channel::emg_right);
+    return recording_.layout().has(Channel::emg_left) ||
+           recording_.layout().has(Channel::emg_right);
   }
   [[nodiscard]] Sensing sensing() const { return VoiceSettings(result_.settings).sensing(); }
   [[nodiscard]] bool is_fitted(std::int64_t ms) const {
     return std::ranges::any_of(
         result_.segments, [ms](Span span) { return ms >= span.first_ms && ms < span.last_ms; });
+  }
+
+  [[nodiscard]] std::function<bool(std::int64_t)> fitted_times() const {
+    return [this](std::int64_t ms) { return is_fitted(ms); };
   }
 
   [[nodiscard]] bool is_given(const std::string& key) const {
@@ -132,29 +165,8 @@ class Calibrator {
     }
   }
 
-  /// Marked notes have no pause in them, so then the pauses of the whole recording serve.
   void fit_pressure() {
-    const std::vector<float> pressures = recording_.channel(Channel::pressure);
-    const auto at = [&](std::int64_t ms) -> double {
-      return pressures[std::min(
-          static_cast<std::size_t>(static_cast<double>(ms) * recording_.rate / 1000),
-          pressures.size() - 1)];
-    };
-    std::vector<bool> sounding(song_.ms());
-    for (const Span syllable : song_.syllables)
-      std::fill(sounding.begin() + syllable.first_ms, sounding.begin() + syllable.last_ms, true);
-    std::vector<double> notes;
-    std::vector<double> pauses;
-    std::vector<double> all_pauses;
-    for (std::int64_t ms = 0; ms < song_.ms(); ++ms) {
-      if (is_fitted(ms)) (sounding[ms] ? notes : pauses).push_back(at(ms));
-      if (!sounding[ms]) all_pauses.push_back(at(ms));
-    }
-    if (pauses.size() < fewest_pauses) pauses = all_pauses;
-    if (pauses.empty() || notes.empty())
-      throw BadInput(
-          "expected syllables and pauses, between which to find the pressure's threshold");
-
+    auto [notes, pauses] = pressures_in(recording_, song_, fitted_times());
     if (quantile(notes, 0.5) < quantile(pauses, 0.5)) keep("pressure_polarity", "inverted");
     const double sign = sensing().pressure_sign;
     for (std::vector<double>* values : {&notes, &pauses}) {
@@ -174,7 +186,14 @@ class Calibrator {
 
   void gather(std::size_t side) {
     Calibration::Side& own = result_.sides[side];
-    own.activity = activity_of(recording_, emg_channels[side], sensing());
+    own.trace = trace_of(recording_, emg_channels[side], sensing());
+    if (!own.trace.activity.empty() && !sensing().emg_is_envelope) {
+      const CalibratedLevel level = level_of(own.trace);
+      keep(key_of(side, "peak"), level.peak);
+      keep(key_of(side, "rest"), level.rest);
+      keep(key_of(side, "peak_s"), level.stretch_s);
+      follow_level(own.trace, sensing().levels[side]);
+    }
     for (std::int64_t ms = 0; ms < song_.ms(); ms += pitch_hop_ms) {
       const bool soft_but_clear = song_.at(ms).voiced && song_.at(ms).periodicity > 0.85 &&
                                   song_.envelope[ms] > 3e-4 * song_.loud;
@@ -185,22 +204,22 @@ class Calibrator {
   }
 
   [[nodiscard]] std::optional<double> held_lead_ms(std::size_t side) const {
-    if (!is_given(std::string(name_of(emg_channels[side])) + "_lead_ms")) return std::nullopt;
+    if (!is_given(key_of(side, "lead_ms"))) return std::nullopt;
     return 1000 * sensing().muscles[side].lead_s;
   }
 
   void fit_side(std::size_t side) {
     Calibration::Side& own = result_.sides[side];
     const std::string name(name_of(emg_channels[side]));
-    if (own.activity.empty()) return;
+    if (own.trace.activity.empty()) return;
     if (own.fitted.size() < fewest_notes) {
       flaw("{} is not calibrated: the fitted song has too few notes {} {} Hz", name,
            side == left_side ? "under" : "over", crossover_hz_);
       return;
     }
-    if (!sensing().emg_is_envelope) check_contracts(emg_channels[side], own.activity);
+    if (!sensing().emg_is_envelope) check_contracts(emg_channels[side], own.trace.activity);
     const MuscleFit& fit = own.fit.emplace(
-        fit_muscle(own.activity, own.fitted, sensing().voicing.gamma,
+        fit_muscle(own.trace.activity, own.fitted, sensing().voicing.gamma,
                    side == right_side ? handover_cost() : LeadCost(), held_lead_ms(side)));
     const MuscleMap& map = fit.map;
     for (const auto& [key, value] : {std::pair{"_a0", map.a0},
@@ -232,14 +251,14 @@ class Calibrator {
   /// The right muscle's activity in each side's notes decides which of them sings.
   [[nodiscard]] Gate handover_at(double lead_ms) const {
     const auto& [left, right] = result_.sides;
-    return gate_between(during(left.fitted, right.activity, lead_ms),
-                        during(right.fitted, right.activity, lead_ms));
+    return gate_between(during(left.fitted, right.trace.activity, lead_ms),
+                        during(right.fitted, right.trace.activity, lead_ms));
   }
 
   /// So its lead also decides how many notes come from the wrong side, and are some kilohertz out.
   [[nodiscard]] LeadCost handover_cost() const {
     const Calibration::Side& left = result_.sides[left_side];
-    if (left.activity.empty() || left.fitted.size() < fewest_notes) return {};
+    if (left.trace.activity.empty() || left.fitted.size() < fewest_notes) return {};
     return
         [this](double lead_ms) { return 2 * crossover_hz_ * (1 - handover_at(lead_ms).accuracy); };
   }
@@ -262,6 +281,49 @@ class Calibrator {
     }
   }
 
+  void fit_past(std::size_t side) {
+    const Calibration::Side& own = result_.sides[side];
+    if (!own.fit) return;
+    const Sensing voice = sensing();
+    const std::vector<float>& right = result_.sides[right_side].trace.activity;
+    const auto has_turn = [&](std::int64_t ms) {
+      if (result_.sides[1 - side].trace.activity.empty()) return true;
+      const double v =
+          value_at(right, static_cast<double>(ms) - 1000 * voice.muscles[right_side].lead_s);
+      return (v >= voice.right_threshold) == (side == right_side);
+    };
+    const HistoryMap map =
+        fit_history(own.trace, loudness_in(song_, result_.segments, has_turn), own.fitted);
+    for (std::size_t i = 0; i < map.loudness_weights.size(); ++i) {
+      keep(key_of(side, fmt::format("loud{}", i)), map.loudness_weights[i]);
+      keep(key_of(side, fmt::format("pitch{}", i)), map.pitch_weights[i]);
+    }
+    keep(key_of(side, "low_hz"), map.low_hz);
+    keep(key_of(side, "high_hz"), map.high_hz);
+  }
+
+  void choose_pitch() {
+    result_.pitch_errors = pitch_errors_of(result_.sides, sensing());
+    const PitchErrors errors = result_.pitch_errors.value_or(PitchErrors{});
+    keep("emg_pitch", errors.history < errors.polynomial ? "history" : "polynomial");
+  }
+
+  void check_trial() {
+    constexpr double poor_pitch = 0.3, poor_timing = 0.7, many_pauses = 0.25;
+    if (has_emg() && result_.held_out.pitch.mean > poor_pitch)
+      flaw("the voice follows this bird poorly: look at the picture before you use it");
+    if (result_.pauses_sung > many_pauses)
+      flaw(
+          "the voice sings through {:.0f}% of the bird's pauses: raise sound_min_db above the "
+          "room's noise",
+          100 * result_.pauses_sung);
+    if (!recording_.layout().has(Channel::pressure) &&
+        result_.emg_alone_r.value_or(1) < poor_timing)
+      flaw(
+          "from EMG alone, the voice will not sing at the right times. One rendition is too little "
+          "to learn from: the fitted song should hold every syllable several times");
+  }
+
   /// The model's whistles are far louder than its stacks. This gives the sides the balance that
   /// they have in the song, and the louder one an RMS of −20 dBFS.
   void fit_gains() {
@@ -278,8 +340,7 @@ class Calibrator {
     for (std::size_t side = 0; side < source_count; ++side) {
       if (!result_.sides[side].fit) continue;
       const double share = std::max(heard[side] / std::ranges::max(heard), 0.03);
-      keep(std::string(name_of(emg_channels[side])) + "_gain",
-           std::min(0.1 * std::sqrt(share / made[side]), 30.0));
+      keep(key_of(side, "gain"), std::min(full_song_rms * std::sqrt(share / made[side]), 30.0));
     }
   }
 
@@ -294,17 +355,18 @@ class Calibrator {
         return quantile(during(own.fitted, activity, 0), 0.5) /
                std::max(quantile(activity, 0.05), 0.0);
       };
-      crossed_over_own *= rise_of(result_.sides[1 - side].activity) / rise_of(own.activity);
+      crossed_over_own *=
+          rise_of(result_.sides[1 - side].trace.activity) / rise_of(own.trace.activity);
     }
     const bool swapped = std::isfinite(crossed_over_own) && crossed_over_own > clearly;
     if (!swapped) return;
     flaw(
         "emg_left and emg_right seem swapped: each works harder in the other's notes; try --layout "
         "{}",
-        exchanged(recording_.layout, Channel::emg_left, Channel::emg_right));
+        exchanged(recording_.layout(), Channel::emg_left, Channel::emg_right));
   }
 
-  const Signal& recording_;
+  const RigRecording& recording_;
   const SettingList& given_;
   double crossover_hz_;
   Analysis song_;
@@ -320,9 +382,9 @@ std::optional<float> pitch_of_side(const Instant& instant, std::size_t side, dou
   return std::nullopt;
 }
 
-Calibration calibrate(const Signal& recording, const SettingList& given,
+Calibration calibrate(const RigRecording& recording, const SettingList& given,
                       const CalibrationPlan& plan) {
-  const Layout& layout = recording.layout;
+  const Layout& layout = recording.layout();
   const auto has = [&](Channel channel) { return layout.has(channel); };
   if (!has(Channel::sound) || std::ranges::count_if(raw_channels, has) < 2)
     throw BadInput("layout '{}': expected sound, and pressure or EMG or both", layout.text());
@@ -332,10 +394,10 @@ Calibration calibrate(const Signal& recording, const SettingList& given,
                      set.key);
   }
   constexpr double slowest_rate = 8000;
-  if (recording.rate < slowest_rate || recording.seconds() < 0.1)
+  if (recording.rate() < slowest_rate || recording.seconds() < 0.1)
     throw BadInput(
         "expected 0.1 s or more at {} Hz or more, to hold the song; got {:.3f} s at {} Hz",
-        slowest_rate, recording.seconds(), recording.rate);
+        slowest_rate, recording.seconds(), recording.rate());
   return Calibrator(recording, given, plan).run();
 }
 

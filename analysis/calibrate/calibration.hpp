@@ -8,7 +8,8 @@
 #include <vector>
 
 #include "analysis/calibrate/muscle_fit.hpp"
-#include "analysis/measure/comparison.hpp"
+#include "analysis/calibrate/muscle_trace.hpp"
+#include "analysis/calibrate/voice_trial.hpp"
 
 namespace syrinx {
 
@@ -23,9 +24,14 @@ struct CalibrationPlan {
   double crossover_hz = paper_crossover_hz;
 };
 
-struct Calibration {
+/// d_pitch of each way to the pitch, as it foretells the notes outside the segments.
+struct PitchErrors {
+  double polynomial, history;
+};
+
+struct Calibration : VoiceTrial {
   struct Side {
-    std::vector<float> activity;  ///< By millisecond. Empty if the rig lacks this muscle.
+    MuscleTrace trace;  ///< Empty if the rig lacks this muscle.
     std::vector<Sung> fitted, held_out;
     std::optional<MuscleFit> fit;  ///< Empty if it sang too little in the segments.
   };
@@ -33,12 +39,12 @@ struct Calibration {
   SettingList settings;  ///< Those that were given, and then those that were fitted.
   std::vector<Span> segments;
   std::array<Side, source_count> sides;
-  Comparison fitted, held_out;  ///< The song against the voice, in the segments and outside them.
+  std::optional<PitchErrors> pitch_errors;
   std::vector<std::string> flaws;
 };
 
 /// What `given` names is held as it is. Throws BadInput, naming the channel at fault.
-Calibration calibrate(const Signal& recording, const SettingList& given,
+Calibration calibrate(const RigRecording& recording, const SettingList& given,
                       const CalibrationPlan& plan = {});
 
 }  // namespace syrinx

@@ -1,6 +1,7 @@
 #include "analysis/calibrate/surrogate.hpp"
 
 #include <cmath>
+#include <numeric>
 #include <random>
 
 #include "analysis/calibrate/calibration.hpp"
@@ -22,6 +23,10 @@ constexpr double emg_high_hz = 3000;
 constexpr double amplifier_noise = 0.001;
 constexpr std::array offsets{0.05, -0.03};
 constexpr std::array hum_amplitudes{0.01, 0.0, 0.004, 0.0, 0.002};  // By harmonic.
+
+constexpr double heart_hz = 11;  // A zebra finch's.
+constexpr double heartbeat_width_s = 0.0015;
+constexpr std::int64_t burst_ms = 12, burst_to_syllable_ms = 15;
 
 constexpr double breath_hz = 2.3;
 constexpr double pressure_tau_s = 0.002;
@@ -49,6 +54,39 @@ std::vector<double> drives_of(const Analysis& analysis, std::size_t side) {
     }
   }
   return drives;
+}
+
+double rms_of(const std::vector<double>& values) {
+  return std::sqrt(std::inner_product(values.begin(), values.end(), values.begin(), 0.0) /
+                   static_cast<double>(values.size()));
+}
+
+/// As a zebra finch's ventral muscle has them (Vicario 1991).
+void add_bursts(std::vector<double>& drives, const Analysis& analysis, double size) {
+  for (const Span syllable : analysis.syllables) {
+    for (const std::int64_t first :
+         {syllable.first_ms - burst_to_syllable_ms - burst_ms, syllable.last_ms}) {
+      for (std::int64_t ms = std::max<std::int64_t>(first, 0);
+           ms < std::min(first + burst_ms, analysis.ms()); ++ms)
+        drives[ms] = std::max(drives[ms], size);
+    }
+  }
+}
+
+/// With an RMS of 1. Its tones are spread evenly over the octaves, and never fall into step.
+double movement_at(double seconds, std::size_t side) {
+  constexpr int tones = 8;
+  double sum = 0;
+  for (int i = 0; i < tones; ++i)
+    sum += std::sin(two_pi * 2 * std::pow(15, i / (tones - 1.0)) * seconds +
+                    i * i * static_cast<double>(side + 1));
+  return sum * std::sqrt(2.0 / tones);
+}
+
+/// Each beat has two phases, with peaks of 1.
+double heartbeat_at(double seconds) {
+  const double widths = (std::fmod(seconds, 1 / heart_hz) - 0.5 / heart_hz) / heartbeat_width_s;
+  return widths * std::exp((1 - widths * widths) / 2);
 }
 
 /// For each millisecond: a pulse for each syllable, and a mini-breath just after it.
@@ -98,7 +136,10 @@ double hum_at(double seconds, const SurrogateRig& rig) {
 Signal surrogate_of(std::span<const float> song, const Analysis& analysis,
                     const SurrogateRig& rig) {
   const std::vector<float> sound = resampled(song, analysis_rate, rig.rate);
-  const std::array drives{drives_of(analysis, left_side), drives_of(analysis, right_side)};
+  std::array drives{drives_of(analysis, left_side), drives_of(analysis, right_side)};
+  const std::array sizes{rms_of(drives[0]), rms_of(drives[1])};
+  for (std::size_t side = 0; side < source_count; ++side)
+    add_bursts(drives[side], analysis, rig.bursts * sizes[side]);
   const std::vector<double> pressures = pressures_of(analysis);
   std::mt19937 random(rig.seed);
   std::normal_distribution<double> hiss(0, amplifier_noise);
@@ -117,14 +158,18 @@ Signal surrogate_of(std::span<const float> song, const Analysis& analysis,
       };
       const std::array muscles{ahead(drives[0], rig.lead_ms) * carriers[0][frame],
                                ahead(drives[1], rig.lead_ms) * carriers[1][frame]};
-      const double hum = hum_at(signal.seconds(), rig);
+      const double seconds = signal.seconds();
+      const double hum = hum_at(seconds, rig);
       signal.samples.push_back(sound[frame]);
       signal.samples.push_back(
           static_cast<float>(pressure(ahead(pressures, pressure_lead_ms)) + hiss(random)));
       for (std::size_t side = 0; side < source_count; ++side) {
-        signal.samples.push_back(static_cast<float>(muscles[side] +
-                                                    rig.crosstalk * muscles[1 - side] + hum +
-                                                    offsets[side] + hiss(random)));
+        const double artefacts =
+            (rig.movement > 0 ? rig.movement * movement_at(seconds, side) : 0) +
+            rig.heartbeat * heartbeat_at(seconds);
+        const double electrode = muscles[side] + rig.crosstalk * muscles[1 - side] + hum +
+                                 offsets[side] + hiss(random) + sizes[side] * artefacts;
+        signal.samples.push_back(static_cast<float>(rig.emg_gain * electrode));
       }
     }
   }

@@ -39,8 +39,8 @@ Axis axis_of(std::string label, std::span<const Point> dots, double Point::* fie
 void draw_side(Canvas& canvas, Box box, const Calibration::Side& side, std::size_t index,
                const Sensing& sensing, bool legend) {
   const MuscleMap& map = sensing.muscles[index];
-  const std::vector<Point> fitted = dots_of(side.fitted, side.activity, map.lead_s);
-  const std::vector<Point> held_out = dots_of(side.held_out, side.activity, map.lead_s);
+  const std::vector<Point> fitted = dots_of(side.fitted, side.trace.activity, map.lead_s);
+  const std::vector<Point> held_out = dots_of(side.held_out, side.trace.activity, map.lead_s);
   std::vector<Point> all = fitted;
   all.insert(all.end(), held_out.begin(), held_out.end());
   const Axis activity =
@@ -59,7 +59,7 @@ void draw_side(Canvas& canvas, Box box, const Calibration::Side& side, std::size
   const auto name = [legend](const char* text) { return legend ? text : ""; };
   panel.draw(std::array{Curve{name("not fitted"), held_out_colour, held_out, true},
                         Curve{name("fitted"), fitted_colour, fitted, true},
-                        Curve{name("the voice"), 0x222222, curve, false}});
+                        Curve{name("the polynomial"), 0x222222, curve, false}});
   panel.draw_axes(true);
 }
 

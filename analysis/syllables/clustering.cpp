@@ -3,6 +3,7 @@
 #include "analysis/syllables/clustering.hpp"
 
 #include <Eigen/Core>
+#include <Eigen/QR>
 #include <algorithm>
 #include <numeric>
 #include <tuple>
@@ -34,13 +35,8 @@ Eigen::MatrixXf principal_axes(const Points& centred) {
   for (float& value : axes.reshaped()) value = static_cast<float>(chance(1, draws++) - 0.5);
   for (int round = 0; round < 12; ++round) {
     const Eigen::MatrixXf scores = centred.transpose() * axes;
-    axes.noalias() = centred * scores;
-    for (Index i = 0; i < axes.cols(); ++i) {
-      const float before = axes.col(i).norm();
-      for (Index j = 0; j < i; ++j) axes.col(i) -= axes.col(j).dot(axes.col(i)) * axes.col(j);
-      const float left = axes.col(i).norm();
-      axes.col(i) *= left > 1e-5F * before ? 1 / left : 0;
-    }
+    const Eigen::HouseholderQR<Eigen::MatrixXf> factors(centred * scores);
+    axes = factors.householderQ() * Eigen::MatrixXf::Identity(axes.rows(), axes.cols());
   }
   return axes;
 }

@@ -59,6 +59,18 @@ void describe_scores(const Calibration& calibration, Report& report) {
   }
   report.line("on the song that was not fitted:");
   report.describe_comparison(calibration.held_out);
+  if (const std::optional<PitchErrors> errors = calibration.pitch_errors) {
+    report.json["pitch_error"] = {{"polynomial", errors->polynomial}, {"history", errors->history}};
+    report.line(
+        "error in pitch: {:.3f} by the polynomial, {:.3f} by the muscles' history; the voice uses "
+        "the {}",
+        errors->polynomial, errors->history,
+        VoiceSettings(calibration.settings).emg_pitch > 0 ? "history" : "polynomial");
+  }
+  if (const std::optional<double> r = calibration.emg_alone_r) {
+    report.json["emg_alone_envelope_r"] = *r;
+    report.line("from EMG alone: envelope r {:.3f}", *r);
+  }
 }
 
 /// A voice file gives its organ and its options. What was fitted to another recording is left out.
@@ -67,7 +79,8 @@ SettingList settings_to_hold(const VoiceOptions& options) {
   std::erase_if(held, [](const request::Set& set) {
     constexpr std::array fitted{"emg_left_",         "emg_right_",         "hum_hz",
                                 "pressure_polarity", "pressure_threshold", "pressure_hysteresis",
-                                "pressure_full",     "sound_min_db",       "gain_db"};
+                                "pressure_full",     "sound_min_db",       "sound_full_db",
+                                "emg_pitch",         "emg_highpass_hz",    "gain_db"};
     return std::ranges::any_of(fitted,
                                [&](const char* start) { return set.key.starts_with(start); });
   });
@@ -86,6 +99,14 @@ Span parse_span(const std::string& text) {
   return {std::llround(1000 * from), std::llround(1000 * to)};
 }
 
+/// A pipe can be read only once, so it is held.
+RigRecording recording_of(SignalReader& reader, const CalibrateOptions& options) {
+  const auto is_pipe = [](const std::string& name) { return std::filesystem::is_other(name); };
+  if (std::ranges::any_of(options.inputs, is_pipe)) return read_all(reader, options.inputs.front());
+  return {reader,
+          [&options] { return open_input(options.inputs, options.hints, options.excerpt).reader; }};
+}
+
 Report run_calibrate(const CalibrateOptions& options) {
   if (!has_extension(options.output, ".toml"))
     throw BadUsage("{}: expected a name that ends in .toml", options.output);
@@ -93,7 +114,7 @@ Report run_calibrate(const CalibrateOptions& options) {
   const Path picture =
       picture_path(options.plot.value_or(""), options.output, ".calibration.png").value_or("");
   const Input input = open_input(options.inputs, options.hints, options.excerpt);
-  const Signal recording = read_all(*input.reader, options.inputs.front());
+  const RigRecording recording = recording_of(*input.reader, options);
   const bool surrogate = is_sound_file(options.inputs[0]) &&
                          SoundFileReader(options.inputs[0]).comment() == surrogate_mark;
 
@@ -111,7 +132,7 @@ Report run_calibrate(const CalibrateOptions& options) {
   report.add_warnings(input.reader->warnings());
   if (surrogate)
     report.line("this recording is a surrogate: what follows is no result on real EMG");
-  if (recording.layout.has(Channel::pressure)) {
+  if (recording.layout().has(Channel::pressure)) {
     report.line("pressure{}: the gate opens at {:.4g} and closes at {:.4g}",
                 voice.pressure_polarity < 0 ? ", inverted" : "", voice.pressure_threshold,
                 voice.pressure_threshold - voice.pressure_hysteresis);
@@ -138,7 +159,8 @@ void add_calibrate(Commands& commands) {
   add_input(
       flags, options.inputs, options.hints, options.excerpt,
       {"A recording with sound, pressure and EMG: one file of several channels, or one for each",
-       "Names for its channels, such as sound:pressure:emg_left:emg_right"});
+       "Names for its channels, such as sound:pressure:emg_left:emg_right, or "
+       "sound=ADC1:emg_left=A-003"});
   flags.add_option("-o,--output", options.output, "The voice file")
       ->required()
       ->type_name("NAME.toml");

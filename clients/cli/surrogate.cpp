@@ -85,6 +85,13 @@ void add_surrogate(Commands& commands) {
   add_number(flags, "--hum-hz", rig.hum_hz, "The frequency of the mains", 45, 65);
   add_number(flags, "--crosstalk", rig.crosstalk, "The share of each muscle on the other's channel",
              0, 1);
+  add_number(flags, "--movement", rig.movement, "Wander of 2 to 30 Hz, in times the EMG's RMS", 0,
+             100);
+  add_number(flags, "--heartbeat", rig.heartbeat, "A heartbeat's peak, likewise", 0, 100);
+  add_number(flags, "--bursts", rig.bursts, "Bursts before and after each syllable, likewise", 0,
+             100);
+  add_number(flags, "--emg-gain", rig.emg_gain, "A factor on the EMG, as if its gain had drifted",
+             0, 1e6);
   add_number(flags, "--seed", rig.seed, "The seed of the noise", 0, UINT32_MAX);
   add_number(flags, "--repeat", rig.repeats, "Times to sing the song, with fresh noise", 1, 10000);
   add_excerpt(flags, options.excerpt);

@@ -1,9 +1,10 @@
 #include "server/disk/disk.hpp"
 
 #include <fcntl.h>
-#include <iconv.h>
 #include <strings.h>
 #include <sys/stat.h>
+#include <unicode/ucnv.h>
+#include <unicode/unistr.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -23,21 +24,15 @@ namespace fs = std::filesystem;
 
 std::string last_error() { return std::generic_category().message(errno); }
 
-/// Spreadsheets and PowerShell save "Unicode text" this way.
-std::string from_utf16(std::string bytes, const Path& path) {
-  std::string text(bytes.size() * 2, '\0');
-  char* in = bytes.data();
-  char* out = text.data();
-  std::size_t in_left = bytes.size();
-  std::size_t out_left = text.size();
-  iconv_t converter = iconv_open("UTF-8", "UTF-16");
-  iconv(converter, &in, &in_left, &out, &out_left);
-  iconv_close(converter);
-  if (in_left != 0) {
-    throw BadInput("{}: expected UTF-16 text, but it breaks off at byte {}", path.string(),
-                   bytes.size() - in_left);
-  }
-  text.resize(text.size() - out_left);
+/// Spreadsheets and PowerShell save "Unicode text" as UTF-16.
+std::string as_utf8(std::string bytes, const ByteOrderMark& mark, const Path& path) {
+  bytes.erase(0, mark.size);
+  if (mark.encoding == "UTF-8") return bytes;
+  std::string text;
+  icu::UnicodeString(bytes.data(), static_cast<std::int32_t>(bytes.size()), mark.encoding.c_str())
+      .toUTF8String(text);
+  if (text.ends_with("\uFFFD"))  // What ICU puts for a character that is cut short.
+    throw BadInput("{}: expected {} text, but it breaks off", path.string(), mark.encoding);
   return text;
 }
 
@@ -116,6 +111,16 @@ int create_new(const Path& path) {
   return descriptor;
 }
 
+ByteOrderMark byte_order_mark(std::string_view head) {
+  const std::string start(head.substr(0, 4));
+  UErrorCode error = U_ZERO_ERROR;
+  std::int32_t size = 0;
+  const char* encoding = ucnv_detectUnicodeSignature(
+      start.data(), static_cast<std::int32_t>(start.size()), &size, &error);
+  if (encoding == nullptr) return {};
+  return {encoding, static_cast<std::size_t>(size)};
+}
+
 std::string read_text(const Path& path, std::size_t most_mib) {
   check_readable(path);
   const auto check_size = [&](std::uintmax_t bytes) {
@@ -124,17 +129,14 @@ std::string read_text(const Path& path, std::size_t most_mib) {
   };
   if (fs::is_regular_file(path)) check_size(fs::file_size(path));
   std::string text;
-  const auto is_utf16 = [&] {
-    return text.starts_with("\xFF\xFE") || text.starts_with("\xFE\xFF");
-  };
   std::ifstream file(path, std::ios::binary);
   for (std::string part(1U << 16U, ' '); file.read(part.data(), std::ssize(part)).gcount() > 0;) {
     check_size(text.append(part, 0, file.gcount()).size());
-    if (!is_utf16() && part.find('\0') != std::string::npos) break;
+    if (byte_order_mark(text).encoding == "UTF-8" && part.find('\0') != std::string::npos) break;
   }
   if (file.bad()) throw BadInput("cannot read {}: {}", path.string(), last_error());
-  if (is_utf16()) text = from_utf16(std::move(text), path);
-  if (text.starts_with("\xEF\xBB\xBF")) text.erase(0, 3);
+  const ByteOrderMark mark = byte_order_mark(text);
+  text = as_utf8(std::move(text), mark, path);
   if (text.find('\0') != std::string::npos) {
     throw BadInput("{}: expected text (UTF-8, or UTF-16 with a byte-order mark), got binary data",
                    path.string());

@@ -5,6 +5,7 @@
 #include <functional>
 #include <iosfwd>
 #include <string>
+#include <string_view>
 
 namespace syrinx {
 
@@ -29,6 +30,14 @@ void make_folder(const Path& path);
 
 /// Opens for writing a file that must not exist yet, and returns its descriptor. Throws BadInput.
 int create_new(const Path& path);
+
+struct ByteOrderMark {
+  std::string encoding = "UTF-8";
+  std::size_t size = 0;
+};
+
+/// The one that these first bytes of a text begin with. With none, the text is UTF-8.
+ByteOrderMark byte_order_mark(std::string_view head);
 
 /// As UTF-8 with \n for line ends, from UTF-8 or UTF-16 with any line ends.
 std::string read_text(const Path& path, std::size_t most_mib = 1024);

@@ -35,6 +35,10 @@ class CardInput {
     return std::span(sound_).first(sound_size_);
   }
   std::uint64_t take_clamps() { return clamp_.take_count(); }
+  /// Empty unless an electrode has failed. The text is static.
+  [[nodiscard]] std::string_view electrode_warning() const {
+    return transducer_.electrode_warning();
+  }
 
  private:
   using Routes = std::array<int, raw_channels.size()>;

@@ -12,6 +12,7 @@ inline std::string_view group_of(const Setting& setting) {
       {"preset", "Organ"},
       {"gain_db", "Level and timing"},
       {"emg_input", "EMG"},
+      {"emg_left_peak", "What `calibrate` learns of a muscle"},
       {"pressure_polarity", "Air-sac pressure"},
       {"sound_gate_db", "Microphone"},
       {"input_pressure", "The sound card's inputs"},

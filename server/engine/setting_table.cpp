@@ -46,6 +46,8 @@ constexpr std::array guards{Choice{"on", 1}, Choice{"off", 0}};
 
 constexpr std::array delay_sources{Choice{"setting", 0}, Choice{"arrivals", 1}};
 constexpr std::array emg_inputs{Choice{"raw", 0}, Choice{"envelope", 1}};
+constexpr std::array emg_pitches{Choice{"polynomial", 0}, Choice{"history", 1}};
+constexpr std::array emg_loudnesses{Choice{"model", 0}, Choice{"bird", 1}};
 constexpr std::array side_rules{Choice{"one", 0}, Choice{"both", 1}};
 constexpr std::array polarities{Choice{"normal", 1}, Choice{"inverted", -1}};
 constexpr std::array pressure_maps{Choice{"gate", 0}, Choice{"continuous", 1}};
@@ -130,8 +132,15 @@ constexpr std::array settings{
     Setting{"hum_hz", &S::hum_hz, 50,
             "The mains, whose first 8 harmonics are taken out of raw EMG.", Numbers::any, 45, 65,
             "Hz", none},
+    Setting{"emg_highpass_hz", &S::emg_highpass_hz, 0,
+            "Takes movement and heartbeat out of raw EMG. `calibrate` sets it.", Numbers::any, 10,
+            2000, "Hz", none},
     number("emg_smoothing_ms", &S::emg_smoothing_ms, 10, 0, 200, "ms",
            "The time constant that turns rectified EMG into the activity v."),
+    choice("emg_pitch", &S::emg_pitch, emg_pitches,
+           "Whether pitch comes from v, or from the muscle's last 96 ms."),
+    choice("emg_loudness", &S::emg_loudness, emg_loudnesses,
+           "Whether loudness is the model's own, or follows the microphone or else the muscles."),
     any_number("emg_left_a0", &S::emg_left_a0, -0.02, "The low source has β = a0 + a1·v + a2·v²."),
     any_number("emg_left_a1", &S::emg_left_a1, 0, "See `emg_left_a0`."),
     any_number("emg_left_a2", &S::emg_left_a2, 0, "See `emg_left_a0`."),
@@ -154,6 +163,48 @@ constexpr std::array settings{
            "It stops this far under the threshold."),
     choice("sides", &S::sides, side_rules,
            "Whether the low source stops while the high one sings."),
+    number("emg_left_peak", &S::emg_left_peak, 0, 0, vast, "",
+           "The peak of v in song. Unless it is 0, EMG is rescaled to keep to it."),
+    number("emg_left_rest", &S::emg_left_rest, 0, 0, vast, "", "The resting v."),
+    number("emg_left_peak_s", &S::emg_left_peak_s, 1, 0.1, 60, "s",
+           "So much activity holds one such peak."),
+    any_number("emg_left_loud0", &S::emg_left_loud0, 0,
+               "Loudness is this, plus six weighted windows of the past."),
+    any_number("emg_left_loud1", &S::emg_left_loud1, 0, "Weight."),
+    any_number("emg_left_loud2", &S::emg_left_loud2, 0, "Weight."),
+    any_number("emg_left_loud3", &S::emg_left_loud3, 0, "Weight."),
+    any_number("emg_left_loud4", &S::emg_left_loud4, 0, "Weight."),
+    any_number("emg_left_loud5", &S::emg_left_loud5, 0, "Weight."),
+    any_number("emg_left_loud6", &S::emg_left_loud6, 0, "Weight."),
+    any_number("emg_left_pitch0", &S::emg_left_pitch0, 0,
+               "The same, for the square root of the pitch."),
+    any_number("emg_left_pitch1", &S::emg_left_pitch1, 0, "Weight."),
+    any_number("emg_left_pitch2", &S::emg_left_pitch2, 0, "Weight."),
+    any_number("emg_left_pitch3", &S::emg_left_pitch3, 0, "Weight."),
+    any_number("emg_left_pitch4", &S::emg_left_pitch4, 0, "Weight."),
+    any_number("emg_left_pitch5", &S::emg_left_pitch5, 0, "Weight."),
+    any_number("emg_left_pitch6", &S::emg_left_pitch6, 0, "Weight."),
+    number("emg_left_low_hz", &S::emg_left_low_hz, 100, 100, 20000, "Hz", "The lowest such pitch."),
+    number("emg_left_high_hz", &S::emg_left_high_hz, 20000, 100, 20000, "Hz", "The highest."),
+    number("emg_right_peak", &S::emg_right_peak, 0, 0, vast, "", "As for the left."),
+    number("emg_right_rest", &S::emg_right_rest, 0, 0, vast, "", "Likewise."),
+    number("emg_right_peak_s", &S::emg_right_peak_s, 1, 0.1, 60, "s", "Likewise."),
+    any_number("emg_right_loud0", &S::emg_right_loud0, 0, "Likewise."),
+    any_number("emg_right_loud1", &S::emg_right_loud1, 0, "Weight."),
+    any_number("emg_right_loud2", &S::emg_right_loud2, 0, "Weight."),
+    any_number("emg_right_loud3", &S::emg_right_loud3, 0, "Weight."),
+    any_number("emg_right_loud4", &S::emg_right_loud4, 0, "Weight."),
+    any_number("emg_right_loud5", &S::emg_right_loud5, 0, "Weight."),
+    any_number("emg_right_loud6", &S::emg_right_loud6, 0, "Weight."),
+    any_number("emg_right_pitch0", &S::emg_right_pitch0, 0, "Likewise."),
+    any_number("emg_right_pitch1", &S::emg_right_pitch1, 0, "Weight."),
+    any_number("emg_right_pitch2", &S::emg_right_pitch2, 0, "Weight."),
+    any_number("emg_right_pitch3", &S::emg_right_pitch3, 0, "Weight."),
+    any_number("emg_right_pitch4", &S::emg_right_pitch4, 0, "Weight."),
+    any_number("emg_right_pitch5", &S::emg_right_pitch5, 0, "Weight."),
+    any_number("emg_right_pitch6", &S::emg_right_pitch6, 0, "Weight."),
+    number("emg_right_low_hz", &S::emg_right_low_hz, 100, 100, 20000, "Hz", "Likewise."),
+    number("emg_right_high_hz", &S::emg_right_high_hz, 20000, 100, 20000, "Hz", "Likewise."),
     choice("pressure_polarity", &S::pressure_polarity, polarities,
            "Inverted pressure is negated before any key below applies."),
     any_number("pressure_threshold", &S::pressure_threshold, 0.1,
@@ -175,6 +226,8 @@ constexpr std::array settings{
            "No quieter sound opens it, however low the floor."),
     number("sound_floor_s", &S::sound_floor_s, 4, 0.1, 3600, "s",
            "The floor is the least level over this long. A sound that lasts longer is shut out."),
+    number("sound_full_db", &S::sound_full_db, -20, -160, 160, "dBFS",
+           "The song's full level, for `emg_loudness`."),
     choice("sound_timbre", &S::sound_timbre, timbres,
            "Whether a microphone's copy keeps the voice's tract, or moves its bands and its breath "
            "after the bird's."),
@@ -234,6 +287,14 @@ static_assert(organ.front().name == "model" && organ.back().name == "highpass_hz
 constexpr std::span<const Setting> motor_keys = std::span(settings).last(15);
 static_assert(motor_keys.front().name == "generator");
 
+constexpr std::span<const Setting> card_inputs{
+    std::ranges::find(settings, "input_pressure", &Setting::name), raw_channels.size()};
+static_assert(std::ranges::equal(card_inputs, raw_channels,
+                                 [](const Setting& setting, Channel channel) {
+                                   return setting.name.starts_with("input_") &&
+                                          setting.name.substr(6) == name_of(channel);
+                                 }));
+
 constexpr std::array sitt2010{Assignment{&S::integrator, code(Method::euler18)},
                               Assignment{&S::source, code(Source::displacement)},
                               Assignment{&S::tract, code(TractKind::trachea)},
@@ -254,6 +315,8 @@ std::span<const Setting> all_settings() { return settings; }
 std::span<const Setting> organ_settings() { return organ; }
 
 std::span<const Setting> generator_settings() { return motor_keys; }
+
+std::span<const Setting> input_settings() { return card_inputs; }
 
 std::span<const Assignment> departures_of(double preset) {
   return departures[static_cast<std::size_t>(preset)];

@@ -68,11 +68,28 @@ Sensing VoiceSettings::sensing() const {
   return {.voicing = voicing(),
           .emg_is_envelope = emg_input > 0,
           .hum_hz = hum_hz,
+          .emg_highpass_hz = emg_highpass_hz,
           .smoothing_s = emg_smoothing_ms / 1000,
           .muscles = {{{emg_left_a0, emg_left_a1, emg_left_a2, emg_left_min, emg_left_max,
                         emg_left_lead_ms / 1000, emg_left_gain},
                        {emg_right_a0, emg_right_a1, emg_right_a2, emg_right_min, emg_right_max,
                         emg_right_lead_ms / 1000, emg_right_gain}}},
+          .levels = {{{emg_left_peak, emg_left_rest, emg_left_peak_s},
+                      {emg_right_peak, emg_right_rest, emg_right_peak_s}}},
+          .histories = {{{{emg_left_loud0, emg_left_loud1, emg_left_loud2, emg_left_loud3,
+                           emg_left_loud4, emg_left_loud5, emg_left_loud6},
+                          {emg_left_pitch0, emg_left_pitch1, emg_left_pitch2, emg_left_pitch3,
+                           emg_left_pitch4, emg_left_pitch5, emg_left_pitch6},
+                          emg_left_low_hz,
+                          emg_left_high_hz},
+                         {{emg_right_loud0, emg_right_loud1, emg_right_loud2, emg_right_loud3,
+                           emg_right_loud4, emg_right_loud5, emg_right_loud6},
+                          {emg_right_pitch0, emg_right_pitch1, emg_right_pitch2, emg_right_pitch3,
+                           emg_right_pitch4, emg_right_pitch5, emg_right_pitch6},
+                          emg_right_low_hz,
+                          emg_right_high_hz}}},
+          .pitch_from_history = emg_pitch > 0,
+          .follows_loudness = emg_loudness > 0,
           .right_threshold = emg_right_threshold,
           .right_hysteresis = emg_right_hysteresis,
           .both_sides = sides > 0,
@@ -86,6 +103,7 @@ Sensing VoiceSettings::sensing() const {
           .gate_ratio = from_decibels(sound_gate_db),
           .gate_least = from_decibels(sound_min_db),
           .floor_memory_s = sound_floor_s,
+          .full_sound = from_decibels(sound_full_db),
           .motif = motif,
           .copies_sound = !is_direct() || has_experiment,
           .follows_timbre = sound_timbre > 0};
@@ -111,8 +129,11 @@ Alteration VoiceSettings::alteration() const {
 }
 
 std::array<int, raw_channels.size()> VoiceSettings::inputs() const {
-  return {static_cast<int>(input_pressure), static_cast<int>(input_emg_left),
-          static_cast<int>(input_emg_right), static_cast<int>(input_sound)};
+  std::array<int, raw_channels.size()> inputs{};
+  std::ranges::transform(input_settings(), inputs.begin(), [this](const Setting& setting) {
+    return static_cast<int>(this->*setting.field);
+  });
+  return inputs;
 }
 
 const char* VoiceSettings::obstacle_to_starting() const {

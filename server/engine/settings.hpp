@@ -71,15 +71,26 @@ struct VoiceSettings {
   double gain_db{}, ceiling_db{}, output{};
   double hold_s{}, glide_ms{}, stream_delay_ms{}, stream_delay_from{};
 
-  double emg_input{}, hum_hz{}, emg_smoothing_ms{};
+  double emg_input{}, hum_hz{}, emg_highpass_hz{}, emg_smoothing_ms{}, emg_pitch{}, emg_loudness{};
   double emg_left_a0{}, emg_left_a1{}, emg_left_a2{};
   double emg_left_min{}, emg_left_max{}, emg_left_lead_ms{}, emg_left_gain{};
   double emg_right_a0{}, emg_right_a1{}, emg_right_a2{};
   double emg_right_min{}, emg_right_max{}, emg_right_lead_ms{}, emg_right_gain{};
   double emg_right_threshold{}, emg_right_hysteresis{}, sides{};
+  double emg_left_peak{}, emg_left_rest{}, emg_left_peak_s{}, emg_left_low_hz{}, emg_left_high_hz{};
+  double emg_left_loud0{}, emg_left_loud1{}, emg_left_loud2{}, emg_left_loud3{}, emg_left_loud4{},
+      emg_left_loud5{}, emg_left_loud6{};
+  double emg_left_pitch0{}, emg_left_pitch1{}, emg_left_pitch2{}, emg_left_pitch3{},
+      emg_left_pitch4{}, emg_left_pitch5{}, emg_left_pitch6{};
+  double emg_right_peak{}, emg_right_rest{}, emg_right_peak_s{}, emg_right_low_hz{},
+      emg_right_high_hz{};
+  double emg_right_loud0{}, emg_right_loud1{}, emg_right_loud2{}, emg_right_loud3{},
+      emg_right_loud4{}, emg_right_loud5{}, emg_right_loud6{};
+  double emg_right_pitch0{}, emg_right_pitch1{}, emg_right_pitch2{}, emg_right_pitch3{},
+      emg_right_pitch4{}, emg_right_pitch5{}, emg_right_pitch6{};
   double pressure_polarity{}, pressure_threshold{}, pressure_hysteresis{};
   double pressure_map{}, pressure_full{}, pressure_alpha_soft{}, pressure_alpha_full{};
-  double sound_gate_db{}, sound_min_db{}, sound_floor_s{}, sound_timbre{};
+  double sound_gate_db{}, sound_min_db{}, sound_floor_s{}, sound_full_db{}, sound_timbre{};
   double input_pressure{}, input_emg_left{}, input_emg_right{}, input_sound{}, monitor_input{};
 
   double shift_cents{}, delay_ms{}, alpha_offset{}, beta_offset{}, mute{};
@@ -124,6 +135,8 @@ std::span<const Setting> all_settings();
 /// Those that a preset sets. It leaves levels, routing and timing alone.
 std::span<const Setting> organ_settings();
 std::span<const Setting> generator_settings();
+/// Those that name the sound card's input for each of `raw_channels`, in that order.
+std::span<const Setting> input_settings();
 
 /// A value that has been checked against its setting.
 struct Assignment {

@@ -8,6 +8,11 @@
 
 namespace syrinx {
 
+// A gain can undo the tract's, so that a voice is as loud as it should be at every pitch. But only
+// so far, and only so fast: it would also raise the ringing of the pitch before.
+inline constexpr double faintest_source = 0.0048;
+inline constexpr double tract_ringing_s = 0.001;
+
 class Loudness {
  public:
   Loudness(const Voicing& voicing, double rate);

@@ -10,6 +10,8 @@ namespace {
 
 constexpr double notch_width_hz = 4;
 constexpr double offset_corner_hz = 5;
+/// In cycles a frame: a slow rig must be left some of its band.
+constexpr double highest_corner = 0.2;
 
 }  // namespace
 
@@ -53,6 +55,16 @@ void Muscle::tune(const Sensing& sensing, double rate) {
   is_envelope_ = sensing.emg_is_envelope;
   hum_.tune(sensing.hum_hz, rate);
   smoother_.step = smoothing_step(sensing.smoothing_s, rate);
+  const double corner = std::min(sensing.emg_highpass_hz / rate, highest_corner);
+  if (corner == std::exchange(corner_, corner)) return;
+  highpass_ = corner > 0 ? std::optional(Highpass(corner, 1)) : std::nullopt;
+}
+
+double Muscle::operator()(double emg) {
+  if (is_envelope_) return rectified_ = emg;
+  const double clean = hum_(emg);
+  rectified_ = std::abs(highpass_ ? (*highpass_)(clean) : clean);
+  return smoother_(rectified_);
 }
 
 }  // namespace syrinx

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstddef>
+#include <optional>
 
 #include "server/dsp/filters.hpp"
 #include "server/gesture/sensing.hpp"
@@ -35,12 +36,17 @@ class Muscle {
  public:
   void tune(const Sensing& sensing, double rate);
   /// Returns the activity v, where dv/dt = (|emg| − v)/τ.
-  double operator()(double emg) { return is_envelope_ ? emg : smoother_(std::abs(hum_(emg))); }
+  double operator()(double emg);
+  /// The last sample, cleaned and not yet smoothed.
+  [[nodiscard]] double rectified() const { return rectified_; }
   void skip(Position frames) { hum_.skip(frames); }
 
  private:
   bool is_envelope_ = false;
   HumCanceller hum_;
+  double corner_ = 0;  ///< Of the high-pass, in cycles a frame.
+  std::optional<Highpass> highpass_;
+  double rectified_ = 0;
   Smoother smoother_;
 };
 

@@ -17,22 +17,16 @@ constexpr double clearly_better = 0.7;
 }  // namespace
 
 Gesture Prosthesis::operator()(const Motif& motif, double pressure, double threshold) {
-  for (double left_ms = hop_ms_; left_ms > 0;) {
-    const double part_ms = std::min(left_ms, 1 - summed_ms_);
-    sum_ += pressure * part_ms;
-    summed_ms_ += part_ms;
-    left_ms -= part_ms;
-    if (summed_ms_ < 1 - 1e-9) break;
-    past_[heard_ms_++ % past_.size()] = static_cast<float>(sum_);
+  means_.add(pressure, [&](double mean) {
+    past_[heard_ms_++ % past_.size()] = static_cast<float>(mean);
     if (place_ms_)
-      follow(motif, sum_);
+      follow(motif, mean);
     else
       listen(motif, threshold);
-    sum_ = summed_ms_ = 0;
-  }
+  });
 
   if (place_ms_) {
-    const double frame = (*place_ms_ + summed_ms_) / 1000 * motif.gesture_rate;
+    const double frame = (*place_ms_ + means_.summed_ms()) / 1000 * motif.gesture_rate;
     gesture_ = motif.gestures[std::min(static_cast<std::size_t>(frame), motif.gestures.size() - 1)];
     return gesture_;
   }

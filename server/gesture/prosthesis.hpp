@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "server/dsp/gesture.hpp"
+#include "server/gesture/millisecond_means.hpp"
 
 namespace syrinx {
 
@@ -29,7 +30,7 @@ struct Motif {
 /// Real-time safe.
 class Prosthesis {
  public:
-  explicit Prosthesis(double hop_s) : hop_ms_(1000 * hop_s) {}
+  explicit Prosthesis(double hop_s) : means_(hop_s) {}
 
   /// To be called at each hop. An opening counts only if its pressure passes the threshold.
   Gesture operator()(const Motif& motif, double pressure, double threshold);
@@ -47,8 +48,7 @@ class Prosthesis {
   [[nodiscard]] Match match_opening(const Motif& motif, double threshold) const;
   void follow(const Motif& motif, double pressure);
 
-  double hop_ms_;
-  double sum_ = 0, summed_ms_ = 0;
+  MillisecondMeans means_;
   std::array<float, longest_opening_ms> past_{};  ///< A ring, by millisecond.
   std::size_t heard_ms_ = 0;
 

@@ -15,6 +15,19 @@ constexpr double loudest_sample = 1e6;
 constexpr double strongest_emg = 1e12;
 /// It marks where the bird sings, for the record's bouts, and is too faint to be heard.
 constexpr Gesture faint_note{singing_alpha, resting_beta, 1e-6F, resting_alpha, resting_beta, 0};
+/// The pressure says that the bird sings, so a voice is not silent where its muscles foretell that.
+constexpr double softest_breath = 0.25;
+
+/// By side, and then by ElectrodeFault.
+constexpr std::array<std::array<std::string_view, 4>, source_count> electrode_warnings{
+    {{"", "emg_left has been flat or railed, which silences its side; check its electrode",
+      "emg_left has held only mains hum, which silences its side; check its electrode",
+      "emg_left has shown no contraction while the bird sang, which silences its side; check its "
+      "electrode"},
+     {"", "emg_right has been flat or railed, which silences its side; check its electrode",
+      "emg_right has held only mains hum, which silences its side; check its electrode",
+      "emg_right has shown no contraction while the bird sang, which silences its side; check its "
+      "electrode"}}};
 
 }  // namespace
 
@@ -37,7 +50,9 @@ RawTransducer::RawTransducer(const Sensing& sensing, double rate)
       rate_(rate),
       hop_(hop_at(rate)),
       hop_s_(static_cast<double>(hop_) / rate),
+      muscles_{{{left_side, rate}, {right_side, rate}}},
       gate_(rate, hop_s_),
+      loudness_(sensing.voicing, hop_s_),
       sound_(sensing.voicing, rate, hop_s_),
       prosthesis_(hop_s_) {
   static_assert(most_lead_hops > longest_lead_s * 2 * slowest_hop_rate);
@@ -46,7 +61,8 @@ RawTransducer::RawTransducer(const Sensing& sensing, double rate)
 
 void RawTransducer::tune(const Sensing& sensing) {
   sensing_ = sensing;
-  for (Muscle& muscle : muscles_) muscle.tune(sensing, rate_);
+  for (MuscleFollower& muscle : muscles_) muscle.tune(sensing);
+  loudness_.tune(sensing.voicing);
   sound_.tune(sensing.voicing, sensing.follows_timbre && sensing.copies_sound);
 }
 
@@ -58,7 +74,8 @@ std::optional<Gesture> RawTransducer::operator()(const Reading& reading, Positio
   for (std::size_t side = 0; side < source_count; ++side) {
     if (missed > 0) muscles_[side].skip(missed);
     if (std::optional<float>& emg = heard.emg[side])
-      emg = static_cast<float>(muscles_[side](clamp(*emg, -strongest_emg, strongest_emg)));
+      emg =
+          static_cast<float>(muscles_[side](clamp(*emg, -strongest_emg, strongest_emg), sensing_));
   }
   if (reading.sound) {
     const double sound = gate_.hear(clamp(*reading.sound, -loudest_sample, loudest_sample));
@@ -77,14 +94,40 @@ Gesture RawTransducer::gesture_of(Reading reading, Clamp& clamp) {
     return prosthesis_(*sensing_.motif, sensing_.pressure_sign * *reading.pressure,
                        sensing_.pressure_threshold);
   ++hops_;
+  Cues cues{open};
   for (std::size_t side = 0; side < source_count; ++side) {
     std::optional<float>& activity = reading.emg[side];
     if (!activity) continue;
+    cues.muscles[side] = muscles_[side].cue();
     const auto lead = static_cast<std::size_t>(std::lround(sensing_.muscles[side].lead_s / hop_s_));
     activities_[side][hops_ % most_lead_hops] = *activity;
     activity = activities_[side][(hops_ - lead) % most_lead_hops];
   }
-  return physiology_(reading, open, sensing_, clamp);
+  const Gesture gesture = physiology_(reading, cues, sensing_, clamp);
+  const std::array<bool, source_count>& turns = physiology_.turns();
+  if ((reading.pressure || reading.sound) && (turns[left_side] || turns[right_side])) {
+    for (std::size_t side = 0; side < source_count; ++side)
+      muscles_[side].note_song(hop_s_, turns[side]);
+  }
+  return sensing_.follows_loudness ? loudness_(gesture, loudness_share(reading, cues)) : gesture;
+}
+
+double RawTransducer::loudness_share(const Reading& reading, const Cues& cues) const {
+  if (reading.pressure && sensing_.pressure_is_continuous) return 1;
+  if (reading.sound) return gate_.envelope() / sensing_.full_sound;
+  if (!reading.emg[left_side] && !reading.emg[right_side]) return 1;
+  return std::max(cues.loudness(), reading.pressure ? softest_breath : 0);
+}
+
+std::string_view RawTransducer::electrode_warning() const {
+  const ElectrodeFault left = muscles_[left_side].warning();
+  const ElectrodeFault right = muscles_[right_side].warning();
+  if (left != ElectrodeFault::none && right != ElectrodeFault::none)
+    return "emg_left and emg_right have both been flat, railed or only humming, which silences the "
+           "voice; check their electrodes and the ground";
+  return left != ElectrodeFault::none
+             ? electrode_warnings[left_side][static_cast<std::size_t>(left)]
+             : electrode_warnings[right_side][static_cast<std::size_t>(right)];
 }
 
 }  // namespace syrinx

@@ -4,8 +4,10 @@
 
 #include <array>
 #include <optional>
+#include <string_view>
 
-#include "server/gesture/muscle.hpp"
+#include "server/gesture/loudness_follower.hpp"
+#include "server/gesture/muscle_follower.hpp"
 #include "server/gesture/physiology.hpp"
 #include "server/gesture/prosthesis.hpp"
 #include "server/gesture/sound_gate.hpp"
@@ -32,11 +34,14 @@ class RawTransducer {
   [[nodiscard]] const TractShape* shape() const { return sound_.shape(); }
   [[nodiscard]] bool sings_motif() const { return prosthesis_.sings(); }
   [[nodiscard]] Position hop() const { return hop_; }
+  /// Empty unless an electrode has failed. The text is static.
+  [[nodiscard]] std::string_view electrode_warning() const;
 
  private:
   static constexpr std::size_t most_lead_hops = 512;
 
   Gesture gesture_of(Reading reading, Clamp& clamp);
+  [[nodiscard]] double loudness_share(const Reading& reading, const Cues& cues) const;
 
   Sensing sensing_;
   double rate_;
@@ -44,11 +49,12 @@ class RawTransducer {
   double hop_s_;
   std::optional<Position> expected_;
 
-  std::array<Muscle, source_count> muscles_;
+  std::array<MuscleFollower, source_count> muscles_;
   std::array<std::array<float, most_lead_hops>, source_count> activities_{};  ///< Rings, by hop.
   std::size_t hops_ = 0;
   SoundGate gate_;
   Physiology physiology_;
+  LoudnessFollower loudness_;
   SoundTransducer sound_;
   Prosthesis prosthesis_;
 };

@@ -9,6 +9,7 @@
 #include "protocol/channels.hpp"
 #include "server/dsp/gesture.hpp"
 #include "server/dsp/voicing.hpp"
+#include "server/gesture/muscle_history.hpp"
 
 namespace syrinx {
 
@@ -46,20 +47,32 @@ struct MuscleMap {
   double gain = 1;
 };
 
+/// How strong a muscle's rectified EMG was, in the recording that calibrated it.
+struct CalibratedLevel {
+  double peak = 0;  ///< In song. 0 if the gain is not to be followed.
+  double rest = 0;
+  double stretch_s = 1;  ///< So much of the muscle's work holds one such peak.
+};
+
 struct Motif;
 
 /// docs/settings.md says what each of these means.
 struct Sensing {
   [[nodiscard]] bool calibrated() const {
-    return muscles[0].a1 != 0 || muscles[0].a2 != 0 || muscles[1].a1 != 0 || muscles[1].a2 != 0;
+    return muscles[0].a1 != 0 || muscles[0].a2 != 0 || muscles[1].a1 != 0 || muscles[1].a2 != 0 ||
+           pitch_from_history;
   }
 
   Voicing voicing;
 
   bool emg_is_envelope;
-  double hum_hz;  ///< 0 for none.
+  double hum_hz;           ///< 0 for none.
+  double emg_highpass_hz;  ///< 0 for none.
   double smoothing_s;
   std::array<MuscleMap, source_count> muscles;
+  std::array<CalibratedLevel, source_count> levels;
+  std::array<HistoryMap, source_count> histories;
+  bool pitch_from_history, follows_loudness;
   double right_threshold, right_hysteresis;
   bool both_sides;
 
@@ -71,6 +84,7 @@ struct Sensing {
   double gate_ratio;  ///< Over the noise floor.
   double gate_least;
   double floor_memory_s;
+  double full_sound;
 
   const Motif* motif;  ///< Null unless the voice is a prosthesis.
   /// If not, `sound` alone gives only a plain note while its gate is open, which is far cheaper.

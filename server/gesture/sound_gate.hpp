@@ -6,6 +6,7 @@
 #include <cstddef>
 
 #include "server/dsp/filters.hpp"
+#include "server/gesture/noise_floor.hpp"
 #include "server/gesture/sensing.hpp"
 
 namespace syrinx {
@@ -25,16 +26,11 @@ class SoundGate {
   [[nodiscard]] double opening() const { return opening_; }
 
  private:
-  double floor(double memory_s);
-
   double hop_s_;
   Highpass rumble_;
   std::array<Smoother, 2> envelope_;
-  double peak_ = 0, window_s_ = 0;
   bool started_ = false;
-  /// The least level in each part of the floor's memory, the present part first.
-  std::array<double, 8> minima_{};
-  double part_s_ = 0;
+  NoiseFloor floor_;
   double opening_ = 0, open_for_s_ = 0;
 };
 

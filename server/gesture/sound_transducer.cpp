@@ -10,11 +10,6 @@
 namespace syrinx {
 namespace {
 
-// The gain undoes the tract's, so that the copy is as loud as the sound at every pitch. But only so
-// far, and only so fast: it would also raise the ringing of the pitch before.
-constexpr double faintest_source = 0.0048;
-constexpr double tract_ringing_s = 0.001;
-
 /// A larger ratio of pitches in one hop is a jump.
 constexpr double widest_glide = 1.25;
 /// Where the tract is this much louder on a jump's way, the old note must fade before it.

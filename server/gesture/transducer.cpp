@@ -131,7 +131,7 @@ GesturePatch Transducer::hold(std::span<const request::ChannelValue> values) {
   if (!raw) return patch;
 
   last_reading_ = held_reading_;
-  const Gesture sensed = held_physiology_(held_reading_, std::nullopt, sensing_, clamp_);
+  const Gesture sensed = held_physiology_(held_reading_, {}, sensing_, clamp_);
   for (std::size_t source = 0; source < source_count; ++source) {
     for (const std::size_t i : {control::alpha(source), control::beta(source)})
       patch.controls[i] = sensed[i];
@@ -191,7 +191,9 @@ std::string_view Transducer::advice() const {
     return "it gets p and k, which the normal form does not have; set `model` to tonal, flapping "
            "or "
            "physical";
-  return advice_on(last_reading_, sensing_);
+  const std::string_view advice = advice_on(last_reading_, sensing_);
+  return advice.empty() && raw_ && last_reading_.has_physiology() ? raw_->electrode_warning()
+                                                                  : advice;
 }
 
 std::string_view advice_on(const Reading& reading, const Sensing& sensing) {
@@ -206,8 +208,15 @@ std::string_view advice_on(const Reading& reading, const Sensing& sensing) {
     return "it gets EMG but has no calibration, so the EMG moves no pitch; `syrinx calibrate` "
            "writes one";
   }
-  if (!reading.pressure && !reading.sound)
-    return "it gets EMG but neither pressure nor sound, so nothing opens its gate";
+  const auto tells_timing = [&](std::size_t side) {
+    return reading.emg[side] && sensing.histories[side].has_loudness();
+  };
+  if (!reading.pressure && !reading.sound && !tells_timing(left_side) &&
+      !tells_timing(right_side)) {
+    return "it gets EMG but neither pressure nor sound, so nothing opens its gate; `syrinx "
+           "calibrate` "
+           "teaches a voice to sing from that muscle alone";
+  }
   return {};
 }
 

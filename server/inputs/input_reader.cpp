@@ -6,6 +6,8 @@
 #include <cmath>
 
 #include "protocol/bad_input.hpp"
+#include "protocol/text.hpp"
+#include "server/inputs/channel_choice.hpp"
 #include "server/inputs/table_reader.hpp"
 #include "server/sound_files/sound_file.hpp"
 
@@ -84,6 +86,17 @@ std::vector<SoundInput> side_by_side(const std::vector<Path>& files, const Excer
   return inputs;
 }
 
+/// An acquisition system saves many channels, and the song is seldom the first.
+void check_channels_are_chosen(const Path& path, std::size_t chosen) {
+  if (!has_extension(path, ".rhd") && path.filename() != open_ephys_samples) return;
+  const SoundFileReader file(path);
+  if (file.channels() > chosen)
+    throw BadUsage(
+        "{0}: expected a --layout that picks its channels, such as --layout emg_left={1}; it has "
+        "{2}",
+        path.string(), printable(file.names().front().native), list_of_channels(file));
+}
+
 }  // namespace
 
 Input open_input(std::span<const std::string> names, const InputHints& hints,
@@ -96,20 +109,23 @@ Input open_input(std::span<const std::string> names, const InputHints& hints,
       throw BadUsage("{}: a table has no --channel; --layout chooses its columns", name);
     return {open_table(TextLines::of_file(files.front()), hints, excerpt)};
   }
+  const ChannelChoice choice(hints.layout.empty() ? "sound" : hints.layout);
+  if (choice.picks.empty() && !excerpt.channel)
+    check_channels_are_chosen(files.front(), split(choice.layout, ':').size());
   if (hints.layout.empty() && !excerpt.channel && files.front() == names.front()) {
     const bool is_mono = SoundFileReader(files.front()).channels() == 1;
     throw BadUsage(
         "{}: a sound file does not name its channels: expected --layout, such as --layout {}", name,
         is_mono ? "sound" : "sound:pressure:emg_left:emg_right, or --channel for a song's");
   }
-  Layout layout =
-      about(name, [&] { return Layout::parse(hints.layout.empty() ? "sound" : hints.layout); });
-  const SoundInput::Form form{.is_song = layout.text() == "sound", .file_rate = hints.rate};
-  if (excerpt.channel && !form.is_song)
+  Layout layout = about(name, [&] { return Layout::parse(choice.layout); });
+  const SoundInput::Form form{
+      .is_song = layout.text() == "sound", .file_rate = hints.rate, .picks = choice.picks};
+  if (excerpt.channel && (!form.is_song || !form.picks.empty()))
     throw BadUsage("expected --channel or a --layout of several channels, not both");
 
   std::vector<SoundInput> inputs;
-  if (files.size() > 1 && !form.is_song &&
+  if (files.size() > 1 && !form.is_song && form.picks.empty() &&
       SoundFileReader(files.front()).channels() < layout.size())
     inputs = side_by_side(files, excerpt, form);
   else

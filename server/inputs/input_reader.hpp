@@ -15,7 +15,8 @@ struct Input {
 };
 
 /// Files follow one another, unless the layout has more channels than the first: then they are side
-/// by side. A folder or a chosen channel needs no layout, and is `sound`. Throws BadInput.
+/// by side. A layout may also pick channels by name. A folder or a chosen channel needs no layout,
+/// and is `sound`. Throws BadInput.
 Input open_input(std::span<const std::string> names, const InputHints& hints,
                  const Excerpt& excerpt);
 

@@ -4,9 +4,13 @@
 #include <cmath>
 #include <map>
 #include <numbers>
+#include <numeric>
+#include <utility>
 
 #include "protocol/bad_input.hpp"
 #include "protocol/limits.hpp"
+#include "server/inputs/channel_choice.hpp"
+#include "server/inputs/open_ephys_folder.hpp"
 #include "server/inputs/sound_survey.hpp"
 #include "server/sound_files/resampler.hpp"
 #include "server/sound_files/sound_file.hpp"
@@ -42,10 +46,12 @@ std::vector<Path> sound_files_of_folder(const Path& folder) {
       matlab.push_back(path);
   }
   if (error) throw BadInput("cannot read {}: {}", folder.string(), error.message());
+  std::ranges::sort(files);
+  std::ranges::sort(matlab);
+  if (files.empty()) files = open_ephys_files_in(folder);
   if (files.empty()) files = std::move(matlab);
   if (files.empty())
     throw BadInput("{}: expected sound files in this folder itself", folder.string());
-  std::ranges::sort(files);
   return files;
 }
 
@@ -56,6 +62,10 @@ std::vector<Path> sound_files_in(std::span<const std::string> names) {
   for (const Path name : names) {
     if (std::error_code missing; std::filesystem::is_directory(name, missing))
       std::ranges::move(sound_files_of_folder(name), std::back_inserter(files));
+    else if (has_extension(name, ".oebin"))
+      std::ranges::move(
+          sound_files_of_folder(std::filesystem::absolute(name).parent_path() / "continuous"),
+          std::back_inserter(files));
     else
       files.push_back(name);
   }
@@ -78,23 +88,26 @@ class SoundInput::OpenFile {
         rate(form.file_rate.value_or(file.rate())),
         name_(path.string()),
         excerpt_(excerpt),
-        form_(form),
-        channel_(excerpt.channel.value_or(1) - 1) {
+        form_(form) {
     const double least = form.is_song ? lowest_file_rate : min_gesture_rate;
     if (rate < least || rate > highest_file_rate)
       throw BadInput("{}: expected a rate of at least {} Hz and at most {} Hz, got {}", name_,
                      least, highest_file_rate, rate);
-    if (channel_ >= file.channels())
+    if (std::cmp_greater(excerpt.channel.value_or(1), file.channels()))
       throw BadInput("{}: expected a channel from 1 to {}, got {}", name_, file.channels(),
-                     channel_ + 1);
+                     excerpt.channel.value_or(1));
+    for (const std::string& pick : form.picks)
+      columns.push_back(about(name_, [&] { return column_of(pick, file); }));
+    if (!columns.empty()) return;
+    columns.resize(form.is_song ? 1 : file.channels());
+    std::iota(columns.begin(), columns.end(), form.is_song ? excerpt.channel.value_or(1) - 1 : 0);
   }
 
   void start(double to_rate, bool surveys) {
     file.skip_to(std::llround(excerpt_.from_s * rate));
-    for (std::size_t i = 0; i < (form_.is_song ? 1 : file.channels()); ++i)
-      resamplers_.emplace_back(rate, to_rate);
+    for (std::size_t i = 0; i < columns.size(); ++i) resamplers_.emplace_back(rate, to_rate);
     moves_offset_ = form_.removes_offset || rate != to_rate;
-    if (surveys && form_.is_song) survey_.emplace(rate, file.channels(), channel_);
+    if (surveys && form_.is_song) survey_.emplace(rate, file.channels(), columns.front());
   }
 
   std::span<const float> read() {
@@ -119,7 +132,7 @@ class SoundInput::OpenFile {
     if (!survey_) return;
     add(survey_->clipping());
     add(survey_->ultrasound());
-    if (!excerpt_.channel) add(survey_->louder_channel());
+    if (!excerpt_.channel && form_.picks.empty()) add(survey_->louder_channel());
   }
 
   [[noreturn]] void refuse_as_empty() const {
@@ -132,13 +145,13 @@ class SoundInput::OpenFile {
 
   SoundFileReader file;
   double rate;
+  std::vector<std::size_t> columns;  ///< Those of its channels that are taken.
 
  private:
   /// To a resampler, an offset would be a step at each end of the sound, and so a click.
   void convert(std::span<const float> frames, std::size_t column) {
     mono_.clear();
-    for (std::size_t i = form_.is_song ? channel_ : column; i < frames.size();
-         i += file.channels()) {
+    for (std::size_t i = columns[column]; i < frames.size(); i += file.channels()) {
       if (form_.is_song && !(std::abs(frames[i]) < largest_sample))
         throw BadInput("{}: expected finite samples, got {} before {:.3f} s", name_, frames[i],
                        static_cast<double>(file.position()) / rate);
@@ -157,7 +170,6 @@ class SoundInput::OpenFile {
   std::string name_;
   Excerpt excerpt_;
   Form form_;
-  std::size_t channel_;
   std::vector<Resampler> resamplers_;
   std::optional<SoundSurvey> survey_;
   std::vector<float> offsets_, mono_, out_;
@@ -187,7 +199,7 @@ void SoundInput::check(const Path& path) {
   auto open = std::make_unique<OpenFile>(path, excerpt_, form_);
   const bool is_pipe = !std::filesystem::is_regular_file(path);
   if (!is_pipe && open->file.frames() == 0) open->refuse_as_empty();
-  const std::size_t channels = form_.is_song ? 1 : open->file.channels();
+  const std::size_t channels = open->columns.size();
   if (channels_ != 0 && channels != channels_)
     throw BadInput("{}: expected {} channels, as the files before it have", path.string(),
                    channels_);

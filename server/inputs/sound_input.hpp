@@ -30,6 +30,8 @@ class SoundInput {
     std::optional<double> rate{};
     bool removes_offset = false;
     std::optional<double> file_rate{};  ///< In place of what the files say.
+    std::vector<std::string>
+        picks{};  ///< The channels to take, by name or number, in place of all.
   };
   struct Part {
     Path path;

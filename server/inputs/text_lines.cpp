@@ -10,16 +10,22 @@ namespace {
 
 constexpr std::size_t longest_held_text = 1U << 20U;
 
+ByteOrderMark mark_of_file(const Path& path) {
+  std::string head(4, ' ');
+  std::ifstream(path, std::ios::binary).read(head.data(), std::ssize(head));
+  return byte_order_mark(head);
+}
+
 }  // namespace
 
 TextLines TextLines::of_file(const Path& path) {
   check_readable(path);
   if (std::filesystem::is_regular_file(path) &&
-      std::filesystem::file_size(path) > longest_held_text) {
+      std::filesystem::file_size(path) > longest_held_text &&
+      mark_of_file(path).encoding == "UTF-8") {  // Any other is converted whole.
     TextLines lines("", path.string());
     lines.text_.reset();
-    const int first = std::ifstream(path).peek();
-    if (first != 0xFF && first != 0xFE) return lines;  // UTF-16 is converted whole.
+    return lines;
   }
   return {read_text(path), path.string()};
 }
@@ -42,7 +48,7 @@ std::optional<std::string_view> TextLines::next() {
 std::optional<std::string_view> TextLines::next_from_disk() {
   if (!file_.is_open()) {
     file_.open(name_, std::ios::binary);
-    if (file_.peek() == 0xEF) file_.ignore(3);  // UTF-8's byte-order mark.
+    file_.ignore(static_cast<std::streamsize>(mark_of_file(name_).size));
   }
   const auto find_end = [this] {
     return static_cast<std::size_t>(

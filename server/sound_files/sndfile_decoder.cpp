@@ -7,39 +7,13 @@
 #include <utility>
 
 #include "protocol/bad_input.hpp"
-#include "protocol/text.hpp"
+#include "protocol/bytes.hpp"
 #include "server/sound_files/evtaf.hpp"
 #include "server/sound_files/file_window.hpp"
 #include "server/sound_files/sound_decoder.hpp"
 
 namespace syrinx {
 namespace {
-
-/// Of a line in libsndfile's log such as "data : 900 (should be 400)", the bytes that are missing.
-double shortfall(std::string_view line, std::string_view chunk) {
-  const std::vector<std::string_view> sides = split(line, ':');
-  if (sides.size() != 2 || trimmed(sides[0]) != chunk || !line.ends_with(')')) return 0;
-  const std::vector<std::string_view> words =
-      split(trimmed(sides[1].substr(0, sides[1].size() - 1)), ' ');
-  if (words.size() != 4 || words[1] != "(should") return 0;
-  return parse_number(words[0]).value_or(0) - parse_number(words[3]).value_or(0);
-}
-
-/// libsndfile makes do with the data that there is, and owns up only in its log. For RF64 and
-/// Wave64 that has the size of the whole alone, as it has once a long header has filled its 2 KiB.
-bool data_is_short(SNDFILE* file) {
-  std::array<char, 8192> log{};
-  const bool is_full = sf_command(file, SFC_GET_LOG_INFO, log.data(), log.size() - 1) >= 2040;
-  return std::ranges::any_of(split(log.data(), '\n'), [&](std::string_view line) {
-    const auto lacks = [&](std::initializer_list<std::string_view> chunks, double bytes) {
-      return std::ranges::any_of(chunks,
-                                 [&](auto chunk) { return shortfall(line, chunk) > bytes; });
-    };
-    constexpr double own_header = 8;  // Some programs count it into the whole.
-    return lacks({"data", "SSND", "Data Size"}, 0) || lacks({"Riff size", "riff"}, own_header) ||
-           (is_full && lacks({"RIFF", "FORM"}, own_header));
-  });
-}
 
 std::int64_t big_endian_number(std::string_view bytes) {
   std::int64_t number = 0;
@@ -50,6 +24,31 @@ std::int64_t big_endian_number(std::string_view bytes) {
 std::int64_t little_endian_number(std::string bytes) {
   std::ranges::reverse(bytes);
   return big_endian_number(bytes);
+}
+
+/// libsndfile makes do with the data that there is. Told that the file is far longer, it gives the
+/// length that the header states; or, if that states none, one that grows with the file's.
+bool data_is_short(const Path& path, std::int64_t first, std::int64_t last, const SF_INFO& found) {
+  FileWindow window(path);
+  const int container = found.format & SF_FORMAT_TYPEMASK;
+  if (container == SF_FORMAT_W64) {          // There it never heeds the header.
+    constexpr std::uint64_t own_header = 8;  // Some programs count it into the whole.
+    const std::string size = window.bytes_at(first + 16, 8);
+    return size.size() == 8 && number_at<std::uint64_t>(std::span(size), 0) >
+                                   static_cast<std::uint64_t>(last - first) + own_header;
+  }
+  constexpr std::array stating{SF_FORMAT_WAV,  SF_FORMAT_WAVEX, SF_FORMAT_RF64,
+                               SF_FORMAT_AIFF, SF_FORMAT_AU,    SF_FORMAT_CAF};
+  if (std::ranges::count(stating, container) == 0 ||
+      (found.format & SF_FORMAT_SUBMASK) == SF_FORMAT_MPEG_LAYER_III)
+    return false;
+  const auto frames_with = [&](std::int64_t more_bytes) {
+    SF_INFO info{};
+    return window.open(first, last + more_bytes, info) ? info.frames : 0;
+  };
+  constexpr std::int64_t far = std::int64_t{1} << 36U;
+  const sf_count_t stated = frames_with(far);
+  return stated > found.frames && stated == frames_with(2 * far);
 }
 
 /// 0 if the samples are compressed.
@@ -198,7 +197,7 @@ class SndfileDecoder final : public SoundDecoder {
     SF_INFO info{};
     open(first, last, info, head);
     if (const char* text = sf_get_string(file_.get(), SF_STR_COMMENT)) comment = text;
-    truncated = truncated || data_is_short(file_.get());
+    truncated = truncated || data_is_short(name_, first, last, info);
     if (flac_frames > 0) stated_frames_ = expected_frames = flac_frames;
     if (info.frames != SF_COUNT_MAX) stated_frames_ = info.frames;
     is_seekable_ = !is_flac;

@@ -5,10 +5,19 @@
 #include <memory>
 #include <span>
 #include <string>
+#include <vector>
 
 #include "server/disk/disk.hpp"
 
 namespace syrinx {
+
+/// The file in which Open Ephys keeps a stream's samples.
+inline constexpr const char* open_ephys_samples = "continuous.dat";
+
+struct ChannelName {
+  std::string native;
+  std::string custom;  ///< What its user called it, if anything.
+};
 
 class SoundDecoder {
  public:
@@ -25,10 +34,14 @@ class SoundDecoder {
   bool truncated = false;
   std::string repair;  ///< What else was wrong with the file, and has been put right.
   std::string comment;
+  std::vector<ChannelName> names;  ///< Empty if the format has none.
 };
 
 /// These throw BadInput.
 std::unique_ptr<SoundDecoder> open_with_sndfile(const Path& path);
 std::unique_ptr<SoundDecoder> open_mp3(const Path& path);
+std::unique_ptr<SoundDecoder> open_intan(const Path& path);
+std::unique_ptr<SoundDecoder> open_open_ephys(const Path& path);
+std::unique_ptr<SoundDecoder> open_praat(const Path& path);
 
 }  // namespace syrinx

@@ -10,9 +10,9 @@
 namespace syrinx {
 namespace {
 
-constexpr std::array sound_extensions{".wav",  ".wave", ".bwf", ".flac", ".aif",  ".aiff",
-                                      ".aifc", ".au",   ".caf", ".w64",  ".rf64", ".ogg",
-                                      ".oga",  ".opus", ".mp3", ".cbin", ".mat"};
+constexpr std::array sound_extensions{".wav", ".wave", ".bwf", ".flac", ".aif",  ".aiff", ".aifc",
+                                      ".au",  ".caf",  ".w64", ".rf64", ".ogg",  ".oga",  ".opus",
+                                      ".mp3", ".cbin", ".mat", ".rhd",  ".sound"};
 constexpr std::array foreign_extensions{".m4a", ".aac",  ".mp4", ".mov", ".wma", ".amr",
                                         ".3gp", ".webm", ".mkv", ".wv",  ".ape"};
 
@@ -27,6 +27,9 @@ std::unique_ptr<SoundDecoder> decoder_for(const Path& path) {
   check_readable(path);
   if (has_extension(path, ".cbin") || !std::filesystem::is_regular_file(path))
     return open_with_sndfile(path);
+  if (has_extension(path, ".rhd")) return open_intan(path);
+  if (has_extension(path, ".sound")) return open_praat(path);
+  if (path.filename() == open_ephys_samples) return open_open_ephys(path);
   if (has_extension(path, ".mat")) {
     if (SoundFileReader::open_matlab == nullptr)
       throw BadInput("{}: the daemon reads no MATLAB file; save it with audiowrite", path.string());
@@ -49,7 +52,8 @@ std::unique_ptr<SoundDecoder> decoder_for(const Path& path) {
 }  // namespace
 
 bool is_sound_file(const Path& path) {
-  return has_any_extension(path, sound_extensions) || has_any_extension(path, foreign_extensions);
+  return path.filename() == open_ephys_samples || has_any_extension(path, sound_extensions) ||
+         has_any_extension(path, foreign_extensions);
 }
 
 SoundFileReader::SoundFileReader(const Path& path) : decoder_(decoder_for(path)) {}

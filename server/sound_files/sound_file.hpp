@@ -32,6 +32,7 @@ class SoundFileReader {
 
   [[nodiscard]] std::int64_t position() const { return position_; }
   [[nodiscard]] const std::string& comment() const { return decoder_->comment; }
+  [[nodiscard]] const std::vector<ChannelName>& names() const { return decoder_->names; }
 
   /// Up to so many interleaved frames, which are valid until the next call. None at the end.
   std::span<const float> read(std::size_t frames);

@@ -1,0 +1,77 @@
+#include "server/gesture/noise_floor.hpp"
+
+#include <algorithm>
+
+namespace syrinx {
+namespace {
+
+/// Five of these span a cycle of the mains, whose hum comes in pulses, and fit between syllables.
+constexpr double window_step_s = 0.005;
+/// −50 dBFS.
+constexpr double presumed_floor = 0.003;
+/// Under any converter's last bit.
+constexpr double digital_silence = 1e-9;
+/// What follows digital silence is a synthetic song, or a microphone that has just come on. It is
+/// taken for song for this long, and then only while it has a pitch.
+constexpr double after_silence_s = 0.1;
+
+constexpr float song_periodicity = 0.75F;
+constexpr double shortest_pitch_s = 0.0015, pitch_hang_s = 0.012;
+/// A fan's whine has a pitch too. It is known by a level that is returned to after a louder sound.
+constexpr double far_louder = 3, as_loud = 1.2;
+
+}  // namespace
+
+NoiseFloor::NoiseFloor(double rate, double hop_s) : hop_s_(hop_s), follower_(rate, hop_s) {
+  minima_.fill(INFINITY);
+}
+
+double NoiseFloor::update(double envelope, double memory_s) {
+  if (heard_s_ == 0 && envelope < digital_silence) {
+    silent_s_ += hop_s_;
+    return 0;
+  }
+  heard_s_ += hop_s_;
+  if (is_doubted_) listen_for_pitch();
+  peaks_[0] = std::max(peaks_[0], envelope);
+  step_s_ += hop_s_;
+  if (step_s_ >= window_step_s) end_step(memory_s);
+
+  const double measured =
+      steps_ < peaks_.size() ? std::ranges::max(peaks_) : std::ranges::min(minima_);
+  const bool follows_silence = silent_s_ > window_step_s;
+  if (follows_silence && heard_s_ < after_silence_s) return 0;
+  if (!is_doubted_ || since_pitch_s_ > pitch_hang_s) return measured;
+  return follows_silence ? 0 : std::min(measured, presumed_floor);
+}
+
+void NoiseFloor::listen_for_pitch() {
+  clear_s_ = follower_.update().periodicity > song_periodicity ? clear_s_ + hop_s_ : 0;
+  since_pitch_s_ = clear_s_ >= shortest_pitch_s ? 0 : since_pitch_s_ + hop_s_;
+}
+
+void NoiseFloor::end_step(double memory_s) {
+  const double window = std::ranges::max(peaks_);
+  const double least_step = std::ranges::min(peaks_);
+  std::shift_right(peaks_.begin(), peaks_.end(), 1);
+  peaks_[0] = 0;
+  part_s_ += step_s_;
+  step_s_ = 0;
+  if (++steps_ < peaks_.size()) return;
+
+  const double floor = std::ranges::min(minima_);
+  const bool is_quietest = window < as_loud * floor;
+  const bool lacks_pitch = since_pitch_s_ > window_step_s * static_cast<double>(peaks_.size());
+  if (as_loud * window < floor) has_risen_ = false;
+  const bool has_returned = has_risen_ && as_loud * least_step > floor;
+  has_risen_ = has_risen_ || window > far_louder * floor;
+  if ((is_quietest && (lacks_pitch || has_returned)) || heard_s_ > memory_s) is_doubted_ = false;
+
+  minima_[0] = std::min(minima_[0], window);
+  if (part_s_ * static_cast<double>(minima_.size() - 1) < memory_s) return;
+  part_s_ = 0;
+  std::shift_right(minima_.begin(), minima_.end(), 1);
+  minima_[0] = window;
+}
+
+}  // namespace syrinx
