@@ -104,6 +104,8 @@ Line pitch_line(const Rows& rows) {
 std::vector<Loud> loudness_in(const Analysis& song, std::span<const Span> segments,
                               const std::function<bool(std::int64_t ms)>& has_turn) {
   constexpr std::int64_t before_ms = 40;
+  // A voice takes this long to follow a change of loudness, so it must be told that much sooner.
+  constexpr std::int64_t voice_lag_ms = 2;
   std::vector<bool> sounding(song.ms());
   for (const Span sound : song.sounds)
     std::fill(sounding.begin() + sound.first_ms, sounding.begin() + sound.last_ms, true);
@@ -117,14 +119,14 @@ std::vector<Loud> loudness_in(const Analysis& song, std::span<const Span> segmen
          ms < std::min(segment.last_ms, song.ms()); ms += stride) {
       if (ms < segment.first_ms && sounding[ms]) continue;
       const float power = sounding[ms] && has_turn(ms) ? song.envelope[ms] - background : 0;
-      moments.push_back({ms, std::sqrt(std::max(power, 0.0F) / song.loud)});
+      moments.push_back({ms - voice_lag_ms, std::sqrt(std::max(power, 0.0F) / song.loud)});
     }
   }
   return moments;
 }
 
 HistoryTerms history_at(const MuscleTrace& trace, std::int64_t ms) {
-  ms = std::min(ms, std::ssize(trace.rectified) - 1);
+  ms = std::clamp<std::int64_t>(ms, 0, std::ssize(trace.rectified) - 1);
   MuscleHistory::Past past{};
   for (std::int64_t ago = 0; ago < std::min(ms, std::ssize(past)); ++ago)
     past[ago] = trace.rectified[ms - ago];

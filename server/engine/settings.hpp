@@ -79,15 +79,16 @@ struct VoiceSettings {
   double emg_right_threshold{}, emg_right_hysteresis{}, sides{};
   double emg_left_peak{}, emg_left_rest{}, emg_left_peak_s{}, emg_left_low_hz{}, emg_left_high_hz{};
   double emg_left_loud0{}, emg_left_loud1{}, emg_left_loud2{}, emg_left_loud3{}, emg_left_loud4{},
-      emg_left_loud5{}, emg_left_loud6{};
+      emg_left_loud5{}, emg_left_loud6{}, emg_left_loud7{}, emg_left_loud8{};
   double emg_left_pitch0{}, emg_left_pitch1{}, emg_left_pitch2{}, emg_left_pitch3{},
-      emg_left_pitch4{}, emg_left_pitch5{}, emg_left_pitch6{};
+      emg_left_pitch4{}, emg_left_pitch5{}, emg_left_pitch6{}, emg_left_pitch7{}, emg_left_pitch8{};
   double emg_right_peak{}, emg_right_rest{}, emg_right_peak_s{}, emg_right_low_hz{},
       emg_right_high_hz{};
   double emg_right_loud0{}, emg_right_loud1{}, emg_right_loud2{}, emg_right_loud3{},
-      emg_right_loud4{}, emg_right_loud5{}, emg_right_loud6{};
+      emg_right_loud4{}, emg_right_loud5{}, emg_right_loud6{}, emg_right_loud7{}, emg_right_loud8{};
   double emg_right_pitch0{}, emg_right_pitch1{}, emg_right_pitch2{}, emg_right_pitch3{},
-      emg_right_pitch4{}, emg_right_pitch5{}, emg_right_pitch6{};
+      emg_right_pitch4{}, emg_right_pitch5{}, emg_right_pitch6{}, emg_right_pitch7{},
+      emg_right_pitch8{};
   double pressure_polarity{}, pressure_threshold{}, pressure_hysteresis{};
   double pressure_map{}, pressure_full{}, pressure_alpha_soft{}, pressure_alpha_full{};
   double sound_gate_db{}, sound_min_db{}, sound_floor_s{}, sound_full_db{}, sound_timbre{};

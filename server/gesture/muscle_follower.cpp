@@ -9,6 +9,12 @@ constexpr std::size_t fault_to_warn_of_ms = 100;
 /// A muscle can be idle through one syllable of its own, and through many of the other side's.
 constexpr double most_missed_song_s = 0.5, other_sides_share = 0.1;
 constexpr double idle_share = 0.15;  // Of its peak in song.
+/// No muscle holds a contraction within this ratio for this long, as a loose wire's noise does.
+constexpr double steady_ratio = 1.6;
+constexpr std::size_t longest_steady_ms = 3000;
+/// Under a hum that lasts this long, there must be a muscle near its calibrated rest.
+constexpr std::size_t longest_hum_ms = 1000;
+constexpr double rest_ratio = 2;
 
 }  // namespace
 
@@ -41,11 +47,11 @@ void MuscleFollower::add_millisecond(double rectified, const Sensing& sensing) {
   if (contracts) contracted_ms_ = heard_ms_;
   const bool is_weak = hums || peaks.strength() < idle_share * calibrated.peak * level_.scale();
   if (contracts || !is_weak) missed_song_s_ = 0;
+  note_strength(peaks.strength(), calibrated.peak > 0 && !is_weak);
 
   fault_ = present_fault();
   faulty_ms_ = fault_ == ElectrodeFault::none ? 0 : faulty_ms_ + 1;
-  if ((is_broken && faulty_ms_ > fault_to_warn_of_ms) || missed_song_s_ > most_missed_song_s)
-    warning_ = fault_;
+  if ((is_broken && faulty_ms_ > fault_to_warn_of_ms) || is_steady()) warning_ = fault_;
 
   const HistoryMap& map = sensing.histories[side_];
   const HistoryTerms terms = history_.terms(level_.scale());
@@ -57,16 +63,34 @@ void MuscleFollower::add_millisecond(double rectified, const Sensing& sensing) {
   cue_.hz = sensing.pitch_from_history && map.pitch_weights != HistoryTerms{} ? map.hz(terms) : 0;
 }
 
+void MuscleFollower::note_strength(double strength, bool is_strong) {
+  steady_low_ = std::min(steady_low_, strength);
+  steady_high_ = std::max(steady_high_, strength);
+  ++steady_ms_;
+  if (is_strong && steady_high_ < steady_ratio * steady_low_) return;
+  steady_low_ = steady_high_ = strength;
+  steady_ms_ = 0;
+}
+
+bool MuscleFollower::is_steady() const {
+  return missed_song_s_ > most_missed_song_s || steady_ms_ > longest_steady_ms;
+}
+
 ElectrodeFault MuscleFollower::present_fault() const {
   if (electrode_.is_stuck()) return ElectrodeFault::stuck;
   if (electrode_.lone_hum() > 0) return ElectrodeFault::humming;
-  return missed_song_s_ > most_missed_song_s ? ElectrodeFault::idle : ElectrodeFault::none;
+  return is_steady() ? ElectrodeFault::steady : ElectrodeFault::none;
 }
 
 /// A weak hum may lie over a muscle that has yet to work, so that warning ends when it does.
-ElectrodeFault MuscleFollower::warning() const {
-  const bool has_only_hummed = !contracted_ms_ && faulty_ms_ > fault_to_warn_of_ms;
-  return warning_ == ElectrodeFault::none && has_only_hummed ? fault_ : warning_;
+ElectrodeFault MuscleFollower::warning(const Sensing& sensing) const {
+  if (warning_ != ElectrodeFault::none) return warning_;
+  const double resting = sensing.levels[side_].rest * level_.scale();
+  const double strength = level_.peaks().strength();
+  const bool is_at_rest = strength < 2 * rest_ratio * resting && rest_ratio * strength > resting;
+  const bool has_only_hummed = contracted_ms_ ? faulty_ms_ > longest_hum_ms && !is_at_rest
+                                              : faulty_ms_ > fault_to_warn_of_ms;
+  return has_only_hummed ? fault_ : ElectrodeFault::none;
 }
 
 }  // namespace syrinx

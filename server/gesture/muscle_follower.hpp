@@ -11,7 +11,7 @@
 
 namespace syrinx {
 
-enum class ElectrodeFault : std::uint8_t { none, stuck, humming, idle };
+enum class ElectrodeFault : std::uint8_t { none, stuck, humming, steady };
 
 /// What a muscle's past says of its side.
 struct MuscleCue {
@@ -34,10 +34,12 @@ class MuscleFollower {
 
   [[nodiscard]] const MuscleCue& cue() const { return cue_; }
   /// The last fault that was worth a warning. It is kept when the electrode recovers.
-  [[nodiscard]] ElectrodeFault warning() const;
+  [[nodiscard]] ElectrodeFault warning(const Sensing& sensing) const;
 
  private:
   void add_millisecond(double rectified, const Sensing& sensing);
+  void note_strength(double strength, bool is_strong);
+  [[nodiscard]] bool is_steady() const;
   [[nodiscard]] ElectrodeFault present_fault() const;
 
   std::size_t side_;
@@ -52,6 +54,8 @@ class MuscleFollower {
   std::size_t heard_ms_ = 0, faulty_ms_ = 0;
   std::optional<std::size_t> contracted_ms_;  ///< When it last did.
   double missed_song_s_ = 0;                  ///< Since then.
+  double steady_low_ = 0, steady_high_ = 0;   ///< What its strength has kept between.
+  std::size_t steady_ms_ = 0;
   ElectrodeFault fault_ = ElectrodeFault::none, warning_ = ElectrodeFault::none;
 };
 

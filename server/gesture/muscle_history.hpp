@@ -12,7 +12,7 @@
 namespace syrinx {
 
 /// The edges of the windows, in milliseconds before now.
-inline constexpr std::array<std::size_t, 7> history_edges_ms{0, 8, 16, 28, 44, 66, 96};
+inline constexpr std::array<std::size_t, 9> history_edges_ms{0, 6, 12, 20, 30, 42, 56, 74, 96};
 
 /// 1, and then the square root of the rectified EMG's mean in each window. The root keeps one large
 /// spike from outweighing a burst.

@@ -22,12 +22,10 @@ constexpr double softest_breath = 0.25;
 constexpr std::array<std::array<std::string_view, 4>, source_count> electrode_warnings{
     {{"", "emg_left has been flat or railed, which silences its side; check its electrode",
       "emg_left has held only mains hum, which silences its side; check its electrode",
-      "emg_left has shown no contraction while the bird sang, which silences its side; check its "
-      "electrode"},
+      "emg_left has held only a steady noise, which silences its side; check its electrode"},
      {"", "emg_right has been flat or railed, which silences its side; check its electrode",
       "emg_right has held only mains hum, which silences its side; check its electrode",
-      "emg_right has shown no contraction while the bird sang, which silences its side; check its "
-      "electrode"}}};
+      "emg_right has held only a steady noise, which silences its side; check its electrode"}}};
 
 }  // namespace
 
@@ -120,8 +118,8 @@ double RawTransducer::loudness_share(const Reading& reading, const Cues& cues) c
 }
 
 std::string_view RawTransducer::electrode_warning() const {
-  const ElectrodeFault left = muscles_[left_side].warning();
-  const ElectrodeFault right = muscles_[right_side].warning();
+  const ElectrodeFault left = muscles_[left_side].warning(sensing_);
+  const ElectrodeFault right = muscles_[right_side].warning(sensing_);
   if (left != ElectrodeFault::none && right != ElectrodeFault::none)
     return "emg_left and emg_right have both been flat, railed or only humming, which silences the "
            "voice; check their electrodes and the ground";

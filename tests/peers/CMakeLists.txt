@@ -1,6 +1,6 @@
 # The real programs against other people's, or against stand-ins for them. Under a sanitizer, only
 # those tests run in which our C++ reads a stranger's bytes.
-set(peers c6713 faults intan open_ephys web)
+set(peers acquisition_files c6713 faults intan open_ephys web)
 if(NOT SYRINX_SANITIZE)
   list(APPEND peers cmake_package experiment long_inputs matlab max package page pd python rtp sound_systems tutorials)
   add_executable(jack_sink jack_sink.cpp)

@@ -33,3 +33,15 @@ def test_twenty_minutes_take_no_more_memory_than_one(tmp_path, command):
     # The longer one's sound is 220 MiB.
     assert peak_for(1200) < peak_for(60) + 10
     assert soundfile.info(tmp_path / "out.wav").duration == 60
+
+
+def test_calibrate_takes_under_500_mb_an_hour(tmp_path):
+    def peak_for(repeats):
+        peak_mib("surrogate", tmp_path / "song.wav", "-o", tmp_path / "rig.wav", "--repeat", repeats)
+        peak = peak_mib("calibrate", tmp_path / "rig.wav", "-o", tmp_path / "bird.toml",
+                        "--layout", "sound:pressure:emg_left:emg_right")
+        return peak, soundfile.info(tmp_path / "rig.wav").duration
+
+    peak_mib("sing", "zebra-finch", "-o", tmp_path / "song.wav")
+    (short, short_s), (long, long_s) = peak_for(20), peak_for(100)
+    assert short + (long - short) * (3600 - short_s) / (long_s - short_s) < 475  # MiB

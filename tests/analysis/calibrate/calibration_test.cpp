@@ -46,7 +46,8 @@ std::string refusal(const Signal& rig, const CalibrationPlan& plan = {}) {
 
 /// The song is what a voice with known settings makes of the surrogate's own EMG.
 TEST(Calibration, RecoversKnownCoefficientsAndLeads) {
-  const VoiceSettings truth({{"emg_left_a0", -0.001},
+  const VoiceSettings truth({{"emg_highpass_hz", 400.0},
+                             {"emg_left_a0", -0.001},
                              {"emg_left_a1", -0.2},
                              {"emg_left_a2", -8.0},
                              {"emg_left_lead_ms", 6.0},
@@ -205,7 +206,7 @@ TEST(Calibration, TakesEnvelopesOnceItIsTold) {
   Signal rig = twice();
   for (const std::size_t side : {left, right}) {
     const std::vector<float> v =
-        activity_of(rig, emg_channels[side - left], VoiceSettings().sensing());
+        trace_of(rig, emg_channels[side - left], VoiceSettings().sensing()).activity;
     rig = with(side, [&](float, std::size_t frame) { return v[frame / 24] - 2; }, rig);
   }
   EXPECT_THAT(refusal(rig), HasSubstr("--set emg_input=envelope"));
