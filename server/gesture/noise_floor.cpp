@@ -11,9 +11,11 @@ constexpr double window_step_s = 0.005;
 constexpr double presumed_floor = 0.003;
 /// Under any converter's last bit.
 constexpr double digital_silence = 1e-9;
-/// What follows digital silence is a synthetic song, or a microphone that has just come on. It is
-/// taken for song for this long, and then only while it has a pitch.
-constexpr double after_silence_s = 0.1;
+/// A room's peaks are within this ratio of its level over this long.
+constexpr double first_moment_s = 0.002, room_swing = 8;
+/// What rises further is a syllable, or a microphone that has just come on. It is taken for a
+/// syllable for this long; and for less after digital silence, with which a card may begin.
+constexpr double first_syllable_s = 0.25, after_silence_s = 0.1;
 
 constexpr float song_periodicity = 0.75F;
 constexpr double shortest_pitch_s = 0.0015, pitch_hang_s = 0.012;
@@ -33,16 +35,27 @@ double NoiseFloor::update(double envelope, double memory_s) {
   }
   heard_s_ += hop_s_;
   if (is_doubted_) listen_for_pitch();
+  follow_first_bound(envelope);
   peaks_[0] = std::max(peaks_[0], envelope);
   step_s_ += hop_s_;
   if (step_s_ >= window_step_s) end_step(memory_s);
 
   const double measured =
       steps_ < peaks_.size() ? std::ranges::max(peaks_) : std::ranges::min(minima_);
-  const bool follows_silence = silent_s_ > window_step_s;
-  if (follows_silence && heard_s_ < after_silence_s) return 0;
-  if (!is_doubted_ || since_pitch_s_ > pitch_hang_s) return measured;
-  return follows_silence ? 0 : std::min(measured, presumed_floor);
+  if (!is_doubted_) return measured;
+  const double with_pitch = silent_s_ > window_step_s ? 0 : presumed_floor;
+  return std::min({measured, first_bound_, since_pitch_s_ > pitch_hang_s ? measured : with_pitch});
+}
+
+void NoiseFloor::follow_first_bound(double envelope) {
+  const bool follows_silence = silent_s_ > first_moment_s;
+  if (!follows_silence && heard_s_ <= std::max(first_moment_s, hop_s_))
+    first_bound_ = std::max(first_bound_, room_swing * envelope);
+  // A buzz is back down within a cycle of the mains.
+  const bool has_fallen = has_passed_bound_ && step_s_ == 0 && 2 * peaks_[1] < first_bound_;
+  has_passed_bound_ = has_passed_bound_ || peaks_[1] > 2 * first_bound_;
+  if (has_fallen || heard_s_ > (follows_silence ? after_silence_s : first_syllable_s))
+    first_bound_ = INFINITY;
 }
 
 void NoiseFloor::listen_for_pitch() {
@@ -60,7 +73,7 @@ void NoiseFloor::end_step(double memory_s) {
   if (++steps_ < peaks_.size()) return;
 
   const double floor = std::ranges::min(minima_);
-  const bool is_quietest = window < as_loud * floor;
+  const bool is_quietest = window < std::min(as_loud * floor, first_bound_);
   const bool lacks_pitch = since_pitch_s_ > window_step_s * static_cast<double>(peaks_.size());
   if (as_loud * window < floor) has_risen_ = false;
   const bool has_returned = has_risen_ && as_loud * least_step > floor;

@@ -10,8 +10,9 @@
 
 namespace syrinx {
 
-/// At first, the quietest sound so far may be song that was there from the first sample. So for as
-/// long as that sound has a pitch, sound with a pitch is judged against a low floor.
+/// At first, the quietest sound so far may be song: a clip can begin within a syllable, or just
+/// before one. So until a pause has been heard, sound that has a pitch, or that rises far over the
+/// very first moment, is judged against a low floor.
 class NoiseFloor {
  public:
   NoiseFloor(double rate, double hop_s);
@@ -24,6 +25,7 @@ class NoiseFloor {
 
  private:
   void listen_for_pitch();
+  void follow_first_bound(double envelope);
   void end_step(double memory_s);
 
   double hop_s_;
@@ -39,6 +41,9 @@ class NoiseFloor {
 
   PitchFollower follower_;
   bool is_doubted_ = true;
+  /// The most that the floor can be, by the very first moment; while that is still believed.
+  double first_bound_ = 0;
+  bool has_passed_bound_ = false;
   double clear_s_ = 0, since_pitch_s_ = INFINITY;
   bool has_risen_ = false;  ///< Far over the quietest window, since that was heard.
 };

@@ -92,8 +92,13 @@ def write_open_ephys(recording, streams=("Acquisition_Board-100.Rhythm Data",)):
                     in [("CH1", 0.195, "uV"), ("CH2", 0.195, "uV"), ("ADC1", 1.5259e-4, "V")]]
         described.append({"folder_name": stream + "/", "sample_rate": RATE, "num_channels": 3,
                           "channels": channels})
+    lines = recording / "events" / streams[0] / "TTL"
+    lines.mkdir(parents=True)
+    for name in ["timestamps", "sample_numbers", "states", "channels", "full_words"]:
+        np.save(lines / name, np.array([1, 1]))
+    events = [{"folder_name": streams[0] + "/TTL/", "channel_name": "TTL", "sample_rate": RATE}]
     (recording / "structure.oebin").write_text(json.dumps(
-        {"GUI version": "0.6.7", "continuous": described, "events": [], "spikes": []}))
+        {"GUI version": "0.6.7", "continuous": described, "events": events, "spikes": []}))
 
 
 def complaint(path, layout, folder):
@@ -103,7 +108,7 @@ def complaint(path, layout, folder):
 @pytest.mark.parametrize("major, board_mode", [(1, 0), (1, 1), (3, 13)])
 def test_intan(tmp_path, major, board_mode):
     path = write_rhd(tmp_path / "bird.rhd", major, board_mode)
-    assert_agrees_with_neo(IntanRawIO(path), path, ["A-000", "A-002", "ADC-00"], tmp_path)
+    assert_agrees_with_neo(IntanRawIO(str(path)), path, ["A-000", "A-002", "ADC-00"], tmp_path)
     assert np.array_equal(passed_through(path, "right", RATE, tmp_path, -80),
                           passed_through(path, "A-002", RATE, tmp_path, -80))
 
@@ -111,7 +116,7 @@ def test_intan(tmp_path, major, board_mode):
 @pytest.mark.skipif("SYRINX_EMG" not in os.environ, reason="SYRINX_EMG names no folder")
 def test_intans_own_sample(tmp_path):
     path = Path(os.environ["SYRINX_EMG"], "intan_v3.rhd")
-    reader = IntanRawIO(path)
+    reader = IntanRawIO(str(path))
     reader.parse_header()
     channels = reader.header["signal_channels"]
     amplifiers = channels[channels["units"] == "uV"]["name"]

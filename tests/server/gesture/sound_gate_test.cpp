@@ -43,6 +43,17 @@ TEST(SoundGate, IsRightFromTheFirstSyllableAtAnyFloor) {
   }
 }
 
+TEST(SoundGate, AClipThatBeginsJustBeforeAHarshCallKeepsIt) {
+  std::mt19937 random(1);
+  std::normal_distribution<double> hiss;
+  const auto call = [&](double t) {
+    return t < 0.005 ? 0.001 * hiss(random) : 0.1 * (hiss(random) + tone(3000, t));
+  };
+  const std::vector<float> copy = sung(sampled("sound", {call}, 0.2, 44100));
+  for (int ms = 20; ms < 200; ms += 20)
+    EXPECT_GT(rms(between(copy, ms / 1000.0, (ms + 20) / 1000.0)), 0.02) << ms;
+}
+
 TEST(SoundGate, AWhineIsTheFloorOnceASyllableHasRisenOverIt) {
   expect_notes_and_pauses(copy_in([](double t) { return 0.1 * tone(900, t); }, 0.1, 0.3), 0.1, 0.3);
 }
