@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "analysis/calibrate/history_fit.hpp"
+#include "analysis/calibrate/map_errors.hpp"
 #include "analysis/calibrate/pressure_fit.hpp"
 #include "analysis/calibrate/threshold.hpp"
 #include "analysis/calibrate/wiring_check.hpp"
@@ -29,26 +30,6 @@ std::vector<double> during(std::span<const Sung> notes, std::span<const float> a
 
 std::string key_of(std::size_t side, std::string_view name) {
   return fmt::format("{}_{}", name_of(emg_channels[side]), name);
-}
-
-std::optional<PitchErrors> pitch_errors_of(std::span<const Calibration::Side> sides,
-                                           const Sensing& sensing) {
-  PitchErrors sums{};
-  double sung = 0;
-  for (std::size_t side = 0; side < sides.size(); ++side) {
-    if (!sides[side].fit) continue;
-    const MuscleTrace& trace = sides[side].trace;
-    const MuscleMap& map = sensing.muscles[side];
-    for (const Sung note : sides[side].held_out) {
-      const double v = value_at(trace.activity, static_cast<double>(note.ms) - 1000 * map.lead_s);
-      sums.polynomial += std::abs(
-          PitchMap::instance().hz(map.beta(map.bounded(v)), sensing.voicing.gamma) - note.hz);
-      sums.history += std::abs(sensing.histories[side].hz(history_at(trace, note.ms)) - note.hz);
-      sung += note.hz;
-    }
-  }
-  if (sung == 0) return std::nullopt;
-  return PitchErrors{sums.polynomial / sung, sums.history / sung};
 }
 
 class Calibrator {
@@ -89,6 +70,7 @@ class Calibrator {
     if (has_emg()) {
       for (std::size_t side = 0; side < source_count; ++side) fit_past(side);
       choose_pitch();
+      choose_sides();
       keep("emg_loudness", "bird");
       keep("sound_full_db", std::clamp(std::round(power_db(song_.loud)), -160.0F, 160.0F));
       if (!sensing().follows_loudness) fit_gains();
@@ -273,21 +255,33 @@ class Calibrator {
     const Gate gate = handover_at(1000 * right.fit->map.lead_s);
     keep("emg_right_threshold", gate.opens);
     keep("emg_right_hysteresis", gate.hysteresis);
-    if (gate.accuracy < 0.7) {
+  }
+
+  void choose_sides() {
+    constexpr double clearly_better = 0.02;
+    if (!result_.sides[left_side].fit || !result_.sides[right_side].fit) return;
+    const auto [threshold, history] = side_accuracies_of(result_.sides, sensing());
+    if (history > threshold + clearly_better) keep("sides", "history");
+    if (const double accuracy = sensing().side_from_history ? history : threshold; accuracy < 0.7) {
       flaw(
           "emg_right tells high notes from low ones only {:.0f}% of the time, so the wrong side "
           "will often sing",
-          100 * gate.accuracy);
+          100 * accuracy);
     }
   }
 
   void fit_past(std::size_t side) {
     const Calibration::Side& own = result_.sides[side];
     if (!own.fit) return;
+    constexpr std::int64_t nearest_note_ms = 20;
     const Sensing voice = sensing();
     const std::vector<float>& right = result_.sides[right_side].trace.activity;
     const auto has_turn = [&](std::int64_t ms) {
       if (result_.sides[1 - side].trace.activity.empty()) return true;
+      for (std::int64_t away = 0; away <= nearest_note_ms; away += pitch_hop_ms) {
+        const Instant instant = song_.at(song_.at(ms - away).voiced ? ms - away : ms + away);
+        if (instant.voiced) return pitch_of_side(instant, side, crossover_hz_).has_value();
+      }
       const double v =
           value_at(right, static_cast<double>(ms) - 1000 * voice.muscles[right_side].lead_s);
       return (v >= voice.right_threshold) == (side == right_side);

@@ -84,6 +84,9 @@ SettingList settings_to_hold(const VoiceOptions& options) {
     return std::ranges::any_of(fitted,
                                [&](const char* start) { return set.key.starts_with(start); });
   });
+  std::erase_if(held, [](const request::Set& set) {
+    return set.key == "sides" && to_string(set.value) == "history";
+  });
   std::ranges::move(VoiceOptions{"", options.pairs}.normal_form_settings(),
                     std::back_inserter(held));
   return held;

@@ -48,7 +48,7 @@ constexpr std::array delay_sources{Choice{"setting", 0}, Choice{"arrivals", 1}};
 constexpr std::array emg_inputs{Choice{"raw", 0}, Choice{"envelope", 1}};
 constexpr std::array emg_pitches{Choice{"polynomial", 0}, Choice{"history", 1}};
 constexpr std::array emg_loudnesses{Choice{"model", 0}, Choice{"bird", 1}};
-constexpr std::array side_rules{Choice{"one", 0}, Choice{"both", 1}};
+constexpr std::array side_rules{Choice{"one", 0}, Choice{"both", 1}, Choice{"history", 2}};
 constexpr std::array polarities{Choice{"normal", 1}, Choice{"inverted", -1}};
 constexpr std::array pressure_maps{Choice{"gate", 0}, Choice{"continuous", 1}};
 constexpr std::array mutes{Choice{"none", 0}, Choice{"left", 1}, Choice{"right", 2},
@@ -162,7 +162,8 @@ constexpr std::array settings{
     number("emg_right_hysteresis", &S::emg_right_hysteresis, 0, 0, vast, "",
            "It stops this far under the threshold."),
     choice("sides", &S::sides, side_rules,
-           "Whether the low source stops while the high one sings."),
+           "Whether the low source stops while the high one sings. With history, the side that is "
+           "foretold to be louder sings."),
     number("emg_left_peak", &S::emg_left_peak, 0, 0, vast, "",
            "The peak of v in song. Unless it is 0, EMG is rescaled to keep to it."),
     number("emg_left_rest", &S::emg_left_rest, 0, 0, vast, "", "The resting v."),

@@ -11,7 +11,7 @@ constexpr double most_missed_song_s = 0.5, other_sides_share = 0.1;
 constexpr double idle_share = 0.15;  // Of its peak in song.
 /// No muscle holds a contraction within this ratio for this long, as a loose wire's noise does.
 constexpr double steady_ratio = 1.6;
-constexpr std::size_t longest_steady_ms = 3000;
+constexpr std::size_t longest_steady_ms = 3000, rise_ms = 200;
 /// Under a hum that lasts this long, there must be a muscle near its calibrated rest.
 constexpr std::size_t longest_hum_ms = 1000;
 constexpr double rest_ratio = 2;
@@ -66,7 +66,8 @@ void MuscleFollower::add_millisecond(double rectified, const Sensing& sensing) {
 void MuscleFollower::note_strength(double strength, bool is_strong) {
   steady_low_ = std::min(steady_low_, strength);
   steady_high_ = std::max(steady_high_, strength);
-  ++steady_ms_;
+  // The rise that led here is no part of it.
+  if (++steady_ms_ == rise_ms) steady_low_ = steady_high_ = strength;
   if (is_strong && steady_high_ < steady_ratio * steady_low_) return;
   steady_low_ = steady_high_ = strength;
   steady_ms_ = 0;

@@ -32,7 +32,7 @@ class NoiseFloor {
   double silent_s_ = 0, heard_s_ = 0;  ///< Before the first sound of any kind, and since.
 
   /// The envelope's peak in each step of a sliding window, the present step first.
-  std::array<double, 5> peaks_{};
+  std::array<double, 8> peaks_{};
   double step_s_ = 0;
   std::size_t steps_ = 0;
   /// The least of the windows in each part of the memory, the present part first.

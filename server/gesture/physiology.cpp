@@ -72,6 +72,11 @@ std::array<bool, source_count> Physiology::open_sides(const Reading& reading, co
   if (cues.muscles[right_side].is_faulty)
     return {!sensing.histories[left_side].has_loudness() || cues.muscles[left_side].loudness > 0,
             false};
+  if (sensing.side_from_history) {
+    if (cues.loudness() > 0)
+      high_ = cues.muscles[right_side].loudness > cues.muscles[left_side].loudness;
+    return {!high_, high_};
+  }
   high_ = *right >= sensing.right_threshold - (high_ ? sensing.right_hysteresis : 0);
   return {sensing.both_sides || !high_, high_};
 }

@@ -74,7 +74,7 @@ struct Sensing {
   std::array<HistoryMap, source_count> histories;
   bool pitch_from_history, follows_loudness;
   double right_threshold, right_hysteresis;
-  bool both_sides;
+  bool both_sides, side_from_history;
 
   double pressure_sign;
   double pressure_threshold, pressure_hysteresis;

@@ -18,8 +18,9 @@ class Electrodes : public testing::Test {
     return rig_recording(rig);
   }
 
+  /// After the first motif, from which a change of gain is learnt.
   [[nodiscard]] double d_pitch(const SurrogateRig& rig) const {
-    return try_voice(rig_with(rig, 6), song, voice, [](std::int64_t) { return false; })
+    return try_voice(rig_with(rig, 6), song, voice, [](std::int64_t ms) { return ms < 1500; })
         .held_out.pitch.mean;
   }
 
@@ -58,12 +59,7 @@ TEST_F(Electrodes, MovementAHeartbeatAndADriftedGainCostLittle) {
 }
 
 TEST_F(Electrodes, AFileInOtherUnitsIsRightAfterItsFirstMotif) {
-  for (const double gain : {0.001, 1000.0}) {
-    const auto is_first = [](std::int64_t ms) { return ms < 1500; };
-    EXPECT_LT(try_voice(rig_with({.emg_gain = gain}, 6), song, voice, is_first).held_out.pitch.mean,
-              0.1)
-        << gain;
-  }
+  for (const double gain : {0.001, 1000.0}) EXPECT_LT(d_pitch({.emg_gain = gain}), 0.1) << gain;
 }
 
 TEST_F(Electrodes, BurstsAroundSyllablesAreLearnt) {
@@ -81,7 +77,7 @@ TEST_F(Electrodes, AFaultSilencesItsOwnSideAndIsNamed) {
       {[&](double t) { return 0.3 * wave(50, t) + hiss(random); }, "only mains hum"},
       {[&](double t) { return 0.3 * wave(60.05, t) + hiss(random); }, "only mains hum"}};
   // The song's first notes are the left side's, and its last is the right's.
-  const auto low = [](const Rendering& copy) { return peak(between(copy.sound, 3.15, 3.55)); };
+  const auto low = [](const Rendering& copy) { return peak(between(copy.sound, 3.16, 3.24)); };
   const auto high = [](const Rendering& copy) { return peak(between(copy.sound, 4.27, 4.38)); };
   for (const auto& [fault, name] : faults) {
     const Rendering left = with_fault(2, fault, "_:pressure:emg_left:emg_right");

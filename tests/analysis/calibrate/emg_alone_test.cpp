@@ -99,11 +99,13 @@ TEST_F(EmgAlone, ItIsCausalAndBlocksChangeNoBit) {
 TEST(Calibration, SaysWhenItsVoiceSingsThroughThePauses) {
   const SettingList open_gate{
       {"sound_gate_db", 0.0}, {"sound_floor_s", 3600.0}, {"pressure_threshold", -1.0}};
+  std::mt19937 random(1);
+  std::normal_distribution<double> noise;
   Signal rig = rig_recording({.rate = 24000, .repeats = 2});
   rig.layout = Layout::parse("sound:pressure:_:_");
   for (std::size_t frame = 0; frame < rig.frames(); ++frame) {
     const double t = static_cast<double>(frame) / 24000;
-    rig.samples[4 * frame] += static_cast<float>((t < 0.05 ? 1e-5 : 1e-3) * std::sin(9e3 * t));
+    rig.samples[4 * frame] += static_cast<float>((t < 0.05 ? 1e-5 : 1e-3) * noise(random));
   }
   EXPECT_THAT(calibrate(rig, open_gate).flaws,
               testing::Contains(HasSubstr("of the bird's pauses")));

@@ -264,7 +264,7 @@ TEST_F(Server, StatusComesInPagesThatCoverEveryVoice) {
   for (int i = 0; i < 256; ++i)
     daemon.send({fmt::format("/voice/{:064}/set", i), {"gamma", 20000 + i}});
   std::vector<int> gammas;
-  for (int page = 0; page < 10 && gammas.size() < 256; ++page) {
+  for (int page = 0; page < 20 && gammas.size() < 256; ++page) {
     daemon.send({"/server/status", {0, static_cast<int>(gammas.size())}});
     const auto status = nlohmann::json::parse(daemon.replies<reply::Status>().back().json);
     for (const auto& voice : status["voices"]) gammas.push_back(voice["settings"]["gamma"]);

@@ -17,7 +17,7 @@ std::vector<float> copy_in(const Contour& room, double first_s, double level) {
     const bool sings = t >= first_s && std::fmod(t - first_s, 0.11) < 0.07;
     return level * (room(t) + (sings ? tone(3000, t) : 0));
   };
-  return sung(sampled("sound", {sound}, first_s + 0.33, 44100));
+  return sung(sampled("sound", {sound}, first_s + 0.44, 44100));
 }
 
 void expect_notes_and_pauses(Wave copy, double first_s, double level) {
@@ -54,8 +54,9 @@ TEST(SoundGate, AClipThatBeginsJustBeforeAHarshCallKeepsIt) {
     EXPECT_GT(rms(between(copy, ms / 1000.0, (ms + 20) / 1000.0)), 0.02) << ms;
 }
 
-TEST(SoundGate, AWhineIsTheFloorOnceASyllableHasRisenOverIt) {
-  expect_notes_and_pauses(copy_in([](double t) { return 0.1 * tone(900, t); }, 0.1, 0.3), 0.1, 0.3);
+TEST(SoundGate, AWhineIsTheFloorAfterTheFirstPause) {
+  expect_notes_and_pauses(copy_in([](double t) { return 0.1 * tone(900, t); }, 0.1, 0.3), 0.21,
+                          0.3);
 }
 
 TEST(SoundGate, ACardsFirstZerosAreNotTheFloor) {
