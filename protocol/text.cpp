@@ -18,6 +18,7 @@ std::size_t character_length(std::string_view text) {
   const auto* bytes = reinterpret_cast<const std::uint8_t*>(head.data());
   std::size_t length = 0;
   UChar32 code = 0;
+  // NOLINTNEXTLINE(bugprone-inc-dec-in-conditions): within ICU's macro
   U8_NEXT(bytes, length, head.size(), code);  // Negative if it is malformed.
   return code < 0x20 || (code >= 0x7F && code < 0xA0) ? 0 : length;
 }

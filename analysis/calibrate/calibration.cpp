@@ -71,6 +71,7 @@ class Calibrator {
       for (std::size_t side = 0; side < source_count; ++side) fit_past(side);
       choose_pitch();
       choose_sides();
+      for (std::size_t side = 0; side < source_count; ++side) check_polynomial(side);
       keep("emg_loudness", "bird");
       keep("sound_full_db", std::clamp(std::round(power_db(song_.loud)), -160.0F, 160.0F));
       if (!sensing().follows_loudness) fit_gains();
@@ -140,7 +141,9 @@ class Calibrator {
     }
     SettingList held = given_;
     held.push_back({"gamma", before.gamma});
-    const VoiceSettings after = fit_organ(reader, fitted, held).value_or(before);
+    const std::vector<HarmonicSample> samples = harmonic_samples(reader, fitted);
+    const VoiceSettings after =
+        unless_faint(fit_organ(samples, fitted.highest_hz(), held), samples, held).value_or(before);
     for (const Setting& setting : organ_settings()) {
       if (after.*setting.field != before.*setting.field)
         keep(std::string(setting.name), after.*setting.field);
@@ -211,19 +214,27 @@ class Calibrator {
                                      {"_max", map.most},
                                      {"_lead_ms", 1000 * map.lead_s}})
       keep(name + key, value);
+  }
+
+  void check_polynomial(std::size_t side) {
+    const std::optional<MuscleFit>& found = result_.sides[side].fit;
+    if (!found) return;
+    const MuscleFit& fit = *found;
+    const std::string_view name = name_of(emg_channels[side]);
+    const bool is_used = !sensing().pitch_from_history;
     if (!fit.monotonic)
       flaw(
           "the relation of {} to pitch is not monotonic, so its activity cannot stand for one "
           "pitch",
           name);
-    else if (fit.explained < 0.1)
+    else if (is_used && fit.explained < 0.1)
       flaw(
           "{} tells little of its notes' pitch: they may hardly vary, or the electrode may be in "
           "another muscle",
           name);
-    if (map.lead_s >= longest_lead_s)
+    if (fit.map.lead_s >= longest_lead_s)
       flaw("{} leads the sound by 50 ms or more: are the channels in step?", name);
-    if (fit.lags)
+    if (is_used && fit.lags)
       flaw(
           "the activity of {} lags the sound, which a live voice cannot make up; a shorter "
           "emg_smoothing_ms lags less",
@@ -303,7 +314,9 @@ class Calibrator {
   }
 
   void check_trial() {
-    constexpr double poor_pitch = 0.3, poor_timing = 0.7, many_pauses = 0.25;
+    constexpr double poor_pitch = 0.3;
+    constexpr double poor_timing = 0.7;
+    constexpr double many_pauses = 0.25;
     if (has_emg() && result_.held_out.pitch.mean > poor_pitch)
       flaw("the voice follows this bird poorly: look at the picture before you use it");
     if (result_.pauses_sung > many_pauses)

@@ -8,7 +8,8 @@ namespace {
 
 /// A pause is where the song is near its background, and has no syllable within reach.
 double share_of_pauses_sung(const Analysis& song, const Analysis& copy) {
-  constexpr std::int64_t reach_ms = 10, fewest_ms = 20;
+  constexpr std::int64_t reach_ms = 10;
+  constexpr std::int64_t fewest_ms = 20;
   constexpr float audible = 1e-5F;  // Of the copy's full power.
   std::vector<bool> near_song(song.ms());
   for (const Span sound : song.sounds)

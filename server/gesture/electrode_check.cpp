@@ -36,8 +36,8 @@ void ElectrodeCheck::hear(double sample) {
 }
 
 void ElectrodeCheck::end_bin() {
-  std::shift_right(means_.begin(), means_.end(), 1);
-  std::shift_right(sizes_.begin(), sizes_.end(), 1);
+  std::ranges::rotate(means_, means_.end() - 1);
+  std::ranges::rotate(sizes_, sizes_.end() - 1);
   means_[0] = sum_;
   sizes_[0] = size_;
   filled_ = sum_ = size_ = 0;

@@ -26,7 +26,7 @@ class MuscleHistory {
   explicit MuscleHistory(const Past& past = {}) : past_(past) {}
 
   void add(double rectified) {
-    std::shift_right(past_.begin(), past_.end(), 1);
+    std::ranges::rotate(past_, past_.end() - 1);
     past_[0] = static_cast<float>(rectified);
   }
 

@@ -24,7 +24,7 @@ constexpr double first_moment_s = 0.001, room_swing = 8;
 constexpr double first_syllable_s = 0.25, after_silence_s = 0.1;
 
 constexpr float song_periodicity = 0.75F;
-constexpr double shortest_pitch_s = 0.0015, pitch_hang_s = 0.012;
+constexpr double shortest_pitch_s = 0.0015, pitch_hang_s = 0.01;
 /// A fan's whine has a pitch too. It is known by a level that is returned to after a louder sound.
 constexpr double far_louder = 3, as_loud = 1.2;
 
@@ -74,9 +74,12 @@ void NoiseFloor::end_step(double memory_s) {
   const double bias = 1 + short_window_bias * std::min(heard_s_ / full_bias_s, 1.0);
   const double window = std::min(std::ranges::max(peaks_), bias * std::ranges::max(latest));
   const double least_step = std::ranges::min(latest);
-  if (clear_s_ == 0 && syllable_fall * peaks_[0] < window)
+  if (syllable_fall * peaks_[0] < window) {
+    follower_.rest();
+    clear_s_ = 0;
     since_pitch_s_ = std::max(since_pitch_s_, pitch_hang_s);
-  std::shift_right(peaks_.begin(), peaks_.end(), 1);
+  }
+  std::ranges::rotate(peaks_, peaks_.end() - 1);
   peaks_[0] = 0;
   part_s_ += step_s_;
   step_s_ = 0;
@@ -93,7 +96,7 @@ void NoiseFloor::end_step(double memory_s) {
   minima_[0] = std::min(minima_[0], window);
   if (part_s_ * static_cast<double>(minima_.size() - 1) < memory_s) return;
   part_s_ = 0;
-  std::shift_right(minima_.begin(), minima_.end(), 1);
+  std::ranges::rotate(minima_, minima_.end() - 1);
   minima_[0] = window;
 }
 

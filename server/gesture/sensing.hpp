@@ -72,9 +72,8 @@ struct Sensing {
   std::array<MuscleMap, source_count> muscles;
   std::array<CalibratedLevel, source_count> levels;
   std::array<HistoryMap, source_count> histories;
-  bool pitch_from_history, follows_loudness;
   double right_threshold, right_hysteresis;
-  bool both_sides, side_from_history;
+  bool both_sides, side_from_history, pitch_from_history, follows_loudness;
 
   double pressure_sign;
   double pressure_threshold, pressure_hysteresis;

@@ -176,8 +176,8 @@ class SoundInput::OpenFile {
   bool moves_offset_ = false, has_sound_ = false, ended_ = false;
 };
 
-SoundInput::SoundInput(std::vector<Path> files, const Excerpt& excerpt, const Form& form)
-    : excerpt_(excerpt), form_(form) {
+SoundInput::SoundInput(std::vector<Path> files, const Excerpt& excerpt, Form form)
+    : excerpt_(excerpt), form_(std::move(form)) {
   if (excerpt.to_s && *excerpt.to_s <= excerpt.from_s)
     throw BadUsage("expected --to after --from, got {} s to {} s", excerpt.from_s, *excerpt.to_s);
   for (Path& path : files) {

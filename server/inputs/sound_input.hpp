@@ -38,7 +38,7 @@ class SoundInput {
     double first_s;  ///< Where it begins in the whole.
   };
 
-  SoundInput(std::vector<Path> files, const Excerpt& excerpt, const Form& form);
+  SoundInput(std::vector<Path> files, const Excerpt& excerpt, Form form);
   SoundInput(SoundInput&&) noexcept;
   ~SoundInput();
 

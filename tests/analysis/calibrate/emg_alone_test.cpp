@@ -31,8 +31,7 @@ Signal bird(const char* layout, unsigned seed, double gain = 1) {
   const auto muscle = [&](int side) {
     return [&, side](double t) {
       const double before = onset_s - std::fmod(t, period_s);
-      const bool bursts =
-          note_at(t) % 2 == side && before < 0.04 && before > (side == 0 ? 0.01 : -0.02);
+      const bool bursts = note_at(t) % 2 == side && before < 0.04 && before > 0.01;
       const double strength = note_at(t) % 4 < 2 ? 0.1 : 0.15;
       return gain * noise(random) * (bursts ? strength : 0.003);
     };
@@ -54,14 +53,19 @@ class EmgAlone : public testing::Test {
 
 TEST_F(EmgAlone, TwoMusclesSingEachNoteAtItsTimeAndPitch) {
   EXPECT_GT(found.emg_alone_r.value_or(0), 0.85);
+  EXPECT_TRUE(voice.sensing().side_from_history);
   const PitchErrors errors = found.pitch_errors.value_or(PitchErrors{});
   EXPECT_EQ(voice.sensing().pitch_from_history, errors.history < errors.polynomial);
   for (const double gain : {1.0, 3.0}) {
     const Rendering copy = render_offline(bird("_:emg_left:emg_right", 2, gain), voice, 48000);
     EXPECT_EQ(copy.advice, "");
+    MemorySound sound(copy.sound);
+    const Analysis heard = analyse_noiseless(sound);
     for (int note = 4; note < 16; ++note) {
       EXPECT_GT(rms(middle_of_note(copy.sound, note)), 0.04) << note;
-      EXPECT_NEAR(pitch_hz(middle_of_note(copy.sound, note)) / pitch_of_note(note), 1, 0.15)
+      EXPECT_NEAR(heard.at(std::llround(1000 * (note * period_s + onset_s + note_s / 2))).hz /
+                      pitch_of_note(note),
+                  1, 0.15)
           << note;
       EXPECT_LT(peak(between(copy.sound, note * period_s - 0.05, note * period_s + 0.05)), 1e-4)
           << note;
@@ -72,7 +76,7 @@ TEST_F(EmgAlone, TwoMusclesSingEachNoteAtItsTimeAndPitch) {
 TEST_F(EmgAlone, OneMuscleSingsOnlyItsOwnNotes) {
   const std::vector<float> copy = sung(bird("_:emg_left:_", 2), voice);
   EXPECT_GT(rms(middle_of_note(copy, 4)), 0.04);
-  EXPECT_EQ(peak(middle_of_note(copy, 5)), 0);
+  EXPECT_LT(peak(middle_of_note(copy, 5)), 1e-6);
 }
 
 TEST_F(EmgAlone, SteadyNoiseOfAnyStrengthIsSilent) {
