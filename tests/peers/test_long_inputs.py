@@ -37,7 +37,8 @@ def test_twenty_minutes_take_no_more_memory_than_one(tmp_path, command):
 
 def test_calibrate_takes_under_500_mb_an_hour(tmp_path):
     def peak_for(repeats):
-        peak_mib("surrogate", tmp_path / "song.wav", "-o", tmp_path / "rig.wav", "--repeat", repeats)
+        peak_mib("surrogate", tmp_path / "song.wav", "-o", tmp_path / "rig.wav",
+                 "--repeat", repeats)
         peak = peak_mib("calibrate", tmp_path / "rig.wav", "-o", tmp_path / "bird.toml",
                         "--layout", "sound:pressure:emg_left:emg_right")
         return peak, soundfile.info(tmp_path / "rig.wav").duration
