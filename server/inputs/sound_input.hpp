@@ -30,13 +30,15 @@ class SoundInput {
     std::optional<double> rate{};
     bool removes_offset = false;
     std::optional<double> file_rate{};  ///< In place of what the files say.
+    std::vector<std::string>
+        picks{};  ///< The channels to take, by name or number, in place of all.
   };
   struct Part {
     Path path;
     double first_s;  ///< Where it begins in the whole.
   };
 
-  SoundInput(std::vector<Path> files, const Excerpt& excerpt, const Form& form);
+  SoundInput(std::vector<Path> files, const Excerpt& excerpt, Form form);
   SoundInput(SoundInput&&) noexcept;
   ~SoundInput();
 
