@@ -6,7 +6,7 @@ install(DIRECTORY clients/matlab clients/max clients/pd clients/python examples 
         DESTINATION ${CMAKE_INSTALL_DATADIR}/syrinx COMPONENT programs
         REGEX "/(__pycache__|build|[^/]*egg-info)$" EXCLUDE)
 install(DIRECTORY docs TYPE DOC COMPONENT programs)
-install(FILES README.md TYPE DOC COMPONENT programs)
+install(FILES README.md CHANGELOG.md TYPE DOC COMPONENT programs)
 install(FILES LICENSE TYPE DOC RENAME copyright COMPONENT programs)
 foreach(program syrinx syrinxd)
   install(FILES packaging/completion.bash RENAME ${program} COMPONENT programs
@@ -31,11 +31,14 @@ set_target_properties(syrinx_client syrinx_protocol PROPERTIES POSITION_INDEPEND
 target_compile_features(syrinx_protocol PUBLIC cxx_std_20)
 install(TARGETS syrinx_client syrinx_protocol EXPORT syrinx-targets
         ARCHIVE COMPONENT library INCLUDES DESTINATION ${headers})
-install(DIRECTORY protocol DESTINATION ${headers} COMPONENT library FILES_MATCHING PATTERN *.hpp)
-install(DIRECTORY clients/cpp DESTINATION ${headers}/clients COMPONENT library
-        FILES_MATCHING PATTERN *.hpp)
+# Those that the manual shows, and those that they include.
+foreach(name client link overlap performance)
+  install(FILES clients/cpp/${name}.hpp DESTINATION ${headers}/clients/cpp COMPONENT library)
+endforeach()
+foreach(name bad_input channels limits midi_note osc replies requests rtp)
+  install(FILES protocol/${name}.hpp DESTINATION ${headers}/protocol COMPONENT library)
+endforeach()
 install(EXPORT syrinx-targets NAMESPACE syrinx:: DESTINATION ${package} COMPONENT library)
-# A later release keeps all that an earlier one offered.
 write_basic_package_version_file(syrinx-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES cmake/syrinx-config.cmake ${PROJECT_BINARY_DIR}/syrinx-config-version.cmake
         DESTINATION ${package} COMPONENT library)

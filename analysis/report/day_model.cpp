@@ -18,7 +18,7 @@ using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
 /// The shares of the day-to-day variance that may be drift, each as likely as the others.
-constexpr std::array drift_shares{0.0, 0.0, 0.1, 0.4, 1.0};
+constexpr std::array drift_shares{0.0, 0.25, 0.6, 1.0};
 /// The deviations that are tried start at this share of a day's sampling error, and go up by steps.
 constexpr double least_deviation = 0.2, deviation_step = 1.4;
 constexpr int deviation_count = 28;
@@ -60,17 +60,17 @@ double log_likelihood(const MatrixXd& covariance, const MatrixXd& trends, const 
 
 }  // namespace
 
-DayModel::DayModel(std::vector<DayMean> days) : days_(std::move(days)) {
+DayModel::DayModel(std::vector<DayMean> days, bool may_drift) : days_(std::move(days)) {
   constexpr double least_variance = 1e-4;
   for (DayMean& each : days_) each.variance = std::max(each.variance, least_variance);
-  weigh_guesses();
+  weigh_guesses(may_drift);
   if (knows_wander()) {
     const Guess likeliest = std::ranges::max(guesses_, {}, &Guess::chance);
     scatter_ = likeliest.scatter + likeliest.drift;
   }
 }
 
-void DayModel::weigh_guesses() {
+void DayModel::weigh_guesses(bool may_drift) {
   const MatrixXd trends = trends_of(days_);
   const Index count = trends.rows();
   if (count <= trends.cols()) return;
@@ -83,7 +83,7 @@ void DayModel::weigh_guesses() {
     for (Index k = 0; k < count; ++k) walk(i, k) = days_[std::min(i, k)].day - days_[0].day;
   }
   const double least = least_deviation * std::sqrt(quantile(variances, 0.5));
-  for (const double share : drift_shares) {
+  for (const double share : std::span(drift_shares).first(may_drift ? drift_shares.size() : 1)) {
     for (int step = 0; step < deviation_count; ++step) {
       const double variance = std::pow(least * std::pow(deviation_step, step), 2);
       Guess guess{(1 - share) * variance, share * variance, 0};

@@ -23,7 +23,7 @@ struct DayMean {
 class DayModel {
  public:
   /// In the order of time. There must be one.
-  explicit DayModel(std::vector<DayMean> days);
+  DayModel(std::vector<DayMean> days, bool may_drift);
 
   /// False if the trends leave no day over from which to tell.
   [[nodiscard]] bool knows_wander() const { return !guesses_.empty(); }
@@ -44,7 +44,7 @@ class DayModel {
     double chance;
   };
 
-  void weigh_guesses();
+  void weigh_guesses(bool may_drift);
   [[nodiscard]] double weight_of(const DayMean& day) const { return 1 / (day.variance + scatter_); }
 
   std::vector<DayMean> days_;

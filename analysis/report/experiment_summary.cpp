@@ -4,14 +4,15 @@
 
 #include <utility>
 
-#include "server/dsp/chance.hpp"
+#include "server/dsp/uniform_draw.hpp"
 
 namespace syrinx {
 
 void SyllableSummary::Examples::offer(const ScannedRendition& sung) {
   if (!sung.sung && !sung.heard) return;
   ++offered;
-  const auto place = static_cast<std::size_t>(chance(1, offered) * static_cast<double>(offered));
+  const auto place =
+      static_cast<std::size_t>(uniform_draw(1, offered) * static_cast<double>(offered));
   if (kept.size() < most)
     kept.push_back(sung);
   else if (place < most)

@@ -90,7 +90,8 @@ class CourseFit {
     for (std::size_t i = 0; i < days_.size(); ++i)
       days_[i].variance = scatter_.of_a_mean(
           static_cast<double>(course_.points[counted_[i]].renditions), shares_[i]);
-    const DayModel model(days_);
+    const DayModel model(days_, true);
+    const DayModel steady(days_, false);
     course_.knows_wander = model.knows_wander();
     const auto estimate_of = [&](const std::vector<double>& weights) {
       if (model.knows_wander()) return model.estimate(weights);
@@ -109,10 +110,14 @@ class CourseFit {
       for (double& weight : weights) weight = -weight;
       weights[i] += 1;
       point.cents = point.is_baseline && is_one_day ? Estimate{0} : estimate_of(weights);
+      if (point.cents.has_interval() && steady.knows_wander())
+        point.without_drift = steady.estimate(weights);
       if (point.phase.kind != PhaseKind::baseline) ++days_of_phase[point.phase];
     }
     for (const auto& [phase, days] : days_of_phase) {
-      if (days > 1) course_.drifts.push_back({phase, model.estimate(model.slope(phase.number))});
+      if (days < 2) continue;
+      const std::vector<double> slope = model.slope(phase.number);
+      course_.drifts.push_back({phase, model.estimate(slope), steady.estimate(slope)});
     }
   }
 
@@ -237,11 +242,16 @@ std::string PitchCourse::text() const {
                   has_baseline_phase ? "" : ", from the first day, for want of a baseline phase");
   const Point& latest = *last();
   if (latest.is_baseline) return text + " No later day has a pitch to compare with it.";
+  const auto both = [](const Estimate& estimate, const Estimate& narrow, std::string_view unit) {
+    if (!narrow.has_interval()) return estimate.text(unit);
+    return fmt::format("{}; with no slow drift, the interval would be {:+.1f} to {:+.1f}",
+                       estimate.text(unit), narrow.low, narrow.high);
+  };
   text += fmt::format(" On {} the pitch stood at {}.", date_text(latest.day),
-                      latest.cents.text("cents"));
-  for (const auto& [phase, cents_a_day] : drifts)
+                      both(latest.cents, latest.without_drift, "cents"));
+  for (const auto& [phase, cents_a_day, without_drift] : drifts)
     text += fmt::format(" In phase {}, {}, it moved by {}.", phase.number, name_of(phase.kind),
-                        cents_a_day.text("cents a day"));
+                        both(cents_a_day, without_drift, "cents a day"));
   if (!knows_wander && latest.cents.has_interval())
     text +=
         " There are too few days to tell how the pitch wanders between days, so the intervals "

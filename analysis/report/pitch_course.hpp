@@ -29,10 +29,11 @@ struct PitchCourse {
     std::size_t renditions = 0, bouts = 0, left_out = 0;
     Estimate cents{};             ///< From the baseline. It has no mean if the day does not count.
     std::string_view why_none{};  ///< Why it does not.
+    Estimate without_drift{};     ///< The same, if the pitch has no slow drift of its own.
   };
   struct Drift {
     ExperimentPhase phase;
-    Estimate cents_a_day;
+    Estimate cents_a_day, without_drift;
   };
 
   /// The latest that counts, or null.

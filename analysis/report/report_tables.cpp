@@ -35,12 +35,13 @@ ReportRows day_rows(const ExperimentSummary& summary) {
 
 ReportRows pitch_rows(const PitchCourse& course) {
   ReportRows rows{{"date", "phase", "renditions", "left_out", "bouts", "cents", "low_95", "high_95",
-                   "why_none"}};
+                   "low_no_drift", "high_no_drift", "why_none"}};
   for (const PitchCourse::Point& point : course.points)
     rows.push_back({date_text(point.day), std::string(name_of(point.phase.kind)),
                     std::to_string(point.renditions), std::to_string(point.left_out),
                     std::to_string(point.bouts), fixed(point.cents.mean, 2),
                     fixed(point.cents.low, 2), fixed(point.cents.high, 2),
+                    fixed(point.without_drift.low, 2), fixed(point.without_drift.high, 2),
                     std::string(point.why_none)});
   return rows;
 }

@@ -9,7 +9,7 @@
 #include <tuple>
 #include <utility>
 
-#include "server/dsp/chance.hpp"
+#include "server/dsp/uniform_draw.hpp"
 
 namespace syrinx {
 namespace {
@@ -32,7 +32,7 @@ constexpr float least_shared_links = 0.015F;
 Eigen::MatrixXf principal_axes(const Points& centred) {
   Eigen::MatrixXf axes(centred.rows(), std::min(components, centred.rows()));
   std::uint64_t draws = 0;
-  for (float& value : axes.reshaped()) value = static_cast<float>(chance(1, draws++) - 0.5);
+  for (float& value : axes.reshaped()) value = static_cast<float>(uniform_draw(1, draws++) - 0.5);
   for (int round = 0; round < 12; ++round) {
     const Eigen::MatrixXf scores = centred.transpose() * axes;
     const Eigen::HouseholderQR<Eigen::MatrixXf> factors(centred * scores);
@@ -168,8 +168,8 @@ std::vector<std::size_t> cluster(std::span<const std::vector<float>> points, flo
   const double stride = static_cast<double>(points.size()) / static_cast<double>(count);
   Points sample(std::ssize(points.front()), count);
   for (Index i = 0; i < count; ++i)
-    sample.col(i) =
-        point(static_cast<std::size_t>((static_cast<double>(i) + 0.999 * chance(2, i)) * stride));
+    sample.col(i) = point(
+        static_cast<std::size_t>((static_cast<double>(i) + 0.999 * uniform_draw(2, i)) * stride));
   const Eigen::VectorXf mean = sample.rowwise().mean();
   sample.colwise() -= mean;
   const Eigen::MatrixXf axes = principal_axes(sample);

@@ -12,7 +12,7 @@ using Matrix = Eigen::MatrixXf;
 
 constexpr Eigen::Index first_units = 64, second_units = 48;
 constexpr Eigen::Index batch_size = 128;
-constexpr float slope_memory = 0.9F, size_memory = 0.99F;
+constexpr float adam_beta1 = 0.9F, adam_beta2 = 0.99F;
 constexpr float weight_decay = 0.05F;
 
 }  // namespace
@@ -24,8 +24,8 @@ struct NetworkTrainer::Network {
         : values(Matrix::Zero(rows, columns)), slope(values), mean(values), square(values) {}
 
     void descend(float rate, float decay) {
-      mean += (1 - slope_memory) * (slope - mean);
-      square += (1 - size_memory) * (slope.cwiseAbs2() - square);
+      mean += (1 - adam_beta1) * (slope - mean);
+      square += (1 - adam_beta2) * (slope.cwiseAbs2() - square);
       values.array() -=
           rate * (mean.array() / (square.array().sqrt() + 1e-6F) + decay * values.array());
     }

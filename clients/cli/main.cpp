@@ -59,7 +59,7 @@ int run(int argc, char** argv) {
   try {
     std::ignore =
         std::signal(SIGXFSZ, SIG_IGN);  // A quota is then an error, and the draft is removed.
-    spare_what_is_read();
+    forbid_overwriting_inputs();
     SoundFileReader::open_matlab = open_matlab_sound;
     report = commands.chosen()();
   } catch (const std::bad_alloc&) {

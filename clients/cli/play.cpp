@@ -173,8 +173,8 @@ Report stream_through_daemon(const Signal& signal, const Path& input,
   const std::int64_t earlier_trials =
       has_experiment ? trials_in(Json::parse(client.voice_status(voice))) : 0;
   if (options.tries_experiment) {
-    for (const char* key : {"input_pressure", "input_emg_left", "input_emg_right", "input_sound"})
-      settings.push_back({key, "none"});
+    for (const Setting& each : input_settings())
+      settings.push_back({std::string(each.name), "none"});
   }
   client.set_redundancy(options.redundancy);
   const std::atomic<bool>& interrupted = catch_interruption();

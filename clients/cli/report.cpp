@@ -26,7 +26,7 @@ Json result_json(const SyllableKey& key, const PitchCourse& course, int experime
             {"drifts", Json::array()}};
   if (!course.why_none.empty()) json["why_no_pitch"] = course.why_none;
   if (course.last() != nullptr) json["last_day_cents"] = result_json(course.last()->cents);
-  for (const auto& [phase, cents_a_day] : course.drifts)
+  for (const auto& [phase, cents_a_day, without_drift] : course.drifts)
     json["drifts"].push_back({{"phase", phase.number},
                               {"kind", name_of(phase.kind)},
                               {"cents_a_day", result_json(cents_a_day)}});

@@ -39,7 +39,7 @@ Controller::Controller(LiveEngine& engine, VoicePolicy policy, Outbox& outbox,
   for (const auto& [name, song] : rules.songs)
     scores_[name] = &engine.adopt(song.score(VoiceSettings(song.voice).sensing()));
   for (const auto& [name, settings] : rules.named) {
-    if (registry_.has_a_task(name) && !rules.takes_over)
+    if (registry_.sounds_unprompted(name) && !rules.takes_over)
       follow_settings(registry_.get_or_create(name));
   }
   for (const auto& [name, saved] : registry_.saved_voices()) {

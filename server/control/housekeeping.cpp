@@ -36,7 +36,8 @@ void Controller::link_started_voices() {
   for (const auto& [name, config] : registry_.policy().experiments) {
     Voice* voice = config->start_voice.empty() ? nullptr : registry_.find(name);
     if (voice == nullptr || !voice->live.is_open()) continue;
-    if (registry_.find(config->start_voice) == nullptr && registry_.has_a_task(config->start_voice))
+    if (registry_.find(config->start_voice) == nullptr &&
+        registry_.sounds_unprompted(config->start_voice))
       continue;
     try {
       Voice& started = registry_.get_or_create(config->start_voice);
@@ -58,7 +59,7 @@ void Controller::free_idle_voices() {
   const double idle_s = registry_.policy().idle_s;
   std::vector<std::string> idle;
   for (const auto& [name, voice] : registry_.voices()) {
-    if (registry_.has_a_task(name) || voice->level > silent_level ||
+    if (registry_.sounds_unprompted(name) || voice->level > silent_level ||
         voice->subscribers.size() > 0 || voice->scope)
       voice->active_at_s = now_s_;
     if (idle_s > 0 && now_s_ > voice->active_at_s + idle_s) idle.push_back(name);

@@ -13,6 +13,11 @@ void RecordSession::log(LogEvent event, std::optional<Frame> at) const {
       {0, {}, LogLine{std::move(event), context_.wall_at(engine_.clock().time_of(frame)), frame}});
 }
 
+void RecordSession::shut_down() const {
+  if (context_.records)
+    context_.sink->add({0, context_.wall_at(context_.steady_now()), entry::End{}});
+}
+
 void RecordSession::on_opened(Voice& voice, Session session) {
   if (!context_.records) return;
   const bool is_live = session == Session::live;

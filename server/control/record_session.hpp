@@ -24,6 +24,8 @@ class RecordSession final : public VoiceObserver {
 
   /// Of the daemon itself. Its frame is the card's, and by default the present one.
   void log(LogEvent event, std::optional<Frame> at = {}) const;
+  /// So that the record ends now, and not with its last sound.
+  void shut_down() const;
 
   void on_opened(Voice& voice, Session session) override;
   void on_hold(Voice& voice, const request::Hold& hold, const InputFaults& faults,

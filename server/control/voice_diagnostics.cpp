@@ -66,6 +66,7 @@ void VoiceDiagnostics::on_event(Voice& voice, Session /*session*/, const Event& 
       Overloaded{
           [&](const event::DirectDelay& delay) { voice.direct.delay_ms = delay.ms; },
           [&](const event::Howl& howl) { note_howl(voice, howl); },
+          [&](const event::Electrodes& electrodes) { note_advice(voice, electrodes.warning); },
           [&](const event::Gap& gap) { note_gap(voice, gap.input_frames, event.at); },
           // The gap that each of these two leaves is what is warned of.
           [&](const event::LateBlock&) { ++health.late_blocks; },

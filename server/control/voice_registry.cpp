@@ -39,7 +39,7 @@ VoiceSettings VoiceRegistry::settings_of(std::string_view name, Frame at) const 
   return voice != nullptr ? voice->settings.at(at) : first_state(name).settings;
 }
 
-bool VoiceRegistry::has_a_task(const std::string& name) const {
+bool VoiceRegistry::sounds_unprompted(const std::string& name) const {
   const VoiceSettings settings = settings_of(name);
   return settings.last_input() > 0 || settings.has_own_sound() || experiments_.contains(name);
 }

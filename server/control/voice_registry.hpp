@@ -24,7 +24,7 @@ class VoiceRegistry {
   /// Those that it has at that frame, or would come into being with.
   [[nodiscard]] VoiceSettings settings_of(std::string_view name, Frame at = 0) const;
   /// Whether it has inputs, noise or an experiment, and so needs no message to sound.
-  [[nodiscard]] bool has_a_task(const std::string& name) const;
+  [[nodiscard]] bool sounds_unprompted(const std::string& name) const;
   /// Throws BadInput if there are too many.
   Voice& get_or_create(std::string_view name);
   /// Gives the voice a place in the live engine if it has none. Throws BadInput if all are taken.

@@ -86,6 +86,7 @@ void Controller::handle(const request::Stop& /*stop*/, const RequestContext& con
 
 void Controller::shut_down() {
   shutting_down_ = true;
+  record_.shut_down();
   handle(request::Stop{}, {"", {}, now_s_});
 }
 

@@ -67,7 +67,7 @@ bool is_special(const Path& path) { return fs::is_other(fs::status(path)); }
 
 }  // namespace
 
-void spare_what_is_read() { spared().emplace(); }
+void forbid_overwriting_inputs() { spared().emplace(); }
 
 bool has_extension(const Path& path, const char* extension) {
   return strcasecmp(path.extension().c_str(), extension) == 0;

@@ -12,7 +12,7 @@ namespace syrinx {
 using Path = std::filesystem::path;
 
 /// From now on, a file that has been read cannot be written. To be called before any thread starts.
-void spare_what_is_read();
+void forbid_overwriting_inputs();
 
 /// In upper or lower case.
 bool has_extension(const Path& path, const char* extension);

@@ -2,9 +2,9 @@
 
 #include <numbers>
 
-#include "server/dsp/chance.hpp"
 #include "server/dsp/decibels.hpp"
 #include "server/dsp/filters.hpp"
+#include "server/dsp/uniform_draw.hpp"
 
 namespace syrinx {
 namespace {
@@ -89,7 +89,7 @@ void MovingTract::process(std::span<float> sound, Frame first) {
     }
     const float power = sample * sample;
     pulse_ += pulse_step_ * (power - pulse_);
-    const auto noise = static_cast<float>(2 * chance(breath_seed, first++) - 1);
+    const auto noise = static_cast<float>(2 * uniform_draw(breath_seed, first++) - 1);
     const float shaped = resonate(sample + tuning_.breath * std::sqrt(3 * pulse_) * noise);
     sample = shaped * std::sqrt(smooth_twice(power_in_, level_step_, power) /
                                 (smooth_twice(power_out_, level_step_, shaped * shaped) + 1e-30F));

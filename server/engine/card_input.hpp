@@ -5,6 +5,7 @@
 #include <array>
 #include <optional>
 #include <span>
+#include <utility>
 
 #include "server/dsp/voice_bank.hpp"
 #include "server/engine/input_block.hpp"
@@ -35,9 +36,11 @@ class CardInput {
     return std::span(sound_).first(sound_size_);
   }
   std::uint64_t take_clamps() { return clamp_.take_count(); }
-  /// Empty unless an electrode has failed. The text is static.
-  [[nodiscard]] std::string_view electrode_warning() const {
-    return transducer_.electrode_warning();
+  /// Once for each change. Its text is static, and empty unless an electrode has failed.
+  std::optional<std::string_view> take_electrode_warning() {
+    const std::string_view warning = transducer_.electrode_warning();
+    if (std::exchange(told_warning_, warning).data() == warning.data()) return std::nullopt;
+    return warning;
   }
 
  private:
@@ -48,6 +51,7 @@ class CardInput {
   Routes routes_{};
   RawTransducer transducer_;
   Clamp clamp_;
+  std::string_view told_warning_;
   std::array<float, tile_frames * raw_channels.size()> heard_{};
   Tile sound_{};
   std::size_t heard_size_ = 0, sound_size_ = 0;

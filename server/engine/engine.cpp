@@ -231,6 +231,8 @@ void Engine::convert_inputs(std::span<const float> inputs) {
       sink_.on_audio(slot, Feed::card_input, now_, input.heard());
     if (const auto clamps = static_cast<std::int64_t>(input.take_clamps()); clamps > 0)
       sink_.on_event(slot, {now_, event::Clamped{{}, clamps}});
+    if (const auto warning = input.take_electrode_warning())
+      sink_.on_event(slot, {now_, event::Electrodes{*warning}});
   }
 }
 

@@ -32,6 +32,11 @@ struct Howl {
   double cut_db;  ///< What is taken off the voice from here on, unless it is silenced.
 };
 
+/// Those on the card's inputs have failed, or come back.
+struct Electrodes {
+  std::string_view warning;  ///< Static, and empty while all is well.
+};
+
 // Of a voice that is recorded.
 struct Opened {};
 /// The gestures from here on, ahead of any alteration.
@@ -94,9 +99,9 @@ struct Event {
   std::variant<event::Opened, event::Changed, event::Steered, event::Shaped, event::Closing,
                event::Rendition, event::Trial, event::TrialEnded, event::TriggerIgnored,
                event::PhaseBegan, event::Advanced, event::Outlet, event::DirectDelay, event::Howl,
-               event::MotifBegan, event::MotifEnded, event::Gap, event::LateBlock, event::Clamped,
-               event::Xrun, event::Concealed, event::SoundJump, event::HoldExpired,
-               event::EarlyCommand>
+               event::Electrodes, event::MotifBegan, event::MotifEnded, event::Gap,
+               event::LateBlock, event::Clamped, event::Xrun, event::Concealed, event::SoundJump,
+               event::HoldExpired, event::EarlyCommand>
       what;
 };
 

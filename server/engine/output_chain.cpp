@@ -5,8 +5,8 @@
 #include <numbers>
 #include <utility>
 
-#include "server/dsp/chance.hpp"
 #include "server/dsp/frames.hpp"
+#include "server/dsp/uniform_draw.hpp"
 
 namespace syrinx {
 
@@ -92,7 +92,7 @@ float OutputChain::noise(Frame frame) const {
     level *= Easing{0, std::min(ramp_frames_, burst_frames_ / 2)}.at(
         std::min(into, burst_frames_ - 1 - into));
   }
-  return static_cast<float>(level * std::numbers::sqrt3 * (2 * chance(0, frame) - 1));
+  return static_cast<float>(level * std::numbers::sqrt3 * (2 * uniform_draw(0, frame) - 1));
 }
 
 }  // namespace syrinx

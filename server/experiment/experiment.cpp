@@ -4,9 +4,9 @@
 #include <cmath>
 #include <utility>
 
-#include "server/dsp/chance.hpp"
 #include "server/dsp/decibels.hpp"
 #include "server/dsp/frames.hpp"
+#include "server/dsp/uniform_draw.hpp"
 
 namespace syrinx {
 namespace {
@@ -71,9 +71,9 @@ void Experiment::begin_trial(event::Judgement& judgement, Frame now) {
   trial.trial = ++progress_.trials;
   ++progress_.phase_trials;
   const auto number = static_cast<std::uint64_t>(trial.trial);
-  trial.is_catch = chance(config_.seed, 2 * number) < config_.catch_share;
+  trial.is_catch = uniform_draw(config_.seed, 2 * number) < config_.catch_share;
   trial.strength = strength();
-  const auto drawn = static_cast<std::size_t>(chance(config_.seed, 2 * number + 1) *
+  const auto drawn = static_cast<std::size_t>(uniform_draw(config_.seed, 2 * number + 1) *
                                               static_cast<double>(config_.alterations.size()));
   if (trial.acts()) {
     trial.added = trial.strength * config_.alterations[drawn];
@@ -99,7 +99,7 @@ void Experiment::draw_stimulus(std::size_t alteration, event::Trial& trial, Fram
   if (found == config_.stimuli_of.end()) return;
   const std::vector<std::size_t>& indices = found->second;
   const Stimulus& stimulus = config_.stimuli[indices[static_cast<std::size_t>(
-      chance(~config_.seed, trial.trial) * static_cast<double>(indices.size()))]];
+      uniform_draw(~config_.seed, trial.trial) * static_cast<double>(indices.size()))]];
   const auto gain = static_cast<float>(trial.strength * stimulus.gain);
   trial.stimulus.emplace(as_played(stimulus)).gain = gain;
   voice_->play_stimulus(*stimulus.samples, gain, now);

@@ -9,8 +9,8 @@ namespace {
 
 /// A percentile of fewer is a guess.
 constexpr std::size_t fewest_values = 20;
-/// Over weeks, chance carries a percentile about so many standard errors from the truth.
-constexpr double reach_of_chance = 3;
+/// Over weeks, chance carries a percentile up to so many estimated standard errors from the truth.
+constexpr double reach_of_chance = 4.5;
 
 }  // namespace
 

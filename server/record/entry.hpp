@@ -34,6 +34,7 @@ struct Input {
   Signal signal;
   bool in_order;  ///< If not, a block may yet come that belongs before it.
 };
+/// Of a run, or of the daemon.
 struct End {};
 /// A file to be replaced, outside the record.
 struct Save {

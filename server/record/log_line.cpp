@@ -134,6 +134,7 @@ std::optional<LogEvent> for_the_log(const Event& event) {
                                [](const event::Steered&) { return Logged(); },
                                [](const event::Shaped&) { return Logged(); },
                                [](const event::Advanced&) { return Logged(); },
+                               [](const event::Electrodes&) { return Logged(); },
                                [](const auto& what) { return Logged(what); }},
                     event.what);
 }

@@ -33,8 +33,10 @@ RecordWriter::RecordWriter(RecordOptions options, WallTime now, event::LogBegan 
 
 RecordWriter::~RecordWriter() {
   fault_.attempt([this] {
-    if (log_) log_->write({event::Stopped{}, log_->latest});
     flush();
+    if (!log_) return;
+    log_->write({event::Stopped{}, log_->latest});
+    log_->flush();
   });
 }
 
@@ -63,7 +65,7 @@ void RecordWriter::record(Entry entry, EventLog& log) {
                  [&](entry::Audio& audio) { runs_.at(id).take(std::move(audio), entry.wall); },
                  [&](entry::Input& input) { runs_.at(id).take(std::move(input)); },
                  [&](const entry::End&) {
-                   runs_.at(id).end(entry.wall);
+                   if (id != 0) runs_.at(id).end(entry.wall);
                    runs_.erase(id);
                  },
                  [](const entry::Save&) {}},

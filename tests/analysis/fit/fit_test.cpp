@@ -11,8 +11,8 @@
 #include "analysis/fit/tension_map.hpp"
 #include "analysis/measure/cleared_sound.hpp"
 #include "analysis/measure/comparison.hpp"
-#include "server/dsp/chance.hpp"
 #include "server/dsp/two_pi.hpp"
+#include "server/dsp/uniform_draw.hpp"
 #include "server/gesture/normal_form_table.hpp"
 #include "server/gesture/pitch_map.hpp"
 #include "server/gesture/tract_response.hpp"
@@ -219,7 +219,7 @@ TEST(ClearedSound, KeepsASongUnderARisingRumbleAndAllOfItWithNone) {
   const std::vector<float> clean = field;
   std::array<double, 2> rumble{};
   for (std::size_t i = 0; i < field.size(); ++i) {
-    rumble[0] += 0.12 * (chance(3, i) - 0.5 - rumble[0]);
+    rumble[0] += 0.12 * (uniform_draw(3, i) - 0.5 - rumble[0]);
     field[i] += static_cast<float>((1 + static_cast<double>(i) / 96000) *
                                    (rumble[1] += 0.12 * (rumble[0] - rumble[1])));
   }

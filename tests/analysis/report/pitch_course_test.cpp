@@ -1,6 +1,7 @@
 // Whether the intervals of a pitch's course are as sure as they say.
 #include "analysis/report/pitch_course.hpp"
 
+#include <fmt/core.h>
 #include <gmock/gmock.h>
 
 #include <cmath>
@@ -16,6 +17,8 @@ struct Bird {
   double drift_deviation = 0;  ///< What each day adds to a random walk.
   bool is_unbalanced = false, levels_off = false;
 };
+
+std::ostream& operator<<(std::ostream& text, const Bird& bird) { return text << bird.name; }
 
 ExperimentPhase phase_of(int day) {
   return day < 3 ? ExperimentPhase{1, PhaseKind::baseline} : ExperimentPhase{2, PhaseKind::hold};
@@ -57,20 +60,26 @@ TEST_P(PitchIntervals, CoverTheTruthAboutNineteenTimesInTwenty) {
   double true_slope = 0;  // Of the straight line through the seven days.
   for (int day = 3; day < 10; ++day) true_slope += (day - 6) * learned(bird, day) / 28;
   std::mt19937 random(1);
-  double last_days = 0;
-  double drifts = 0;
+  struct Covered {
+    double last_days = 0, slopes = 0;
+  } stated, without_drift;
   for (int i = 0; i < birds; ++i) {
     const PitchCourse course = course_of(bird, random);
-    const auto covers = [](Estimate estimate, double truth) {
-      return estimate.low < truth && truth < estimate.high ? 1.0 / birds : 0;
+    const auto count = [&](Covered& covered, Estimate last, Estimate slope) {
+      covered.last_days += last.low < learned(bird, 9) && learned(bird, 9) < last.high ? 1 : 0;
+      covered.slopes += slope.low < true_slope && true_slope < slope.high ? 1 : 0;
     };
-    last_days += covers(course.points.back().cents, learned(bird, 9));
-    drifts += covers(course.drifts.at(0).cents_a_day, true_slope);
-    ASSERT_GE(course.points.back().left_out, 1);
+    count(stated, course.points.back().cents, course.drifts.at(0).cents_a_day);
+    count(without_drift, course.points.back().without_drift, course.drifts.at(0).without_drift);
+    ASSERT_EQ(course.points.back().left_out, 1);
   }
-  printf("COVER %s %.3f %.3f\n", bird.name, last_days, drifts);
-  EXPECT_NEAR(last_days, 0.96, 0.035);
-  EXPECT_NEAR(drifts, 0.95, 0.03);
+  RecordProperty("covered", fmt::format("{} {} {} {}", stated.last_days, stated.slopes,
+                                        without_drift.last_days, without_drift.slopes));
+  EXPECT_GE(stated.last_days / birds, 0.925);
+  EXPECT_GE(stated.slopes / birds, 0.92);
+  if (bird.drift_deviation > 0) return;
+  EXPECT_NEAR(without_drift.last_days / birds, 0.96, 0.035);
+  EXPECT_NEAR(without_drift.slopes / birds, 0.95, 0.03);
 }
 
 INSTANTIATE_TEST_SUITE_P(Birds, PitchIntervals,

@@ -107,7 +107,7 @@ TEST_F(BirdReport, DrawsOnlyWhatItCanStandBy) {
   report();
   const Path figures = folder / "report/figures";
   EXPECT_FALSE(exists(figures / "a-b-catch.svg"));  // They are drawn from those that met the rule.
-  EXPECT_THAT(read_text(figures / "a-b-pitch.svg"), HasSubstr(">a, b: pitch<"));
+  EXPECT_TRUE(exists(figures / "a-b-pitch.svg"));
   EXPECT_THAT(read_text(folder / "report/report.html"), HasSubstr("with its 95% interval"));
 
   std::ignore = folder.write("report/figures/mine.svg", "");

@@ -57,11 +57,15 @@ class ShippedExample : public ReportedDays {
     for (int i = 0; i < count; ++i) voice.render(syllables({900, 900, 900, 900, 0}));
     return drawn.trials;
   }
-  double last_cents() { return report().at(0).targets.at(0).second.last()->cents.mean; }
+  double last_cents() {
+    const PitchCourse course = report().at(0).targets.at(0).second;
+    EXPECT_EQ(course.why_none, "");
+    return course.last() != nullptr ? course.last()->cents.mean : NAN;
+  }
 };
 
 TEST_F(ShippedExample, HeadphoneShiftGivesTheBirdsCompensation) {
-  const Signal baseline = motifs(4, [](int i) { return i % 2 == 0 ? 4 : -4; });
+  const Signal baseline = motifs(6, [](int i) { return i % 2 == 0 ? 4 : -4; });
   const Config config = example("headphone_shift.toml", baseline.seconds());
   live_a_day(config, 0, baseline);
   live_a_day(config, 1, motifs(3, [](int i) { return -54 + 4 * i; }));

@@ -148,7 +148,8 @@ TEST_F(UntidyRecords, TheDoseHasNoiseSetByHandAndNoneThatWasUnheard) {
                daemon.send_for(0.6, {{"/voice/a/set", {"output", "none"}}});
              }});
   report();
-  EXPECT_THAT(read_text(folder / "report/report.html"), HasSubstr("<td>0.50</td><td>-30.0</td>"));
+  const std::string page = read_text(folder / "report/report.html");
+  EXPECT_THAT(page.substr(page.find("noise (s)"), 200), HasSubstr("<td>0.50</td><td>-30.0</td>"));
 }
 
 }  // namespace

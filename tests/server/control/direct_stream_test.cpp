@@ -1,6 +1,6 @@
 // The direct path in the daemon: from a stream and from the card, and in the record.
 #include "analysis/record/replay.hpp"
-#include "server/dsp/chance.hpp"
+#include "server/dsp/uniform_draw.hpp"
 #include "server/record/record_writer.hpp"
 #include "server/sound_files/sound_writer.hpp"
 #include "tests/support/expect.hpp"
@@ -130,7 +130,7 @@ Signal a_day() {
   Signal day = pause + stacks(0.5) + whistle(2000, 0.09, 48000, 2) + pause + pause + stacks(0.8) +
                whistle(0, 0.5);
   for (std::size_t i = 0; i < day.samples.size(); ++i)
-    day.samples[i] += static_cast<float>(2e-4 * (chance(1, i) - 0.5));
+    day.samples[i] += static_cast<float>(2e-4 * (uniform_draw(1, i) - 0.5));
   return day;
 }
 

@@ -113,6 +113,14 @@ TEST_P(RawInput, SoundCardEqualsOfflineWithNoBlockOfDelay) {
   EXPECT_TRUE(wired.left == sung(card, voice));
 }
 
+TEST(CardInputs, AnElectrodeThatHasRailedIsWarnedOf) {
+  Simulation simulation = card_with(1, std::vector<float>(96000, 1));
+  simulation.policy.named["a"].input_emg_left = 1;
+  SimulatedDaemon daemon(simulation);
+  daemon.run_until(1.5);
+  EXPECT_THAT(daemon.status()["voices"][0].value("warning", ""), HasSubstr("electrode"));
+}
+
 TEST(CardInputs, AreConnectedAndLetGoByTheirSettings) {
   SimulatedDaemon daemon(card_with(1, std::vector<float>(48000, 1)));
   daemon.send({"/voice/a/set", {"input_pressure", 2}});

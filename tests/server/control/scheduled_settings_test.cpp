@@ -10,8 +10,8 @@ namespace {
 
 struct RecordedGain final : RecordSink {
   void add(Entry entry) override {
-    const auto* event = std::get_if<Event>(&entry.what);
-    const auto* changed = event != nullptr ? std::get_if<event::Changed>(&event->what) : nullptr;
+    const auto* line = std::get_if<LogLine>(&entry.what);
+    const auto* changed = line != nullptr ? line->as<event::Changed>() : nullptr;
     if (changed != nullptr) gain_db = changed->assignment.value;
   }
   double gain_db = NAN;

@@ -6,7 +6,7 @@
 namespace syrinx {
 
 /// The nth of a seed's numbers, uniform from 0 up to 1: SplitMix64.
-constexpr double chance(std::uint64_t seed, std::uint64_t n) {
+constexpr double uniform_draw(std::uint64_t seed, std::uint64_t n) {
   std::uint64_t bits = seed + (n + 1) * 0x9E3779B97F4A7C15U;
   bits = (bits ^ bits >> 30U) * 0xBF58476D1CE4E5B9U;
   bits = (bits ^ bits >> 27U) * 0x94D049BB133111EBU;
