@@ -11,7 +11,8 @@ namespace {
 double sounding_s(double seconds, const VoiceSettings& settings) {
   const double burst_s = settings.mask_on_ms / 1000;
   const double cycle_s = burst_s + settings.mask_off_ms / 1000;
-  return std::floor(seconds / cycle_s) * burst_s + std::min(std::fmod(seconds, cycle_s), burst_s);
+  const double cycles = std::floor(seconds / cycle_s);
+  return cycles * burst_s + std::min(seconds - cycles * cycle_s, burst_s);
 }
 
 bool shares_loudspeaker(const ScannedRun& one, const ScannedRun& other) {

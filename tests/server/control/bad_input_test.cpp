@@ -48,7 +48,7 @@ std::vector<Case> cases() {
       {to("set", {"gamma", NAN}), "expected 5000 to 50000"},
       {to("set", {"output", 3}), "expected a channel from 1 to 2"},
       {to("subscribe", {70000}), "expected a port"},
-      {to("subscribe", {"192.0.2.1"}), "expected [port] [list|blob|rtp [L16|L24]]"},
+      {to("subscribe", {"192.0.2.1"}), "expected [port] [list|blob [redundancy]|rtp [L16|L24]]"},
   };
 }
 
