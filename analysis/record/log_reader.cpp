@@ -33,7 +33,14 @@ Json parsed(std::string_view text) {
   constexpr std::ptrdiff_t most_brackets = 20000;
   if (std::ranges::count(text, '[') + std::ranges::count(text, '{') > most_brackets) return {};
   Json json = Json::parse(text, nullptr, false);
-  return json.is_object() ? json : Json();
+  if (!json.is_object()) json = nullptr;
+  return json;
+}
+
+void refuse_a_later_format(const Json& json, const Path& log) {
+  const auto format = json.find("format");
+  if (format != json.end() && format->is_number() && *format > record_format)
+    throw BadInput("{} is of format {}, and needs a later Syrinx", log.string(), format->dump());
 }
 
 }  // namespace
@@ -70,9 +77,7 @@ void LogReader::read(const Take& take) {
     for (auto line = text.next(); line && count < most; line = text.next()) {
       ++count;
       Json json = parsed(*line);
-      if (json.contains("format") && json["format"].is_number() && json["format"] > record_format)
-        throw BadInput("{} is of format {}, and needs a later Syrinx", log.string(),
-                       json["format"].dump());
+      refuse_a_later_format(json, log);
       std::optional<LogLine> typed;
       try {
         if (json.is_null()) throw BadInput("expected a line of JSON");

@@ -92,8 +92,7 @@ class RecordFinder {
           damage_.push_back(fmt::format("{}: the log before it is missing", log.string()));
       }
       const Path fullest = record.logs.rbegin()->second.parent_path();
-      std::ranges::stable_partition(record.folders,
-                                    [&](const Path& each) { return each == fullest; });
+      std::iter_swap(record.folders.begin(), std::ranges::find(record.folders, fullest));
       by_time.emplace(heading.substr(std::min(heading.find("time"), heading.size())),
                       std::move(record));
     }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <ranges>
 
 namespace syrinx {
 namespace {
@@ -54,18 +55,18 @@ RecordedExperiment& ExperimentList::join(const std::string& bird, const event::L
                                          const event::RunSetup& setup, std::size_t phase,
                                          const LocalTime& time) {
   std::string why_new;
-  for (auto known = all_.rbegin(); known != all_.rend(); ++known) {
-    if (known->bird != bird) continue;
-    std::string why = difference(*known, daemon, setup);
-    if (why.empty() && known->is_far_from(time)) why = "it lies over 180 days from that one";
-    if (why.empty() && phase > 0 && phase < known->phase) {
+  for (RecordedExperiment& known : std::views::reverse(all_)) {
+    if (known.bird != bird) continue;
+    std::string why = difference(known, daemon, setup);
+    if (why.empty() && known.is_far_from(time)) why = "it lies over 180 days from that one";
+    if (why.empty() && phase > 0 && phase < known.phase) {
       why_new = "its schedule was started again";
       break;
     }
     if (why.empty()) {
-      known->daemon = daemon;
-      known->setup = setup;
-      return *known;
+      known.daemon = daemon;
+      known.setup = setup;
+      return known;
     }
     if (why_new.empty()) why_new = why;
   }

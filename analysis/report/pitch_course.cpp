@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <ranges>
 #include <set>
 
 #include "analysis/measure/statistics.hpp"
@@ -222,16 +223,18 @@ PitchCourse PitchSamples::course(bool mixed) const {
   CourseFit fit(groups_, notes, share, course);
   if (share < (mixed ? least_mixed_share : least_steady_share) || !fit.has_baseline())
     return {fmt::format(
-        "It has no steady pitch: in the baseline, only {} of {} renditions keep to any note.",
-        notes.held(), all)};
+        "It has no steady pitch: in the baseline, only {} of {} renditions keep to any note.{}",
+        notes.held(), all,
+        mixed ? " With a detector, each kind of syllable is measured by itself." : "")};
   fit.estimate();
   return course;
 }
 
 const PitchCourse::Point* PitchCourse::last() const {
-  const auto found = std::find_if(points.rbegin(), points.rend(),
-                                  [](const Point& point) { return point.why_none.empty(); });
-  return found != points.rend() ? &*found : nullptr;
+  for (const Point& point : std::views::reverse(points)) {
+    if (point.why_none.empty()) return &point;
+  }
+  return nullptr;
 }
 
 std::string PitchCourse::text() const {
@@ -258,7 +261,7 @@ std::string PitchCourse::text() const {
         "allow for bouts alone.";
   if (const auto count =
           std::ranges::count_if(points, [](const Point& point) { return !point.why_none.empty(); }))
-    text += fmt::format(" The table says why {} of its rows have no pitch.", count);
+    text += fmt::format(" Rows of the table that have no pitch, and say why: {}.", count);
   return text;
 }
 

@@ -96,7 +96,8 @@ void PitchNotes::find_narrow_notes(std::span<const float> cents) {
              std::abs(each - peak) <= bin_cents;
     });
   }
-  std::ranges::stable_sort(notes_, std::greater(), &Note::count);
+  std::ranges::sort(notes_, std::greater(),
+                    [](const Note& note) { return std::pair(note.count, note.cents); });
 }
 
 std::size_t PitchNotes::held() const {

@@ -76,7 +76,7 @@ class RecordScan {
 
   [[nodiscard]] const ExperimentList& experiments() const { return experiments_; }
   [[nodiscard]] std::string zone_name() const {
-    return zone_.name() == "localtime" ? "the computer that made it" : zone_.name();
+    return zone_.name().ends_with("localtime") ? "the computer that made it" : zone_.name();
   }
 
  private:

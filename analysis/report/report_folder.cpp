@@ -183,7 +183,9 @@ std::vector<ExperimentResult> write_report(std::span<const RecordFiles> records,
           "wrong. They are experiment {} in the tables, and in no figure",
           each.bird, summaries.of(each).renditions, date_text(each.first.date()), each.number));
   }
-  std::ranges::stable_sort(experiments, {}, &RecordedExperiment::bird);
+  std::ranges::sort(experiments, {}, [](const RecordedExperiment* each) {
+    return std::tie(each->bird, each->number);
+  });
   std::vector<ExperimentResult> results;
   for (const RecordedExperiment* each : experiments) {
     const ExperimentSummary& summary = summaries.of(*each);

@@ -16,6 +16,7 @@ figcaption { color: #555; font-size: 13px; padding: 0 2em; }
 caption { text-align: left; font-weight: 600; white-space: nowrap; padding: 0.5em 0; break-after: avoid; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; font-size: 13px; margin: 0.5em 0 1em; }
 th, td { text-align: right; padding: 2px 10px; border-bottom: 1px solid #e4e4e4; }
+td:first-child { white-space: nowrap; }
 h1, h2, h3, h2 + p, h3 + p { break-after: avoid; }
 figure, tr, p { break-inside: avoid; }
 @media print {

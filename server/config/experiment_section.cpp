@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <ranges>
 #include <utility>
 
 #include "protocol/text.hpp"
@@ -53,12 +54,11 @@ void add_alteration(const toml::node& node, const VoiceSettings& voice, const Pa
   altered.trachea_cm = voice.trachea_cm;
   altered.path = voice.path;
   // The last comes first, since the path decides which of the others have a meaning.
-  const std::span fields = alteration_fields();
-  for (auto field = fields.rbegin(); field != fields.rend(); ++field) {
-    const toml::node* value = keys.node(field->setting);
+  for (const AlterationField& field : std::views::reverse(alteration_fields())) {
+    const toml::node* value = keys.node(field.setting);
     if (value == nullptr) continue;
     at(*value, [&] {
-      const Assignment change = check_setting(field->setting, value_of(field->setting, *value));
+      const Assignment change = check_setting(field.setting, value_of(field.setting, *value));
       check_path_change(altered, change, false);
       altered.apply(change);
     });

@@ -138,7 +138,7 @@ void Engine::obey(const Command& command) {
             if (DirectSource* direct = voice.direct()) direct->supply(supply.direct_input, now_);
           },
           [&](const command::PlayStimulus& stimulus) {
-            voice.play_stimulus(stimulus.samples, stimulus.gain, now_);
+            voice.add_stimulus(stimulus.samples, stimulus.gain, now_);
           },
           [&](const command::Howl& howl) { voice.answer_howl(howl.stage, now_); },
           [&](const command::Close&) { close(slot); },

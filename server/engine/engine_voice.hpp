@@ -32,7 +32,7 @@ class EngineVoice final : private TrialSink {
   void set_outlet(Unheard outlet, bool starts_heard_voice, Frame now);
   // A replay calls these in place of its experiment, its detector of feedback and its timeline.
   void add(const Alteration& added) { added_ = added; }
-  void play_stimulus(std::span<const float> samples, float gain, Frame now) override {
+  void add_stimulus(std::span<const float> samples, float gain, Frame now) {
     output_chain_.play(samples, gain, now);
   }
   void answer_howl(HowlStage stage, Frame now);
@@ -75,6 +75,9 @@ class EngineVoice final : private TrialSink {
   bool subscribed = false, watched = false;
 
  private:
+  void play_stimulus(std::span<const float> samples, float gain, Frame now) override {
+    add_stimulus(samples, gain, now);
+  }
   void run_experiment(Frame now);
   void start_direct();
   void move_tract(std::span<float> sound, Frame first);

@@ -29,7 +29,7 @@ void nested_fields(Io io, event::Prosthesis& prosthesis) {
 
 template <class Io>
 void nested_fields(Io io, event::PlayedStimulus& stimulus) {
-  std::string copy = stimulus.copy();
+  std::string copy = stimulus.copy();  // NOLINT(misc-const-correctness): a reader writes to it
   io("file", stimulus.file)("sha256", stimulus.sha256)("reversed", stimulus.reversed);
   io("copy", copy)("rate", stimulus.rate)("frames", stimulus.frames)("gain", stimulus.gain);
 }
@@ -77,14 +77,16 @@ class FieldWriter {
   }
 
   template <class Value>
-  static Json written(Value value) {
+  static Json written(const Value& value) {
     Json json;
-    if constexpr (std::is_enum_v<Value>)
+    if constexpr (std::is_enum_v<Value>) {
       json = names_of(value)[static_cast<std::size_t>(value)];
-    else if constexpr (std::is_aggregate_v<Value>)
-      nested_fields(FieldWriter(json), value);
-    else
-      json = std::move(value);
+    } else if constexpr (std::is_aggregate_v<Value>) {
+      Value fields = value;
+      nested_fields(FieldWriter(json), fields);
+    } else {
+      json = value;
+    }
     return json;
   }
   template <class Value>

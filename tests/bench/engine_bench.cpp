@@ -13,6 +13,7 @@
 
 #include "server/dsp/denormals.hpp"
 #include "server/engine/offline_voice.hpp"
+#include "server/experiment/detector_input.hpp"
 #include "server/gesture/translation.hpp"
 #include "tests/bench/paper_loop.hpp"
 
@@ -138,7 +139,7 @@ void detecting_voice(benchmark::State& state, const Signal& second) {
   };
   const DetectorModel model{
       {12, {"a", 28}}, 1, {layer(detector_input_size, 64), layer(64, 48), layer(48, 13)}};
-  Experiment experiment({.triggers = {{.target = {{0}}}},
+  Experiment experiment({.triggers = {{.label = "a", .judged_ms = 28, .pitch_span = {{12, 28}}}},
                          .alterations = {{}},
                          .duration_ms = 1,
                          .detector = std::make_shared<DetectorModel>(model)},

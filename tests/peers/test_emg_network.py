@@ -89,11 +89,11 @@ def test_song_comes_back_at_the_rigs_own_samples(start, hosts, tmp_path):
     copy = envelope(returned["samples"][first_pass], at[first_pass], rate, count)
     song = envelope(sound - sound.mean(), np.arange(len(sound)), rate, count)
     unseen = slice(round(200 * NOT_FITTED_S), -1)
-    print("envelope", np.corrcoef(copy[unseen], song[unseen])[0, 1])
     assert np.corrcoef(copy[unseen], song[unseen])[0, 1] > 0.9
 
-    rehearsed = json.loads(start("syrinx", "rehearse", tmp_path / "sent.wav", "--layout", "emg_left",
-                                 "--config", tmp_path / "rig.toml", "--json").output())["events"]
+    rehearsed = json.loads(
+        start("syrinx", "rehearse", tmp_path / "sent.wav", "--layout", "emg_left", "--config",
+              tmp_path / "rig.toml", "--json").output())["events"]
     due = [event["seconds"] * rate for event in rehearsed if event["event"] == "trial"]
     found = np.array([trial["position"] for trial in run.trials])
     assert len(due) >= 9

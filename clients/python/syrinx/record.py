@@ -76,7 +76,8 @@ class Run:
             if event["event"] in ("take", "anchor") and takes:
                 takes[-1].append((event["frame"], event["position"]))
         for take in takes:
-            own = np.interp(at, *np.transpose(take), left=np.nan, right=np.nan)
+            anchors = np.array(take)
+            own = np.interp(at, anchors[:, 0], anchors[:, 1], left=np.nan, right=np.nan)
             found = np.where(np.isnan(own), found, own)
         return found
 
