@@ -3,6 +3,7 @@
 // volts.
 #include <algorithm>
 #include <array>
+#include <optional>
 #include <vector>
 
 #include "protocol/bad_input.hpp"
