@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <fstream>
 #include <set>
 
 #include "analysis/report/caveats.hpp"
@@ -67,8 +68,8 @@ class ReportWriter {
 
   /// Only those that the page before this one shows: any other file there is the user's.
   void remove_old_figures() const {
-    if (!exists(folder_ / "report.html")) return;
-    const std::string old_page = read_text(folder_ / "report.html");
+    std::string old_page;  // Not by read_text, which would guard it as an input.
+    std::getline(std::ifstream(folder_ / "report.html"), old_page, '\0');
     for (const Path& figure : files_in(folder_ / "figures", "", ".svg")) {
       const std::string file = "figures/" + figure.filename().string();
       if (!files_.contains(file) && old_page.find('(' + file + ')') != std::string::npos)

@@ -51,7 +51,8 @@ def test_a_recording_tries_the_rig_and_python_reads_it_across_a_restart(start, s
     assert [(row["trial"], row["duration_ms"]) for row in records.trials] == [
         (number, 30) for number in (1, 2, 3, 4)]
 
-    start("syrinx", "report", tmp_path / "records", "-o", tmp_path / "report").output()
+    for _ in range(2):  # A lab makes it again each day.
+        start("syrinx", "report", tmp_path / "records", "-o", tmp_path / "report").output()
     table = np.genfromtxt(tmp_path / "report/renditions.csv", delimiter=",", names=True)
     assert table["pitch_hz"] == pytest.approx(
         [row["pitch_hz"] for row in records.renditions], abs=0.01)
