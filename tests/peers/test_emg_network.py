@@ -97,8 +97,11 @@ def test_song_comes_back_at_the_rigs_own_samples(start, hosts, tmp_path):
     due = [event["seconds"] * rate for event in rehearsed if event["event"] == "trial"]
     found = np.array([trial["position"] for trial in run.trials])
     assert len(due) >= 9
-    # A trigger is checked three times a millisecond, on the card's grid and not the rig's.
-    assert found - FIRST_INDEX == pytest.approx(due, abs=rate / 3000 + 1)
+    # A trigger is checked three times a millisecond, on the card's grid and not the rig's. A
+    # gesture begins on a whole frame of either, and a trial's position is rounded down.
+    tick, frame = rate / 3000, rate / 48000
+    late = found - FIRST_INDEX - due
+    assert np.all((late < tick + frame) & (late > -tick - frame - 1)), late
     assert found == pytest.approx(run.positions([each["frame"] for each in run.trials]), abs=1.5)
     for position in found:
         kept = run.inputs[0].read(position, 50)[:, 0]
