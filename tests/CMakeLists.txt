@@ -48,7 +48,7 @@ set(known_leaks "LSAN_OPTIONS=print_suppressions=0:suppressions=${CMAKE_CURRENT_
 file(GLOB_RECURSE unit_sources CONFIGURE_DEPENDS
   analysis/*_test.cpp clients/*_test.cpp firmware-bridge/*_test.cpp server/*_test.cpp)
 list(FILTER unit_sources EXCLUDE REGEX "(realtime|threads)_test.cpp$")
-syrinx_tests(unit_tests SOURCES ${unit_sources} LIBRARIES test_support test_processes syrinx_bridge syrinx_report rapidcheck
+syrinx_tests(unit_tests SOURCES ${unit_sources} LIBRARIES test_support test_processes syrinx_bridge syrinx_report syrinx_syllables rapidcheck
              PkgConfig::sndfile PROPERTIES ENVIRONMENT ${known_leaks})
 add_dependencies(unit_tests simulated_board)
 

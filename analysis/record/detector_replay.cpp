@@ -31,7 +31,7 @@ ReplayedRenditions DetectorReplay::compare(std::span<const LoggedRendition> logg
   for (const LoggedRendition& rendition : logged) {
     const bool is_found = found.erase({rendition.onset, rendition.label}) > 0;
     if (kept_until(rendition.judged) == 0) continue;
-    ++result.logged;
+    result.logged += rendition.is_ignored ? 0 : 1;
     result.differing += is_found ? 0 : 1;
   }
   // One that had not ended when the sound did may never have been logged.

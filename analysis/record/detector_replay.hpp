@@ -15,6 +15,7 @@ struct LoggedRendition {
   Frame onset;
   std::string label;
   Frame judged;
+  bool is_ignored = false;
 };
 
 class DetectorReplay {

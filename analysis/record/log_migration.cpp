@@ -6,6 +6,8 @@
 #include <utility>
 
 #include "protocol/text.hpp"
+#include "server/dsp/frames.hpp"
+#include "server/experiment/own_sound.hpp"
 
 namespace syrinx {
 namespace {
@@ -54,11 +56,14 @@ void LogMigration::pass(LogLine line) {
     pass_rendition(run);
     rendition->phase = run.phase.phase;
     rendition->phase_kind = run.phase.kind;
+    mark_masking(*rendition, run);
     run.rendition = std::move(line);
     return;
   }
   if (line.as<event::Closing>() != nullptr || line.as<event::RunEnded>() != nullptr)
     pass_rendition(run);
+  if (line.as<event::TrialEnded>() != nullptr && std::exchange(run.plays_noise, false))
+    run.own_sound_ends = std::max(run.own_sound_ends, line.frame.value_or(0));
   if (const auto* began = line.as<event::PhaseBegan>()) run.phase = *began;
   if (const auto* changed = line.as<event::Changed>()) run.settings.apply(changed->assignment);
   if (const auto* howl = line.as<event::Howl>()) run.howl_cut_db = howl->cut_db;
@@ -75,6 +80,9 @@ void LogMigration::pass_trial(LogLine line, Run& run) {
   run.phase = {trial.phase, trial.phase_kind};
   trial.play_on({run.settings.alteration(), run.howl_cut_db, outlet_of(run),
                  experiment != nullptr && !experiment->start_voice.empty()});
+  run.plays_noise = trial.is_hit && trial.added.mask_rms > 0;
+  if (trial.is_hit && trial.stimulus)
+    run.own_sound_ends = line.frame.value_or(0) + trial.stimulus->frames;
   if (run.rendition && run.rendition->frame != line.frame) pass_rendition(run);
   if (!run.rendition && experiment != nullptr && !experiment->triggers.front().by_osc &&
       trial.bout > 0) {
@@ -93,6 +101,16 @@ void LogMigration::pass_trial(LogLine line, Run& run) {
   }
   take_(line);
   pass_rendition(run);
+}
+
+/// It knew neither its loop nor where a syllable ended, so this goes by the time alone.
+void LogMigration::mark_masking(event::Rendition& rendition, Run& run) {
+  const Frame ends = run.own_sound_ends + frames_in_ms(presumed_loop_ms, run.setup.rate);
+  const bool has_sounded = run.own_sound_ends > 0;
+  rendition.masked = run.plays_noise || (has_sounded && ends >= rendition.onset);
+  rendition.follows_masking =
+      rendition.syllable > 1 && (rendition.masked || (has_sounded && ends >= run.last_onset));
+  run.last_onset = rendition.onset;
 }
 
 void LogMigration::pass_rendition(Run& run) {

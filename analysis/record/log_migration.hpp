@@ -25,10 +25,13 @@ class LogMigration {
     VoiceSettings settings;
     event::PhaseBegan phase;
     double howl_cut_db = 0;
+    bool plays_noise = false;
+    Frame own_sound_ends = 0, last_onset = 0;
     std::optional<LogLine> rendition;  ///< It waits for the trial that it may begin.
   };
 
   void pass_trial(LogLine line, Run& run);
+  static void mark_masking(event::Rendition& rendition, Run& run);
   void pass_rendition(Run& run);
   [[nodiscard]] Unheard outlet_of(const Run& run) const;
 

@@ -89,6 +89,10 @@ class LoggedRuns {
                      if (!run.detector.empty())
                        run.renditions.push_back({sung.onset, std::string(sung.label), frame});
                    },
+                   [&](const event::Ignored& ignored) {
+                     run.renditions.push_back(
+                         {ignored.onset, std::string(ignored.label), frame, true});
+                   },
                    [&](const event::RunEnded&) { run.end = frame; },
                    [&](const event::FileBegan& file) { add_file(run, file); },
                    [&](const event::FileEnded& file) {

@@ -35,6 +35,14 @@ std::string_view fault_name(const LogEvent& what) {
           [](const event::HoldExpired&) -> Name { return "Held gestures that ran out"; },
           [](const event::EarlyCommand&) -> Name { return "Timetagged messages that acted early"; },
           [](const event::Howl&) -> Name { return "Steps of the guard against howling"; },
+          [](const event::Microphone& microphone) -> Name {
+            return microphone.fault == MicrophoneFault::none
+                       ? ""
+                       : "Times that the microphone hummed, or gave loud noise";
+          },
+          [](const event::Crosstalk&) -> Name {
+            return "Trials that another voice's microphone heard";
+          },
           [](const event::Lost&) -> Name {
             return "Times that the record could not keep something";
           },
@@ -182,6 +190,8 @@ void Caveats::on_trial(const ScannedTrial& trial) {
   history.limited_trials += trial.limited_db > 0 ? 1 : 0;
   history.most_limited_db = std::max(history.most_limited_db, trial.limited_db);
   if (trial.trial.unheard != Unheard::no) ++history.unheard_trials[trial.trial.unheard];
+  if (trial.echo && history.loop.add(*trial.echo))
+    history.loop_changes.add(trial.time, history.loop.warning());
   const std::int64_t before = std::exchange(history.last_trial, trial.trial.trial);
   if (trial.trial.trial <= before && !history.daemon.is_rehearsal())
     history.changes.add(trial.time,
@@ -230,8 +240,10 @@ std::vector<std::string> Caveats::of(const RecordedExperiment& experiment) const
     all.push_back(fmt::format("Trials that the ceiling turned down: {}, by up to {:.1f} dB.",
                               own.limited_trials, own.most_limited_db));
   if (own.masked > 0)
-    all.push_back(
-        fmt::format("Renditions that were measured under our own sound: {}.", own.masked));
+    all.push_back(fmt::format(
+        "Renditions that lay under our own sound, and are in no figure of pitch or order: {}.",
+        own.masked));
+  own.loop_changes.tell("changes of the loop", all);
   own.changes.tell("changes of settings", all);
   return all;
 }

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "analysis/report/record_scan.hpp"
+#include "server/experiment/experiment_watch.hpp"
 
 namespace syrinx {
 
@@ -42,7 +43,8 @@ class Caveats final : public RecordListener {
     VoiceSettings settings;
     std::optional<Absence> absent;
     double absent_s = 0;
-    List absences, changes;
+    List absences, changes, loop_changes;
+    LoopWatch loop;
     std::map<std::string_view, std::int64_t> faults;
     std::map<Unheard, std::int64_t> unheard_trials;
     std::int64_t limited_trials = 0, masked = 0, last_trial = 0;

@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include <algorithm>
 #include "server/dsp/uniform_draw.hpp"
 
 namespace syrinx {
@@ -37,27 +38,39 @@ void ExperimentSummaries::on_rendition(const ScannedRendition& sung) {
   ExperimentSummary& summary = summaries_[sung.experiment];
   ExperimentSummary::Day& today = summary.days[date];
   ++summary.renditions;
-  if (std::exchange(summary.last_bout, sung.bout) != sung.bout)
+  if (std::exchange(summary.last_bout, sung.bout) != sung.bout) {
     ++today.songs;
-  else if (!label.empty())
-    ++summary.transitions[phase][summary.last_label][label];
+  } else if (!label.empty()) {
+    ExperimentSummary::Successors& after = summary.transitions[phase][summary.last_label];
+    const bool is_hidden = rendition.follows_masking || summary.last_was_masked;
+    ++(is_hidden ? after.hidden : after.counts[label]);
+  }
   summary.last_label = label;
+  summary.last_was_masked = rendition.masked && rendition.follows_masking;
   summary.effects.add(sung);
 
   SyllableSummary& syllable = summary.syllables[{rendition.trigger == 0, label, rendition.trigger}];
+
+  const std::vector<Trigger>& triggers = sung.experiment->setup.experiment->triggers;
+  if (rendition.masked)
+    syllable.pitches.add_masked(date, phase, std::ranges::any_of(triggers, [](const Trigger& each) {
+                                  return each.pitch.has_value();
+                                }));
+  if (rendition.masked && !rendition.met) return;
   SyllableSummary::Day& day = syllable.days[date];
   ++day.renditions;
   day.met += rendition.met ? 1 : 0;
   day.hits += rendition.is_hit ? 1 : 0;
   day.thresholds += rendition.threshold_hz > 0 ? 1 : 0;
   day.threshold_sum_hz += rendition.threshold_hz;
-  const Trigger& trigger = sung.experiment->setup.experiment->triggers.front();
+  const Trigger& trigger = triggers.front();
   syllable.has_only_trials = syllable.has_only_trials || (sung.experiment->daemon.format == 1 &&
                                                           trigger.pitch && !trigger.judged_ms);
-  syllable.pitches.add(
-      date, phase,
-      {rendition.hz, sung.bout, sung.within != nullptr ? sung.within->serial : 0,
-       rendition.is_catch || (sung.within != nullptr && sung.within->trial.is_catch)});
+  if (!rendition.masked)
+    syllable.pitches.add(
+        date, phase,
+        {rendition.hz, sung.bout, sung.within != nullptr ? sung.within->serial : 0,
+         rendition.is_catch || (sung.within != nullptr && sung.within->trial.is_catch)});
   if (rendition.is_hit) syllable.hits.offer(sung);
   if (rendition.trigger > 0 && !rendition.met) syllable.misses.offer(sung);
 }
@@ -69,6 +82,11 @@ void ExperimentSummaries::on_trial(const ScannedTrial& trial) {
   ++day.trials;
   if (!trial.trial.is_hit) return;
   ++day.hits;
+  if (const auto& echo = trial.echo) {
+    ++summary.sought_trials;
+    if (echo->loop_ms) day.loop_ms.push_back(static_cast<float>(*echo->loop_ms));
+    if (echo->heard_db) day.heard_db.push_back(static_cast<float>(*echo->heard_db));
+  }
   if (const auto& stimulus = trial.trial.stimulus; stimulus && stimulus->rate > 0)
     day.stimulus_s += static_cast<double>(stimulus->frames) / stimulus->rate;
 }

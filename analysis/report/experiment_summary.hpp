@@ -42,9 +42,14 @@ struct ExperimentSummary {
   struct Day {
     std::int64_t songs = 0, trials = 0, hits = 0;
     double noise_s = 0, stimulus_s = 0;
-    double noise_energy = 0;  ///< Its mean square, times seconds.
+    double noise_energy = 0;                   ///< Its mean square, times seconds.
+    std::vector<float> loop_ms{}, heard_db{};  ///< Of the trials that came back in the microphone.
   };
-  using Transitions = std::map<std::string, std::map<std::string, std::int64_t>>;
+  struct Successors {
+    std::map<std::string, std::int64_t> counts;
+    std::int64_t hidden = 0;  ///< Times that our own sound may have covered what followed.
+  };
+  using Transitions = std::map<std::string, Successors>;
 
   /// Counting from 1.
   [[nodiscard]] double number_of(Date day) const {
@@ -56,8 +61,10 @@ struct ExperimentSummary {
   std::map<ExperimentPhase, Transitions> transitions;  ///< Within bouts, from and to.
   TrialEffects effects;
   std::int64_t renditions = 0, trials = 0;
+  std::int64_t sought_trials = 0;  ///< In the microphone.
   std::int64_t last_bout = 0;
   std::string last_label;
+  bool last_was_masked = false;
 };
 
 class ExperimentSummaries final : public RecordListener {

@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "analysis/measure/statistics.hpp"
 #include "server/disk/disk.hpp"
 
 namespace syrinx {
@@ -22,7 +23,7 @@ std::string describe_target(const Trigger& trigger) {
   if (!trigger.after.empty()) text += fmt::format(", after {}", fmt::join(trigger.after, " "));
   if (trigger.repeat) text += fmt::format(", at repeat {}", *trigger.repeat);
   if (trigger.syllable) text += fmt::format(", at place {} of a bout", *trigger.syllable);
-  if (trigger.pitch_span)
+  if (trigger.pitch_span && trigger.pitch_span->to_ms > 0)
     text += fmt::format(", with its pitch measured from {:g} to {:g} ms after its onset",
                         trigger.pitch_span->from_ms, trigger.pitch_span->to_ms);
   else if (trigger.judged_ms)
@@ -68,6 +69,28 @@ std::string describe_trials(const ExperimentConfig& experiment) {
       experiment.seed, fmt::join(phases, ", "));
 }
 
+std::string describe_loop(const ExperimentSummary& summary) {
+  if (summary.sought_trials == 0) return "";
+  std::vector<float> ms;
+  std::vector<float> db;
+  for (const auto& [date, day] : summary.days) {
+    ms.insert(ms.end(), day.loop_ms.begin(), day.loop_ms.end());
+    db.insert(db.end(), day.heard_db.begin(), day.heard_db.end());
+  }
+  if (ms.empty())
+    return " The trials' sound was not found in the microphone, so its latency is unknown.";
+  return fmt::format(
+      " In {} of {} hits, the sound was found again in the microphone by cross-correlation. The "
+      "loop's "
+      "latency, from the decision to that sound's return, was {:.2f} ms (median; 5th to 95th "
+      "percentile "
+      "{:.2f} to {:.2f} ms){}.",
+      ms.size(), summary.sought_trials, quantile(ms, 0.5), quantile(ms, 0.05), quantile(ms, 0.95),
+      db.empty()
+          ? ""
+          : fmt::format(", and its median level there was {:.1f} dBFS RMS", quantile(db, 0.5)));
+}
+
 }  // namespace
 
 std::string alteration_words(const Alteration& alteration, std::size_t stimuli) {
@@ -84,7 +107,8 @@ std::string alteration_words(const Alteration& alteration, std::size_t stimuli) 
   return parts.empty() ? "nothing" : fmt::to_string(fmt::join(parts, " with "));
 }
 
-std::string methods_paragraph(const RecordedExperiment& experiment) {
+std::string methods_paragraph(const RecordedExperiment& experiment,
+                              const ExperimentSummary& summary) {
   const ExperimentConfig& design = *experiment.setup.experiment;
   std::string text = fmt::format("Feedback was controlled by Syrinx {}, at {} Hz",
                                  experiment.daemon.version, experiment.setup.rate);
@@ -97,11 +121,12 @@ std::string methods_paragraph(const RecordedExperiment& experiment) {
                     Path(detector->name).filename().string(), detector->sha256.substr(0, 12));
   for (const Trigger& trigger : design.triggers) text += ' ' + describe_target(trigger);
   return fmt::format(
-      "{} {} A bout ended after {:g} ms of silence. Pitch is given as each day's mean, in cents "
+      "{} {}{} A bout ended after {:g} ms of silence. Renditions that lay under Syrinx's own sound "
+      "in the microphone were left out. Pitch is given as each day's mean, in cents "
       "from the baseline, over the renditions that kept to the baseline's steady notes. Its 95% "
       "intervals allow for the scatter of renditions, bouts and days, and for a slow drift, as "
       "estimated by restricted likelihood about each phase's trend.",
-      text, describe_trials(design), design.triggers.front().bout_gap_ms);
+      text, describe_trials(design), describe_loop(summary), design.triggers.front().bout_gap_ms);
 }
 
 }  // namespace syrinx

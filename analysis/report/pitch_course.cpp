@@ -17,6 +17,8 @@ using Groups = PitchSamples::Groups;
 
 /// Of a kind's renditions in the baseline, so many must keep to its notes.
 constexpr double least_steady_share = 0.4, least_mixed_share = 0.1;
+/// To leave out so many for their pitch moves a mean by at most a tenth of a standard deviation.
+constexpr double most_masked_share = 0.05;
 
 /// A day with fewer does not count: under 3, or under both 20 and a quarter of the usual.
 double fewest_for_a_day(const Groups& groups) {
@@ -142,9 +144,14 @@ class CourseFit {
     }
     const std::size_t all = group.cents.size() + group.unpitched;
     const auto count = static_cast<double>(point.renditions);
-    point.left_out = all - point.renditions;
+    point.left_out = all + group.masked - point.renditions;
     point.bouts = bouts.size();
-    if (static_cast<double>(group.cents.size()) < fewest)
+    const double masked_share =
+        static_cast<double>(group.masked) / static_cast<double>(all + group.masked);
+    if (group.masked > 0 &&
+        (all == 0 || (group.is_masked_by_pitch && masked_share > most_masked_share)))
+      point.why_none = "our own sound lay over too many of its renditions";
+    else if (static_cast<double>(group.cents.size()) < fewest)
       point.why_none = "too few renditions with a pitch";
     else if (count < std::max(least_share * static_cast<double>(all), 3.0))
       point.why_none = "its pitches no longer keep to the baseline's notes";
@@ -187,6 +194,13 @@ void PitchSamples::add(Date day, ExperimentPhase phase, const Sample& sample) {
   group.cents.push_back(static_cast<float>(1200 * std::log2(sample.hz)));
   group.places.push_back({static_cast<std::uint32_t>(sample.bout),
                           static_cast<std::uint32_t>(sample.trial), sample.is_catch});
+}
+
+void PitchSamples::add_masked(Date day, ExperimentPhase phase, bool under_pitch_rule) {
+  if (phase.kind == PhaseKind::unknown) return;
+  Group& group = groups_[{day, phase}];
+  ++group.masked;
+  group.is_masked_by_pitch = under_pitch_rule;
 }
 
 PitchSamples PitchSamples::catch_trials() const {

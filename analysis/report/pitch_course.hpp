@@ -61,6 +61,8 @@ class PitchSamples {
   };
 
   void add(Date day, ExperimentPhase phase, const Sample& sample);
+  /// One that our own sound lay over. Under a pitch rule, which ones it does depends on the pitch.
+  void add_masked(Date day, ExperimentPhase phase, bool under_pitch_rule);
   /// A kind of syllable has a pitch only if much of it keeps to its notes. Where all kinds are
   /// `mixed`, a few steady ones suffice.
   [[nodiscard]] PitchCourse course(bool mixed) const;
@@ -75,7 +77,8 @@ class PitchSamples {
 
     std::vector<float> cents{};  ///< Above 1 Hz.
     std::vector<Place> places{};
-    std::size_t unpitched = 0;
+    std::size_t unpitched = 0, masked = 0;
+    bool is_masked_by_pitch = false;
   };
   using Groups = std::map<std::pair<Date, ExperimentPhase>, Group>;
 

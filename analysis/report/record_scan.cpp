@@ -5,6 +5,7 @@
 #include <cmath>
 #include <utility>
 
+#include <deque>
 #include "analysis/record/log_reader.hpp"
 
 namespace syrinx {
@@ -19,7 +20,7 @@ class RecordScan::OneRecord {
     LogReader reader(record_, scan_.texts_, scan_.damage_);
     reader.read_files([this](const LogLine& line) { sounds_.add(line); });
     reader.read([this](const LogLine& line) { take(line); });
-    for (auto& [id, own] : progress_) pass_on_trial(own);
+    for (auto& [id, own] : progress_) pass_on_trials(own, never);
     if (orphans_ > 0)
       scan_.damage_.push_back(fmt::format(
           "{}: {} renditions and trials were left out, for want of their run's settings",
@@ -33,6 +34,8 @@ class RecordScan::OneRecord {
     std::int64_t logged_bout = 0, bout = 0;
     /// It waits for its end, and for the rendition that began it.
     std::optional<ScannedTrial> trial{};
+    /// Those before it, with their first frames. They wait to be heard in the microphone.
+    std::deque<std::pair<Frame, ScannedTrial>> earlier{};
     Frame trial_first = 0, trial_end = never;
   };
 
@@ -55,13 +58,15 @@ class RecordScan::OneRecord {
       begin_trial(line, *trial, found->second);
     else if (const auto* ended = line.as<event::TrialEnded>())
       end_trial(line, *ended, found->second);
+    else if (const auto* heard = line.as<event::TrialHeard>())
+      take_echo(*heard, progress_[line.run]);
     else if (const auto* began = line.as<event::PhaseBegan>())
       keep_to_experiment(line.run, found->second, began->phase);
     if (found == runs_.end()) return;
     if (const auto* changed = line.as<event::Changed>())
       found->second.settings.apply(changed->assignment);
     if (line.as<event::RunEnded>() == nullptr) return;
-    pass_on_trial(progress_[line.run]);
+    pass_on_trials(progress_[line.run], never);
     progress_.erase(line.run);
     runs_.erase(found);
   }
@@ -113,7 +118,8 @@ class RecordScan::OneRecord {
 
   void begin_trial(const LogLine& line, const event::Trial& trial, ScannedRun& run) {
     Progress& own = progress_[line.run];
-    pass_on_trial(own);
+    constexpr Frame longest_wait_s = 2;
+    pass_on_trials(own, line.frame.value_or(0) - longest_wait_s * run.setup.rate);
     own.trial = {place_of(line, trial, run), trial, ++scan_.trials_};
     own.trial_first = line.frame.value_or(0);
     own.trial_end = never;
@@ -127,9 +133,19 @@ class RecordScan::OneRecord {
     own.trial->limited_db = ended.limited_db;
   }
 
-  void pass_on_trial(Progress& own) {
-    if (const std::optional<ScannedTrial> trial = std::exchange(own.trial, std::nullopt)) {
-      for (RecordListener* listener : listeners_) listener->on_trial(*trial);
+  static void take_echo(const event::TrialHeard& heard, Progress& own) {
+    if (own.trial && own.trial->trial.trial == heard.trial) own.trial->echo = heard;
+    for (auto& [first, trial] : own.earlier) {
+      if (trial.trial.trial == heard.trial) trial.echo = heard;
+    }
+  }
+
+  void pass_on_trials(Progress& own, Frame begun_before) {
+    if (std::optional<ScannedTrial> trial = std::exchange(own.trial, std::nullopt))
+      own.earlier.emplace_back(own.trial_first, std::move(*trial));
+    for (; !own.earlier.empty() && own.earlier.front().first < begun_before;
+         own.earlier.pop_front()) {
+      for (RecordListener* listener : listeners_) listener->on_trial(own.earlier.front().second);
     }
   }
 

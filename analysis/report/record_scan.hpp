@@ -1,5 +1,5 @@
 // Reads any number of records in the order of time, and gives each rendition and trial its
-// experiment, its local time and its sound. It keeps no more than one trial for a run.
+// experiment, its local time and its sound. It keeps only a run's last few trials.
 #pragma once
 
 #include <span>
@@ -31,6 +31,7 @@ struct ScannedTrial : ScannedPlace {
   std::optional<double> seconds{};  ///< Empty if the record ends first.
   double limited_db = 0;
   Start start{};
+  std::optional<event::TrialHeard> echo{};  ///< If it was looked for in a microphone.
 };
 
 struct ScannedRendition : ScannedPlace {

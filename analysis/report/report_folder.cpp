@@ -223,11 +223,11 @@ std::vector<ExperimentResult> write_report(std::span<const RecordFiles> records,
   }
   page.heading(2, "Methods");
   page.paragraph(
-      "From each experiment's latest settings. Add the loudspeaker's level and the loop's latency, "
-      "which the record cannot know.");
+      "From each experiment's latest settings. Add the sound pressure in the cage, which the "
+      "record cannot know.");
   for (std::size_t i = 0; i < results.size(); ++i) {
     page.heading(3, heading_of(results[i], results));
-    page.paragraph(methods_paragraph(*experiments[i]));
+    page.paragraph(methods_paragraph(*experiments[i], summaries.of(*experiments[i])));
   }
   write_text(folder / "days.csv", [&](std::ostream& file) { file << writer.days_csv; });
   writer.remove_old_figures();

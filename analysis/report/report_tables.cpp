@@ -4,12 +4,17 @@
 
 #include <cmath>
 #include <set>
+#include "analysis/measure/statistics.hpp"
 
 namespace syrinx {
 namespace {
 
 std::string fixed(double value, int digits) {
   return std::isfinite(value) ? fmt::format("{:.{}f}", value, digits) : "";
+}
+
+std::string median_of(const std::vector<float>& values, int digits) {
+  return values.empty() ? "" : fixed(quantile(values, 0.5), digits);
 }
 
 std::string with_interval(const Estimate& estimate) {
@@ -24,12 +29,13 @@ std::string with_interval(const Estimate& estimate) {
 
 ReportRows day_rows(const ExperimentSummary& summary) {
   ReportRows rows{{"date", "songs", "trials", "hits", "noise (s)", "noise level (dBFS RMS)",
-                   "recorded sounds (s)"}};
+                   "recorded sounds (s)", "loop (ms)", "in the microphone (dBFS RMS)"}};
   for (const auto& [date, day] : summary.days)
     rows.push_back({date_text(date), std::to_string(day.songs), std::to_string(day.trials),
                     std::to_string(day.hits), fixed(day.noise_s, 2),
                     fixed(10 * std::log10(day.noise_energy / day.noise_s), 1),
-                    fixed(day.stimulus_s, 2)});
+                    fixed(day.stimulus_s, 2), median_of(day.loop_ms, 2),
+                    median_of(day.heard_db, 1)});
   return rows;
 }
 
@@ -47,20 +53,28 @@ ReportRows pitch_rows(const PitchCourse& course) {
 }
 
 ReportRows transition_rows(const ExperimentSummary::Transitions& transitions) {
+  // What is hidden is no fair sample, so it could move each probability by as much.
+  constexpr double most_hidden_share = 0.02;
   std::set<std::string> labels;
-  for (const auto& [from, counts] : transitions) {
-    for (const auto& [to, count] : counts) labels.insert(to);
+  for (const auto& [from, after] : transitions) {
+    for (const auto& [to, count] : after.counts) labels.insert(to);
   }
   ReportRows rows{{"from", "times"}};
   for (const std::string& to : labels) rows[0].push_back("to " + to);
-  for (const auto& [from, counts] : transitions) {
+  rows[0].emplace_back("under our sound");
+  for (const auto& [from, after] : transitions) {
     std::int64_t times = 0;
-    for (const auto& [to, count] : counts) times += count;
-    ReportPage::Row& row = rows.emplace_back(ReportPage::Row{from, std::to_string(times)});
+    for (const auto& [to, count] : after.counts) times += count;
+    const bool is_known =
+        static_cast<double>(after.hidden) <= most_hidden_share * static_cast<double>(times);
+    ReportPage::Row& row =
+        rows.emplace_back(ReportPage::Row{from, std::to_string(times + after.hidden)});
     for (const std::string& to : labels)
-      row.push_back(counts.contains(to)
-                        ? fixed(static_cast<double>(counts.at(to)) / static_cast<double>(times), 3)
-                        : "");
+      row.push_back(
+          is_known && after.counts.contains(to)
+              ? fixed(static_cast<double>(after.counts.at(to)) / static_cast<double>(times), 3)
+              : "");
+    row.push_back(is_known ? "" : "too many to tell");
   }
   return rows;
 }

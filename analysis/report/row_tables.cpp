@@ -62,7 +62,7 @@ std::string text_cell(std::string_view text) {
 RowTables::RowTables(std::ostream& renditions, std::ostream& trials)
     : renditions_(renditions), trials_(trials) {
   renditions_ << headings() << ",sung_ms,level_db,masked,experiment,position\n";
-  trials_ << headings() << ",duration_ms,limited_db,experiment,position\n";
+  trials_ << headings() << ",duration_ms,limited_db,loop_ms,heard_db,experiment,position\n";
 }
 
 void RowTables::on_rendition(const ScannedRendition& sung) {
@@ -75,9 +75,11 @@ void RowTables::on_rendition(const ScannedRendition& sung) {
 }
 
 void RowTables::on_trial(const ScannedTrial& trial) {
+  const event::TrialHeard echo = trial.echo.value_or(event::TrialHeard{});
   trials_ << cells_of(trial, trial.trial, trial.start, &trial.trial)
           << (trial.seconds ? fmt::format(",{:.2f},{:g}", 1000 * *trial.seconds, trial.limited_db)
                             : ",,")
+          << fmt::format(",{},{}", if_known(echo.loop_ms), if_known(echo.heard_db))
           << last_cells_of(trial);
 }
 

@@ -22,7 +22,7 @@ Labels labels_of(std::span<const float> sound, const std::map<double, std::strin
   MemorySound reader(sound);
   const std::array levels{levels_over_background(reader)};
   Labels labels;
-  for (const auto [from_ms, to_ms] : syllables_over(levels[0], steadiest_threshold_db(levels))) {
+  for (const auto [from_ms, to_ms] : syllables_in(levels[0], steadiest_threshold_db(levels))) {
     Label& label =
         labels.emplace_back(Label{static_cast<double>(from_ms) / 1000,
                                   static_cast<double>(to_ms) / 1000, std::string(no_label)});

@@ -3,8 +3,8 @@ syrinx_library(syrinx_labels
   PUBLIC syrinx_inputs syrinx_matlab)
 
 syrinx_library(syrinx_syllables
-  SOURCES clustering.cpp detector_training.cpp labelling.cpp network_trainer.cpp segmentation.cpp
-          training_examples.cpp trigger_score.cpp
+  SOURCES clustering.cpp detector_training.cpp kind_examples.cpp labelling.cpp network_trainer.cpp
+          segmentation.cpp steady_pitch.cpp strangers.cpp training_examples.cpp trigger_score.cpp
   PUBLIC syrinx_labels syrinx_measure
   PRIVATE Eigen3::Eigen)
 if(NOT SYRINX_SANITIZE)

@@ -1,5 +1,5 @@
-// Ward's method makes too many groups, on purpose. Those are then joined wherever their members are
-// each other's nearest neighbours, so that a kind that varies smoothly stays one.
+// Ward's method makes too many groups, on purpose. Those are then joined until each lies far from
+// the others for its own width. Neither depends on how many points there are.
 #include "analysis/syllables/clustering.hpp"
 
 #include <Eigen/Core>
@@ -19,13 +19,13 @@ using Groups = std::vector<std::size_t>;
 using Eigen::Index;
 
 constexpr Index components = 24;
-/// Any more points join the group of their nearest neighbour among these.
-constexpr Index most_points = 3000;
-constexpr Index neighbours = 10, most_first_groups = 50;
-/// A link that is not mutual counts for this much.
-constexpr float one_sided_link = 0.1F;
-/// Two groups are one if this share of the smaller one's links lead to the other.
-constexpr float least_shared_links = 0.015F;
+/// Any more points join the group whose mean is nearest.
+constexpr Index most_points = 3000, most_first_groups = 60;
+/// In radii, which are RMS distances from a mean: between two groups' means, and from a group's
+/// mean to the furthest of its own.
+constexpr float least_separation = 1.55F, furthest_member = 2.2F;
+/// A group needs this share of the points, or so many.
+constexpr double least_share = 0.008, fewest_members = 4, enough_members = 40;
 
 /// By subspace iteration. The columns span the principal components, which is all that distances
 /// need.
@@ -87,79 +87,51 @@ Groups ward_groups(Points means, Index wanted) {
   return groups;
 }
 
-struct Link {
-  std::size_t from, to;
-  float weight;
+struct Spread {
+  Points means;
+  Eigen::VectorXf sizes, squared_radii;
 };
 
-/// Each stands once in each direction.
-std::vector<Link> links_among(const Points& points) {
-  const Index count = points.cols();
-  const Index wanted = std::clamp<Index>(count / 8, std::min<Index>(3, count - 1), neighbours);
-  std::vector<std::vector<Index>> nearest(count);
-  for (Index i = 0; i < count; ++i) {
-    Eigen::VectorXf distances = (points.colwise() - points.col(i)).colwise().squaredNorm();
-    for (Index next = i; std::ssize(nearest[i]) < wanted; nearest[i].push_back(next)) {
-      distances[next] = INFINITY;
-      distances.minCoeff(&next);
-    }
-  }
-  std::vector<Link> links;
-  for (std::size_t i = 0; i < nearest.size(); ++i) {
-    for (const std::size_t j : nearest[i]) {
-      const float weight = one_sided_link + 0.5F * static_cast<float>(std::ranges::count(
-                                                       nearest[j], static_cast<Index>(i)));
-      links.insert(links.end(), {{i, j, weight}, {j, i, weight}});
-    }
-  }
-  return links;
-}
-
-/// Each point goes to the group that it has the most links with.
-void follow_neighbours(std::span<const Link> links, Groups& groups) {
-  Eigen::MatrixXf votes =
-      Eigen::MatrixXf::Zero(static_cast<Index>(renumber(groups)), std::ssize(groups));
-  for (const Link& link : links)
-    votes(static_cast<Index>(groups[link.to]), static_cast<Index>(link.from)) += link.weight;
-  for (Index i = 0; i < votes.cols(); ++i) votes.col(i).maxCoeff(&groups[i]);
-}
-
-bool join_most_linked(std::span<const Link> links, Groups& groups) {
+/// A few points say little of their radius, so two more are counted at `least_radius`.
+Spread spread_of(const Points& points, float least_radius, Groups& groups) {
   const auto count = static_cast<Index>(renumber(groups));
-  Eigen::MatrixXf shares = Eigen::MatrixXf::Zero(count, count);
-  for (const Link& link : links)
-    shares(static_cast<Index>(groups[link.from]), static_cast<Index>(groups[link.to])) +=
-        link.weight;
-  for (auto own : shares.colwise()) own /= own.sum() + 1e-9F;
-  shares.diagonal().setZero();
-  std::size_t kept = 0;
-  std::size_t gone = 0;
-  if (shares.maxCoeff(&kept, &gone) < least_shared_links) return false;
+  Spread spread{Points::Zero(points.rows(), count), Eigen::VectorXf::Zero(count),
+                Eigen::VectorXf::Constant(count, 2 * least_radius * least_radius)};
+  for (Index i = 0; i < points.cols(); ++i) {
+    const auto group = static_cast<Index>(groups[i]);
+    spread.means.col(group) += (points.col(i) - spread.means.col(group)) / ++spread.sizes[group];
+  }
+  for (Index i = 0; i < points.cols(); ++i) {
+    const auto group = static_cast<Index>(groups[i]);
+    spread.squared_radii[group] += (points.col(i) - spread.means.col(group)).squaredNorm();
+  }
+  spread.squared_radii.array() /= spread.sizes.array() + 1;
+  return spread;
+}
+
+/// The means of a few points lie apart by chance too, and that is taken off.
+bool join_nearest(const Points& points, float least_radius, Groups& groups) {
+  const auto [means, sizes, squared_radii] = spread_of(points, least_radius, groups);
+  std::tuple<float, Index, Index> nearest{INFINITY, 0, 0};
+  for (Index i = 0; i < means.cols(); ++i) {
+    for (Index j = 0; j < i; ++j) {
+      const float apart = (means.col(i) - means.col(j)).squaredNorm() -
+                          squared_radii[i] / sizes[i] - squared_radii[j] / sizes[j];
+      const float wide =
+          std::max((squared_radii[i] + squared_radii[j]) / 2, least_radius * least_radius);
+      nearest = std::min(nearest, {apart / wide, i, j});
+    }
+  }
+  const auto [squared_separation, kept, gone] = nearest;
+  if (squared_separation >= least_separation * least_separation) return false;
   join(groups, kept, gone);
   return true;
 }
 
-/// A few points that lie close together can fall into groups by chance.
-bool join_nearest(const Points& points, float least_distance, Groups& groups) {
-  Points means = Points::Zero(points.rows(), static_cast<Index>(renumber(groups)));
-  for (std::size_t i = 0; i < groups.size(); ++i)
-    means.col(static_cast<Index>(groups[i])) +=
-        points.col(static_cast<Index>(i)) /
-        static_cast<float>(std::ranges::count(groups, groups[i]));
-  std::tuple<float, Index, Index> nearest{INFINITY, 0, 0};
-  for (Index i = 0; i < means.cols(); ++i) {
-    for (Index j = 0; j < i; ++j)
-      nearest = std::min(nearest, {(means.col(i) - means.col(j)).norm(), i, j});
-  }
-  const auto [distance, kept, gone] = nearest;
-  if (distance < least_distance) join(groups, kept, gone);
-  return distance < least_distance;
-}
-
 }  // namespace
 
-std::vector<std::size_t> cluster(std::span<const std::vector<float>> points, float least_distance) {
-  if (points.size() < 2) return Groups(points.size());
+std::vector<std::size_t> cluster(std::span<const std::vector<float>> points, float least_radius) {
+  if (points.size() < 2) return Groups(points.size(), no_group);
   const auto point = [&](std::size_t i) {
     return Eigen::Map<const Eigen::VectorXf>(points[i].data(), std::ssize(points[i]));
   };
@@ -172,23 +144,29 @@ std::vector<std::size_t> cluster(std::span<const std::vector<float>> points, flo
         static_cast<std::size_t>((static_cast<double>(i) + 0.999 * uniform_draw(2, i)) * stride));
   const Eigen::VectorXf mean = sample.rowwise().mean();
   sample.colwise() -= mean;
-  const Eigen::MatrixXf axes = principal_axes(sample);
-  const Points reduced = axes.transpose() * sample;
+  const Points reduced = principal_axes(sample).transpose() * sample;
 
   Groups groups = ward_groups(reduced, std::clamp<Index>(count / 4, 1, most_first_groups));
-  const std::vector<Link> links = links_among(reduced);
-  for (int round = 0; round < 3; ++round) follow_neighbours(links, groups);
-  while (join_most_linked(links, groups) || join_nearest(reduced, least_distance, groups)) {
+  while (join_nearest(reduced, least_radius, groups)) {
   }
 
-  Groups all(points.size());
+  // In every dimension, since a rare kind may differ in none of the principal ones.
+  const Spread spread = spread_of(sample, least_radius, groups);
+  const double fewest =
+      std::clamp(least_share * static_cast<double>(points.size()), fewest_members, enough_members);
+  Groups all(points.size(), no_group);
   for (std::size_t i = 0; i < all.size(); ++i) {
-    const Eigen::VectorXf own = axes.transpose() * (point(i) - mean);
-    Index nearest = 0;
-    (reduced.colwise() - own).colwise().squaredNorm().minCoeff(&nearest);
-    all[i] = groups[nearest];
+    float least = INFINITY;
+    for (Index group = 0; group < spread.means.cols(); ++group) {
+      const float distance = (point(i) - mean - spread.means.col(group)).norm();
+      const float radius = std::max(std::sqrt(spread.squared_radii[group]), least_radius);
+      if (stride * spread.sizes[group] < fewest ||
+          distance >= std::min(least, furthest_member * radius))
+        continue;
+      least = distance;
+      all[i] = group;
+    }
   }
-  renumber(all);
   return all;
 }
 

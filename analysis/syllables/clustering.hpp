@@ -2,13 +2,16 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <span>
 #include <vector>
 
 namespace syrinx {
 
-/// Each point's group, counting from 0. The points have one length. No two groups' means are
-/// nearer than `least_distance`.
-std::vector<std::size_t> cluster(std::span<const std::vector<float>> points, float least_distance);
+inline constexpr std::size_t no_group = SIZE_MAX;
+
+/// Each point's group, counting from 0; or `no_group` if it lies far from all, or among too few.
+/// The points have one length. A group is taken to have at least `least_radius`.
+std::vector<std::size_t> cluster(std::span<const std::vector<float>> points, float least_radius);
 
 }  // namespace syrinx

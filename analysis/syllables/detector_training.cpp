@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "analysis/measure/statistics.hpp"
+#include "analysis/syllables/kind_examples.hpp"
 #include "analysis/syllables/network_trainer.hpp"
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
@@ -90,21 +91,45 @@ std::size_t keep_aside(std::vector<LabelledSong>& songs, const DetectorModel& mo
   return std::ranges::any_of(std::span(songs).first(songs.size() - aside), has_a_kind) ? aside : 0;
 }
 
+/// Likewise. Long ones are cut up first, so that each has a like chance.
+std::size_t keep_others_aside(std::vector<LabelledSong>& others) {
+  constexpr auto longest = static_cast<std::size_t>(20 * training_rate);
+  std::size_t total = 0;
+  for (const LabelledSong& other : others) total += other.samples.size();
+  const std::size_t length = std::clamp<std::size_t>(total / one_aside_in, longest / 10, longest);
+  std::array<std::vector<LabelledSong>, 2> parts;
+  for (LabelledSong& other : others) {
+    const std::vector<float> samples = std::move(other.samples);
+    for (std::size_t first = 0; first < samples.size(); first += length) {
+      const std::span part =
+          std::span(samples).subspan(first, std::min(length, samples.size() - first));
+      parts[(parts[0].size() + parts[1].size()) % one_aside_in == 2 ? 1 : 0].push_back(
+          {{part.begin(), part.end()}, {}});
+    }
+  }
+  others = std::move(parts[0]);
+  std::ranges::move(parts[1], std::back_inserter(others));
+  return parts[1].size();
+}
+
 }  // namespace
 
 /// It learns from four fifths of the songs, is tested on the rest, and then learns from them all.
-TrainedDetector train_detector(std::vector<LabelledSong> songs, const TrainingPlan& plan,
+TrainedDetector train_detector(std::vector<LabelledSong> songs, std::vector<LabelledSong> others,
+                               const TrainingPlan& plan,
                                const std::function<void(double)>& progress) {
   TrainedDetector result;
   DetectorModel& model = result.model = untrained_model(songs, plan, result.examples);
   const std::size_t aside = keep_aside(songs, model);
+  const std::size_t others_aside = keep_others_aside(others);
   Draws draws(plan.seed);
   NetworkTrainer trainer(model.kinds.size(), draws);
   std::vector<TrainingExample> examples;
   double done = 0;
-  const auto learn = [&](std::span<const LabelledSong> from, double usual_rounds,
-                         double highest_rate) {
-    ExampleSource source(from, model, draws);
+  const auto learn = [&](std::span<const LabelledSong> from, std::span<const LabelledSong> against,
+                         double usual_rounds, double highest_rate) {
+    choose_examples(from, model, draws);
+    ExampleSource source(from, against, model, draws);
     const double rounds = std::ceil(usual_rounds * plan.effort);
     for (int round = 0; round < rounds; ++round) {
       source.make(examples_per_round, examples);
@@ -116,14 +141,25 @@ TrainedDetector train_detector(std::vector<LabelledSong> songs, const TrainingPl
     model.layers = trainer.layers();
   };
 
-  learn(std::span(songs).first(songs.size() - aside), rounds_before_test, highest_learning_rate);
+  learn(std::span(songs).first(songs.size() - aside),
+        std::span(others).first(others.size() - others_aside), rounds_before_test,
+        highest_learning_rate);
   for (const LabelledSong& song : std::span(songs).last(aside)) {
     DetectorRun run(model, training_rate);
     run.hear(song.samples);
     score_triggers(song.labels, trigger_times(run, model, training_rate), result.scores);
     result.seconds_aside += song.seconds();
   }
-  learn(songs, rounds_after_test, highest_learning_rate / 2);
+  for (const LabelledSong& other : std::span(others).last(others_aside)) {
+    DetectorRun run(model, training_rate);
+    run.hear(other.samples);
+    for (const DetectorRun::Detection& found : run.detections())
+      ++result.other_triggers[model.kinds[found.kind].label];
+    result.other_seconds_aside += other.seconds();
+  }
+  learn(songs, others, rounds_after_test, highest_learning_rate / 2);
+  for (DetectorModel::Kind& kind : model.kinds)
+    kind.pitch = result.pitches.emplace_back(survey_pitch(kind, songs)).steadiest;
   return result;
 }
 

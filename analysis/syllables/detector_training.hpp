@@ -5,6 +5,7 @@
 #include <map>
 #include <optional>
 
+#include "analysis/syllables/steady_pitch.hpp"
 #include "analysis/syllables/training_examples.hpp"
 #include "analysis/syllables/trigger_score.hpp"
 #include "server/experiment/syllable_detector.hpp"
@@ -25,13 +26,17 @@ struct TrainingPlan {
 struct TrainedDetector {
   DetectorModel model;
   std::map<std::string, std::size_t> examples;  ///< Of every label.
-  double seconds_aside = 0;
+  std::vector<PitchSurvey> pitches{};           ///< Of the model's kinds.
+  double seconds_aside = 0, other_seconds_aside = 0;
   std::map<std::string, KindScore>
       scores{};  ///< On what was kept aside, before it was learned too.
+  std::map<std::string, std::size_t> other_triggers{};  ///< Likewise, in the other sounds.
 };
 
-/// `progress` is told the share that is done. Throws BadInput if there is nothing to learn.
-TrainedDetector train_detector(std::vector<LabelledSong> songs, const TrainingPlan& plan,
+/// `others` are sounds that must not trigger. `progress` is told the share that is done. Throws
+/// BadInput if there is nothing to learn.
+TrainedDetector train_detector(std::vector<LabelledSong> songs, std::vector<LabelledSong> others,
+                               const TrainingPlan& plan,
                                const std::function<void(double)>& progress = {});
 
 /// What a detector's hits are called, and when they came.

@@ -5,12 +5,14 @@
 #include <numeric>
 #include <utility>
 
+#include <map>
 #include "analysis/measure/recording.hpp"
 #include "analysis/syllables/clustering.hpp"
 #include "analysis/syllables/segmentation.hpp"
 #include "protocol/bad_input.hpp"
 #include "server/dsp/decibels.hpp"
 #include "server/experiment/band_analyser.hpp"
+#include "server/experiment/window_pitch.hpp"
 
 namespace syrinx {
 namespace {
@@ -20,23 +22,32 @@ constexpr float shape_range = 1e-4F;
 /// Two syllables whose lengths differ by a factor of e are as unlike as two whose sonograms differ
 /// by this many dB throughout.
 constexpr float weight_of_length = 6;
-/// Between the mean sonograms of two kinds, as an RMS.
-constexpr float least_difference_db = 1.8F;
-/// A smaller group is no kind.
-constexpr std::size_t fewest_of_a_kind = 4;
+/// Renditions of one kind differ from their mean sonogram by at least this, as an RMS.
+constexpr float least_scatter_db = 2.5F;
+constexpr double longest_pause_in_song_s = 0.25;
+constexpr float clear_periodicity = 0.8F;
 
-/// Its sonogram at a fixed size and level, and then its length.
-std::vector<float> shape_of(SoundCursor& cursor, Span syllable, BandAnalyser& analyser) {
+struct FoundSound {
+  std::vector<float> shape;
+  bool has_pitch;
+};
+
+/// Its shape is its sonogram at a fixed size and level, and then its length.
+FoundSound measure_sound(SoundCursor& cursor, Span syllable, BandAnalyser& analyser) {
   const std::int64_t length = (syllable.last_ms - syllable.first_ms) * samples_per_ms;
   const std::int64_t per_column =
       std::clamp<std::int64_t>(length / shape_columns / (2 * samples_per_ms), 1, 40);
   std::vector<SongBands> spectra(shape_columns * per_column);
   float peak = 0;
+  bool has_pitch = false;
   for (std::int64_t i = 0; i < std::ssize(spectra); ++i) {
     const std::int64_t centre =
         syllable.first_ms * samples_per_ms + length * (2 * i + 1) / (2 * std::ssize(spectra));
-    spectra[i] = analyser(
-        cursor.at(centre - static_cast<std::int64_t>(analyser.window() / 2), analyser.window()));
+    const std::span window =
+        cursor.at(centre - static_cast<std::int64_t>(analyser.window() / 2), analyser.window());
+    spectra[i] = analyser(window);
+    if (!has_pitch && i % (3 * per_column) == per_column)
+      has_pitch = window_pitch(window, analysis_rate).periodicity > clear_periodicity;
     peak = std::max(peak, std::ranges::max(spectra[i]));
   }
   std::vector<float> shape(shape_columns * song_band_count);
@@ -50,7 +61,7 @@ std::vector<float> shape_of(SoundCursor& cursor, Span syllable, BandAnalyser& an
   const float mean = std::reduce(shape.begin(), shape.end()) / static_cast<float>(shape.size());
   for (float& level : shape) level -= mean;
   shape.push_back(weight_of_length * std::log(static_cast<float>(length)));
-  return shape;
+  return {std::move(shape), has_pitch};
 }
 
 std::string name_of_rank(std::size_t rank) {
@@ -58,16 +69,46 @@ std::string name_of_rank(std::size_t rank) {
   return rank < 26 ? letter : letter + std::to_string(rank / 26 + 1);
 }
 
-std::vector<std::string> names_of(const std::vector<std::size_t>& groups) {
-  std::vector<std::pair<std::ptrdiff_t, std::size_t>> by_size;
-  for (std::size_t group = 0; group <= std::ranges::max(groups); ++group)
-    by_size.emplace_back(-std::ranges::count(groups, group), group);
-  std::ranges::sort(by_size);
-  std::vector<std::string> names(by_size.size());
-  for (std::size_t rank = 0; rank < by_size.size(); ++rank) {
-    const auto [less_size, group] = by_size[rank];
-    names[group] = std::cmp_less(-less_size, fewest_of_a_kind) ? no_label : name_of_rank(rank);
+/// A group is the cage's if most of it has no pitch, and is no part of a song: of a run of sounds
+/// with one of another group that has a pitch.
+void drop_cage_noises(std::span<const LabelledFile> songs, const std::vector<bool>& pitched,
+                      std::vector<std::size_t>& groups) {
+  std::map<std::size_t, std::int64_t> pitch_votes;
+  for (std::size_t i = 0; i < groups.size(); ++i) pitch_votes[groups[i]] += pitched[i] ? 1 : -1;
+  const auto is_voiced = [&](std::size_t group) {
+    return group != no_group && pitch_votes[group] >= 0;
+  };
+  if (std::ranges::none_of(groups, is_voiced)) return;
+
+  std::map<std::size_t, std::int64_t> song_votes;
+  std::span<const std::size_t> left = groups;
+  for (const LabelledFile& song : songs) {
+    for (std::size_t first = 0, last = 1; last <= song.labels.size(); ++last) {
+      if (last < song.labels.size() &&
+          song.labels[last].onset_s - song.labels[last - 1].offset_s < longest_pause_in_song_s)
+        continue;
+      const std::span run = left.subspan(first, last - first);
+      const int vote = std::ranges::any_of(run, is_voiced) ? 2 : -1;
+      for (const std::size_t group : run) song_votes[group] += vote;
+      first = last;
+    }
+    left = left.subspan(song.labels.size());
   }
+  std::ranges::replace_if(
+      groups, [&](std::size_t group) { return !is_voiced(group) && song_votes[group] < 0; },
+      no_group);
+}
+
+std::map<std::size_t, std::string> names_of(const std::vector<std::size_t>& groups) {
+  std::map<std::size_t, std::pair<std::ptrdiff_t, std::size_t>>
+      places;  // Less its size, and its first.
+  for (std::size_t i = 0; i < groups.size(); ++i) {
+    if (groups[i] != no_group) --places.try_emplace(groups[i], 0, i).first->second.first;
+  }
+  std::map<std::size_t, std::string> names{{no_group, std::string(no_label)}};
+  for (const auto& [group, place] : places)
+    names[group] = name_of_rank(std::ranges::count_if(
+        places, [&own = place](const auto& other) { return other.second < own; }));
   return names;
 }
 
@@ -98,11 +139,14 @@ Labelling label_songs(std::span<const Path> songs, const Excerpt& excerpt,
   result.threshold_db = threshold_db;
   BandAnalyser analyser(analysis_rate);
   std::vector<std::vector<float>> shapes;
+  std::vector<bool> pitched;
   for (std::size_t i = 0; i < levels.size(); ++i) {
     Recording song(result.songs[i].path, excerpt);
     SoundCursor cursor(song);
-    for (const Span syllable : syllables_over(levels[i], threshold_db)) {
-      shapes.push_back(shape_of(cursor, syllable, analyser));
+    for (const Span syllable : syllables_in(levels[i], threshold_db)) {
+      FoundSound sound = measure_sound(cursor, syllable, analyser);
+      shapes.push_back(std::move(sound.shape));
+      pitched.push_back(sound.has_pitch);
       const auto seconds = [&](std::int64_t ms) {
         return excerpt.from_s + static_cast<double>(ms) / 1000;
       };
@@ -112,11 +156,12 @@ Labelling label_songs(std::span<const Path> songs, const Excerpt& excerpt,
   }
   if (shapes.empty()) return result;
 
-  const std::vector<std::size_t> groups = cluster(shapes, least_difference_db);
-  const std::vector<std::string> names = names_of(groups);
+  std::vector<std::size_t> groups = cluster(shapes, least_scatter_db);
+  drop_cage_noises(result.songs, pitched, groups);
+  const std::map<std::size_t, std::string> names = names_of(groups);
   auto group = groups.begin();
   for (LabelledFile& song : result.songs) {
-    for (Label& label : song.labels) label.name = names[*group++];
+    for (Label& label : song.labels) label.name = names.at(*group++);
   }
   return result;
 }

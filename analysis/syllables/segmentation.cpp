@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include <cmath>
 #include "analysis/measure/statistics.hpp"
 #include "server/dsp/decibels.hpp"
 
@@ -15,8 +16,67 @@ constexpr float deepest_background_db = 65;
 constexpr std::int64_t shortest_burst_ms = 3, shortest_pause_ms = 5, shortest_sound_ms = 12;
 /// A syllable peaks this far over the threshold.
 constexpr float least_peak_db = 3;
+/// A soft or short note counts if it stands clear of the background, and of other syllables.
+constexpr float softest_note_db = 6, least_note_peak_db = 11;
+constexpr std::int64_t shortest_note_ms = 7, least_note_pause_ms = 10;
 
 std::int64_t length_of(Span span) { return span.last_ms - span.first_ms; }
+
+float peak_in(std::span<const float> levels_db, Span span) {
+  return std::ranges::max(levels_db.subspan(span.first_ms, length_of(span)));
+}
+
+std::vector<Span> syllables_over(std::span<const float> levels_db, float threshold_db,
+                                 std::int64_t shortest_ms = shortest_sound_ms) {
+  std::vector<Span> spans;
+  for (std::int64_t first = 0, ms = 0; ms <= std::ssize(levels_db); ++ms) {
+    if (ms < std::ssize(levels_db) && levels_db[ms] > threshold_db) continue;
+    if (ms - first >= shortest_burst_ms) {
+      if (spans.empty() || first - spans.back().last_ms >= shortest_pause_ms)
+        spans.push_back({first, ms});
+      spans.back().last_ms = ms;
+    }
+    first = ms + 1;
+  }
+  std::erase_if(spans, [&](Span span) {
+    return length_of(span) < shortest_ms || peak_in(levels_db, span) < threshold_db + least_peak_db;
+  });
+  return spans;
+}
+
+/// A trill's pauses are too short for the cage to fall quiet in. So the threshold is raised, to the
+/// lowest at which the sound parts into the most notes of one length and one pace. If it never
+/// does, it is one syllable.
+std::vector<Span> notes_of_trill(std::span<const float> levels_db, Span span, float threshold_db) {
+  constexpr std::size_t fewest_notes = 4;
+  constexpr double same_pace = 0.2, least_even_share = 0.7, shortest_period_ms = 14;
+  constexpr float least_depth_db = 8, step_db = 2;
+  const std::span own = levels_db.subspan(span.first_ms, length_of(span));
+  std::vector<Span> best{{0, length_of(span)}};
+  std::size_t most_even = fewest_notes - 2;
+  const float highest_db = peak_in(levels_db, span) - least_depth_db;
+  for (int step = 1; threshold_db + step_db * static_cast<float>(step) < highest_db; ++step) {
+    const std::vector<Span> notes =
+        syllables_over(own, threshold_db + step_db * static_cast<float>(step), shortest_note_ms);
+    std::size_t even = 0;
+    for (std::size_t i = 2; i < notes.size(); ++i) {
+      const auto period = static_cast<double>(notes[i].first_ms - notes[i - 1].first_ms);
+      const auto before = static_cast<double>(notes[i - 1].first_ms - notes[i - 2].first_ms);
+      const auto longer = static_cast<double>(length_of(notes[i - 1]) - length_of(notes[i - 2]));
+      even += period >= shortest_period_ms &&
+                      std::max(std::abs(period - before), std::abs(longer)) < same_pace * period
+                  ? 1
+                  : 0;
+    }
+    if (even <= most_even ||
+        static_cast<double>(even + 2) < least_even_share * static_cast<double>(notes.size()))
+      continue;
+    most_even = even;
+    best = notes;
+  }
+  for (Span& note : best) note = {span.first_ms + note.first_ms, span.first_ms + note.last_ms};
+  return best;
+}
 
 std::size_t count_steady(std::span<const Span> lower, std::span<const Span> higher) {
   std::size_t steady = 0;
@@ -78,22 +138,22 @@ float steadiest_threshold_db(std::span<const std::vector<float>> songs) {
          step_db / 2.0F;
 }
 
-std::vector<Span> syllables_over(std::span<const float> levels_db, float threshold_db) {
+std::vector<Span> syllables_in(std::span<const float> levels_db, float threshold_db) {
   std::vector<Span> spans;
-  for (std::int64_t first = 0, ms = 0; ms <= std::ssize(levels_db); ++ms) {
-    if (ms < std::ssize(levels_db) && levels_db[ms] > threshold_db) continue;
-    if (ms - first >= shortest_burst_ms) {
-      if (spans.empty() || first - spans.back().last_ms >= shortest_pause_ms)
-        spans.push_back({first, ms});
-      spans.back().last_ms = ms;
-    }
-    first = ms + 1;
+  for (const Span span : syllables_over(levels_db, threshold_db)) {
+    const std::vector<Span> notes = notes_of_trill(levels_db, span, threshold_db);
+    spans.insert(spans.end(), notes.begin(), notes.end());
   }
-  std::erase_if(spans, [&](Span span) {
-    return length_of(span) < shortest_sound_ms ||
-           std::ranges::max(levels_db.subspan(span.first_ms, length_of(span))) <
-               threshold_db + least_peak_db;
-  });
+  const std::vector<Span> loud = spans;
+  for (const Span soft :
+       syllables_over(levels_db, std::min(threshold_db, softest_note_db), shortest_note_ms)) {
+    const auto next =
+        std::ranges::upper_bound(loud, soft.first_ms - least_note_pause_ms, {}, &Span::last_ms);
+    const bool stands_alone =
+        next == loud.end() || next->first_ms >= soft.last_ms + least_note_pause_ms;
+    if (stands_alone && peak_in(levels_db, soft) > least_note_peak_db) spans.push_back(soft);
+  }
+  std::ranges::sort(spans, {}, &Span::first_ms);
   return spans;
 }
 

@@ -14,6 +14,7 @@ std::vector<float> levels_over_background(SoundReader& reader);
 /// The height at which the most syllables keep their length when it is moved a little.
 float steadiest_threshold_db(std::span<const std::vector<float>> songs);
 
-std::vector<Span> syllables_over(std::span<const float> levels_db, float threshold_db);
+/// What passes the threshold, with trills cut into their notes, and soft notes that stand alone.
+std::vector<Span> syllables_in(std::span<const float> levels_db, float threshold_db);
 
 }  // namespace syrinx

@@ -4,8 +4,10 @@
 #include <cmath>
 #include <numbers>
 
+#include "analysis/syllables/strangers.hpp"
 #include "server/dsp/decibels.hpp"
 #include "server/dsp/filters.hpp"
+#include "server/dsp/sample_history.hpp"
 
 namespace syrinx {
 namespace {
@@ -15,7 +17,10 @@ constexpr double lead_s = detector_past_hops * hop_s;
 constexpr double excerpt_s = 1.5;
 
 constexpr double widest_gain_db = 14;
-constexpr double widest_pitch_cents = 150;
+constexpr double widest_pitch_cents = 250;
+/// The bird's own song is a stranger's when it is so far out of tune.
+constexpr double nearest_stranger_cents = 600, furthest_stranger_cents = 1200;
+constexpr double others_share = 0.25, transposed_share = 0.1;
 constexpr double widest_tempo_change = 0.04;
 
 /// A kind is to be named from its moment on for this long, and either answer will do for a while
@@ -32,9 +37,11 @@ double share_wanted_at(double late_s) {
 
 }  // namespace
 
-ExampleSource::ExampleSource(std::span<const LabelledSong> songs, const DetectorModel& model,
+ExampleSource::ExampleSource(std::span<const LabelledSong> songs,
+                             std::span<const LabelledSong> others, const DetectorModel& model,
                              Draws& draws)
     : songs_(songs),
+      others_(others),
       model_(model),
       draws_(draws),
       onsets_by_kind_(model.kinds.size()),
@@ -54,10 +61,36 @@ ExampleSource::ExampleSource(std::span<const LabelledSong> songs, const Detector
 void ExampleSource::make(std::size_t count, std::vector<TrainingExample>& examples) {
   examples.clear();
   while (examples.size() < count) {
-    LabelledSong song = excerpt();
+    const bool is_other = draws_.with_chance(others_share);
+    LabelledSong song = is_other ? excerpt_of_others() : excerpt();
+    double cents = (draws_.between(-1, 1) + draws_.between(-1, 1)) * widest_pitch_cents / 2;
+    if (!is_other && draws_.with_chance(transposed_share)) {
+      song.labels.clear();
+      cents = std::copysign(draws_.between(nearest_stranger_cents, furthest_stranger_cents), cents);
+    }
     add_disturbances(song);
-    take_examples(song, examples);
+    take_examples(song, cents, examples);
   }
+}
+
+/// Of the user's, the louder of two places is taken, since most of a cage's day is silence.
+LabelledSong ExampleSource::excerpt_of_others() {
+  if (others_.empty() || draws_.with_chance(0.4)) {
+    LabelledSong song{
+        strangers_sound(lead_s + excerpt_s, training_rate, model_.usual_power, draws_), {}};
+    song.samples.resize(samples_in(lead_s + excerpt_s));
+    // Over the quiet of the bird's own cage, or near it.
+    add_noise(song.samples, model_.usual_power * draws_.scale_between(1e-5, 3e-3), INFINITY);
+    return song;
+  }
+  std::array<LabelledSong, 2> two;
+  for (LabelledSong& each : two) {
+    const LabelledSong& other = others_[draws_.below(others_.size())];
+    append({&other, draws_.between(0, std::max(other.seconds() - excerpt_s, 0.0)) - lead_s},
+           lead_s + excerpt_s, each);
+  }
+  return std::move(
+      two[dot(two[0].samples, two[0].samples) > dot(two[1].samples, two[1].samples) ? 0 : 1]);
 }
 
 /// Rare kinds get more than their share, and so does whatever else the microphone heard.
@@ -71,7 +104,8 @@ ExampleSource::Place ExampleSource::any_place() {
   return places[draws_.below(places.size())];
 }
 
-/// Some are spliced just ahead of onsets, so that the order of syllables is a hint and no more.
+/// Some are spliced just ahead of onsets, or after a silence, so that the order of syllables is a
+/// hint and no more.
 LabelledSong ExampleSource::excerpt() {
   LabelledSong song;
   Place place = any_place();
@@ -86,6 +120,7 @@ LabelledSong ExampleSource::excerpt() {
     const auto next = std::ranges::lower_bound(place.song->labels, earliest_s, {}, &Label::onset_s);
     const double end_s = next == place.song->labels.end() ? INFINITY : next->onset_s - gap_s;
     append(place, std::min(end_s - place.time_s, excerpt_s), song);
+    if (draws_.with_chance(0.2)) song.samples.resize(song.samples.size() + samples_in(lead_s));
     place = onsets_[draws_.below(onsets_.size())];
     place.time_s -= gap_s;
   }
@@ -148,10 +183,9 @@ void ExampleSource::add_disturbances(LabelledSong& song) {
   }
 }
 
-void ExampleSource::take_examples(const LabelledSong& song,
+void ExampleSource::take_examples(const LabelledSong& song, double cents,
                                   std::vector<TrainingExample>& examples) {
-  BandAnalyser analyser(training_rate,
-                        std::exp2(draws_.between(-1, 1) * widest_pitch_cents / 1200));
+  BandAnalyser analyser(training_rate, std::exp2(cents / 1200));
   const float usual_power =
       model_.usual_power *
       from_power_db(static_cast<float>(draws_.between(-1, 1) * widest_gain_db));

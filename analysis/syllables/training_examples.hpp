@@ -1,11 +1,12 @@
 // Labelled songs, as a detector might hear them on another day: louder or softer, higher or lower,
-// in another order, in a noisy cage, and after a burst of noise.
+// in another order, in a noisy cage, and after a burst of noise. And sounds that are not its
+// bird's.
 #pragma once
 
-#include <random>
 #include <span>
 #include <vector>
 
+#include "analysis/syllables/draws.hpp"
 #include "analysis/syllables/label.hpp"
 #include "server/experiment/detector_input.hpp"
 #include "server/experiment/detector_model.hpp"
@@ -29,25 +30,11 @@ struct TrainingExample {
   float chance;  ///< That the network should give this kind. The rest belongs to none.
 };
 
-/// The same on every system, as the standard library's distributions are not.
-class Draws {
- public:
-  explicit Draws(std::uint64_t seed) : bits_(seed) {}
-
-  double between(double least, double most) {
-    return least + (most - least) * static_cast<double>(bits_() >> 11U) * 0x1p-53;
-  }
-  bool with_chance(double chance) { return between(0, 1) < chance; }
-  std::size_t below(std::size_t count) { return bits_() % count; }
-
- private:
-  std::mt19937_64 bits_;
-};
-
 class ExampleSource {
  public:
-  /// The songs, the model and the draws must outlive it. Some label must be of the model's kinds.
-  ExampleSource(std::span<const LabelledSong> songs, const DetectorModel& model, Draws& draws);
+  /// All must outlive it. Some label must be of the model's kinds. `others` have no labels.
+  ExampleSource(std::span<const LabelledSong> songs, std::span<const LabelledSong> others,
+                const DetectorModel& model, Draws& draws);
 
   /// In no order.
   void make(std::size_t count, std::vector<TrainingExample>& examples);
@@ -60,12 +47,14 @@ class ExampleSource {
 
   Place any_place();
   LabelledSong excerpt();
+  LabelledSong excerpt_of_others();
   static void append(Place from, double seconds, LabelledSong& to);
   void add_noise(std::span<float> sound, double power, double decay_s);
   void add_disturbances(LabelledSong& song);
-  void take_examples(const LabelledSong& song, std::vector<TrainingExample>& examples);
+  void take_examples(const LabelledSong& song, double cents,
+                     std::vector<TrainingExample>& examples);
 
-  std::span<const LabelledSong> songs_;
+  std::span<const LabelledSong> songs_, others_;
   const DetectorModel& model_;
   Draws& draws_;
   std::vector<Place> onsets_;

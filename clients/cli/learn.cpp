@@ -1,4 +1,6 @@
 // `learn`: trains a detector on labelled songs.
+#include "analysis/plot/canvas.hpp"
+#include "analysis/plot/steady_pitch_figure.hpp"
 #include "analysis/syllables/detector_training.hpp"
 #include "analysis/syllables/label_search.hpp"
 #include "clients/cli/flags.hpp"
@@ -9,7 +11,7 @@ namespace syrinx {
 namespace {
 
 struct LearnOptions {
-  std::vector<std::string> inputs;
+  std::vector<std::string> inputs, ignored;
   Excerpt excerpt;
   std::string output, labels;
   std::vector<std::string> kinds;
@@ -29,6 +31,37 @@ std::pair<std::string, std::optional<double>> parse_kind(const std::string& text
   return {text.substr(0, colon), parse_number(moment)};
 }
 
+/// `seconds` counts all that has been read.
+std::vector<float> read_for_training(const Path& path, const Excerpt& excerpt, const char* what,
+                                     double& seconds, Report& report) {
+  SoundInput input({path}, excerpt, {.rate = training_rate, .removes_offset = true});
+  seconds += input.seconds();
+  if (seconds > most_training_s)
+    throw BadInput("expected at most {} s of {}; a few minutes are enough", most_training_s, what);
+  std::vector<float> samples;
+  for (auto part = input.read(); !part.empty(); part = input.read())
+    samples.insert(samples.end(), part.begin(), part.end());
+  report.add_warnings(input.flaws());
+  return samples;
+}
+
+std::vector<LabelledSong> read_ignored_sounds(const LearnOptions& options, Report& report) {
+  if (options.ignored.empty()) return {};
+  const std::vector<Path> songs = sound_files_in(options.inputs);
+  std::vector<LabelledSong> sounds;
+  double seconds = 0;
+  for (const Path& path : sound_files_in(options.ignored)) {
+    check_readable(path);
+    if (std::ranges::any_of(
+            songs, [&](const Path& song) { return std::filesystem::equivalent(song, path); }))
+      throw BadUsage("--ignore: {} is one of the songs to learn", path.string());
+    sounds.push_back(
+        {read_for_training(path, {options.excerpt.channel}, "sound to ignore", seconds, report),
+         {}});
+  }
+  return sounds;
+}
+
 std::vector<LabelledSong> read_labelled_songs(const LearnOptions& options, Report& report) {
   std::vector<LabelledSong> songs;
   std::vector<Path> unlabelled;
@@ -41,15 +74,8 @@ std::vector<LabelledSong> read_labelled_songs(const LearnOptions& options, Repor
       unlabelled.push_back(path);
       continue;
     }
-    SoundInput input({path}, options.excerpt, {.rate = training_rate, .removes_offset = true});
-    seconds += input.seconds();
-    if (seconds > most_training_s)
-      throw BadInput("expected at most {} s of labelled song; a few minutes are enough",
-                     most_training_s);
-    LabelledSong& song = songs.emplace_back(LabelledSong{{}, std::move(*labels)});
-    for (auto part = input.read(); !part.empty(); part = input.read())
-      song.samples.insert(song.samples.end(), part.begin(), part.end());
-    report.add_warnings(input.flaws());
+    songs.push_back({read_for_training(path, options.excerpt, "labelled song", seconds, report),
+                     std::move(*labels)});
   }
   if (songs.empty())
     throw BadInput(
@@ -94,22 +120,65 @@ void describe_kinds(TrainedDetector& trained, bool has_all_kinds, Report& report
   }
 }
 
+void describe_pitches(const TrainedDetector& trained, Report& report) {
+  report.line("{:<10}{:>9}{:>16}{:>22}", "kind", "pitch Hz", "measured at ms", "90% within, cents");
+  for (std::size_t i = 0; i < trained.pitches.size(); ++i) {
+    const PitchSurvey& kind = trained.pitches[i];
+    Json& json = report.json["kinds"][i];
+    json["pitch_hz"] = nullptr;
+    if (!kind.steadiest) {
+      report.line("{:<10}{:>9}", printable(kind.label), "none");
+      continue;
+    }
+    const auto [from_ms, to_ms] = kind.steadiest->span;
+    json.update({{"pitch_hz", kind.steadiest->hz},
+                 {"pitch_from_ms", from_ms},
+                 {"pitch_to_ms", to_ms},
+                 {"pitch_scatter_cents", kind.scatter_cents}});
+    report.line("{:<10}{:>9.0f}{:>16}{:>22.0f}", printable(kind.label), kind.steadiest->hz,
+                fmt::format("{:g} to {:g}", from_ms, to_ms), kind.scatter_cents);
+  }
+}
+
+/// With no trigger at all, the rate can still be three in that time (the 95% bound).
+void describe_other_triggers(TrainedDetector& trained, Report& report) {
+  const double hours = trained.other_seconds_aside / 3600;
+  if (hours == 0) return;
+  report.json["ignored_seconds_aside"] = trained.other_seconds_aside;
+  report.line("false triggers an hour, on {:.0f} s of the sounds to ignore that were kept aside:",
+              trained.other_seconds_aside);
+  for (Json& kind : report.json["kinds"]) {
+    const std::string label = kind["label"];
+    const double rate = static_cast<double>(trained.other_triggers[label]) / hours;
+    kind["false_triggers_an_hour"] = rate;
+    report.line("{:<10}{:>9.0f}{}", printable(label), rate,
+                rate > 0 ? "" : fmt::format(", and under {:.0f} at 95%", std::ceil(3 / hours)));
+  }
+}
+
 Report run_learn(const LearnOptions& options) {
   if (!has_extension(options.output, ".detector"))
     throw BadUsage("{}: expected a name that ends in .detector", options.output);
   check_writable(options.output);
+  const Path picture = options.output + ".png";
+  check_picture_output(picture);
   TrainingPlan plan = options.plan;
   for (const std::string& kind : options.kinds) plan.kinds.insert(parse_kind(kind));
   Report report;
   std::vector<LabelledSong> songs = read_labelled_songs(options, report);
   report.json = {{"detector", options.output}, {"songs", songs.size()}};
+  std::vector<LabelledSong> others = read_ignored_sounds(options, report);
   ProgressBar bar(1);
-  TrainedDetector trained =
-      train_detector(std::move(songs), plan, [&](double share) { bar.advance(0, share); });
+  TrainedDetector trained = train_detector(std::move(songs), std::move(others), plan,
+                                           [&](double share) { bar.advance(0, share); });
   write_text(options.output, [&](std::ostream& file) { file << detector_text(trained.model); });
   report.json["seconds_aside"] = trained.seconds_aside;
   describe_kinds(trained, plan.kinds.empty(), report);
+  describe_other_triggers(trained, report);
+  describe_pitches(trained, report);
   report.line("wrote {}", options.output);
+  write_steady_pitch_figure(picture, trained.pitches);
+  report.describe_picture(picture);
   return report;
 }
 
@@ -124,6 +193,12 @@ void add_learn(Commands& commands) {
       ->type_name("BIRD.detector");
   flags.add_option("--labels", options.labels, "Where the labels are; by default beside each song")
       ->type_name("FOLDER");
+  flags
+      .add_option("--ignore", options.ignored,
+                  "Sounds that must not trigger it, such as neighbours, voices and the cage; may "
+                  "be repeated")
+      ->type_name("FOLDER")
+      ->allow_extra_args(false);
   flags
       .add_option("--label", options.kinds,
                   "Learn this kind, and none that is not named; with its own moment, if one is "

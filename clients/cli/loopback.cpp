@@ -5,12 +5,12 @@
 #include <algorithm>
 #include <map>
 
-#include "analysis/measure/echo.hpp"
 #include "analysis/measure/statistics.hpp"
 #include "analysis/plot/histogram.hpp"
 #include "clients/cli/borrowed_voice.hpp"
 #include "clients/cli/pictures.hpp"
 #include "protocol/bad_input.hpp"
+#include "server/experiment/echo.hpp"
 
 namespace syrinx {
 namespace {

@@ -22,11 +22,14 @@ void OfflineRun::play(OfflineVoice& voice, const std::string& output, const Obse
   rate_ = voice.output_rate();
   const auto fill = [&](const SoundSink& write) {
     ProgressBar bar(1);
-    const auto stride = static_cast<std::size_t>(block_.rate / 2) + 1;
+    const auto stride =
+        cage_ ? cage_->longest_block() : static_cast<std::size_t>(block_.rate / 2) + 1;
     for (Position position = 0; block_.frames() > 0; block_ = input_.read()) {
       for (std::size_t first = 0; first < block_.frames(); first += stride) {
-        const Signal part = block_.slice(first, stride);
+        Signal part = block_.slice(first, stride);
+        if (cage_) cage_->add_echo(part);
         const std::span<const float> sound = voice.render(part);
+        if (cage_) cage_->play(sound);
         write(sound);
         if (observer) observer(position, part, sound);
         position += static_cast<Position>(part.frames());

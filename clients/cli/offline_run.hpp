@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "clients/cli/command_result.hpp"
+#include "clients/cli/simulated_cage.hpp"
 #include "server/disk/disk.hpp"
 #include "server/engine/offline_voice.hpp"
 #include "server/inputs/signal_reader.hpp"
@@ -24,6 +25,9 @@ class OfflineRun {
 
   /// For a picture of all of it, which `draw` then makes.
   void keep_all();
+  /// Its `sound` is to have an echo of what is played.
+  void play_in(SimulatedCage cage) { cage_ = std::move(cage); }
+  [[nodiscard]] bool has_echo() const { return cage_.has_value(); }
   /// With no `output`, the sound is only measured.
   void play(OfflineVoice& voice, const std::string& output, const Observer& observer = {});
   void describe(bool may_be_silent, Report& report) const;
@@ -35,6 +39,7 @@ class OfflineRun {
  private:
   SignalReader& input_;
   Signal block_;
+  std::optional<SimulatedCage> cage_;
   std::string output_;
   int rate_ = 0;
   std::int64_t frames_ = 0;

@@ -27,6 +27,7 @@ Rehearsal::Rehearsal(const Config& config, const std::string& voice, std::size_t
 
 void Rehearsal::run(OfflineRun& run, const std::string& output) {
   input_rate_ = run.input_rate();
+  setup_.may_hear_itself = run.has_echo();
   std::optional<OfflineVoice> voice(std::in_place, settings_, run.input_rate(), rate_,
                                     supported_kernels().front(), setup_);
   Frame flushed_at = 0;

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "analysis/measure/statistics.hpp"
 #include "protocol/text.hpp"
 #include "server/record/log_line.hpp"
 #include "server/sound_files/resampler.hpp"
@@ -27,6 +28,11 @@ void RehearsalLog::add_event(const Event& event) {
     figure_.trials.back().to_s = time_s;
     limited_db_ = std::max(limited_db_, ended->limited_db);
   }
+  if (const auto* heard = std::get_if<event::TrialHeard>(&event.what);
+      heard != nullptr && heard->loop_ms)
+    loop_ms_.push_back(*heard->loop_ms);
+  if (const auto* ignored = std::get_if<event::Ignored>(&event.what))
+    own_sounds_ += ignored->cause == event::Ignored::Cause::own_sound ? 1 : 0;
   const std::optional<LogEvent> logged = keeps_events_ ? for_the_log(event) : std::nullopt;
   if (!logged || std::holds_alternative<event::Closing>(*logged)) return;
   events_.emplace_back(json_of(*logged)).update({{"frame", event.at}, {"seconds", time_s}});
@@ -36,6 +42,7 @@ void RehearsalLog::add_rendition(const event::Rendition& rendition, double time_
   const std::string label(rendition.label);
   if (!label.empty()) ++detected_[label];
   judged_ += rendition.trigger > 0 ? 1 : 0;
+  masked_ += rendition.masked ? 1 : 0;
   if (watch_.add(rendition)) watch_warning_ = watch_.warning();
   if (draws_ && (!label.empty() || rendition.trigger > 0))
     figure_.renditions.push_back({time_s, label, rendition.hz, rendition.threshold_hz,
@@ -107,6 +114,12 @@ void RehearsalLog::describe_trials(Report& report) const {
       counts.push_back(fmt::format("{} {}", count, printable(label)));
     report.line("detected: {}", fmt::join(counts, ", "));
   }
+  if (!loop_ms_.empty())
+    report.line("{} trials came back in the microphone, after {:.2f} ms", loop_ms_.size(),
+                quantile(loop_ms_, 0.5));
+  if (masked_ + own_sounds_ > 0)
+    report.line("its own sound lay over {} syllables, and {} more were taken for its own", masked_,
+                own_sounds_);
   if (!watch_warning_.empty()) report.warnings.push_back(watch_warning_);
   if (limited_db_ > 0)
     report.warnings.push_back(

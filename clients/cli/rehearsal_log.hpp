@@ -40,7 +40,8 @@ class RehearsalLog {
   Json events_ = Json::array();
   TrialsFigure figure_;
   std::string listed_;
-  std::size_t catches_ = 0, judged_ = 0;
+  std::size_t catches_ = 0, judged_ = 0, masked_ = 0, own_sounds_ = 0;
+  std::vector<double> loop_ms_;
   std::map<std::string, std::size_t> detected_;
   double limited_db_ = 0;
   ExperimentWatch watch_;

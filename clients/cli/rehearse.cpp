@@ -25,6 +25,8 @@ struct RehearseOptions {
   bool wants_json = false;
   std::size_t phase = 1;
   int rate = 0;
+  std::optional<double> echo_db;
+  double echo_ms = 10;
   std::optional<std::string> plot;
 };
 
@@ -128,6 +130,12 @@ Report run_rehearse(const RehearseOptions& options) {
     hints.layout = "sound";
   const Input input = open_input(options.inputs, hints, options.excerpt);
   OfflineRun run(*input.reader);
+  if (options.echo_db && !run.layout().has(Channel::sound))
+    throw BadUsage("--echo-db needs a microphone's `sound`, and this input has only {}",
+                   run.layout().text());
+  if (options.echo_db)
+    run.play_in(
+        {*options.echo_db, options.echo_ms, run.input_rate(), static_cast<double>(options.rate)});
   const bool draws_trials = picture && experiment != nullptr && run.layout().has(Channel::sound);
   if (picture && !draws_trials) run.keep_all();
   RehearsalLog log(options.rate, options.wants_json, draws_trials);
@@ -187,6 +195,14 @@ void add_rehearse(Commands& commands) {
       ->transform(within(1, 1000000));
   flags.add_option("--record", options.record, "Also make a record here, as the daemon would")
       ->type_name("DIR");
+  CLI::Option* echo = flags
+                          .add_option("--echo-db", options.echo_db,
+                                      "The microphone hears the loudspeaker, at this gain")
+                          ->transform(within(-120, 40));
+  flags.add_option("--echo-ms", options.echo_ms, "And so much later")
+      ->transform(within(SimulatedCage::shortest_delay_ms, longest_loop_ms))
+      ->needs(echo)
+      ->capture_default_str();
   add_output(flags, options.output);
   add_rate(flags, options.rate);
   add_plot(flags, options.plot,

@@ -52,6 +52,18 @@ const DetectorModel::Kind& kind_in(const toml::node& node, const DetectorModel& 
   return detector.kinds[kind];
 }
 
+void refuse_as_pitchless(const Keys& keys, const DetectorModel& detector,
+                         const DetectorModel::Kind& kind) {
+  std::vector<std::string_view> pitched;
+  for (const DetectorModel::Kind& each : detector.kinds) {
+    if (each.pitch) pitched.emplace_back(each.label);
+  }
+  keys.refuse(fmt::format(
+      "'{}' has no steady pitch for a pitch rule to judge; {}", printable(kind.label),
+      pitched.empty() ? "nor has any other kind in this detector"
+                      : "these have: " + printable(fmt::format("{}", fmt::join(pitched, ", ")))));
+}
+
 void read_target(Keys& keys, const DetectorModel* detector, Trigger& trigger) {
   keys.node("detector");
   const toml::node* label = keys.node("label");
@@ -75,14 +87,19 @@ void read_target(Keys& keys, const DetectorModel* detector, Trigger& trigger) {
     keys.refuse(fmt::format("after: expected at most {} labels", longest_context));
 
   const double earliest_ms = std::max(kind.moment_ms, trigger.after_onset_ms.value_or(0));
-  const Trigger::Span span{from_ms.value_or(std::max(earliest_ms - usual_pitch_span_ms, 0.0)),
-                           to_ms.value_or(earliest_ms)};
   if ((from_ms || to_ms) && (!from_ms || !to_ms || *to_ms < *from_ms + shortest_pitch_span_ms ||
                              *to_ms > *from_ms + longest_pitch_span_ms))
     keys.refuse(fmt::format("expected pitch_from_ms, and a pitch_to_ms that is {} to {} ms later",
                             shortest_pitch_span_ms, longest_pitch_span_ms));
+  Trigger::Span span = detector->pitch_span_of(kind);
+  if (trigger.after_onset_ms || (span.to_ms == 0 && !trigger.band.is_everything()))
+    span = {std::max(earliest_ms - usual_pitch_span_ms, 0.0), earliest_ms};
+  if (from_ms && to_ms) span = {*from_ms, *to_ms};
+  if (trigger.pitch && !to_ms && detector->knows_strangers() && !kind.pitch)
+    refuse_as_pitchless(keys, *detector, kind);
+  const bool waits_for_pitch = trigger.uses_pitch() || to_ms;
   trigger.pitch_span = span;
-  trigger.judged_ms = std::max(earliest_ms, span.to_ms);
+  trigger.judged_ms = waits_for_pitch ? std::max(earliest_ms, span.to_ms) : earliest_ms;
 }
 
 Trigger trigger_in(const toml::node& node, const DetectorModel* detector) {
@@ -97,7 +114,8 @@ Trigger trigger_in(const toml::node& node, const DetectorModel* detector) {
   PitchBand& band = trigger.band;
   band.min_hz = keys.number("min_hz", 0, highest_hz).value_or(0);
   band.max_hz = keys.number("max_hz", band.min_hz, highest_hz).value_or(band.max_hz);
-  trigger.level_db = keys.number("level_db", -120, 60).value_or(trigger.level_db);
+  if (const std::optional<double> level_db = keys.number("level_db", -120, 60))
+    trigger.level_db = trigger.least_detected_db = *level_db;
   trigger.gap_ms = keys.number("gap_ms", 0, 1000).value_or(trigger.gap_ms);
   trigger.bout_gap_ms = keys.number("bout_gap_ms", 0, a_day_ms).value_or(trigger.bout_gap_ms);
   read_target(keys, detector, trigger);

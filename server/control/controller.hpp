@@ -99,6 +99,8 @@ class Controller final : private EngineSink {
   void on_event(Slot slot, const Event& event) override;
   void on_closed(Slot slot) override;
   void note_started_voice(const std::string& name, Frame at);
+  void read_loop(Voice& voice);
+  void check_crosstalk(Voice& voice, const LoopMeter::Reading& reading);
 
   // housekeeping.cpp
   void link_started_voices();

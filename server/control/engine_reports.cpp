@@ -20,6 +20,11 @@ void Controller::collect(double now_s) {
 
 void Controller::on_audio(Slot slot, Feed feed, Frame first, std::span<const float> samples) {
   Voice& voice = registry_.in(slot);
+  if (feed == Feed::loop) {
+    voice.loop_meter.add(first, samples);
+    read_loop(voice);
+    return;
+  }
   if (feed != Feed::subscribers) {
     observers_.notify(&VoiceObserver::on_audio, voice, Session::live, feed, first, samples);
     return;
@@ -39,10 +44,38 @@ void Controller::on_event(Slot slot, const Event& event) {
     voice.settings.confirm(changed->assignment);
     follow_settings(voice);
   }
+  tell_meter(voice.loop_meter, event);
   observers_.notify(&VoiceObserver::on_event, voice, Session::live, event);
   const auto* trial = std::get_if<event::Trial>(&event.what);
   if (trial != nullptr && trial->acts() && !voice.experiment->config()->start_voice.empty())
     note_started_voice(voice.experiment->config()->start_voice, event.at);
+}
+
+void Controller::read_loop(Voice& voice) {
+  while (const std::optional<LoopMeter::Reading> reading = voice.loop_meter.next()) {
+    if (reading->loop) voice.live.set_loop(*reading->loop);
+    if (!reading->trial) continue;
+    observers_.notify(&VoiceObserver::on_event, voice, Session::live,
+                      Event{reading->at, *reading->trial});
+    check_crosstalk(voice, *reading);
+  }
+}
+
+/// Each trial is looked for in one other cage, by turns, since the search holds up this thread.
+void Controller::check_crosstalk(Voice& voice, const LoopMeter::Reading& reading) {
+  std::vector<const Voice*> others;
+  for (const auto& [name, other] : registry_.voices()) {
+    const bool shares_microphone = other->settings->input_sound > 0 &&
+                                   other->settings->input_sound == voice.settings->input_sound;
+    if (name != voice.name && other->experiment_in(Session::live) != nullptr && !shares_microphone)
+      others.push_back(other.get());
+  }
+  if (others.empty()) return;
+  const Voice& other = *others[voice.crosstalk_checks++ % others.size()];
+  if (!other.loop_meter.has_heard(reading.played, reading.played_at)) return;
+  voice.experiment->note_crosstalk(other.name);
+  if (RunRecorder* run = voice.run(Session::live))
+    run->log(event::Crosstalk{{}, other.name}, reading.at);
 }
 
 /// The engine has started it already, if it could.

@@ -27,6 +27,11 @@ ExperimentSession::ExperimentSession(std::string voice,
         "voice {}: pulse_output: expected a channel from 1 to {}, got {}; --channels opens more",
         voice_, engine.format().channels, config_->pulse_output);
   }
+  if (config_->detector && !config_->detector->knows_strangers())
+    spdlog::warn(
+        "voice {}: its detector is of format 1, and can take other sounds for the bird's; `syrinx "
+        "learn` makes one that does not",
+        voice_);
   if (state_.progress.trials > 0 || state_.progress.phase_s > 0)
     spdlog::info("voice {}: its experiment carries on after trial {}, from {}", voice_,
                  state_.progress.trials, config_->state_file);
@@ -60,9 +65,17 @@ void ExperimentSession::restore_state() {
         voice_, strays, config_->state_file);
 }
 
+void ExperimentSession::warn_if(bool is_due) const {
+  if (is_due) spdlog::warn("voice {}: {}", voice_, watch_.warning());
+}
+
+void ExperimentSession::note_crosstalk(const std::string& other) {
+  warn_if(watch_.add_crosstalk(other));
+}
+
 void ExperimentSession::remember(const event::Rendition& rendition) {
-  if (watch_.add(rendition)) spdlog::warn("voice {}: {}", voice_, watch_.warning());
-  if (rendition.trigger == 0 || rendition.hz == 0) return;
+  warn_if(watch_.add(rendition));
+  if (rendition.trigger == 0 || rendition.hz == 0 || rendition.masked) return;
   ThresholdMemory& memory = state_.rules[rendition.trigger - 1].memory;
   if (memory.values.size() >= config_->triggers[rendition.trigger - 1].window)
     memory.values.erase(memory.values.begin());
@@ -82,11 +95,12 @@ void ExperimentSession::on_event(const Event& event, std::optional<Position> pos
                       static_cast<float>(trial.strength), count(trial.is_catch),
                       static_cast<float>(trial.hz), senders_index},
                      1);
-            if (watch_.add(trial)) spdlog::warn("voice {}: {}", voice_, watch_.warning());
+            warn_if(watch_.add(trial));
           },
           [&](const event::TrialEnded& ended) {
             announce("trial_end", {count(ended.trial), index, senders_index}, 0);
           },
+          [&](const event::TrialHeard& heard) { warn_if(watch_.add(heard)); },
           [&](const event::PhaseBegan& began) {
             const std::string kind(name_of(began.kind));
             spdlog::log(

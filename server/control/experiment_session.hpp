@@ -23,6 +23,8 @@ class ExperimentSession {
 
   /// `position` is the sender's at its frame, if there is a sender.
   void on_event(const Event& event, std::optional<Position> position);
+  /// With the voice whose microphone has heard a trial.
+  void note_crosstalk(const std::string& other);
 
   [[nodiscard]] Experiment& experiment() const { return *experiment_; }
   [[nodiscard]] const std::shared_ptr<const ExperimentConfig>& config() const { return config_; }
@@ -32,6 +34,7 @@ class ExperimentSession {
 
  private:
   void restore_state();
+  void warn_if(bool is_due) const;
   void remember(const event::Rendition& rendition);
   void announce(std::string_view verb, std::vector<Argument> arguments,
                 std::optional<int> ttl_level);

@@ -23,7 +23,7 @@ bool LiveSession::open(Slot slot, Experiment* experiment, bool recorded) {
   is_open_ = engine_.submit(
       {slot, engine_.storage(slot).open({settings_.now(), experiment, recorded, held()})});
   slot_ = slot;
-  plays_sound_ = experiment != nullptr && experiment->config().takes_sound();
+  plays_sound_ = experiment != nullptr;
   opening_ = engine_.commands_submitted();
   return is_open_;
 }

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include <tuple>
 #include "server/control/resequencer.hpp"
 #include "server/control/scheduled_settings.hpp"
 #include "server/control/stream_clock.hpp"
@@ -42,6 +43,8 @@ class LiveSession {
   void change(Assignment change, Frame at);
   void sing(const command::Sing& sing, Frame at);
   void trigger(Frame at) { submit(command::Trigger{}, at); }
+  /// If the engine has no room, the next reading will do.
+  void set_loop(const Loop& loop) { std::ignore = engine_.submit({slot_, command::SetLoop{loop}}); }
 
   // These tell the engine only of a change. They return false if it has no room, for another try.
   bool feed_subscribers(bool on);
@@ -64,7 +67,7 @@ class LiveSession {
   LiveEngine& engine_;
   ScheduledSettings& settings_;
   bool is_open_ = false;
-  bool plays_sound_ = false;  ///< Whether its direct source runs.
+  bool plays_sound_ = false;  ///< Whether the engine takes its `sound` as samples.
   Slot slot_ = 0;
   std::uint64_t opening_ = 0;  ///< Tells this use of the slot from every other.
   VoiceSettings tuned_;

@@ -9,6 +9,7 @@ Voice::Voice(std::string_view its_name, const SavedVoice& saved, ExperimentSessi
       experiment(its_experiment),
       live(engine, settings, saved.held),
       render(engine.format().rate, [this] { return prepare_render(); }),
+      loop_meter(engine.format().rate),
       observers_(observers) {}
 
 /// Its last events need all the rest.

@@ -64,6 +64,8 @@ class Voice final : private EngineSink {
   std::unique_ptr<Scope> scope;  ///< Null unless it is watched.
   VoiceHealth health;
   DirectStatus direct;
+  LoopMeter loop_meter;  ///< Of its live session.
+  std::size_t crosstalk_checks = 0;
   std::string_view advice;  ///< What keeps its input from singing as it should.
   TokenBucket warnings{200, 30};
 

@@ -1,6 +1,6 @@
 syrinx_library(syrinx_dsp
   SOURCES bifurcations.cpp decimator.cpp howl_detector.cpp kernels.cpp limit_cycle.cpp
-          loss_concealer.cpp moving_tract.cpp pitch_shifter.cpp tract.cpp voice_bank.cpp
+          loss_concealer.cpp microphone_guard.cpp moving_tract.cpp pitch_shifter.cpp tract.cpp voice_bank.cpp
   PRIVATE hwy::hwy)
 # Arrays of vectors need a size that is known when compiling, which SVE's vectors lack.
 set(left_out HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)

@@ -8,6 +8,7 @@
 #include "server/engine/engine_sink.hpp"
 #include "server/engine/input_block.hpp"
 #include "server/engine/settings.hpp"
+#include "server/experiment/own_sound.hpp"
 #include "server/gesture/transducer.hpp"
 
 namespace syrinx {
@@ -18,6 +19,8 @@ struct Score;
 
 /// What a voice begins with.
 struct VoiceSetup {
+  [[nodiscard]] bool runs_direct() const { return takes_sound || settings.is_direct(); }
+
   VoiceSettings settings{};
   Experiment* experiment =
       nullptr;  ///< Borrowed for as long as the engine lasts, as are the line and the source.
@@ -65,6 +68,10 @@ struct Lend {
 };
 /// For an experiment whose trials are started from outside.
 struct Trigger {};
+/// What its experiment's LoopMeter has found.
+struct SetLoop {
+  Loop loop;
+};
 /// Until either closes, each trial of this voice that acts starts the generator of that
 /// one, on the trial's first frame.
 struct Link {
@@ -107,7 +114,7 @@ struct Command {
   std::variant<command::Close, command::Open, command::Change, command::Hold, command::Play,
                command::Subscribe, command::Watch, command::Lend, command::Trigger, command::Link,
                command::Sing, command::Steer, command::Add, command::Supply, command::PlayStimulus,
-               command::Howl, command::HoldShape, command::Shape>
+               command::Howl, command::HoldShape, command::Shape, command::SetLoop>
       action;
   Frame at = 0;  ///< The frame at which it takes effect; one in the past means now.
 };

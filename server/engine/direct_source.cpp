@@ -28,8 +28,10 @@ DirectSource::DirectSource(Slot slot, double rate, EngineSink& sink, const Voice
       sink_(&sink),
       recorded_(setup.recorded),
       is_replay_(setup.steered),
-      fades_in_(!at_opening),
+      fades_in_(!at_opening || !setup.runs_direct()),
       hop_frames_(frames_in(HowlDetector::hop_s, rate)),
+      guard_(rate),
+      tap_(slot, sink),
       stream_(slot, rate, sink, at_opening),
       waiting_(frames_in_ms(longest_direct_delay_ms, rate) + 1),
       shifter_(rate),
@@ -66,25 +68,44 @@ std::span<const float> DirectSource::mix_into(std::span<float> sound, Frame firs
   return input;
 }
 
+std::span<const float> DirectSource::supplied_from(Frame first) const {
+  if (first < supplied_first_ || first - supplied_first_ >= std::ssize(supplied_)) return {};
+  return supplied_.subspan(first - supplied_first_);
+}
+
+void DirectSource::listen(std::size_t frames, Frame first) {
+  const std::span<const float> supplied = supplied_from(first);
+  for (std::size_t i = 0; i < frames; ++i) {
+    const float streamed = stream_.next(first + static_cast<Frame>(i));
+    microphone_[i] = std::clamp(finite_or_zero(supplied.empty() ? streamed : supplied[i]),
+                                -loudest_input, loudest_input);
+    resampling_frames_[i] = supplied.empty() ? stream_.delay() : 0;
+  }
+}
+
+std::span<const float> DirectSource::tap_loop(std::span<const float> played, Frame first) {
+  const std::span heard = std::span(microphone_).first(played.size());
+  tap_.add(played, heard, first, std::lround(resampling_frames_[0]));
+  return heard;
+}
+
 void DirectSource::take_input(std::span<float> input, Frame first, const VoiceSettings& settings) {
-  const std::span<const float> supplied =
-      first >= supplied_first_ && first - supplied_first_ < std::ssize(supplied_)
-          ? supplied_.subspan(first - supplied_first_)
-          : std::span<const float>();
   if (is_replay_) {  // What is supplied has been through all that follows here.
+    const std::span<const float> supplied = supplied_from(first);
     std::ranges::fill(input, 0.0F);
     std::ranges::copy(supplied.first(std::min(supplied.size(), input.size())), input.begin());
     return;
   }
   if (!fade_in_) fade_in_ = {first, fades_in_ ? frames_in_ms(input_fade_ms, rate_) : 0};
   const Easing fade_in = *fade_in_;
+  listen(input.size(), first);
   for (std::size_t i = 0; i < input.size(); ++i) {
     const Frame frame = first + static_cast<Frame>(i);
-    const float streamed = stream_.next(frame);
-    const float sample = std::clamp(finite_or_zero(supplied.empty() ? streamed : supplied[i]),
-                                    -loudest_input, loudest_input);
+    const MicrophoneFault fault = guard_.fault();
+    const float sample = guard_(microphone_[i]);
+    if (guard_.fault() != fault) sink_->on_event(slot_, {frame, event::Microphone{guard_.fault()}});
     waiting_.push(frame < fade_in.ends() ? sample * static_cast<float>(fade_in.at(frame)) : sample);
-    aim_delay(settings.direct_delay_ms, supplied.empty() ? stream_.delay() : 0, frame);
+    aim_delay(settings.direct_delay_ms, resampling_frames_[i], frame);
     input[i] = waiting_.last(1, wait_frames_).front();
     if (frame < wait_crossfade_.ends())
       input[i] = std::lerp(waiting_.last(1, old_wait_frames_).front(), input[i],

@@ -5,9 +5,11 @@
 #include <utility>
 
 #include "server/dsp/howl_detector.hpp"
+#include "server/dsp/microphone_guard.hpp"
 #include "server/dsp/pitch_shifter.hpp"
 #include "server/dsp/voice_bank.hpp"
 #include "server/engine/command.hpp"
+#include "server/engine/loop_tap.hpp"
 #include "server/engine/streamed_sound.hpp"
 
 namespace syrinx {
@@ -34,6 +36,12 @@ class DirectSource {
   /// Returns its input, which is valid until the next call.
   std::span<const float> mix_into(std::span<float> sound, Frame first,
                                   const AlterationRamp& alteration, const VoiceSettings& settings);
+  /// In place of that, for a voice that plays none of its input.
+  void listen(std::size_t frames, Frame first);
+  /// After either, with what the voice then played. Returns the microphone's samples as they came.
+  std::span<const float> tap_loop(std::span<const float> played, Frame first);
+  /// Whether its microphone is taken for broken.
+  [[nodiscard]] bool is_silenced() const { return guard_.fault() == MicrophoneFault::noise; }
 
  private:
   struct Controls {
@@ -44,6 +52,7 @@ class DirectSource {
   };
 
   void take_input(std::span<float> input, Frame first, const VoiceSettings& settings);
+  [[nodiscard]] std::span<const float> supplied_from(Frame first) const;
   void aim_delay(double wanted_ms, double resampling_frames, Frame now);
 
   Slot slot_;
@@ -52,7 +61,10 @@ class DirectSource {
   bool recorded_, is_replay_, fades_in_;
   Frame hop_frames_;
 
-  Tile input_{};
+  Tile microphone_{}, input_{};
+  std::array<double, tile_frames> resampling_frames_{};  ///< By which each of those is late.
+  MicrophoneGuard guard_;
+  LoopTap tap_;
   StreamedSound stream_;
   std::span<const float> supplied_;
   Frame supplied_first_ = 0;

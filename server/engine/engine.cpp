@@ -120,6 +120,7 @@ void Engine::obey(const Command& command) {
             tell_outlet(slot, now_);
             voice.trigger(now_);
           },
+          [&](const command::SetLoop& set) { voice.set_loop(set.loop); },
           [&](const command::Link& link) {
             std::erase_if(links_, [slot](const auto& each) { return each.first == slot; });
             links_.emplace_back(slot, link.started);
@@ -151,6 +152,8 @@ void Engine::obey(const Command& command) {
 /// at its next. Returns the tile's length.
 std::size_t Engine::start_linked_voices(std::size_t frames) {
   for (const auto& [slot, started] : links_) {
+    if (started != slot && outlet_of(voices_[started]) == Unheard::no)
+      voices_[slot].started_peak = voices_[started].level();
     if (ticks_at_[slot] <= now_) tick(slot, now_);
     frames = std::min<std::size_t>(frames, ticks_at_[slot] - now_);
     const VoiceSettings& settings = voices_[started].settings();
@@ -190,6 +193,9 @@ void Engine::play_block(Slot slot, InputBlock* block) {
 
 void Engine::close(Slot slot) {
   schedule_.cancel(slot);
+  for (const auto& [starter, started] : links_) {
+    if (started == slot) voices_[starter].started_peak = 0;
+  }
   std::erase_if(links_,
                 [slot](const auto& link) { return link.first == slot || link.second == slot; });
   EngineVoice& voice = voices_[slot];

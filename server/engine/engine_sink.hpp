@@ -19,6 +19,7 @@ enum class Feed : std::uint8_t {
   card_input,    ///< The inputs that drive a recorded or watched voice, as frames of all four raw
                  ///< channels.
   direct_input,  ///< What a recorded voice's direct path takes in, at the engine's rate.
+  loop,          ///< Of a voice with an experiment, frames of its sound and its microphone's.
   watched_sound,
   watched_gesture  ///< One Gesture a tile, ahead of any alteration.
 };

@@ -36,7 +36,7 @@ void EngineVoice::open(const VoiceSetup& setup, Frame now) {
     experiment_->join(*this, now);
     experiment_due_ = now;
   }
-  if (direct_ != nullptr) start_direct();
+  if (direct_ != nullptr && setup.runs_direct()) start_direct();
   if (recorded_ || experiment_ != nullptr || settings_.has_own_sound()) wake();
 }
 
@@ -74,6 +74,16 @@ void EngineVoice::start_direct() {
 void EngineVoice::mix_direct(std::span<float> sound, Frame first) {
   const std::span<const float> input = direct_->mix_into(sound, first, alteration_, settings_);
   if (experiment_ != nullptr && experiment_->is_with(*this)) experiment_->hear(input);
+}
+
+void EngineVoice::hear_loop(std::span<const float> played, Frame first) {
+  if (!direct_runs_) direct_->listen(played.size(), first);
+  const std::span<const float> heard = direct_->tap_loop(played, first);
+  if (experiment_->is_with(*this)) experiment_->hear_loop(played, heard);
+}
+
+void EngineVoice::set_loop(const Loop& loop) {
+  if (experiment_ != nullptr && experiment_->is_with(*this)) experiment_->set_loop(loop);
 }
 
 void EngineVoice::play(InputBlock* block, Frame now) {
@@ -160,6 +170,7 @@ void EngineVoice::guard_against_howl(Frame now) {
 void EngineVoice::answer_howl(HowlStage stage, Frame now) {
   howl_suspected_ = stage == HowlStage::suspected;
   if (stage == HowlStage::confirmed) howl_cut_db_ += howl_cut_db;
+  if (stage == HowlStage::lifted) howl_cut_db_ = std::max(howl_cut_db_ - howl_cut_db, 0.0);
   output_chain_.cut(howl_suspected_ ? 0 : from_decibels(-howl_cut_db_), now);
   sink_->on_event(slot_, {now, event::Howl{stage, howl_cut_db_}});
 }
@@ -176,8 +187,13 @@ void EngineVoice::run_experiment(Frame now) {
     const double model_peak = alteration_.to.direct < 1 ? model_.peak() : 0;
     experiment_->note_excess(std::max(model_peak / ceiling, 1.0) *
                              std::max(output_chain_.peak() / ceiling, 1.0));
+    const Alteration& altered = alteration_.to;
     experiment_->update(model_.tone_at(settings_, now),
-                        settings_.has_own_sound() && outlet_ == Unheard::no, now);
+                        {.noise = altered.mask_rms > 0 && outlet_ == Unheard::no,
+                         .shifts = altered.shift_cents != 0,
+                         .late_ms = altered.delay_ms + altered.direct * settings_.direct_delay_ms,
+                         .started_peak = started_peak},
+                        now);
   }
   experiment_due_ = std::min(next_tick(now), experiment_->next_due(now));
   added_ = experiment_->added();
@@ -218,7 +234,8 @@ void EngineVoice::record(const Event& event) const {
 
 Playback EngineVoice::playback(Frame now) const {
   constexpr double silenced_db = 120;
-  return {settings_.alteration(), howl_suspected_ ? silenced_db : howl_cut_db_, outlet_,
+  const bool is_silenced = howl_suspected_ || (direct_runs_ && direct_->is_silenced());
+  return {settings_.alteration(), is_silenced ? silenced_db : howl_cut_db_, outlet_,
           starts_heard_voice_, model_.sides_in_use(now)};
 }
 

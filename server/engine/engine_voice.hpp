@@ -28,6 +28,7 @@ class EngineVoice final : private TrialSink {
   /// Gives back every block, and fades.
   void silence(Frame now);
   void trigger(Frame now);
+  void set_loop(const Loop& loop);
   /// Whether its sound reaches an ear, and whether that of the voice that its trials start does.
   void set_outlet(Unheard outlet, bool starts_heard_voice, Frame now);
   // A replay calls these in place of its experiment, its detector of feedback and its timeline.
@@ -50,13 +51,16 @@ class EngineVoice final : private TrialSink {
     if (tract_moves_) move_tract(sound, first);
     if (direct_runs_) mix_direct(sound, first);
     if (output_chain_.in_use()) output_chain_.process(sound, first);
+    if (listens()) hear_loop(sound, first);
   }
   /// Whether a trial that acts has begun since the last call.
   bool take_trial_start() { return std::exchange(trial_began_, false); }
 
   [[nodiscard]] ModelSource& model() { return model_; }
-  /// Null until it runs.
-  [[nodiscard]] DirectSource* direct() const { return direct_runs_ ? direct_ : nullptr; }
+  /// Null until it takes the voice's `sound`.
+  [[nodiscard]] DirectSource* direct() const {
+    return direct_runs_ || listens() ? direct_ : nullptr;
+  }
   [[nodiscard]] const VoiceSettings& settings() const { return settings_; }
   /// Null if it has none.
   [[nodiscard]] const Experiment* experiment() const { return experiment_; }
@@ -73,6 +77,7 @@ class EngineVoice final : private TrialSink {
   [[nodiscard]] float level() const;
 
   bool subscribed = false, watched = false;
+  float started_peak = 0;  ///< The level of the voice that its trials start.
 
  private:
   void play_stimulus(std::span<const float> samples, float gain, Frame now) override {
@@ -84,6 +89,8 @@ class EngineVoice final : private TrialSink {
   /// Returns when it is to be called next.
   Frame follow_shape(Frame now);
   void mix_direct(std::span<float> sound, Frame first);
+  [[nodiscard]] bool listens() const { return experiment_ != nullptr && direct_ != nullptr; }
+  void hear_loop(std::span<const float> played, Frame first);
   void guard_against_howl(Frame now);
   void retarget(Frame now);
   void alter(Frame now);

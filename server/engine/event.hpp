@@ -6,8 +6,10 @@
 #include <variant>
 
 #include "server/dsp/howl_detector.hpp"
+#include "server/dsp/microphone_guard.hpp"
 #include "server/dsp/tract_shape.hpp"
 #include "server/engine/settings.hpp"
+#include "server/experiment/loop_meter.hpp"
 #include "server/experiment/trial_event.hpp"
 
 namespace syrinx {
@@ -30,6 +32,9 @@ struct DirectDelay {
 struct Howl {
   HowlStage stage;
   double cut_db;  ///< What is taken off the voice from here on, unless it is silenced.
+};
+struct Microphone {
+  MicrophoneFault fault;
 };
 
 /// Those on the card's inputs have failed, or come back.
@@ -97,12 +102,17 @@ struct Event {
 
   Frame at = 0;
   std::variant<event::Opened, event::Changed, event::Steered, event::Shaped, event::Closing,
-               event::Rendition, event::Trial, event::TrialEnded, event::TriggerIgnored,
-               event::PhaseBegan, event::Advanced, event::Outlet, event::DirectDelay, event::Howl,
-               event::Electrodes, event::MotifBegan, event::MotifEnded, event::Gap,
-               event::LateBlock, event::Clamped, event::Xrun, event::Concealed, event::SoundJump,
-               event::HoldExpired, event::EarlyCommand>
+               event::Rendition, event::Ignored, event::Trial, event::TrialEnded, event::TrialHeard,
+               event::Microphone, event::TriggerIgnored, event::PhaseBegan, event::Advanced,
+               event::Outlet, event::DirectDelay, event::Howl, event::Electrodes, event::MotifBegan,
+               event::MotifEnded, event::Gap, event::LateBlock, event::Clamped, event::Xrun,
+               event::Concealed, event::SoundJump, event::HoldExpired, event::EarlyCommand>
       what;
 };
+
+inline void tell_meter(LoopMeter& meter, const Event& event) {
+  if (const auto* trial = std::get_if<event::Trial>(&event.what)) meter.add(event.at, *trial);
+  if (std::holds_alternative<event::TrialEnded>(event.what)) meter.end_trial(event.at);
+}
 
 }  // namespace syrinx

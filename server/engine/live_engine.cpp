@@ -155,6 +155,7 @@ void LiveEngine::free_retired() {
 void LiveEngine::on_audio(Slot voice, Feed feed, Frame first, std::span<const float> samples) {
   std::size_t width = feed == Feed::card_input ? raw_channels.size() : 1;
   if (feed == Feed::watched_gesture) width = control::count;
+  if (feed == Feed::loop) width = 2;
   while (!samples.empty()) {
     const std::size_t size = std::min(samples.size(), tile_frames);
     Chunk chunk{voice, feed, static_cast<std::uint8_t>(size), first, {}};

@@ -1,6 +1,7 @@
 #include "server/engine/offline_voice.hpp"
 
 #include "protocol/bad_input.hpp"
+#include "server/dsp/frames.hpp"
 
 namespace syrinx {
 
@@ -18,8 +19,14 @@ OfflineVoice::OfflineVoice(const VoiceSettings& settings, float input_rate, int 
   engine_.set_outlets({.subscribers = setup.has_listener});
   settings_.has_experiment = settings.has_experiment || setup.experiment != nullptr;
   transducer_.tune(settings_.sensing());
-  plays_sound_ = settings.is_direct() ||
-                 (setup.experiment != nullptr && setup.experiment->config().takes_sound());
+  plays_sound_ = settings.is_direct() || setup.experiment != nullptr;
+  if (setup.experiment != nullptr) {
+    needs_sound_ = setup.experiment->config().takes_sound();
+    if (setup.may_hear_itself)
+      loop_meter_.emplace(output_rate);
+    else
+      setup.experiment->set_loop({});
+  }
   open(OfflineSetup::own_slot, {settings_, setup.experiment, setup.recorded});
   if (setup.starts_itself)
     engine_.submit({OfflineSetup::own_slot, command::Link{OfflineSetup::own_slot}});
@@ -72,22 +79,42 @@ void OfflineVoice::advance(Position frames) {
   position_ += frames;
   sound_first_ = engine_.now();
   sound_.assign(mapping_.start_of(position_) - sound_first_, 0);
-  engine_.render(sound_.size());
+  const Frame end = sound_first_ + std::ssize(sound_);
+  const Frame step = frames_in_ms(LoopMeter::step_ms, output_rate());
+  while (loop_meter_ && (engine_.now() / step + 1) * step <= end) {
+    engine_.render(step - engine_.now() % step);
+    read_loop(*loop_meter_);
+  }
+  engine_.render(end - engine_.now());
+}
+
+void OfflineVoice::read_loop(LoopMeter& meter) {
+  while (const std::optional<LoopMeter::Reading> reading = meter.next()) {
+    if (reading->loop) engine_.submit({OfflineSetup::own_slot, command::SetLoop{*reading->loop}});
+    if (reading->trial) on_event(OfflineSetup::own_slot, {reading->at, *reading->trial});
+  }
 }
 
 void OfflineVoice::on_audio(Slot voice, Feed feed, Frame first, std::span<const float> samples) {
   if (feed == Feed::subscribers) {
     for (std::size_t i = 0; i < samples.size(); ++i) sound_[first - sound_first_ + i] += samples[i];
+  } else if (feed == Feed::loop) {
+    if (loop_meter_) loop_meter_->add(first, samples);
   } else if (observer_ != nullptr) {
     observer_->on_audio(voice, feed, first, samples);
   }
 }
 
 void OfflineVoice::on_event(Slot voice, const Event& event) {
-  if (std::holds_alternative<event::Howl>(event.what))
-    advice_ =
-        "its sound stayed at the ceiling as feedback does, and was cut; lower gain_db, or set "
-        "howl_guard to off if no microphone can hear it";
+  if (loop_meter_) tell_meter(*loop_meter_, event);
+  if (const auto* howl = std::get_if<event::Howl>(&event.what))
+    advice_ = howl->cut_db == 0 ? ""
+                                : "its sound stayed at the ceiling as feedback does, and was cut; "
+                                  "lower gain_db, or set "
+                                  "howl_guard to off if no microphone can hear it";
+  if (const auto* microphone = std::get_if<event::Microphone>(&event.what);
+      microphone != nullptr && microphone->fault != MicrophoneFault::none)
+    advice_ = warning_for(microphone->fault);
   // Its driver cuts the blocks itself, and so knows of each gap.
   if (observer_ != nullptr && !event.is_fault()) observer_->on_event(voice, event);
 }
@@ -101,7 +128,7 @@ void OfflineVoice::check_layout(const Layout& layout) const {
   if (settings_.is_direct())
     throw BadInput("path = direct plays the `sound` channel, and this input has only {}",
                    layout.text());
-  if (plays_sound_)
+  if (needs_sound_)
     throw BadInput("the experiment needs the `sound` channel, and this input has only {}",
                    layout.text());
 }

@@ -8,6 +8,7 @@
 
 #include "server/engine/engine.hpp"
 #include "server/engine/slot_storage.hpp"
+#include "server/experiment/loop_meter.hpp"
 #include "server/gesture/transducer.hpp"
 
 namespace syrinx {
@@ -24,6 +25,7 @@ struct OfflineSetup {
   /// If not, its sound stands for the card's, and is heard only if the voice has an output.
   bool has_listener = true;
   Position first_position = 0;  ///< The sender's count at the first block.
+  bool may_hear_itself = true;  ///< Not if its input is known to be a recording.
 };
 
 /// The sound does not depend, by a bit, on how the input is cut into blocks.
@@ -56,6 +58,7 @@ class OfflineVoice final : private EngineSink {
  private:
   void open(Slot slot, const VoiceSetup& setup);
   void advance(Position frames);
+  void read_loop(LoopMeter& meter);
 
   void on_audio(Slot voice, Feed feed, Frame first, std::span<const float> samples) override;
   void on_event(Slot voice, const Event& event) override;
@@ -66,7 +69,8 @@ class OfflineVoice final : private EngineSink {
   Transducer transducer_;
   EngineSink* observer_;
   std::string_view advice_;
-  bool watched_ = false, plays_sound_ = false;
+  bool watched_ = false, plays_sound_ = false, needs_sound_ = false;
+  std::optional<LoopMeter> loop_meter_;
   std::vector<SlotStorage> slots_;
   Engine engine_;
   Position position_ = 0;

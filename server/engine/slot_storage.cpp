@@ -12,7 +12,7 @@ command::Open SlotStorage::open(const VoiceSetup& setup) {
   direct_.reset();
   if (setup.experiment != nullptr && setup.experiment->config().takes_sound())
     setup_.takes_sound = true;
-  if (setup_.takes_sound || setup.settings.is_direct()) setup_.direct = direct_source(true);
+  if (setup_.runs_direct() || setup.experiment != nullptr) setup_.direct = direct_source(true);
   return {&setup_};
 }
 

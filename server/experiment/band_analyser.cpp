@@ -14,15 +14,24 @@ namespace {
 /// Bands are evenly spaced well under this, and evenly in octaves well over it.
 constexpr double knee_hz = 1500;
 
-/// Band n is a triangle from place n to place n + 2.
-double place_of(double hz) {
-  constexpr double lowest = BandAnalyser::lowest_hz + knee_hz;
-  constexpr double highest = BandAnalyser::highest_hz + knee_hz;
-  return (song_band_count + 1) * std::log((hz + knee_hz) / lowest) / std::log(highest / lowest);
-}
+constexpr double lowest_over_knee = BandAnalyser::lowest_hz + knee_hz;
+constexpr double range_over_knee = (BandAnalyser::highest_hz + knee_hz) / lowest_over_knee;
 
 }  // namespace
 
+double BandAnalyser::centre_hz(std::size_t band) {
+  return lowest_over_knee *
+             std::pow(range_over_knee, static_cast<double>(band + 1) / (song_band_count + 1)) -
+         knee_hz;
+}
+
+double BandAnalyser::band_at(double hz) {
+  return (song_band_count + 1) * std::log((hz + knee_hz) / lowest_over_knee) /
+             std::log(range_over_knee) -
+         1;
+}
+
+/// Each band is a triangle from the centre before it to the centre after.
 BandAnalyser::BandAnalyser(double rate, double pitch_ratio)
     : window_(std::lround(window_s * rate)),
       padded_(std::bit_ceil(window_.size())),
@@ -40,8 +49,8 @@ BandAnalyser::BandAnalyser(double rate, double pitch_ratio)
     Band& band = bands_[number];
     float sum = 0;
     for (std::size_t bin = 0; bin < bins_.size(); ++bin) {
-      const double place = place_of(static_cast<double>(bin) * hz_per_bin);
-      const double weight = 1 - std::abs(place - static_cast<double>(number + 1));
+      const double place = band_at(static_cast<double>(bin) * hz_per_bin);
+      const double weight = 1 - std::abs(place - static_cast<double>(number));
       if (weight <= 0) continue;
       if (band.weights.empty()) band.first_bin = bin;
       sum += band.weights.emplace_back(static_cast<float>(weight));

@@ -23,6 +23,10 @@ class BandAnalyser {
   /// With a `pitch_ratio`, it hears every frequency as so many times higher.
   explicit BandAnalyser(double rate, double pitch_ratio = 1);
 
+  static double centre_hz(std::size_t band);
+  /// The inverse, with fractions.
+  static double band_at(double hz);
+
   [[nodiscard]] std::size_t window() const { return window_.size(); }
   /// Of `window()` samples. White noise from `lowest_hz` to `highest_hz` has its power in each.
   SongBands operator()(std::span<const float> samples);

@@ -9,26 +9,21 @@
 #include "server/dsp/uniform_draw.hpp"
 
 namespace syrinx {
-namespace {
-
-/// Our sound is taken to need this long to pass the card's buffers and die away in the cage.
-constexpr double echo_ms = 20;
-
-}  // namespace
 
 Experiment::Experiment(ExperimentConfig config, int rate, const ExperimentProgress& progress,
                        std::span<const ThresholdMemory> memories)
     : config_(std::move(config)),
       rate_(rate),
       judge_(config_, rate, memories, *this),
+      own_sound_(rate),
       progress_(progress) {}
 
 void Experiment::join(TrialSink& voice, Frame now) {
   leave(now);
   voice_ = &voice;
-  updated_at_ = told_at_ = ready_at_ = now;
+  updated_at_ = told_at_ = ready_at_ = stimulus_ends_ = now;
   pulse_ = {};
-  masked_until_.reset();
+  own_sound_.restart();
   judge_.restart(now);
   tell_phase(now);
 }
@@ -41,16 +36,16 @@ void Experiment::leave(Frame now) {
   voice_ = nullptr;
 }
 
-void Experiment::update(const Tone& tone, bool plays_noise, Frame now) {
+void Experiment::update(const Tone& tone, Playing playing, Frame now) {
   keep_time(now);
-  judge_.listen(tone, now);
-  if (plays_noise || (trial_ && trial_->is_noise))
-    masked_until_ = std::max(masked_until_.value_or(now), now + frames_in_ms(echo_ms, rate_));
+  judge_.listen(tone, own_sound_.overlay(), now);
+  playing.stimulus = now < stimulus_ends_;
+  own_sound_.follow(playing, judge_.bird_sings());
   const bool over = now >= trial_ends() ||
                     (config_.until == ExperimentConfig::Until::syllable && !judge_.in_syllable()) ||
                     (config_.until == ExperimentConfig::Until::bout && !judge_.in_bout());
   if (trial_ && over) end_trial(now);
-  judge_.judge(masked_until_, now);
+  judge_.judge(now);
 }
 
 void Experiment::on_judged(event::Judgement& judgement, bool met, Frame now) {
@@ -82,8 +77,8 @@ void Experiment::begin_trial(event::Judgement& judgement, Frame now) {
   trial.play_on(voice_->playback(now));
   judgement = static_cast<const event::Judgement&>(trial);
 
-  trial_ = {now, trial.added, trial.is_hit && trial.added.mask_rms > 0};
-  if (trial.is_hit && trial.stimulus) masked_until_ = ready_at_ + frames_in_ms(echo_ms, rate_);
+  trial_ = {now, trial.added};
+  if (trial.is_hit && trial.stimulus) stimulus_ends_ = ready_at_;
   const double pulse = from_decibels(config_.pulse_db);
   pulse_ = {now, now + frames_in_ms(config_.pulse_ms, rate_),
             static_cast<float>(trial.is_catch ? -pulse : pulse)};

@@ -31,10 +31,15 @@ class Experiment final : private RenditionJudge::Listener {
   [[nodiscard]] bool is_with(const TrialSink& voice) const { return voice_ == &voice; }
 
   /// To be called every third of a millisecond or so, with what the gestures would sing unaltered.
-  /// `plays_noise` is whether the voice's settings have noise that is heard.
-  void update(const Tone& tone, bool plays_noise, Frame now);
+  /// `playing` need not tell of a stimulus.
+  void update(const Tone& tone, Playing playing, Frame now);
   /// Every frame of the voice's `sound`, if it `takes_sound`.
   void hear(std::span<const float> sound) { judge_.hear(sound); }
+  /// Every frame of the voice's output, beside its microphone's.
+  void hear_loop(std::span<const float> played, std::span<const float> heard) {
+    own_sound_.add(played, heard);
+  }
+  void set_loop(const Loop& loop) { own_sound_.set_loop(loop); }
   /// It must be updated at this frame too.
   [[nodiscard]] Frame next_due(Frame now) const {
     return std::min(trial_ends(), judge_.next_due(now));
@@ -57,15 +62,13 @@ class Experiment final : private RenditionJudge::Listener {
   struct RunningTrial {
     Frame began;
     Alteration added;
-    bool is_noise;
+
     double excess = 1;
   };
 
   [[nodiscard]] bool trains() const override { return !finished() && strength() > 0; }
   void on_judged(event::Judgement& judgement, bool met, Frame now) override;
-  void on_rendition(const event::Rendition& rendition, Frame judged_at) override {
-    tell(judged_at, rendition);
-  }
+  void on_event(Frame at, const TrialEvent& event) override { tell(at, event); }
 
   void begin_trial(event::Judgement& judgement, Frame now);
   [[nodiscard]] Frame trial_ends() const;
@@ -81,11 +84,11 @@ class Experiment final : private RenditionJudge::Listener {
   ExperimentConfig config_;
   int rate_;
   RenditionJudge judge_;
+  OwnSound own_sound_;
   ExperimentProgress progress_;
 
   TrialSink* voice_ = nullptr;
-  Frame updated_at_ = 0, told_at_ = 0, ready_at_ = 0;
-  std::optional<Frame> masked_until_;  ///< By our own noise or stimulus, as it dies away.
+  Frame updated_at_ = 0, told_at_ = 0, ready_at_ = 0, stimulus_ends_ = 0;
   std::optional<RunningTrial> trial_;
   Pulse pulse_;
 };

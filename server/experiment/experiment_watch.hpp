@@ -1,48 +1,58 @@
 // Notices an experiment that cannot work: a bird whose every rendition meets a pitch rule cannot
-// learn to escape, and nor can one that does not hear its trials.
+// learn to escape, and nor can one that does not hear its trials, or hears another's.
 #pragma once
 
+#include <deque>
 #include <map>
+#include <optional>
 #include <string>
-#include <utility>
 
 #include "server/experiment/trial_event.hpp"
 
 namespace syrinx {
 
+/// Holds the trials that come back in the microphone against the first that did.
+class LoopWatch {
+ public:
+  /// Returns whether a warning has begun, or has another cause.
+  bool add(const event::TrialHeard& heard);
+  /// Empty while all is well.
+  [[nodiscard]] std::string warning() const;
+
+ private:
+  enum class Cause : std::uint8_t { none, unheard, delay, level };
+  struct Course {
+    void add(double value);
+    [[nodiscard]] double change() const { return first ? latest - *first : 0; }
+
+    std::deque<double> values;
+    std::optional<double> first;  ///< A median of several, as is the latest.
+    double latest = 0;
+  };
+
+  Course ms_, gain_db_;
+  std::size_t unheard_ = 0;
+  Cause cause_ = Cause::none;
+};
+
 /// Not for the integrator thread. Each `add` returns whether the warning is due to be given.
 class ExperimentWatch {
  public:
-  bool add(const event::Rendition& rendition) {
-    if (rendition.threshold_hz == 0) return false;
-    std::int64_t& run = runs_[rendition.trigger];
-    run = rendition.met ? run + 1 : 0;
-    return run > 0 && run % too_many == 0;
-  }
-
-  bool add(const event::Trial& trial) {
-    return trial.acts() && std::exchange(unheard_, trial.unheard) != trial.unheard &&
-           unheard_ != Unheard::no;
-  }
+  bool add(const event::Rendition& rendition);
+  bool add(const event::Trial& trial);
+  bool add(const event::TrialHeard& heard) { return loop_.add(heard); }
+  /// With the voice whose microphone has heard a trial.
+  bool add_crosstalk(const std::string& voice);
 
   /// Empty while all is well.
-  [[nodiscard]] std::string warning() const {
-    if (unheard_ != Unheard::no)
-      return "its trials are not heard, and count as no hits: " + std::string(reason_for(unheard_));
-    std::int64_t longest = 0;
-    for (const auto& [trigger, run] : runs_) longest = std::max(longest, run);
-    if (longest < too_many) return "";
-    return std::to_string(longest) +
-           " renditions running have met the pitch rule, so the bird has no way to escape; check "
-           "the threshold";
-  }
+  [[nodiscard]] std::string warning() const;
 
  private:
-  /// At a hit rate of 70%, chance makes such a run once in 150000 renditions.
-  static constexpr std::int64_t too_many = 30;
-
-  std::map<int, std::int64_t> runs_;
+  std::map<int, std::int64_t> runs_;  ///< Of renditions that met each trigger's pitch rule.
+  std::int64_t unjudged_run_ = 0;
   Unheard unheard_ = Unheard::no;
+  LoopWatch loop_;
+  std::string heard_by_;
 };
 
 }  // namespace syrinx

@@ -7,6 +7,7 @@
 #include <span>
 #include <vector>
 
+#include "server/experiment/own_sound.hpp"
 #include "server/experiment/running_threshold.hpp"
 #include "server/experiment/syllable_source.hpp"
 #include "server/experiment/trial_event.hpp"
@@ -26,7 +27,7 @@ class RenditionJudge {
     [[nodiscard]] virtual bool trains() const = 0;
     /// It is to fill in the phase, and the trial if one begins.
     virtual void on_judged(event::Judgement& judgement, bool met, Frame now) = 0;
-    virtual void on_rendition(const event::Rendition& rendition, Frame judged_at) = 0;
+    virtual void on_event(Frame at, const TrialEvent& event) = 0;
   };
 
   /// The experiment and the listener must outlive it. There is a memory for each trigger.
@@ -37,14 +38,15 @@ class RenditionJudge {
   void hear(std::span<const float> sound) { source_->hear(sound); }
   [[nodiscard]] Frame next_due(Frame now) const { return source_->next_due(now); }
   /// The first step at each tick: it follows the level.
-  void listen(const Tone& tone, Frame now);
-  /// The second. Our own sound was last in the cage at `masked_at`.
-  void judge(std::optional<Frame> masked_at, Frame now);
+  void listen(const Tone& tone, const Overlay& overlay, Frame now);
+  /// The second.
+  void judge(Frame now);
   /// Tells the syllables that have not ended, as far as they are known.
   void finish(Frame now);
 
   [[nodiscard]] bool in_syllable() const { return segmenter_.state().in_syllable; }
   [[nodiscard]] bool in_bout() const { return in_bout_; }
+  [[nodiscard]] bool bird_sings() const { return bird_sings_; }
   /// The place in the song, for a trial that no syllable began.
   [[nodiscard]] event::Judgement present() const;
 
@@ -55,12 +57,17 @@ class RenditionJudge {
     bool is_recognised;
     Frame judged_at;
     bool has_pitch_window;  ///< If not, its pitch is the steady one of the whole syllable.
+    Frame pitch_due;  ///< When its kind's own stretch has been heard, if that gives its pitch.
     bool has_ended = false;
   };
 
+  [[nodiscard]] std::optional<event::Ignored::Cause> reason_to_ignore(const FoundSyllable& syllable,
+                                                                      Frame now) const;
+  [[nodiscard]] bool continues_bout(Frame now) const;
   void add(const FoundSyllable& syllable, Frame now);
   [[nodiscard]] bool is_wanted_by(const Trigger& trigger) const;
   void decide(Open& open, Frame now);
+  void take_pitch(Open& open, Frame now);
   void end(Open& open, std::optional<Frame> offset, Frame now);
   void tell_finished();
   [[nodiscard]] bool is_masked(const Open& open) const;
@@ -73,12 +80,19 @@ class RenditionJudge {
   std::unique_ptr<SyllableSource> source_;
   std::vector<RunningThreshold> thresholds_;
   std::vector<Open> open_;  ///< It never outgrows its capacity.
-  std::optional<Frame> masked_at_;
+  double least_bout_rms_;
 
-  bool in_bout_ = false;
+  Overlay overlay_;
+  /// When our own sound last did each of these.
+  Frame masked_at_ = -1, masked_as_song_at_ = -1, drowned_at_ = -1;
+  Frame clear_end_ =
+      0;  ///< Of the last syllable. Our sound cannot have hidden another before then.
+
+  bool in_bout_ = false, bird_sings_ = false;
   Frame sung_at_ = 0;  ///< When there last was a syllable, or any sound.
   std::int64_t bout_ = 0, syllable_ = 0, repeat_ = 0;
   std::array<std::string_view, longest_context + 1> labels_{};  ///< The newest first.
+  std::uint32_t follow_masking_ = 0;  ///< A bit for each of those, from the lowest.
 };
 
 }  // namespace syrinx

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "server/dsp/decibels.hpp"
 #include "server/dsp/frames.hpp"
 
 namespace syrinx {
@@ -15,6 +16,13 @@ constexpr float firing_chance = 0.7F;
 constexpr int unlikely_hops = 3;
 constexpr float unlikely_chance = 0.25F;
 constexpr int resting_hops = 10;
+/// What is unlike its kind's examples is looked at in so many hops, in case the network was early.
+constexpr int most_refusals = 3;
+
+/// A syllable that is further under its kind's usual level is some other bird's. Near that limit,
+/// the syllables just before it count too, since one varies by more than a song does.
+constexpr float faintest_db = -13, doubtful_db = 4;
+constexpr int song_hops = 200;
 
 }  // namespace
 
@@ -24,6 +32,7 @@ SyllableDetector::SyllableDetector(const DetectorModel& model, double rate)
       analyser_(rate),
       samples_(analyser_.window()),
       past_(2 * detector_past_hops),
+      powers_(2 * detector_past_hops),
       last_chances_(model.kinds.size()) {
   units_[0].resize(detector_input_size);
   for (std::size_t i = 0; i < model.layers.size(); ++i)
@@ -34,7 +43,8 @@ void SyllableDetector::restart() {
   for (std::size_t i = 0; i < analyser_.window(); ++i) samples_.push(0);
   std::ranges::fill(past_, HopLevels());
   std::ranges::fill(last_chances_, 0);
-  hops_to_wait_ = 0;
+  std::ranges::fill(powers_, SongBands{});
+  hops_to_wait_ = refusals_ = song_hops_left_ = 0;
 }
 
 void SyllableDetector::hear(std::span<const float> samples) {
@@ -42,26 +52,43 @@ void SyllableDetector::hear(std::span<const float> samples) {
 }
 
 std::optional<SyllableDetector::Detection> SyllableDetector::decide() {
-  past_[oldest_] = past_[oldest_ + detector_past_hops] = {
-      analyser_(samples_.last(analyser_.window())), model_->usual_power};
+  powers_[oldest_] = powers_[oldest_ + detector_past_hops] =
+      analyser_(samples_.last(analyser_.window()));
+  past_[oldest_] = past_[oldest_ + detector_past_hops] = {powers_[oldest_], model_->usual_power};
+  song_hops_left_ = std::max(song_hops_left_ - 1, 0);
   oldest_ = (oldest_ + 1) % detector_past_hops;
   make_detector_input(std::span(past_).subspan(oldest_, detector_past_hops), units_.front());
   run_network();
 
   // Two hops must agree, since a knock can pass for a syllable in one.
-  Detection best{0, 0};
+  Detection best{0, 0, 0};
   for (std::size_t kind = 0; kind < last_chances_.size(); ++kind) {
     const float chance = units_.back()[kind];
     const float mean = (chance + std::exchange(last_chances_[kind], chance)) / 2;
-    if (mean > best.score) best = {kind, mean};
+    if (mean > best.score) best = {kind, mean, 0};
   }
   if (hops_to_wait_ > 0) {
     hops_to_wait_ = std::max(hops_to_wait_ - 1, best.score > unlikely_chance ? unlikely_hops : 0);
     return std::nullopt;
   }
-  if (best.score <= firing_chance) return std::nullopt;
+  refusals_ = best.score > firing_chance ? refusals_ + 1 : 0;
+  if (refusals_ == 0 || refusals_ > most_refusals) return std::nullopt;
+  const DetectorModel::Kind& kind = model_->kinds[best.kind];
+  const Opening opening({&powers_[oldest_], detector_past_hops}, kind.moment_ms);
+  const bool checks = !kind.examples.empty();
+  if (checks && opening.unlikeness(kind.examples) > kind.tolerance) return std::nullopt;
+  refusals_ = 0;
   hops_to_wait_ = resting_hops;
+  if (checks && !is_loud_enough(power_db(opening.power() / kind.power))) return std::nullopt;
+  best.level_db = power_db(opening.power());
   return best;
+}
+
+bool SyllableDetector::is_loud_enough(float db_from_usual) {
+  const bool follows_song = std::exchange(song_hops_left_, song_hops) > 0;
+  song_db_ = follows_song ? std::lerp(song_db_, db_from_usual, 0.3F) : db_from_usual;
+  return std::clamp(song_db_, db_from_usual - doubtful_db, db_from_usual + doubtful_db) >
+         faintest_db;
 }
 
 /// Rectified linear units, and then a softmax.

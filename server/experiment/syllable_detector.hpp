@@ -12,12 +12,13 @@
 
 namespace syrinx {
 
-/// It remembers under half a second. All but the constructor is real-time safe.
+/// It forgets all in a pause of half a second. All but the constructor is real-time safe.
 class SyllableDetector {
  public:
   struct Detection {
     std::size_t kind;
-    float score;  ///< The network's chance for it, from 0.7 to 1.
+    float score;     ///< The network's chance for it, from 0.7 to 1.
+    float level_db;  ///< Of the syllable so far.
   };
 
   /// The model must outlive it.
@@ -31,6 +32,7 @@ class SyllableDetector {
 
  private:
   void run_network();
+  [[nodiscard]] bool is_loud_enough(float db_from_usual);
 
   const DetectorModel* model_;
   Frame hop_;
@@ -38,10 +40,13 @@ class SyllableDetector {
   SampleHistory samples_;
   std::vector<HopLevels>
       past_;  ///< A ring in which each stands twice, so that it reads as one run.
+  std::vector<SongBands> powers_;  ///< Likewise.
   std::size_t oldest_ = 0;
   std::array<std::vector<float>, 4> units_;  ///< The input, and each layer's output.
   std::vector<float> last_chances_;
-  int hops_to_wait_ = 0;
+  int hops_to_wait_ = 0, refusals_ = 0;
+  float song_db_ = 0;  ///< How loud the last syllables were, for their kinds.
+  int song_hops_left_ = 0;
 };
 
 /// Runs a detector through a sound that comes in parts of any size. Not real-time safe.

@@ -38,8 +38,11 @@ class DetectorSource final : public SyllableSource {
       : model_(model),
         rate_(rate),
         detector_(model, rate),
-        rumble_(rumble_hz, rate),
-        sound_(frames_in_ms(latest_judgement_ms + 2 * detector_hop_ms, rate)) {}
+        rumble_(pitch_rumble_hz, rate),
+        sound_(frames_in_ms(latest_judgement_ms + 2 * detector_hop_ms, rate)) {
+    for (const DetectorModel::Kind& kind : model.kinds)
+      expected_hz_.push_back(kind.pitch ? kind.pitch->hz : 0);
+  }
 
   void restart(Frame now) override {
     detector_.restart();
@@ -61,23 +64,53 @@ class DetectorSource final : public SyllableSource {
     if (!found) return std::nullopt;
     const DetectorModel::Kind& kind = model_.kinds[found->kind];
     const Frame onset = now - frames_in_ms(kind.moment_ms, rate_);
-    const Trigger::Span span{std::max(kind.moment_ms - usual_pitch_span_ms, 0.0), kind.moment_ms};
-    return FoundSyllable{onset, kind.label, found->score, pitch_over(span, {}, onset, now), true};
+    const double to_ms = model_.pitch_span_of(kind).to_ms;
+    return FoundSyllable{onset,
+                         kind.label,
+                         found->score,
+                         found->level_db,
+                         to_ms > 0 ? onset + frames_in_ms(to_ms, rate_) : never,
+                         true};
   }
 
+  /// The kind's own band serves a stretch whose middle lies in the kind's own.
   [[nodiscard]] std::optional<double> pitch_for(const Trigger& trigger, Frame onset,
                                                 Frame now) const override {
-    return pitch_over(trigger.pitch_span.value_or(Trigger::Span{}), trigger.band, onset, now);
+    if (trigger.pitch_follows_decision()) return 0;
+    const std::size_t kind = model_.find(trigger.label).value_or(0);
+    const Trigger::Span span = trigger.pitch_span.value_or(Trigger::Span{});
+    const Trigger::Span own = model_.pitch_span_of(model_.kinds[kind]);
+    const double middle_ms = (span.from_ms + span.to_ms) / 2;
+    if (trigger.band.is_everything() && middle_ms >= own.from_ms && middle_ms <= own.to_ms)
+      return pitch_near_expected(kind, sound_in(span, onset, now));
+    return window_pitch(sound_in(span, onset, now), rate_, trigger.band).hz;
+  }
+
+  [[nodiscard]] double pitch_of_kind(std::string_view label, Frame onset,
+                                     Frame now) const override {
+    const std::size_t kind = model_.find(label).value_or(0);
+    return pitch_near_expected(kind,
+                               sound_in(model_.pitch_span_of(model_.kinds[kind]), onset, now));
+  }
+
+  void follow(std::string_view label, double hz) override {
+    constexpr double share = 0.05, widest_ratio = 1.6;
+    const std::size_t kind = model_.find(label).value_or(0);
+    const std::optional<DetectorModel::SteadyPitch>& learned = model_.kinds[kind].pitch;
+    if (learned && hz > learned->hz / widest_ratio && hz < learned->hz * widest_ratio)
+      expected_hz_[kind] = std::lerp(expected_hz_[kind], hz, share);
   }
 
  private:
-  static constexpr double rumble_hz = 250;
-
-  [[nodiscard]] double pitch_over(Trigger::Span span, PitchBand band, Frame onset,
-                                  Frame now) const {
+  [[nodiscard]] std::span<const float> sound_in(Trigger::Span span, Frame onset, Frame now) const {
     const Frame first = onset + frames_in_ms(span.from_ms, rate_);
     const Frame last = onset + frames_in_ms(span.to_ms, rate_);
-    return window_pitch(sound_.last(last - first, now - last), rate_, band.min_hz, band.max_hz);
+    return sound_.last(last - first, now - last);
+  }
+
+  [[nodiscard]] double pitch_near_expected(std::size_t kind, std::span<const float> sound) const {
+    const double hz = expected_hz_[kind];
+    return window_pitch(sound, rate_, hz > 0 ? band_around(hz) : PitchBand{}, hz).hz;
   }
 
   const DetectorModel& model_;
@@ -86,6 +119,7 @@ class DetectorSource final : public SyllableSource {
   Highpass rumble_;
   SampleHistory sound_;
   Frame decided_at_ = 0;
+  std::vector<double> expected_hz_;  ///< For each kind; or 0.
 };
 
 }  // namespace

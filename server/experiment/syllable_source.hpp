@@ -15,7 +15,8 @@ struct FoundSyllable {
   Frame onset = 0;
   std::string_view label{};
   double score = 0;
-  double hz = 0;  ///< If its pitch is known as soon as it is found.
+  double level_db = 0;
+  Frame pitch_due = never;  ///< When `pitch_of_kind` can be asked, if its kind has a pitch.
   /// Whether it was known by its shape, and so stays a syllable even if the level has fallen.
   bool is_recognised = false;
 };
@@ -37,6 +38,13 @@ class SyllableSource {
   /// target at this moment.
   [[nodiscard]] virtual std::optional<double> pitch_for(const Trigger& trigger, Frame onset,
                                                         Frame now) const = 0;
+  /// Over the stretch in which that kind's is steady; or 0.
+  [[nodiscard]] virtual double pitch_of_kind(std::string_view /*label*/, Frame /*onset*/,
+                                             Frame /*now*/) const {
+    return 0;
+  }
+  /// Told each rendition's pitch, so that it can keep up with a bird that learns.
+  virtual void follow(std::string_view /*label*/, double /*hz*/) {}
 };
 
 /// Each rise of the gestures' level is a syllable, with the gestures' pitch. Both must outlive it.

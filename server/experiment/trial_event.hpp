@@ -50,9 +50,20 @@ struct Rendition : Judgement {
   Frame onset = 0;
   std::optional<double> sung_ms{}, level_db{};  ///< Empty if they could not be measured.
   bool masked = false;  ///< Our own sound lay over the part that its label and pitch come from.
-  int trigger = 0;      ///< The one whose target it is, counting from 1; or 0.
+  /// It lay over the end of the syllable before, or the pause since, and may have hidden another.
+  bool follows_masking = false;
+  int trigger = 0;  ///< The one whose target it is, counting from 1; or 0.
   bool met = false;
   double held_hz = 0;  ///< As in ThresholdMemory, after it.
+};
+
+/// What a detector recognised, and is not taken for the bird's.
+struct Ignored {
+  enum class Cause : std::uint8_t { own_sound, level };
+
+  std::string_view label{};
+  Frame onset = 0;
+  Cause cause = Cause::own_sound;
 };
 
 struct PlayedStimulus {
@@ -82,6 +93,12 @@ struct TrialEnded {
   std::int64_t trial = 0;
   double limited_db = 0;  ///< The most that the voice's ceiling took off during it.
 };
+/// A trial's noise or stimulus, as it came back in the microphone. What cannot be told is empty.
+struct TrialHeard {
+  std::int64_t trial = 0;
+  std::optional<double> loop_ms{}, heard_db{};
+  std::optional<double> gain_db{};  ///< Of what was heard, over what was played.
+};
 struct PhaseBegan {
   std::size_t phase = 0;  ///< Counting from 1.
   PhaseKind kind = PhaseKind::unknown;
@@ -93,7 +110,7 @@ struct Advanced {
 
 }  // namespace event
 
-using TrialEvent = std::variant<event::Rendition, event::Trial, event::TrialEnded,
+using TrialEvent = std::variant<event::Rendition, event::Ignored, event::Trial, event::TrialEnded,
                                 event::PhaseBegan, event::Advanced>;
 
 event::PlayedStimulus as_played(const Stimulus& stimulus);

@@ -15,7 +15,7 @@ inline constexpr std::size_t longest_context = 8;
 /// A detected syllable is judged no later than this after its onset.
 inline constexpr double latest_judgement_ms = 400;
 inline constexpr double longest_pitch_span_ms = 100;
-/// A detected syllable's pitch is taken over so long before its decision, unless a rule says where.
+/// A detected syllable's pitch is taken over so long, unless a rule says otherwise.
 inline constexpr double usual_pitch_span_ms = 16;
 
 struct PitchBand {
@@ -43,6 +43,10 @@ struct Trigger {
   };
 
   [[nodiscard]] bool uses_pitch() const { return pitch || pitch_span || !band.is_everything(); }
+  /// A trial with no pitch rule does not wait for the stretch in which its kind's pitch is steady.
+  [[nodiscard]] bool pitch_follows_decision() const {
+    return pitch_span && pitch_span->to_ms > judged_ms;
+  }
 
   bool by_osc = false;
   std::string label{};                     ///< Empty for any syllable.
@@ -59,6 +63,8 @@ struct Trigger {
   std::size_t window = 200;
 
   double level_db = -60;
+  /// The same, if it was given. A detector has a floor of its own.
+  double least_detected_db = -std::numeric_limits<double>::infinity();
   double gap_ms = 5;
   double bout_gap_ms = 500;
 };

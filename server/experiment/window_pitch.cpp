@@ -4,18 +4,36 @@
 #include <cmath>
 
 #include "server/dsp/sample_history.hpp"
-#include "server/gesture/correlation_peak.hpp"
 
 namespace syrinx {
 
-double window_pitch(std::span<const float> sound, double rate, double min_hz, double max_hz) {
+namespace {
+
+/// Of periodicity, for being far from what is expected. A stack's formant makes peaks of its own,
+/// some 300 cents to each side.
+float cost_of_surprise(double hz, double expected_hz) {
+  constexpr double free_cents = 100, cost_per_cent = 0.0004;
+  if (expected_hz == 0) return 0;
+  return static_cast<float>(
+      cost_per_cent * std::max(1200 * std::abs(std::log2(hz / expected_hz)) - free_cents, 0.0));
+}
+
+}  // namespace
+
+PitchBand band_around(double hz) {
+  constexpr double ratio = 1.335;  // 500 cents.
+  return {hz / ratio, hz * ratio};
+}
+
+Pitch window_pitch(std::span<const float> sound, double rate, PitchBand band, double expected_hz) {
   constexpr float least_periodicity = 0.45F;
   // Each multiple of a period is nearly as good a period, and must be better to win.
   constexpr float bonus_for_an_octave_up = 0.03F;
   constexpr double lowest_hz_on_request = 150;
 
-  const double lowest_hz = min_hz > 0 ? std::max(min_hz, lowest_hz_on_request) : lowest_pitch_hz;
-  const double highest_hz = std::min(max_hz, highest_pitch_hz);
+  const double lowest_hz =
+      band.min_hz > 0 ? std::max(band.min_hz, lowest_hz_on_request) : lowest_pitch_hz;
+  const double highest_hz = std::min(band.max_hz, highest_pitch_hz);
   const std::size_t longest =
       std::min(static_cast<std::size_t>(rate / lowest_hz) + 1, sound.size() / 2);
   double early = dot(sound, sound);
@@ -32,7 +50,8 @@ double window_pitch(std::span<const float> sound, double rate, double min_hz, do
                                           std::sqrt(std::max(early * late, 1e-30)));
     if (here > before && here >= after && here > least_periodicity / 2) {
       const Pitch peak = correlation_peak(static_cast<float>(rate), lag - 1, before, here, after);
-      const float score = peak.periodicity + bonus_for_an_octave_up * std::log2(peak.hz);
+      const float score = peak.periodicity + bonus_for_an_octave_up * std::log2(peak.hz) -
+                          cost_of_surprise(peak.hz, expected_hz);
       if (peak.hz >= lowest_hz && peak.hz <= highest_hz && score > best_score) {
         best = peak;
         best_score = score;
@@ -41,7 +60,7 @@ double window_pitch(std::span<const float> sound, double rate, double min_hz, do
     before = here;
     here = after;
   }
-  return best.periodicity >= least_periodicity ? best.hz : 0;
+  return best.periodicity >= least_periodicity ? best : Pitch{};
 }
 
 }  // namespace syrinx

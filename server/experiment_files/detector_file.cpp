@@ -7,13 +7,14 @@
 
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
+#include "server/dsp/decibels.hpp"
 #include "server/experiment/detector_input.hpp"
 #include "server/experiment_files/kept_file.hpp"
 
 namespace syrinx {
 namespace {
 
-constexpr int detector_format = 1;
+constexpr int detector_format = 2;
 /// These bound what a detector can cost the integrator thread, and keep its sums finite.
 constexpr std::size_t most_units = 256;
 constexpr double largest_weight = 1e3;
@@ -32,9 +33,48 @@ std::vector<float> weights_in(const nlohmann::json& list) {
   return numbers;
 }
 
+/// Each is in whole decibels, a column after another.
+void read_examples(const nlohmann::json& json, DetectorModel::Kind& kind) {
+  kind.tolerance = static_cast<float>(number_within(json.at("tolerance"), "tolerance", 0, 2));
+  kind.power = static_cast<float>(number_within(json.at("power"), "power", 1e-30, 1e20));
+  for (const nlohmann::json& levels : json.at("examples")) {
+    Sketch& sketch = kind.examples.emplace_back();
+    for (std::size_t i = 0; i < sketch_columns * song_band_count; ++i)
+      sketch[i / song_band_count][i % song_band_count] = from_power_db(
+          static_cast<float>(number_within(levels.at(i), "examples' levels", -100, 100)));
+  }
+  if (kind.examples.empty() || kind.examples.size() > most_sketches)
+    throw BadInput("expected 1 to {} examples of '{}'", most_sketches, printable(kind.label));
+  if (!json.contains("pitch_hz")) return;
+  const double from_ms =
+      number_within(json.at("pitch_from_ms"), "pitch_from_ms", 0, latest_judgement_ms - 1);
+  kind.pitch = {
+      {from_ms, number_within(json.at("pitch_to_ms"), "pitch_to_ms", from_ms + 1,
+                              std::min(from_ms + longest_pitch_span_ms, latest_judgement_ms))},
+      number_within(json.at("pitch_hz"), "pitch_hz", 100, 20000)};
+}
+
+nlohmann::ordered_json kind_json(const DetectorModel::Kind& kind) {
+  constexpr float faintest_example_db = -50;
+  nlohmann::ordered_json json{{"label", kind.label}, {"moment_ms", kind.moment_ms}};
+  if (kind.pitch)
+    json.update({{"pitch_from_ms", kind.pitch->span.from_ms},
+                 {"pitch_to_ms", kind.pitch->span.to_ms},
+                 {"pitch_hz", kind.pitch->hz}});
+  if (!kind.examples.empty()) json.update({{"tolerance", kind.tolerance}, {"power", kind.power}});
+  for (const Sketch& sketch : kind.examples) {
+    nlohmann::ordered_json& levels = json["examples"].emplace_back();
+    for (const SongBands& column : sketch) {
+      for (const float power : column)
+        levels.push_back(std::lround(std::max(power_db(power), faintest_example_db)));
+    }
+  }
+  return json;
+}
+
 DetectorModel model_in(const nlohmann::json& json) {
-  if (json.at("format") != detector_format)
-    throw BadInput("expected format {}; a later one needs a later Syrinx", detector_format);
+  if (json.at("format") != 1 && json.at("format") != detector_format)
+    throw BadInput("expected format 1 or {}; a later one needs a later Syrinx", detector_format);
   DetectorModel model;
   model.usual_power =
       static_cast<float>(number_within(json.at("usual_power"), "usual_power", 1e-12, 1e20));
@@ -43,6 +83,7 @@ DetectorModel model_in(const nlohmann::json& json) {
     if (model.find(label)) throw BadInput("expected the label '{}' once", printable(label));
     model.kinds.push_back(
         {label, number_within(kind.at("moment_ms"), "moment_ms", 1, longest_moment_ms)});
+    if (json["format"] != 1) read_examples(kind, model.kinds.back());
   }
   std::size_t inputs = detector_input_size;
   for (std::size_t i = 0; i < model.layers.size(); ++i) {
@@ -78,18 +119,19 @@ DetectorModel read_detector(const Path& path) {
 }
 
 std::string detector_text(const DetectorModel& model) {
-  nlohmann::json kinds;
+  std::vector<std::string> kinds;
+  kinds.reserve(model.kinds.size());
   for (const DetectorModel::Kind& kind : model.kinds)
-    kinds.push_back({{"label", kind.label}, {"moment_ms", kind.moment_ms}});
+    kinds.push_back(kind_json(kind).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace));
   std::vector<std::string> layers;
   layers.reserve(model.layers.size());
   for (const DetectorModel::Layer& layer : model.layers)
     layers.push_back(fmt::format(R"({{"biases":[{}],"weights":[{}]}})",
                                  fmt::join(layer.biases, ","), fmt::join(layer.weights, ",")));
-  return fmt::format("{{\"format\":{},\n\"kinds\":{},\n\"usual_power\":{},\n\"layers\":[\n{}]}}\n",
-                     detector_format,
-                     kinds.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace),
-                     model.usual_power, fmt::join(layers, ",\n"));
+  return fmt::format(
+      "{{\"format\":{},\n\"kinds\":[\n{}],\n\"usual_power\":{},\n\"layers\":[\n{}]}}\n",
+      model.knows_strangers() ? detector_format : 1, fmt::join(kinds, ",\n"), model.usual_power,
+      fmt::join(layers, ",\n"));
 }
 
 }  // namespace syrinx

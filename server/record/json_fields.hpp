@@ -13,7 +13,16 @@ namespace syrinx {
 
 constexpr std::span<const std::string_view> names_of(PhaseKind /*any*/) { return phase_kind_names; }
 inline std::span<const std::string_view> names_of(HowlStage /*any*/) {
-  static constexpr std::array<std::string_view, 3> names{"suspected", "confirmed", "dismissed"};
+  static constexpr std::array<std::string_view, 4> names{"suspected", "confirmed", "dismissed",
+                                                         "lifted"};
+  return names;
+}
+inline std::span<const std::string_view> names_of(MicrophoneFault /*any*/) {
+  static constexpr std::array<std::string_view, 3> names{"", "hum", "noise"};
+  return names;
+}
+inline std::span<const std::string_view> names_of(event::Ignored::Cause /*any*/) {
+  static constexpr std::array<std::string_view, 2> names{"own_sound", "level"};
   return names;
 }
 inline std::span<const std::string_view> names_of(Unheard /*any*/) {

@@ -74,6 +74,10 @@ struct Resync : Fault {};
 struct TwoSenders : Fault {
   std::string one{}, other{};
 };
+/// Another voice's microphone has heard one of its trials.
+struct Crosstalk : Fault {
+  std::string heard_by{};
+};
 /// From the line's frame on, nothing came in, or the microphone gave one value.
 struct InputLost {};
 struct InputBack {};
@@ -110,7 +114,8 @@ struct Lost : Fault {
 
 using LogEvent = std::variant<
     event::Stopped, event::LogBegan, event::RunBegan, event::RunRestated, event::RunEnded,
-    event::Changed, event::Closing, event::Rendition, event::Trial, event::TrialEnded,
+    event::Changed, event::Closing, event::Rendition, event::Ignored, event::Trial,
+    event::TrialEnded, event::TrialHeard, event::Microphone, event::Crosstalk,
     event::TriggerIgnored, event::PhaseBegan, event::Outlet, event::DirectDelay, event::Howl,
     event::MotifBegan, event::MotifEnded, event::Gap, event::LateBlock, event::Clamped, event::Xrun,
     event::Concealed, event::SoundJump, event::HoldExpired, event::EarlyCommand, event::Held,

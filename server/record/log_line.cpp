@@ -41,6 +41,7 @@ struct Lines {
     judgement(sung);
     io("onset_frame", sung.onset).if_any("sung_ms", sung.sung_ms, 2);
     io.if_any("level_db", sung.level_db, 2).if_any("masked", sung.masked);
+    io.if_any("follows_masking", sung.follows_masking);
     io.if_any("trigger", sung.trigger)("met", sung.met).if_any("trial", sung.trial);
     io.if_any("catch", sung.is_catch).if_any("hit", sung.is_hit);
     return "rendition";
@@ -52,6 +53,12 @@ struct Lines {
     io("hit", trial.is_hit).if_any("unheard", trial.unheard);
     io("added", trial.added)("applied", trial.applied).if_any("stimulus", trial.stimulus);
     return "trial";
+  }
+
+  const char* fields(event::TrialHeard& heard) {
+    io("trial", heard.trial).if_any("loop_ms", heard.loop_ms, 3);
+    io.if_any("heard_db", heard.heard_db, 1).if_any("gain_db", heard.gain_db, 1);
+    return "trial_heard";
   }
 
   const char* fields(event::FileBegan& file) {
@@ -75,6 +82,9 @@ struct Lines {
   const char* fields(event::Outlet& e) { io.if_any("unheard", e.unheard); return "outlet"; }
   const char* fields(event::DirectDelay& e) { io("ms", e.ms); return "direct_delay"; }
   const char* fields(event::Howl& e) { io("stage", e.stage)("cut_db", e.cut_db); return "howl"; }
+  const char* fields(event::Microphone& e) { io.if_any("fault", e.fault); return "microphone"; }
+  const char* fields(event::Ignored& e) { io("label", e.label)("onset_frame", e.onset)("cause", e.cause); return "ignored"; }
+  const char* fields(event::Crosstalk& e) { io("heard_by", e.heard_by); return "crosstalk"; }
   const char* fields(event::TakeBegan& e) { io("take", e.take).if_any("stream_delay_ms", e.stream_delay_ms, 3); return "take"; }
   const char* fields(event::Gap& e) { io("input_frames", e.input_frames); return "gap"; }
   const char* fields(event::Concealed& e) { io("input_frames", e.input_frames); return "concealed"; }

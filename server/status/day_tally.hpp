@@ -29,14 +29,14 @@ struct DayTally {
   }
 
   void add(const event::Rendition& rendition) {
-    if (rendition.trigger == 0) return;
+    if (rendition.trigger == 0 || (rendition.masked && !rendition.met)) return;
     const auto count_in = [&](Count& count) {
       ++count.renditions;
       count.hits += rendition.is_hit ? 1 : 0;
     };
     Target& target = targets[rendition.trigger - 1];
     count_in(target.all);
-    if (rendition.hz > 0)
+    if (rendition.hz > 0 && !rendition.masked)
       count_in(
           target.bins[static_cast<int>(std::floor(1200 * std::log2(rendition.hz) / bin_cents))]);
     if (rendition.threshold_hz > 0) target.threshold_hz = rendition.threshold_hz;

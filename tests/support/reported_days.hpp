@@ -16,6 +16,7 @@ struct DayOptions {
   std::function<void(SimulatedDaemon&)> script{};
   /// It may change a line on its way to the log.
   std::function<void(LogLine&)> edit{};
+  std::vector<AcousticPath> room{};
 };
 
 /// Takes a simulated daemon's entries to another day.
@@ -55,6 +56,7 @@ class ReportedDays : public testing::Test {
     simulation.records = true;
     simulation.inputs = 1;
     simulation.heard = song.samples;
+    simulation.room = options.room;
     VoiceSettings& voice = simulation.policy.named[config.experiments.begin()->first];
     voice.input_sound = 1;
     voice.gain_db = options.gain_db.value_or(voice.gain_db);

@@ -3,6 +3,7 @@
 #include <spdlog/sinks/ostream_sink.h>
 #include <spdlog/spdlog.h>
 
+#include <cmath>
 #include <nlohmann/json.hpp>
 
 namespace syrinx::test {
@@ -23,6 +24,16 @@ Message block(const std::string& address, const Signal& signal, std::int64_t ind
   return message;
 }
 
+std::vector<AcousticPath> box(double delay_ms, double level_db, std::size_t output,
+                              std::size_t input) {
+  const double direct = std::pow(10, level_db / 20) / std::sqrt(1.5);
+  const auto delay = static_cast<std::size_t>(std::lround(48 * delay_ms));
+  std::vector<AcousticPath> paths{{output, input, delay, direct}};
+  for (std::size_t i = 1; i <= 8; ++i)
+    paths.push_back({output, input, delay + 17 * i * i + 20, 0.55 * direct * std::pow(-0.8, i)});
+  return paths;
+}
+
 CapturedLog::CapturedLog() {
   spdlog::default_logger()->sinks() = {std::make_shared<spdlog::sinks::ostream_sink_st>(text)};
 }
@@ -30,7 +41,8 @@ CapturedLog::CapturedLog() {
 CapturedLog::~CapturedLog() { spdlog::default_logger()->sinks().clear(); }
 
 SimulatedDaemon::SimulatedDaemon(const Simulation& simulation)
-    : card_rate_(rate * (1 + simulation.card_ppm * 1e-6)),
+    : room(simulation.room),
+      card_rate_(rate * (1 + simulation.card_ppm * 1e-6)),
       heard_(simulation.heard),
       engine_({.rate = rate,
                .voices = simulation.policy.slots(),
@@ -69,6 +81,13 @@ void SimulatedDaemon::run_until(double time_s) {
     now_s_ = time_of(static_cast<double>(frames_));
     const std::size_t width = engine_.format().inputs;
     heard_.resize(std::max(heard_.size(), (frames_ + period) * width));
+    for (const AcousticPath& path : room) {
+      const std::vector<float>& played = path.output == 0 ? left : right;
+      for (std::size_t frame = std::max<std::size_t>(frames_, path.delay); frame < frames_ + period;
+           ++frame)
+        heard_[frame * width + path.input] +=
+            static_cast<float>(path.gain) * played[frame - path.delay];
+    }
     engine_.process(period, speakers, now_s_, frames_ == xrun_frame_,
                     std::span(heard_).subspan(frames_ * width, period * width));
     controller_.poll(now_s_);

@@ -18,6 +18,16 @@ inline constexpr Peer rig{{0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0xFF, 0xFF, 127, 0, 0, 
 Message block(const std::string& address, const Signal& signal, std::int64_t index,
               SampleForm form = SampleForm::blob);
 
+/// One way from a loudspeaker to an input, both counted from 0.
+struct AcousticPath {
+  std::size_t output, input;
+  std::size_t delay;  ///< Of a period or more.
+  double gain;
+};
+/// A direct sound, and reflections with half of its power.
+std::vector<AcousticPath> box(double delay_ms, double level_db, std::size_t output = 0,
+                              std::size_t input = 0);
+
 struct Simulation {
   double card_ppm = 0;  ///< Positive for a card that runs fast.
   VoicePolicy policy{};
@@ -26,6 +36,7 @@ struct Simulation {
   RecordSink* record_sink = nullptr;
   bool records = false;
   bool has_card = true;
+  std::vector<AcousticPath> room{};
 };
 
 /// Takes the log's lines for as long as it lasts.
@@ -84,7 +95,8 @@ class SimulatedDaemon final : private Outbox {
   int count(const std::string& key);
   [[nodiscard]] std::string log() const { return log_.text.str(); }
 
-  std::vector<float> left, right;      ///< What the loudspeakers have played.
+  std::vector<float> left, right;  ///< What the loudspeakers have played.
+  std::vector<AcousticPath> room;
   std::vector<Message> announcements;  ///< What has gone to an experiment's destination.
   std::size_t longest_audio_datagram = 0;
 

@@ -63,7 +63,12 @@ class Run:
 
     @property
     def trials(self) -> list[Event]:
-        return [event for event in self.events if event["event"] == "trial"]
+        """With `loop_ms` and `heard_db`, for those that were found again in the microphone."""
+        keys = "loop_ms", "heard_db"
+        heard = {event["trial"]: {key: event[key] for key in keys if key in event}
+                 for event in self.events if event["event"] == "trial_heard"}
+        return [{**event, **heard.get(event["trial"], {})}
+                for event in self.events if event["event"] == "trial"]
 
     def positions(self, frames: ArrayLike) -> NDArray[np.float64]:
         """The sender's position at each of these frames; NaN where no stream played."""

@@ -12,9 +12,13 @@ namespace {
 
 struct Alarms final : EngineSink {
   void on_event(Slot /*voice*/, const Event& event) override {
-    if (const auto* howl = std::get_if<event::Howl>(&event.what)) stages.push_back(howl->stage);
+    if (const auto* howl = std::get_if<event::Howl>(&event.what)) {
+      stages.push_back(howl->stage);
+      cut_db = howl->cut_db;
+    }
   }
   std::vector<HowlStage> stages;
+  double cut_db = 0;
 };
 
 struct Room {
@@ -88,6 +92,43 @@ TEST(Howl, ALoudToneOfAnothersMakingIsTestedOnceAndLetThrough) {
   EXPECT_NEAR(decibels(peak(between(played, 0.4, 0.45))), -3, 0.01);
 }
 
+TEST(Howl, ANoteThatEndsDuringTheTestIsNotCutForGood) {
+  const auto notes = [](const std::vector<double>& lengths_s) {
+    Signal song = steady("sound", {0}, 0.05, 48000);
+    for (const double seconds : lengths_s)
+      song = song +
+             sampled("sound", {[](double t) { return 0.6 * std::sin(9000 * t + 40000 * t * t); }},
+                     seconds, 48000) +
+             steady("sound", {0}, 0.05, 48000);
+    Alarms alarms;
+    OfflineVoice voice(VoiceSettings({{"path", "direct"}, {"ceiling_db", -12.0}}), 48000, 48000,
+                       supported_kernels().front(), {.observer = &alarms});
+    render_offline(song, voice);
+    return alarms;
+  };
+  EXPECT_THAT(notes({0.05, 0.2, 0.2}).stages, IsEmpty());
+  const Alarms opening = notes({0.2, 0.2, 0.2, 0.2});
+  EXPECT_THAT(opening.stages,
+              ElementsAre(HowlStage::suspected, HowlStage::confirmed, HowlStage::lifted));
+  EXPECT_EQ(opening.cut_db, 0);
+}
+
+TEST(BrokenMicrophone, ItsOffsetHumAndNoiseDoNotReachTheBird) {
+  std::mt19937 random(1);
+  std::uniform_real_distribution<double> any(-1, 1);
+  for (const auto& fault : std::vector<std::function<double(double)>>{
+           [](double) { return 0.5; }, [](double t) { return 0.5 * std::sin(377 * t); },
+           [&](double) { return any(random); }}) {
+    const Signal sound =
+        sampled("sound", {fault}, 1, 48000) + steady("sound", {0}, 0.1, 48000) + whistle(2000, 0.2);
+    const Rendering played =
+        render_offline(sound, VoiceSettings(SettingList{{"path", "direct"}}), 48000);
+    EXPECT_LT(decibels(rms(between(played.sound, 0.35, 0.99)) + 1e-9), -55);
+    EXPECT_NEAR(peak(between(played.sound, 1.2, 1.3)), 0.1, 0.001);
+    EXPECT_THAT(std::string(played.advice), HasSubstr("its microphone"));
+  }
+}
+
 TEST(Howl, NoRecordedSongIsSuspectEvenAtFullScale) {
   const char* folder = std::getenv("SYRINX_SONGS");  // NOLINT(concurrency-mt-unsafe)
   if (folder == nullptr) GTEST_SKIP() << "SYRINX_SONGS names no folder of recorded songs";
@@ -104,6 +145,11 @@ TEST(Howl, NoRecordedSongIsSuspectEvenAtFullScale) {
     OfflineVoice voice(VoiceSettings(SettingList{{"path", "direct"}}), song.rate, 48000,
                        supported_kernels().front(), {.observer = &alarms});
     render_offline(song, voice);
+    EXPECT_THAT(alarms.stages, IsEmpty()) << file;
+    OfflineVoice driven(
+        VoiceSettings({{"path", "direct"}, {"gain_db", 3.0}, {"ceiling_db", -12.0}}), song.rate,
+        48000, supported_kernels().front(), {.observer = &alarms});
+    EXPECT_EQ(render_offline(song, driven).advice, "") << file;
     EXPECT_THAT(alarms.stages, IsEmpty()) << file;
     ++songs;
   }

@@ -29,6 +29,24 @@ struct Heard final : EngineSink {
 
 class Targeting : public testing::Test {
  protected:
+  /// With one example of each kind. Only b has a pitch, which is steady late in it.
+  void learn_kinds() {
+    DetectorModel model = whistle_detector();
+    BandAnalyser analyser(48000);
+    for (DetectorModel::Kind& kind : model.kinds) {
+      const Signal note = whistled(" " + kind.label);
+      std::vector<SongBands> past(detector_past_hops);
+      for (std::size_t hop = 0; hop < past.size(); ++hop)
+        past[hop] = analyser(Wave(note.samples)
+                                 .first(std::size_t{48} * 664 - 96 * (past.size() - 1 - hop))
+                                 .last(analyser.window()));
+      const Opening opening(past, kind.moment_ms);
+      kind = {kind.label, kind.moment_ms, {opening.sketch()}, 0.2F, opening.power()};
+    }
+    model.kinds[1].pitch = {{34, 50}, 3000};
+    std::ignore = folder.write("bird.detector", detector_text(model));
+  }
+
   Targeting() { std::ignore = folder.write("bird.detector", detector_text(whistle_detector())); }
 
   Config with(const std::string& trigger, const std::string& more = "") {
@@ -117,6 +135,40 @@ TEST_F(Targeting, APitchRuleIsOfItsOwnSyllableAndWindow) {
   EXPECT_NEAR(cents(heard.renditions[1].hz, 3000), -20, 0.5);
   EXPECT_NEAR(cents(heard.renditions[2].hz, 1500), 0, 0.5);
   EXPECT_EQ(heard.trials.at(0), heard.renditions.back().onset + 50 * 48);
+}
+
+TEST_F(Targeting, AKindsOwnStretchGivesItsPitchAndOnlyAPitchRuleWaitsForIt) {
+  learn_kinds();
+  const Signal song = whistled("ab", [](int) { return 25; });
+  for (const auto& [rule, after_ms] : {std::pair{"", 24}, {", pitch_above_hz = 3020", 50}}) {
+    const Heard heard = rendered(with(std::string("label = 'b'") + rule), song);
+    ASSERT_EQ(heard.labels, "aB");
+    EXPECT_EQ(heard.renditions[0].hz, 0);
+    EXPECT_NEAR(cents(heard.renditions[1].hz, 3000), 25, 0.5);
+    EXPECT_EQ(heard.trials[0], heard.renditions[1].onset + Frame{48} * after_ms);
+  }
+  EXPECT_THAT(complaint([&] { with("label = 'a', pitch_above_hz = 1000"); }),
+              HasSubstr("'a' has no steady pitch for a pitch rule to judge; these have: b"));
+}
+
+TEST_F(Targeting, WhatIsUnderItsLevelIsIgnored) {
+  EXPECT_EQ(rendered(with("label = 'b', level_db = -35"), whistled("ab")).labels, "aB");
+  EXPECT_EQ(rendered(with("label = 'b', level_db = -15"), whistled("ab")).labels, "");
+}
+
+TEST(SyllableSource, ItsBandFollowsABirdThatLearns) {
+  DetectorModel model = whistle_detector();
+  model.kinds[1].examples.resize(1);
+  model.kinds[0].examples.resize(1);
+  model.kinds[1].pitch = {{4, 20}, 3000};
+  const std::unique_ptr<SyllableSource> source = syllables_by_detector(model, 48000);
+  for (int step = 1; step <= 70; ++step) {
+    const Signal note = whistled("b", [&](int) { return 10.0 * step; });
+    source->hear(between(note.samples, 0.04, 0.07));
+    const double hz = source->pitch_of_kind("b", 0, Frame{48} * 30);
+    ASSERT_NEAR(cents(hz, 3000), 10 * step, 1);
+    source->follow("b", hz);
+  }
 }
 
 TEST_F(Targeting, AOneWayThresholdStaysWhenTheBirdFallsBack) {
@@ -216,7 +268,7 @@ TEST_F(Targeting, ComplaintsNameTheCause) {
   EXPECT_EQ(parse_detector(whole, "x").layers[0].weights, whistle_detector().layers[0].weights);
   EXPECT_THAT(complaint([&] { parse_detector(whole.substr(0, 900), "x"); }),
               HasSubstr("x: expected a whole detector"));
-  EXPECT_THAT(complaint([] { parse_detector(R"({"format": 2})", "x"); }),
+  EXPECT_THAT(complaint([] { parse_detector(R"({"format": 3})", "x"); }),
               HasSubstr("a later Syrinx"));
 }
 
@@ -224,9 +276,8 @@ TEST(WindowPitch, FindsAStacksPeriodUnderItsFormantAndNoneInNoise) {
   for (const double hz : {430.0, 617.0, 1333.0, 2345.0}) {
     const std::vector<float> stack =
         in_noise(harmonic_tone([hz](double) { return hz; }, {0.1, 0.3, 1, 0.8, 0.2}, 0.1), 20);
-    EXPECT_NEAR(cents(window_pitch(between(stack, 0.12, 0.136), 48000, 0, INFINITY), hz), 0, 3)
-        << hz;
-    EXPECT_EQ(window_pitch(between(stack, 0.02, 0.036), 48000, 0, INFINITY), 0);
+    EXPECT_NEAR(cents(window_pitch(between(stack, 0.12, 0.136), 48000).hz, hz), 0, 3) << hz;
+    EXPECT_EQ(window_pitch(between(stack, 0.02, 0.036), 48000).hz, 0);
   }
 }
 

@@ -1,4 +1,4 @@
-#include "analysis/measure/echo.hpp"
+#include "server/experiment/echo.hpp"
 
 #include <cmath>
 #include <random>

@@ -1,0 +1,175 @@
+#include "server/experiment/echo.hpp"
+
+#include <kiss_fftr.h>
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <complex>
+#include <map>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "server/dsp/sample_history.hpp"
+
+namespace syrinx {
+namespace {
+
+using Spectrum = std::vector<std::complex<float>>;
+
+kiss_fftr_state* plan_for(std::size_t size, bool backward) {
+  using Plan = std::unique_ptr<kiss_fftr_state, void (*)(void*)>;
+  thread_local std::map<std::pair<std::size_t, bool>, Plan> plans;
+  auto found = plans.find({size, backward});
+  if (found == plans.end()) {
+    Plan plan(kiss_fftr_alloc(static_cast<int>(size), backward ? 1 : 0, nullptr, nullptr),
+              kiss_fftr_free);
+    found = plans.emplace(std::pair(size, backward), std::move(plan)).first;
+  }
+  return found->second.get();
+}
+
+/// Its ends are faded, since a cut is a click, and two clicks pass for an echo.
+Spectrum spectrum_of(std::span<const float> sound, std::size_t size) {
+  constexpr float fade_samples = 32;
+  std::vector<float> padded(size);
+  for (std::size_t i = 0; i < sound.size(); ++i) {
+    const auto inside = static_cast<float>(std::min(i + 1, sound.size() - i));
+    padded[i] = std::isfinite(sound[i]) ? sound[i] * std::min(inside / fade_samples, 1.0F) : 0;
+  }
+  Spectrum bins(size / 2 + 1);
+  kiss_fftr(plan_for(size, false), padded.data(), reinterpret_cast<kiss_fft_cpx*>(bins.data()));
+  return bins;
+}
+
+/// The sizes of the correlation at so many lags, with their signs.
+std::vector<float> correlation_of(const Spectrum& cross, std::size_t lags) {
+  const std::size_t size = 2 * (cross.size() - 1);
+  std::vector<float> correlation(size);
+  kiss_fftri(plan_for(size, true), reinterpret_cast<const kiss_fft_cpx*>(cross.data()),
+             correlation.data());
+  correlation.resize(lags);
+  return correlation;
+}
+
+float power_of(std::complex<float> bin) {
+  return bin.real() * bin.real() + bin.imag() * bin.imag();
+}
+
+template <class Number>
+Number nth_of(std::vector<Number> values, double share) {
+  const auto nth = values.begin() + std::lround(share * static_cast<double>(values.size() - 1));
+  std::ranges::nth_element(values, nth);
+  return *nth;
+}
+
+/// From the median, which neither a peak nor its reflections move.
+float deviation_of(std::span<const float> sizes) {
+  return 1.48F * nth_of(std::vector(sizes.begin(), sizes.end()), 0.5);
+}
+
+}  // namespace
+
+/// Both are whitened first, so that neither a loudspeaker's resonance, nor a room's hum, nor the
+/// bird's own notes move or hide the peak.
+std::optional<Echo> find_echo(std::span<const float> played, std::span<const float> heard) {
+  constexpr float stands_out = 8;  // In deviations. Among 100000 lags, chance reaches 5.
+  constexpr std::size_t neighbourhood = 512, peak_width = 4;
+  constexpr float rival_share = 0.9F, faintest_played = 0.01F;
+
+  const std::size_t size = std::bit_ceil(std::max<std::size_t>(heard.size(), 2));
+  const Spectrum of_played = spectrum_of(played, size);
+  const float least =
+      faintest_played * std::sqrt(power_of(std::ranges::max(of_played, {}, power_of)));
+  Spectrum cross = spectrum_of(heard, size);
+  for (std::size_t i = 0; i < cross.size(); ++i)
+    cross[i] *=
+        std::conj(of_played[i]) /
+        (std::sqrt(power_of(cross[i])) * (std::sqrt(power_of(of_played[i])) + least) + 1e-20F);
+  const std::vector<float> correlation = correlation_of(cross, heard.size() - played.size() + 1);
+
+  std::vector<float> sizes(correlation.size());
+  std::ranges::transform(correlation, sizes.begin(), [](float value) { return std::abs(value); });
+  const auto lag = static_cast<std::size_t>(std::ranges::max_element(sizes) - sizes.begin());
+  const auto around = [&](std::size_t reach) {
+    return std::span(sizes)
+        .first(std::min(lag + reach + 1, sizes.size()))
+        .subspan(lag - std::min(lag, reach));
+  };
+  const float peak = sizes[lag];
+  if (peak <= stands_out * std::max(deviation_of(sizes), deviation_of(around(neighbourhood))))
+    return std::nullopt;
+  std::ranges::fill(around(peak_width), 0.0F);
+  return Echo{lag, correlation[lag] < 0, std::ranges::max(sizes) < rival_share * peak};
+}
+
+Resemblance closest_resemblance(std::span<const float> played, std::span<const float> heard) {
+  const std::size_t size = std::bit_ceil(std::max<std::size_t>(heard.size(), 2));
+  const Spectrum of_played = spectrum_of(played, size);
+  Spectrum cross = spectrum_of(heard, size);
+  for (std::size_t i = 0; i < cross.size(); ++i) cross[i] *= std::conj(of_played[i]);
+  const std::vector<float> correlation = correlation_of(cross, heard.size() - played.size() + 1);
+
+  const double played_energy = dot(played, played);
+  const double rounding = 1e-6 * dot(heard, heard) + 1e-30;
+  double energy = dot(heard.first(played.size() - 1), heard.first(played.size() - 1));
+  Resemblance best;
+  for (std::size_t lag = 0; lag < correlation.size(); ++lag) {
+    energy += std::pow(heard[lag + played.size() - 1], 2);
+    const double likeness = std::abs(correlation[lag]) / static_cast<double>(size) /
+                            std::sqrt(played_energy * (std::abs(energy) + rounding));
+    if (likeness > best.correlation) best = {lag, likeness};
+    energy -= std::pow(heard[lag], 2);
+  }
+  return best;
+}
+
+/// In each band, the direct sound is the part that follows what was played. The cleanest bands tell
+/// how much the reflections add to that, and a band that the bird fills takes the others' gain.
+std::optional<double> echo_power(std::span<const float> played, std::span<const float> heard) {
+  constexpr std::size_t band_count = 16;
+  constexpr double faintest_band = 1e-3, least_direct_share = 0.15;
+  struct Band {
+    double played = 0, heard = 0;
+    std::complex<double> cross{};
+    [[nodiscard]] double direct() const { return std::norm(cross) / (played + 1e-30); }
+  };
+
+  const std::size_t size = std::bit_ceil(std::max(played.size(), 2 * band_count));
+  const Spectrum of_played = spectrum_of(played, size);
+  const Spectrum of_heard = spectrum_of(heard, size);
+  std::vector<Band> bands(band_count);
+  for (std::size_t i = 0; i < size / 2; ++i) {
+    Band& band = bands[2 * i * band_count / size];
+    band.played += power_of(of_played[i]);
+    band.heard += power_of(of_heard[i]);
+    band.cross += of_heard[i] * std::conj(of_played[i]);
+  }
+  const double least = faintest_band * std::ranges::max(bands, {}, &Band::played).played;
+  std::erase_if(bands, [&](const Band& band) { return band.played <= least || band.heard == 0; });
+  if (bands.empty()) return std::nullopt;
+
+  std::vector<double> shares;
+  shares.reserve(bands.size());
+  for (const Band& band : bands) shares.push_back(band.direct() / band.heard);
+  const double direct_share = nth_of(shares, 0.75);
+  if (direct_share < least_direct_share) return std::nullopt;
+  const auto is_clean = [&](const Band& band) {
+    return 3 * band.direct() >= direct_share * band.heard;
+  };
+  const auto own_part = [&](const Band& band) {
+    return std::min(band.heard, band.direct() / direct_share);
+  };
+  std::vector<double> gains;
+  for (const Band& band : bands) {
+    if (is_clean(band)) gains.push_back(own_part(band) / band.played);
+  }
+  const double gain = nth_of(gains, 0.5);
+  double energy = 0;
+  for (const Band& band : bands)
+    energy += is_clean(band) ? own_part(band) : std::min(band.heard, gain * band.played);
+  return 2 * energy / static_cast<double>(size * played.size());
+}
+
+}  // namespace syrinx
