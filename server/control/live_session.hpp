@@ -2,8 +2,8 @@
 #pragma once
 
 #include <optional>
-
 #include <tuple>
+
 #include "server/control/resequencer.hpp"
 #include "server/control/scheduled_settings.hpp"
 #include "server/control/stream_clock.hpp"

@@ -64,11 +64,6 @@ Number nth_of(std::vector<Number> values, double share) {
   return *nth;
 }
 
-/// From the median, which neither a peak nor its reflections move.
-float deviation_of(std::span<const float> sizes) {
-  return 1.48F * nth_of(std::vector(sizes.begin(), sizes.end()), 0.5);
-}
-
 }  // namespace
 
 /// Both are whitened first, so that neither a loudspeaker's resonance, nor a room's hum, nor the
@@ -80,9 +75,9 @@ std::optional<Echo> find_echo(std::span<const float> played, std::span<const flo
 
   const std::size_t size = std::bit_ceil(std::max<std::size_t>(heard.size(), 2));
   const Spectrum of_played = spectrum_of(played, size);
+  Spectrum cross = spectrum_of(heard, size);
   const float least =
       faintest_played * std::sqrt(power_of(std::ranges::max(of_played, {}, power_of)));
-  Spectrum cross = spectrum_of(heard, size);
   for (std::size_t i = 0; i < cross.size(); ++i)
     cross[i] *=
         std::conj(of_played[i]) /
@@ -98,8 +93,12 @@ std::optional<Echo> find_echo(std::span<const float> played, std::span<const flo
         .subspan(lag - std::min(lag, reach));
   };
   const float peak = sizes[lag];
-  if (peak <= stands_out * std::max(deviation_of(sizes), deviation_of(around(neighbourhood))))
-    return std::nullopt;
+  // A click in the microphone makes a burst as long as what was played, which fills at least half
+  // of this neighbourhood. Neither a peak nor its reflections move such quantiles much.
+  const std::span near = around(std::min(neighbourhood, played.size() / 2));
+  const float deviation = std::max(nth_of(sizes, 0.5) / 0.67F,
+                                   nth_of(std::vector(near.begin(), near.end()), 0.75) / 1.15F);
+  if (peak <= stands_out * deviation) return std::nullopt;
   std::ranges::fill(around(peak_width), 0.0F);
   return Echo{lag, correlation[lag] < 0, std::ranges::max(sizes) < rival_share * peak};
 }
@@ -114,13 +113,20 @@ Resemblance closest_resemblance(std::span<const float> played, std::span<const f
   const double played_energy = dot(played, played);
   const double rounding = 1e-6 * dot(heard, heard) + 1e-30;
   double energy = dot(heard.first(played.size() - 1), heard.first(played.size() - 1));
-  Resemblance best;
+  std::vector<double> likenesses(correlation.size());
+  std::vector<double> energies(correlation.size());
   for (std::size_t lag = 0; lag < correlation.size(); ++lag) {
-    energy += std::pow(heard[lag + played.size() - 1], 2);
-    const double likeness = std::abs(correlation[lag]) / static_cast<double>(size) /
-                            std::sqrt(played_energy * (std::abs(energy) + rounding));
-    if (likeness > best.correlation) best = {lag, likeness};
+    energies[lag] = energy += std::pow(heard[lag + played.size() - 1], 2);
+    likenesses[lag] = std::abs(correlation[lag]) / static_cast<double>(size) /
+                      std::sqrt(played_energy * (std::abs(energy) + rounding));
     energy -= std::pow(heard[lag], 2);
+  }
+  constexpr double nearly = 0.9;
+  Resemblance best{likenesses.size(), 0, std::ranges::max(likenesses)};
+  for (std::size_t lag = 0; lag < likenesses.size(); ++lag) {
+    if (likenesses[lag] < nearly * best.correlation) continue;
+    best = {std::min(best.first_lag, lag), lag, best.correlation,
+            std::max(best.power_gain, energies[lag] / played_energy)};
   }
   return best;
 }

@@ -19,11 +19,12 @@ struct Echo {
 std::optional<Echo> find_echo(std::span<const float> played, std::span<const float> heard);
 
 struct Resemblance {
-  std::size_t lag = 0;
+  std::size_t first_lag = 0, last_lag = 0;
   double correlation = 0;  ///< From 0 to 1.
+  double power_gain = 0;   ///< Of the loudest.
 };
 
-/// Likewise, the stretch that is most like what was played, whether or not it is its echo.
+/// Likewise, the stretches that are most like what was played. They may be the bird's own.
 Resemblance closest_resemblance(std::span<const float> played, std::span<const float> heard);
 
 /// The mean square of what was played, as it stands in `heard`, with the room's reflections and

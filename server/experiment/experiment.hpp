@@ -62,7 +62,6 @@ class Experiment final : private RenditionJudge::Listener {
   struct RunningTrial {
     Frame began;
     Alteration added;
-
     double excess = 1;
   };
 

@@ -16,7 +16,7 @@ namespace {
 constexpr double kept_ms = 2500;
 /// The loudest stretch of this length is taken, from at most `longest_search_ms`.
 constexpr double noise_stretch_ms = 85, stimulus_stretch_ms = 400, longest_search_ms = 1000;
-constexpr double shortest_stretch_ms = 3;
+constexpr double shortest_stretch_ms = 3, shortest_loop_ms = 0.5;
 constexpr std::size_t most_searches = 256;
 
 /// Correlations of a stimulus with the microphone: over the one it is there, and under the other it
@@ -137,7 +137,9 @@ LoopMeter::Stretch LoopMeter::loudest_stretch(const Search& search) const {
 
 void LoopMeter::measure(const Search& search, const Stretch& stretch, Reading& reading) {
   const bool is_noise = search.sound == Sound::noise || is_white(stretch.played);
-  const std::optional<Echo> echo = find_echo(stretch.played, stretch.heard);
+  std::optional<Echo> echo = find_echo(stretch.played, stretch.heard);
+  // No loop is so short: it is the bird that was copied, or the song that a stimulus was cut from.
+  if (echo && std::cmp_less(echo->lag, frames(shortest_loop_ms))) echo.reset();
   std::optional<double> power;
   Loop found;
   if (echo) {
@@ -149,7 +151,7 @@ void LoopMeter::measure(const Search& search, const Stretch& stretch, Reading& r
              power ? *power / mean_square(stretch.played) : 2 * direct_gain * direct_gain};
   }
   const bool is_stimulus = search.sound == Sound::stimulus;
-  const bool is_plain = is_noise || (is_stimulus && power);
+  const bool is_plain = is_white(stretch.played) || (search.sound != Sound::unknown && power);
   if (!echo || !(is_noise || echo->is_unique) || !(is_plain || is_confirmed(found, search))) {
     if (!echo && search.longest_lag >= frames(longest_loop_ms) && (is_noise || is_stimulus))
       guess(stretch, is_noise);
@@ -182,9 +184,10 @@ void LoopMeter::guess(const Stretch& stretch, bool is_noise) {
   const Resemblance closest =
       is_noise ? Resemblance{} : closest_resemblance(stretch.played, stretch.heard);
   if (closest.correlation > resembles) {
-    const std::span heard = std::span(stretch.heard).subspan(closest.lag, stretch.played.size());
-    loop_ = {1000 * static_cast<double>(closest.lag) / rate_, resemblance_slack_ms,
-             mean_square(heard) / mean_square(stretch.played)};
+    const double first_ms = 1000 * static_cast<double>(closest.first_lag) / rate_;
+    const double last_ms = 1000 * static_cast<double>(closest.last_lag) / rate_;
+    loop_ = {(first_ms + last_ms) / 2, (last_ms - first_ms) / 2 + resemblance_slack_ms,
+             closest.power_gain};
     absences_ = 0;
   }
   if (closest.correlation < differs && (!loop_ || ++absences_ >= absences_to_forget))

@@ -119,7 +119,7 @@ void OwnSound::expect(const Loop& loop) {
   const float least_masking = std::max(least_masking_share * bird_power_, 1e-12F);
   overlay_.masks = echo.masking > least_masking;
   overlay_.masks_as_song = echo.song > least_masking;
-  overlay_.drowns = overlay_.masks && level_margin * echo.masking > bird_power_;
+  overlay_.drowns = overlay_.masks && onset_margin * echo.masking > bird_power_;
   overlay_.explains_level = heard < level_margin * echo.all;
   overlay_.explains_onset = heard < onset_margin * echo.all;
   overlay_.explains_song =

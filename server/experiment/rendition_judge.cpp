@@ -1,9 +1,9 @@
 #include "server/experiment/rendition_judge.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
-#include <cmath>
 #include "server/dsp/frames.hpp"
 
 namespace syrinx {

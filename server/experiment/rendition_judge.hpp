@@ -85,8 +85,8 @@ class RenditionJudge {
   Overlay overlay_;
   /// When our own sound last did each of these.
   Frame masked_at_ = -1, masked_as_song_at_ = -1, drowned_at_ = -1;
-  Frame clear_end_ =
-      0;  ///< Of the last syllable. Our sound cannot have hidden another before then.
+  /// Of the last syllable. Our sound cannot have hidden another before then.
+  Frame clear_end_ = 0;
 
   bool in_bout_ = false, bird_sings_ = false;
   Frame sung_at_ = 0;  ///< When there last was a syllable, or any sound.

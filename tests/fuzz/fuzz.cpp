@@ -258,10 +258,13 @@ void detector(std::string_view input) {
 }
 
 Seeds detector_seeds() {
-  return {detector_text(
-      {{{"a", 28}},
-       1,
-       {{{std::vector<float>(detector_input_size, 1), {0}}, {{1}, {0}}, {{1, -1}, {0, 0}}}}})};
+  DetectorModel model{
+      {{"a", 28}},
+      1,
+      {{{std::vector<float>(detector_input_size, 1), {0}}, {{1}, {0}}, {{1, -1}, {0, 0}}}}};
+  const std::string format_1 = detector_text(model);
+  model.kinds[0] = {"a", 28, {Sketch{}}, 0.5, 1, {{{12, 28}, 700}}};
+  return {format_1, detector_text(model)};
 }
 
 Seeds table_seeds() {

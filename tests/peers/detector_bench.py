@@ -1,9 +1,10 @@
 """Detectors on labelled birds, in a quiet cage and in worse ones.
 
-    detector_bench.py [--detectors FOLDER] BIRD_FOLDER ...
+    detector_bench.py [--detectors FOLDER] [--calls FOLDER] BIRD_FOLDER ...
 
 A bird's folder has songs with .not.mat labels. Each detector learns the first half of them, and is
 scored on the second, for the kinds with 30 examples or more. Pitches are held against Praat's.
+The other birds, the calls and espeak-ng's speech are its strangers, each as loud as its own song.
 """
 
 import argparse
@@ -23,6 +24,7 @@ import soundfile
 from programs import BUILD
 
 SYRINX = BUILD / "bin/syrinx"
+DOCS = Path(__file__).parents[2] / "docs"
 CONDITIONS = ["as recorded", "10 dB louder", "10 dB softer", "100 cents up", "100 cents down",
               "cage noise", "after a burst"]
 PRAAT = """
@@ -109,27 +111,69 @@ def score(songs, kinds, detector, condition, folder):
     return len(hit) / count, false / count, *timing
 
 
-def pitch_errors(song, detector, kinds, folder):
-    """In cents, where Praat's pitch stays within 50 cents throughout the window."""
+def rehearsed_pitches(song, detector, folder):
+    """With no setting: each rendition's label and pitch, and Praat's over the same stretch."""
     soundfile.write(folder / "song.wav", song.sound, song.rate, "FLOAT")
     (folder / "pitch.praat").write_text(PRAAT)
     times, hz = np.array(run("praat", "--run", folder / "pitch.praat").split(),
                          float).reshape(-1, 2).T
-    for from_ms in [20, 36, 52]:
-        (folder / "rig.toml").write_text(
-            "[voice.a.experiment]\nduration_ms = 1\nalteration.gain_db = 0\n" + "".join(
-                f"[[voice.a.experiment.trigger]]\ndetector = '{detector}'\nlabel = '{kind}'\n"
-                f"pitch_from_ms = {from_ms}\npitch_to_ms = {from_ms + 12}\n" for kind in kinds))
-        events = json.loads(run(SYRINX, "rehearse", folder / "song.wav", "--config",
-                                folder / "rig.toml", "--json"))["events"]
-        for event in (each for each in events if "trigger" in each):
-            theirs = hz[(times > event["seconds"] - 0.012) & (times < event["seconds"])]
-            if len(theirs) > 0 and theirs.min() > theirs.max() * 2**(-50 / 1200):
-                yield abs(1200 * np.log2((event["pitch_hz"] + 1e-3) / np.median(theirs)))
+    kinds = {kind["label"]: kind for kind in json.loads(detector.read_text())["kinds"]}
+    (folder / "rig.toml").write_text(
+        "[voice.a.experiment]\nduration_ms = 1\nalteration.gain_db = 0\n"
+        f"trigger = {{detector = '{detector}', label = '{next(iter(kinds))}'}}")
+    for event in json.loads(run(SYRINX, "rehearse", folder / "song.wav", "--config",
+                                folder / "rig.toml", "--json"))["events"]:
+        if event["event"] == "rendition" and "pitch_hz" in (kind := kinds[event["label"]]):
+            ms = 1000 * times - event["onset_frame"] / 48
+            theirs = hz[(ms >= kind["pitch_from_ms"]) & (ms <= kind["pitch_to_ms"])]
+            yield event["label"], event["pitch_hz"] + 1e-3, np.median(theirs)
 
 
-def measure(bird, detectors, folder):
-    songs = [Song(path) for path in sorted(bird.iterdir()) if path.suffix in [".wav", ".cbin"]]
+def print_pitches(songs, kinds, detector, folder):
+    rows = [row for song in songs for row in rehearsed_pitches(song, detector, folder)
+            if row[0] in kinds]
+    for kind in sorted({row[0] for row in rows}):
+        cents = 1200 * np.log2([hz for label, hz, _ in rows if label == kind])
+        print(f"{kind}: {2**(np.median(cents) / 1200):.0f} Hz, "
+              f"{np.mean(abs(cents - np.median(cents)) < 150):.0%} within 150 cents")
+    errors = [abs(1200 * np.log2(ours / theirs)) for _, ours, theirs in rows if theirs > 0]
+    print(f"pitch: {np.median(errors):.1f} cents from Praat's at the median of {len(errors)}")
+
+
+def loudness(sound, rate):
+    """Of the tenth of its 20 ms that are loudest."""
+    size = rate // 50
+    return np.quantile(sound[:len(sound) // size * size].reshape(-1, size).std(1), 0.9)
+
+
+def speech(folder):
+    for voice, page in zip(["en", "en+f3", "de+m3", "fr+f5"], sorted(DOCS.glob("*.md"))):
+        words = re.findall("[a-z]+[,.]?", page.read_text())[:300]
+        run("espeak-ng", "-v", voice, "-w", folder / "speech.wav", " ".join(words))
+        yield soundfile.read(folder / "speech.wav")
+
+
+def print_strangers(strangers, level, kinds, detector, folder):
+    print(f"{'triggers a minute':<24}{'minutes':>8}{'typical':>9}{'mean':>8}")
+    for name, (sounds, db) in strangers.items():
+        paths = [folder / f"stranger{number}.wav" for number in range(len(sounds))]
+        for path, (sound, rate) in zip(paths, sounds):
+            soundfile.write(path, sound * 10**(db / 20) * level / loudness(sound, rate), rate,
+                            "FLOAT")
+        run(SYRINX, "detect", *paths, "--detector", detector, "-o", folder / "triggers.csv")
+        counts = Counter(row["label"] for row in
+                         csv.DictReader((folder / "triggers.csv").read_text().splitlines()))
+        minutes = sum(len(sound) / rate for sound, rate in sounds) / 60
+        rates = [counts[kind] / minutes for kind in kinds]
+        print(f"{name:<24}{minutes:>8.1f}{np.median(rates):>9.2f}{np.mean(rates):>8.2f}")
+
+
+def songs_in(bird):
+    return [Song(path) for path in sorted(bird.iterdir()) if path.suffix in [".wav", ".cbin"]]
+
+
+def measure(bird, strangers, detectors, folder):
+    songs = songs_in(bird)
     learned, tested = songs[:len(songs) // 2], songs[len(songs) // 2:]
     counts = Counter(label[2] for song in learned for label in song.labels)
     kinds = sorted(kind for kind in counts if counts[kind] >= 30 and kind.isalpha())
@@ -140,17 +184,26 @@ def measure(bird, detectors, folder):
     for condition in CONDITIONS:
         print("{:<16}{:>8.3f}{:>8.3f}{:>10.1f}{:>11.1f}".format(
             condition, *score(tested, kinds, detector, condition, folder)), flush=True)
-    errors = [error for song in tested[:4]
-              for error in pitch_errors(song, detector, kinds, folder)]
-    print(f"pitch: {np.median(errors):.1f} cents from Praat's at the median of {len(errors)}; "
-          f"{np.mean(np.array(errors) < 25):.0%} within 25")
+    print_pitches(tested, kinds, detector, folder)
+    own = [(song.sound, song.rate) for song in tested]
+    print_strangers({**strangers, "itself, 15 dB softer": (own, -15),
+                     "itself, 20 dB softer": (own, -20)},
+                    np.median([loudness(*each) for each in own]), kinds, detector, folder)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser()
     parser.add_argument("birds", nargs="+", type=Path)
     parser.add_argument("--detectors", type=Path, help="keeps them, and uses any that are there")
+    parser.add_argument("--calls", type=Path, help="has WAV files of other birds' calls")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
+        others = {"speech": (list(speech(Path(scratch))), 0)}
+        if arguments.calls:
+            calls = sorted(arguments.calls.glob("*.wav"))
+            others["calls"] = [soundfile.read(path) for path in calls], 0
         for each in arguments.birds:
-            measure(each, (arguments.detectors or Path(scratch)).resolve(), Path(scratch))
+            birds = {bird.name: ([(song.sound, song.rate) for song in songs_in(bird)], 0)
+                     for bird in arguments.birds if bird != each}
+            measure(each, birds | others, (arguments.detectors or Path(scratch)).resolve(),
+                    Path(scratch))

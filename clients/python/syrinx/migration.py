@@ -16,6 +16,8 @@ class _Run:
     settings: Event = field(default_factory=dict)
     phase: Event = field(default_factory=lambda: {"phase": 0, "kind": ""})
     rendition: Event = field(default_factory=dict)
+    plays_noise: bool = False
+    own_sound_ends: int = 0
 
 
 def _unheard(trial: Event, run: _Run, has_device: bool) -> str | None:
@@ -28,6 +30,13 @@ def _unheard(trial: Event, run: _Run, has_device: bool) -> str | None:
     if run.setup["clock"] == "card" and run.settings["output"] == "none":
         return "no_output"
     return "no_device" if run.setup["clock"] == "card" and not has_device else None
+
+
+def _mark_masking(rendition: Event, run: _Run) -> None:
+    """It did not know its loop, so our sound is taken to have died away after 20 ms."""
+    rings_until = run.own_sound_ends + 0.02 * run.setup.get("rate", 0)
+    if run.plays_noise or (run.own_sound_ends > 0 and rings_until >= rendition["onset_frame"]):
+        rendition["masked"] = True
 
 
 def _add_trial(trial: Event, run: _Run, has_device: bool, events: list[Event]) -> None:
@@ -44,6 +53,14 @@ def _add_trial(trial: Event, run: _Run, has_device: bool, events: list[Event]) -
             run.rendition["pitch_hz"] = 0  # That of a syllable's first instant is not its own.
         events.append(run.rendition)
     run.rendition.update({key: trial[key] for key in ("phase", "kind", "trial", "catch", "hit")})
+
+
+def _follow_own_sound(event: Event, run: _Run) -> None:
+    if event["event"] == "trial_end" and run.plays_noise:
+        run.own_sound_ends = max(run.own_sound_ends, event["frame"])
+    run.plays_noise = event.get("hit", False) and event["added"].get("mask_rms", 0) > 0
+    if event.get("hit") and "stimulus" in event:
+        run.own_sound_ends = event["frame"] + event["stimulus"]["frames"]
 
 
 def from_format_1(old: list[Event]) -> list[Event]:
@@ -69,5 +86,8 @@ def from_format_1(old: list[Event]) -> list[Event]:
             if kind == "pitch":
                 event.update(event="rendition", trigger=1, onset_frame=event["frame"])
             event.update(run.phase)
+            _mark_masking(event, run)
             run.rendition = event
+        if kind in ("trial", "trial_end"):
+            _follow_own_sound(event, run)
     return events

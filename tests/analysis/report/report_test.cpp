@@ -87,7 +87,8 @@ TEST_F(BirdReport, RowsPointAtTheirSoundAndNamesStayText) {
   const std::string page = read_text(folder / "report/report.html");
   EXPECT_THAT(page, testing::Not(HasSubstr("<i>")));
   // The baseline ends at its 24th b, so 11 of the 23 before it lead to c, and 12 to another b.
-  EXPECT_THAT(page, HasSubstr("<tr><td>b</td><td>23</td><td>0.478</td><td>0.522</td></tr>"));
+  EXPECT_THAT(page,
+              HasSubstr("<tr><td>b</td><td>23</td><td>0.478</td><td>0.522</td><td></td></tr>"));
   EXPECT_THAT(page, HasSubstr("below 3060 Hz. A trial applied noise at -20.0 dBFS RMS, for 10 ms"));
   EXPECT_THAT(read_text(folder / "report/figures/a-b-pitch.svg"), HasSubstr("</svg>"));
 }

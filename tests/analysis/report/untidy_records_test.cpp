@@ -149,7 +149,7 @@ TEST_F(UntidyRecords, TheDoseHasNoiseSetByHandAndNoneThatWasUnheard) {
              }});
   report();
   const std::string page = read_text(folder / "report/report.html");
-  EXPECT_THAT(page.substr(page.find("noise (s)"), 200), HasSubstr("<td>0.50</td><td>-30.0</td>"));
+  EXPECT_THAT(page.substr(page.find("noise (s)"), 260), HasSubstr("<td>0.50</td><td>-30.0</td>"));
 }
 
 }  // namespace

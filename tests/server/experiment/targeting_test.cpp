@@ -61,7 +61,7 @@ class Targeting : public testing::Test {
     Heard heard;
     Experiment experiment(*config.experiments.at("a"), rate);
     OfflineVoice voice(config.settings_of("a"), song.rate, rate, supported_kernels().front(),
-                       {&experiment, &heard});
+                       {.experiment = &experiment, .observer = &heard, .may_hear_itself = false});
     for (std::size_t first = 0; first < song.frames(); first += block)
       voice.render(song.slice(first, block));
     return heard;
