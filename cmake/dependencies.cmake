@@ -23,6 +23,7 @@ pkg_check_modules(rtmidi REQUIRED IMPORTED_TARGET rtmidi)
 pkg_check_modules(alsa REQUIRED IMPORTED_TARGET alsa)
 pkg_check_modules(jack REQUIRED IMPORTED_TARGET jack)
 pkg_check_modules(pulse REQUIRED IMPORTED_TARGET libpulse)
+pkg_check_modules(systemd REQUIRED IMPORTED_TARGET libsystemd)
 pkg_check_modules(sndfile REQUIRED IMPORTED_TARGET sndfile)
 
 # For the libraries that ship neither a CMake package nor a pkg-config file.

@@ -147,6 +147,10 @@ Action parse_unsubscribe(Arguments arguments) {
 
 // A button sends a value with its address. Nothing that says stop is refused.
 Action parse_stop(Arguments /*ignored*/) { return request::Stop{}; }
+Action parse_pause(Arguments /*ignored*/) { return request::Pause{true}; }
+Action parse_resume(Arguments /*ignored*/) { return request::Pause{false}; }
+Action parse_test(Arguments /*ignored*/) { return request::Test{}; }
+Action parse_reload(Arguments /*ignored*/) { return request::Reload{}; }
 
 /// A button sends 1 when it is pressed, and 0 when it is let go.
 Action parse_trigger(Arguments arguments) {
@@ -187,12 +191,15 @@ constexpr std::array voice_verbs{Verb{"gesture", parse_gesture},
                                  Verb{"set", parse_set},
                                  Verb{"trigger", parse_trigger},
                                  Verb{"sing", parse_sing},
+                                 Verb{"pause", parse_pause},
+                                 Verb{"resume", parse_resume},
+                                 Verb{"test", parse_test},
                                  Verb{"subscribe", parse_subscribe},
                                  Verb{"unsubscribe", parse_unsubscribe},
                                  Verb{"status", parse_status},
                                  Verb{"stop", parse_stop}};
-constexpr std::array server_verbs{Verb{"ping", parse_ping}, Verb{"status", parse_status},
-                                  Verb{"stop", parse_stop}};
+constexpr std::array server_verbs{Verb{"ping", parse_ping}, Verb{"reload", parse_reload},
+                                  Verb{"status", parse_status}, Verb{"stop", parse_stop}};
 
 Action parse_verb(std::string_view name, Arguments arguments, std::span<const Verb> verbs,
                   std::span<const std::string_view> other_names) {
@@ -215,7 +222,8 @@ Request parse_request(const Message& message) {
     return {"", parse_verb(path[2], arguments, server_verbs, {})};
   }
   if (path.size() != 4 || path[1] != "voice") {
-    throw BadInput("unknown address: expected /voice/NAME/VERB, or /server/ping, status or stop");
+    throw BadInput(
+        "unknown address: expected /voice/NAME/VERB, or /server/ping, status, reload or stop");
   }
   if (!is_pattern(path[2]) || path[2].size() > 4 * max_name_length) check_voice_name(path[2]);
   const std::optional<Channel> channel = find_channel(path[3]);

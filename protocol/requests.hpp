@@ -78,6 +78,15 @@ struct Trigger {
   bool pressed = true;
 };
 
+/// `pause` and `resume`, of the voice's experiment.
+struct Pause {
+  bool on;
+};
+/// Until its sender stops the voice, that sender takes the bird's place, and no trial counts.
+struct Test {};
+/// Reads the configuration again. It is answered with the status, or an error.
+struct Reload {};
+
 struct Ping {
   Argument token;
   std::uint16_t port = 0;
@@ -94,7 +103,7 @@ struct Request {
   std::string voice;  ///< A name or a pattern; empty for the server's own addresses.
   std::variant<request::Hold, request::Stream, request::Render, request::Set, request::Subscribe,
                request::Unsubscribe, request::Stop, request::Ping, request::Status,
-               request::Trigger, request::Sing>
+               request::Trigger, request::Sing, request::Pause, request::Test, request::Reload>
       action;
 };
 

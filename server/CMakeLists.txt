@@ -14,6 +14,6 @@ add_subdirectory(audio)
 add_subdirectory(net)
 add_subdirectory(web)
 
-add_executable(syrinxd daemon.cpp daemon_options.cpp main.cpp)
+add_executable(syrinxd alarm_program.cpp daemon.cpp daemon_options.cpp main.cpp)
 target_link_libraries(syrinxd PRIVATE syrinx_audio syrinx_config syrinx_net syrinx_web CLI11::CLI11
-                                      spdlog::spdlog)
+                                      nlohmann_json::nlohmann_json PkgConfig::systemd spdlog::spdlog)

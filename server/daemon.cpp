@@ -3,15 +3,20 @@
 #include <fmt/format.h>
 #include <spdlog/spdlog.h>
 #include <sys/eventfd.h>
+#include <systemd/sd-daemon.h>
 
 #include <asio/posix/stream_descriptor.hpp>
 #include <asio/signal_set.hpp>
 #include <asio/steady_timer.hpp>
+#include <future>
+#include <nlohmann/json.hpp>
 
+#include "server/alarm_program.hpp"
 #include "server/audio/audio_host.hpp"
 #include "server/audio/sound_systems.hpp"
 #include "server/control/controller.hpp"
 #include "server/control/wall_clock.hpp"
+#include "server/experiment_files/stimulus_file.hpp"
 #include "server/record/record_service.hpp"
 #include "server/status/health_logger.hpp"
 
@@ -44,28 +49,32 @@ AudioHost open_audio(const DaemonOptions& options, std::unique_ptr<Driver> drive
 // NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding)
 class Daemon {
  public:
-  Daemon(const DaemonOptions& options, std::unique_ptr<Driver> driver)
-      : server_(io_, options.network),
+  /// It keeps the options up to date, for the next daemon.
+  Daemon(DaemonOptions& options, std::unique_ptr<Driver> driver, std::string& record_fault)
+      : options_(options),
+        server_(io_, options.network),
         web_(open_web(options, server_.port())),
         audio_(open_audio(options, std::move(driver), wakeup_.native_handle())),
-        record_(options.record, log_heading(audio_.device().format(), options)),
+        record_(options.record, log_heading(audio_.device().format(), options), record_fault),
         controller_(audio_.engine(), options.voices, server_, [this] { return status(); },
                     {&record_.sink(), !record_.folder().empty(),
-                     [this](double steady_s) { return wall_clock_.at(steady_s); }, steady_seconds}),
+                     [this](double steady_s) { return wall_clock_.at(steady_s); }, steady_seconds,
+                     record_.folder()}),
         timetags_are_heard_(options.timetags == "heard") {
-    if (!record_.folder().empty())
-      spdlog::info("recording into {}", record_.folder().string());
-    else if (!options.voices.experiments.empty())
-      spdlog::warn("there is an experiment but no --record, so its trials are not kept");
+    if (!record_.folder().empty()) spdlog::info("recording into {}", record_.folder().string());
+    if (options.on_alarm.empty()) return;
+    alarm_program_ = std::make_unique<AlarmProgram>(options.on_alarm);
+    controller_.on_alarm = [this](const Alarm& alarm) {
+      alarm_program_->run(json_text(alarm_json(alarm)) + '\n');
+    };
   }
 
   Daemon(const Daemon&) = delete;
   Daemon& operator=(const Daemon&) = delete;
   ~Daemon() { audio_.stop(); }  // Its thread uses the members that go before it.
 
-  /// Returns the sound card, if it has come back in a form that needs another engine, and changes
-  /// the options to those that the next daemon needs.
-  std::unique_ptr<Driver> run(DaemonOptions& options) {
+  /// Returns the sound card, if it has come back in a form that needs another engine.
+  std::unique_ptr<Driver> run() {
     tell_engine_of_card();
     audio_.start();
     server_.start({[this](const Element& element, const Peer& sender, double arrival_s) {
@@ -74,6 +83,7 @@ class Daemon {
                    [this](const Peer& sender) { controller_.refuse_flood(sender); },
                    [this](const Peer& peer) { controller_.give_up_on(peer); }});
     await_wakeup();
+    await_hangup();
     poll();
     signals_.async_wait([this](std::error_code /*error*/, int /*signal*/) {
       spdlog::info("fading out");
@@ -85,14 +95,15 @@ class Daemon {
       spdlog::info("the page is at {}", web_->url());
     }
     spdlog::info("listening on {}", fmt::join(server_.addresses(), " and "));
+    sd_notify(0, "READY=1");
     io_.run();
     audio_.stop();
     controller_.collect(steady_seconds());
     if (!for_successor_) return nullptr;
-    options.voices.saved_voices = std::move(*for_successor_);
-    options.voices.takes_over = true;
-    options.network.port = server_.port();
-    if (web_) options.web.port = web_->port();
+    options_.voices.saved_voices = std::move(*for_successor_);
+    options_.voices.takes_over = true;
+    options_.network.port = server_.port();
+    if (web_) options_.web.port = web_->port();
     return audio_.device().take_successor();
   }
 
@@ -110,6 +121,39 @@ class Daemon {
                               controller_.collect(steady_seconds());
                               await_wakeup();
                             });
+  }
+
+  void await_hangup() {
+    hangups_.async_wait([this](std::error_code error, int /*signal*/) {
+      if (error) return;
+      controller_.ask_for_reload();
+      await_hangup();
+    });
+  }
+
+  /// Detectors and stimuli take a while to read, and no cage may wait for that.
+  void follow_reload() {
+    if (controller_.begin_reload())
+      reading_ = std::async(
+          std::launch::async, [read = options_.read_voices, rate = audio_.engine().format().rate] {
+            VoicePolicy policy = read();
+            for (auto& [name, config] : policy.experiments)
+              config = std::make_shared<ExperimentConfig>(with_stimuli_at(*config, rate));
+            return policy;
+          });
+    if (!reading_.valid() ||
+        reading_.wait_for(std::chrono::seconds(0)) != std::future_status::ready)
+      return;
+    try {
+      VoicePolicy policy = reading_.get();
+      options_.check_voices(policy, audio_.device().format());
+      controller_.reload(policy);
+      policy.motifs.insert(policy.motifs.end(), options_.voices.motifs.begin(),
+                           options_.voices.motifs.end());
+      options_.voices = std::move(policy);
+    } catch (const std::exception& error) {
+      controller_.refuse_reload(error.what());
+    }
   }
 
   void poll_at(double time_s) {
@@ -132,8 +176,11 @@ class Daemon {
     controller_.poll(now_s);
     if (!stop_by_s_) watch_device(now_s);
     if (web_) web_->mailbox().exchange(controller_, now_s);
-    if (health_logger_.is_due(now_s))
+    follow_reload();
+    if (health_logger_.is_due(now_s)) {
       health_logger_.look(status(), audio_.engine().overflows(), now_s);
+      sd_notify(0, "WATCHDOG=1");
+    }
     if (stop_by_s_ && controller_.silent())
       stop_by_s_ = std::min(*stop_by_s_, now_s + audio_.drain_s());
     if (stop_by_s_ && now_s >= *stop_by_s_) io_.stop();
@@ -174,11 +221,13 @@ class Daemon {
     host.record_folder = record_.folder();
     host.record = record_.health();
     host.free_bytes = record_.free_bytes();
+    host.record_is_stuck = record_.is_stuck();
     return host;
   }
 
+  DaemonOptions& options_;
   asio::io_context io_{1};
-  asio::signal_set signals_{io_, SIGINT, SIGTERM};
+  asio::signal_set signals_{io_, SIGINT, SIGTERM}, hangups_{io_, SIGHUP};
   asio::steady_timer timer_{io_};
   asio::posix::stream_descriptor wakeup_{io_, eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC)};
   UdpServer server_;
@@ -188,6 +237,8 @@ class Daemon {
   RecordService record_;
   Controller controller_;
   HealthLogger health_logger_;
+  std::unique_ptr<AlarmProgram> alarm_program_;  ///< Null if there is none.
+  std::future<VoicePolicy> reading_;
   bool timetags_are_heard_;
 
   eventfd_t wakeups_ = 0;
@@ -204,11 +255,14 @@ void run_daemon(DaemonOptions options) {
   // Between one daemon and the next, a signal would otherwise be lost, or kill with no fade.
   asio::io_context between;
   asio::signal_set signals(between, SIGINT, SIGTERM);
+  const asio::signal_set hangups(between, SIGHUP);
   signals.async_wait([](std::error_code /*error*/, int /*signal*/) {});
   std::unique_ptr<Driver> card;
+  std::string record_fault;
   do {
-    card = Daemon(options, std::move(card)).run(options);
+    card = Daemon(options, std::move(card), record_fault).run();
   } while (card && between.poll() == 0);
+  if (!record_fault.empty()) throw BadInput("the record is not whole: {}", record_fault);
 }
 
 }  // namespace syrinx

@@ -6,7 +6,7 @@
 namespace syrinx {
 
 /// The calling thread becomes the network thread, until SIGINT or SIGTERM has faded the voices.
-/// Throws BadInput if the daemon cannot start.
+/// Throws BadInput if the daemon cannot start, or ends with a record that it could not write.
 void run_daemon(DaemonOptions options);
 
 }  // namespace syrinx

@@ -6,22 +6,30 @@
 
 namespace syrinx {
 
-EngineFormat DaemonOptions::engine_format(const AudioFormat& card) const {
-  constexpr std::size_t scheduled_room = 16384;
-  check_routing(voices.defaults, card.channels, card.inputs);
-  for (const auto& [name, settings] : voices.named) {
-    try {
-      check_routing(settings, card.channels, card.inputs);
-    } catch (const BadInput& error) {
-      throw BadInput("voice {}: {}", name, error.what());
-    }
-    if (voices.experiments.contains(name) && settings.output != no_output &&
-        settings.ceiling_db > ceiling_db)
+void DaemonOptions::check_voices(const VoicePolicy& policy, const AudioFormat& card) const {
+  check_routing(policy.defaults, card.channels, card.inputs);
+  for (const auto& entry : policy.named)
+    about("voice " + entry.first, [&] { check_routing(entry.second, card.channels, card.inputs); });
+  const bool is_guessed = audio.system == "auto" && audio.device.empty() && card.driver != "none";
+  for (const auto& [name, experiment] : policy.experiments) {
+    const VoiceSettings settings = policy.configured(name);
+    if (settings.output == no_output) continue;
+    if (is_guessed && !experiment->on_render)
+      throw BadInput(
+          "voice {}: an experiment needs its sound card named, or it could play in another cage. "
+          "For the one that was found, give --audio {} --device '{}'; for none, --audio none",
+          name, card.driver, card.device);
+    if (settings.ceiling_db > ceiling_db)
       spdlog::warn(
           "voice {}: the daemon's ceiling of {} dBFS may cut its trials, which the record would "
           "not show; give the voice a ceiling_db no higher",
           name, ceiling_db);
   }
+}
+
+EngineFormat DaemonOptions::engine_format(const AudioFormat& card) const {
+  constexpr std::size_t scheduled_room = 16384;
+  check_voices(voices, card);
   if (card.rate != audio.rate)
     spdlog::warn("the device runs at {} Hz, not {}", card.rate, audio.rate);
   return {card.rate, voices.slots(), card.channels, ceiling_db, scheduled_room, card.inputs};

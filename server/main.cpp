@@ -6,6 +6,7 @@
 #include <CLI/CLI.hpp>
 #include <algorithm>
 #include <csignal>
+#include <future>
 
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
@@ -69,8 +70,9 @@ void declare_flags(CLI::App& app, DaemonOptions& options) {
        "Whether a timetag says when its sound is computed, or when it leaves the device")
       ->check(CLI::IsMember({"computed", "heard"}));
   flag("--record", options.record.folder,
-       "Keep every voice's inputs, gestures, sound and log in a new folder here")
-      ->type_name("DIR");
+       "Keep every voice's inputs, gestures, sound and log in a new folder here. An experiment "
+       "does so anyway, by bouts, in `records` beside its state file, unless this is off")
+      ->type_name("DIR|off");
   flag("--record-mode", options.record.mode,
        "Whether sound and inputs are kept throughout, or around song")
       ->check(CLI::IsMember({"continuous", "bouts"}));
@@ -80,6 +82,9 @@ void declare_flags(CLI::App& app, DaemonOptions& options) {
       ->transform(within(0, 60));
   flag("--rotate-s", options.record.rotate_s, "The longest that one file of the record grows")
       ->transform(within(1, 86400));
+  flag("--on-alarm", options.on_alarm,
+       "A program to run as each alarm begins and ends, which reads it as JSON")
+      ->type_name("PROGRAM");
   flag("--max-voices", options.voices.max_voices, "Voices that can exist at once")
       ->transform(within(1, 4096));
   flag("--idle-s", options.voices.idle_s,
@@ -116,15 +121,55 @@ void apply_flag(CLI::App& app, const Config::Flag& flag) {
                  : suggestion(flag.name, std::vector<std::string_view>(keys.begin(), keys.end())));
 }
 
-void apply_config(CLI::App& app, const Config& config, VoicePolicy& policy) {
-  for (const Config::Flag& flag : config.flags) apply_flag(app, flag);
+void take_voices(const Config& config, VoicePolicy& policy) {
   policy.defaults = VoiceSettings(config.defaults);
   for (const auto& [name, own] : config.voices)
     policy.named.emplace(name, config.settings_of(name));
+  for (const auto& [name, motif] : config.motifs) policy.motifs.push_back(motif);
   policy.experiments = config.experiments;
   policy.routes = config.routes;
   policy.songs = config.songs;
   policy.songs.insert(built_in_songs().begin(), built_in_songs().end());
+}
+
+/// `policy` has only what the flags say.
+VoicePolicy reread(const std::string& path, const Config& first, VoicePolicy policy,
+                   bool takes_experiments) {
+  if (path.empty()) throw BadInput("the daemon was started with no --config");
+  const Config config = read_config(path);
+  for (const auto& [one, other] : {std::pair{&first, &config}, {&config, &first}}) {
+    for (const Config::Flag& flag : one->flags) {
+      const Config::Flag* same = other->flag(flag.name);
+      if (same == nullptr || same->values != flag.values)
+        throw BadInput("{}: '{}' can change only when the daemon starts", path,
+                       printable(flag.name));
+    }
+  }
+  if (!takes_experiments && !config.experiments.empty())
+    throw BadInput("an experiment needs a record, and the daemon has none; start it again");
+  take_voices(config, policy);
+  return policy;
+}
+
+void record_experiments(const CLI::App& app, DaemonOptions& options) {
+  RecordOptions& record = options.record;
+  const auto& experiments = options.voices.experiments;
+  if (record.folder == "off") {
+    record.folder.clear();
+  } else if (record.folder.empty() && !experiments.empty()) {
+    record.folder = Path(experiments.begin()->second->state_file).replace_filename("records");
+    if (app.count("--record-mode") == 0) record.mode = "bouts";
+  }
+}
+
+/// No one may be reading the log, and the daemon must end all the same.
+int close_log(int exit_code, const std::string& last_words = "") {
+  std::future<void> closed = std::async(std::launch::async, [&] {
+    spdlog::shutdown();
+    std::cerr << last_words;
+  });
+  if (closed.wait_for(std::chrono::seconds(1)) != std::future_status::ready) std::_Exit(exit_code);
+  return exit_code;
 }
 
 /// Written by a thread of its own, so that a slow terminal cannot hold up the network thread.
@@ -153,7 +198,21 @@ int run(int argc, char** argv) {
     return app.exit(error) == 0 ? 0 : exit_usage;
   }
   const Config configured = config.empty() ? Config{} : read_config(config);
-  apply_config(app, configured, options.voices);
+  for (const Config::Flag& flag : configured.flags) apply_flag(app, flag);
+  options.read_voices = [&, bare = options.voices,
+                         takes_experiments =
+                             !options.record.folder.empty() || !configured.experiments.empty()] {
+    return reread(config, configured, bare, takes_experiments);
+  };
+  take_voices(configured, options.voices);
+  const bool has_empty_record = options.record.folder.empty() && app.count("--record") > 0;
+  record_experiments(app, options);
+  if (!options.on_alarm.empty()) {
+    options.on_alarm = named_in({}, options.on_alarm);
+    if (access(options.on_alarm.c_str(), X_OK) != 0)
+      throw BadInput("--on-alarm: expected the path of a program, with no arguments; got '{}'",
+                     options.on_alarm);
+  }
   options.web.port_is_given = app.count("--web-port") > 0;
   if (!options.web.port_is_given && options.network.port == 0) options.web.port = 0;
   options.audio.inputs = std::max(options.audio.inputs, options.voices.inputs());
@@ -165,15 +224,12 @@ int run(int argc, char** argv) {
   std::ignore = std::signal(SIGPIPE, SIG_IGN);  // The log's reader may go away.
   std::ignore = std::signal(SIGXFSZ, SIG_IGN);  // A quota is a full disk, and no reason to die.
   start_log();
-  for (const auto& [flag, is_empty] :
-       {std::pair{"--config", config.empty()}, {"--record", options.record.folder.empty()}}) {
-    if (is_empty && app.count(flag) > 0)
-      spdlog::warn("{} was given an empty name, and so does nothing", flag);
-  }
+  if (config.empty() && app.count("--config") > 0)
+    spdlog::warn("--config was given an empty name, and so does nothing");
+  if (has_empty_record) spdlog::warn("--record was given an empty name, and so does nothing");
   run_daemon(options);
   spdlog::info("stopped");
-  spdlog::shutdown();
-  return 0;
+  return close_log(0);
 }
 
 }  // namespace
@@ -183,8 +239,7 @@ int main(int argc, char** argv) {
   try {
     return syrinx::run(argc, argv);
   } catch (const std::exception& error) {
-    spdlog::shutdown();
-    std::cerr << "syrinxd: " << error.what() << '\n';
-    return syrinx::exit_code_for(error);
+    return syrinx::close_log(syrinx::exit_code_for(error),
+                             fmt::format("syrinxd: {}\n", error.what()));
   }
 }

@@ -7,6 +7,7 @@
 #include "analysis/record/log_text.hpp"
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
+#include "server/disk/shallow_json.hpp"
 
 namespace syrinx {
 namespace {
@@ -30,11 +31,13 @@ struct LineFaults {
 
 /// Null if it is no JSON, or is nested more deeply than any line of ours.
 Json parsed(std::string_view text) {
-  constexpr std::ptrdiff_t most_brackets = 20000;
-  if (std::ranges::count(text, '[') + std::ranges::count(text, '{') > most_brackets) return {};
-  Json json = Json::parse(text, nullptr, false);
-  if (!json.is_object()) json = nullptr;
-  return json;
+  try {
+    Json json = parse_shallow<Json>(text);
+    if (!json.is_object()) json = nullptr;
+    return json;
+  } catch (const std::exception&) {
+    return {};
+  }
 }
 
 void refuse_a_later_format(const Json& json, const Path& log) {

@@ -1,7 +1,6 @@
 #include "analysis/record/replay.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 #include <deque>
 #include <fstream>
@@ -33,6 +32,7 @@ struct LoggedRun {
   Frame first = 0;
   std::deque<Command> commands{};
   std::vector<std::pair<Frame, Path>> audio{}, direct_input{};
+  std::vector<std::pair<Frame, Path>> microphone{};  ///< Which `direct_input` only patches.
   std::optional<Frame> end{};
   bool continuous = false;
   Path detector{};
@@ -131,6 +131,9 @@ class LoggedRuns {
       run.audio.emplace_back(file.first, path);
     else if (file.holds == "direct")
       run.direct_input.emplace_back(file.first, path);
+    else if (file.direct_delay)
+      run.microphone.emplace_back(
+          file.first + std::clamp<Frame>(*file.direct_delay, 0, stride * 100), path);
     else
       check_length(path, std::nullopt, run.about.damage);
   }
@@ -156,7 +159,8 @@ class LoggedRuns {
                            .recorded = true,
                            .keeps_past = setup.keeps_past,
                            .steered = true,
-                           .takes_sound = setup.takes_sound},
+                           .takes_sound = setup.takes_sound,
+                           .rounds_noise = setup.rounds_noise},
                           first};
     if (setup.experiment && setup.experiment->detector_file)
       run.detector = folder_ / "detectors" /
@@ -197,6 +201,7 @@ class RunReplayer final : private EngineSink {
         gestures_(files_in(run_.about.folder, "gestures-", ".csv")),
         shapes_(files_in(run_.about.folder, "tract-", ".csv")),
         storage_(0, run_.about.rate, *this),
+        microphone_(run_.microphone, run_.about.damage),
         direct_input_(run_.direct_input, run_.about.damage),
         engine_({.rate = run_.about.rate, .first_frame = run_.first}, *this,
                 kernels != nullptr ? *kernels : supported_kernels().front()) {
@@ -249,8 +254,7 @@ class RunReplayer final : private EngineSink {
     if (detector_) detector_->note_kept(first, engine_.now());
     if (loose_) loose_->add(recorded, sound_);
     for (std::size_t i = 0; i < recorded.size(); ++i) {
-      if (std::bit_cast<std::uint32_t>(recorded[i]) == std::bit_cast<std::uint32_t>(sound_[i]))
-        continue;
+      if (recorded[i] == sound_[i]) continue;
       if (result.differing++ == 0) result.first_difference = first + static_cast<Frame>(i);
       result.largest_difference =
           std::max<double>(result.largest_difference, std::abs(recorded[i] - sound_[i]));
@@ -271,8 +275,10 @@ class RunReplayer final : private EngineSink {
           std::min({end, commands.empty() ? never : commands.front().at, row_ ? row_->first : never,
                     shape_ ? shape_->first : never}) -
           engine_.now());
-      if (!run_.direct_input.empty())
-        engine_.submit({0, command::Supply{direct_input_.read(engine_.now(), count)}});
+      supplied_.assign(count, 0);
+      microphone_.read(engine_.now(), supplied_);
+      direct_input_.read(engine_.now(), supplied_);
+      engine_.submit({0, command::Supply{supplied_}});
       engine_.render(count);
     }
     sound_.resize(frames);  // A voice that has faded gives nothing more.
@@ -309,8 +315,8 @@ class RunReplayer final : private EngineSink {
   std::optional<std::pair<Frame, TractShape>> shape_;
   std::optional<std::pair<Frame, Ramp>> row_;
   SlotStorage storage_;
-  TrackReader direct_input_;
-  std::vector<float> sound_;
+  TrackReader microphone_, direct_input_;
+  std::vector<float> supplied_, sound_;
   std::optional<DetectorReplay> detector_;
   std::optional<LooseComparison> loose_;
   Engine engine_;

@@ -6,16 +6,14 @@
 
 namespace syrinx {
 
-std::span<const float> TrackReader::read(Frame first, std::size_t count) {
-  samples_.assign(count, 0);
-  const Frame last = first + static_cast<Frame>(count);
+void TrackReader::read(Frame first, std::span<float> samples) {
+  const Frame last = first + std::ssize(samples);
   for (bool has_more = true; has_more;) {
     const Frame part_last = part_first_ + std::ssize(part_);
     for (Frame frame = std::max(first, part_first_); frame < std::min(last, part_last); ++frame)
-      samples_[frame - first] = part_[frame - part_first_];
+      samples[frame - first] = part_[frame - part_first_];
     has_more = part_last < last && read_more();
   }
-  return samples_;
 }
 
 bool TrackReader::read_more() {

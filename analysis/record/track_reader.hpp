@@ -18,8 +18,8 @@ class TrackReader {
   TrackReader(std::vector<std::pair<Frame, Path>> files, std::vector<std::string>& damage)
       : files_(std::move(files)), damage_(damage) {}
 
-  /// Frames must not go back. What was not kept reads as zeros. Valid until the next call.
-  std::span<const float> read(Frame first, std::size_t count);
+  /// Frames must not go back. Those that were not kept are left as they are.
+  void read(Frame first, std::span<float> samples);
 
  private:
   /// False at the end of the last file.
@@ -31,7 +31,6 @@ class TrackReader {
   std::optional<SoundFileReader> file_;
   std::span<const float> part_;
   Frame part_first_ = 0;
-  std::vector<float> samples_;
 };
 
 }  // namespace syrinx

@@ -103,6 +103,16 @@ void Caveats::History::note_absence(const Absence& absence, double seconds) {
   absences.add(absence.since, fmt::format("{}, for {}", absence.cause, duration_text(seconds)));
 }
 
+void Caveats::History::take_alarm(const event::Alarm& alarm, const LocalTime& time) {
+  if (alarm.active) {
+    alarms_since[alarm.cause] = time;
+    alarms.add(time, "alarm: " + alarm.text);
+  } else if (const auto began = alarms_since.extract(alarm.cause)) {
+    alarms.add(time, fmt::format("that alarm ({}) ended, after {}", alarm.cause,
+                                 duration_text(time.seconds_since(began.mapped()))));
+  }
+}
+
 void Caveats::History::take(const LogLine& line, const LocalTime& time, const ScannedRun& run) {
   if (!run.experiment->is_far_from(time))
     ran.try_emplace(time.date(), time, time).first->second.second = time;
@@ -111,7 +121,7 @@ void Caveats::History::take(const LogLine& line, const LocalTime& time, const Sc
     resume(time);
   if (line.as<event::DeviceLost>() != nullptr) leave(time, "the sound card was lost");
   if (line.as<event::InputLost>() != nullptr) leave(time, "its input died");
-  if (line.as<event::RunEnded>() != nullptr) leave(time, std::string(voice_stopped));
+  if (const auto* alarm = line.as<event::Alarm>()) take_alarm(*alarm, time);
   const auto* changed = line.as<event::Changed>();
   if (changed == nullptr) return;
   const VoiceSettings before = settings;
@@ -123,6 +133,11 @@ void Caveats::History::take(const LogLine& line, const LocalTime& time, const Sc
 
 /// A line with no voice is the daemon's, and so of every voice that runs.
 void Caveats::on_line(const LogLine& line, const LocalTime& time, const ScannedRuns& runs) {
+  if (const auto* alarm = line.as<event::Alarm>(); alarm != nullptr && !line.voice.empty()) {
+    if (const auto own = latest_.find(line.voice); own != latest_.end())
+      histories_[own->second].take_alarm(*alarm, time);
+    return;
+  }
   const std::optional<double> still_s = standstill_s(line, runs);
   for (const auto& [id, run] : runs) {
     if (run.experiment == nullptr) continue;
@@ -134,7 +149,13 @@ void Caveats::on_line(const LogLine& line, const LocalTime& time, const ScannedR
     }
     if (line.run != 0 && line.run != id) continue;
     history.take(line, time, run);
-    if (line.as<event::RunEnded>() != nullptr) just_ended_.insert(run.experiment);
+    const auto is_own = [own = run.experiment](const auto& each) {
+      return each.second.experiment == own;
+    };
+    // After a reload, the next run begins while this one fades.
+    if (line.as<event::RunEnded>() == nullptr || std::ranges::count_if(runs, is_own) > 1) continue;
+    history.leave(time, std::string(voice_stopped));
+    just_ended_.insert(run.experiment);
   }
   if (line.as<event::Stopped>() == nullptr) return;
   for (const RecordedExperiment* experiment : just_ended_) {
@@ -163,6 +184,7 @@ std::optional<double> Caveats::standstill_s(const LogLine& line, const ScannedRu
 
 void Caveats::on_joined(const ScannedRun& run, const LocalTime& time) {
   History& history = histories_[run.experiment];
+  if (!run.setup.experiment->is_test) latest_[run.voice] = run.experiment;
   history.resume(time);
   history.ran.try_emplace(time.date(), time, time);
   const event::LogBegan& daemon = run.experiment->daemon;
@@ -214,7 +236,8 @@ void Caveats::on_record_end(const ScannedRuns& runs, const LocalTime& last) {
 std::vector<std::string> Caveats::of(const RecordedExperiment& experiment) const {
   const History& own = histories_.at(&experiment);
   std::vector<std::string> all;
-  if (own.daemon.is_rehearsal()) all.emplace_back("This is a rehearsal, which no bird heard.");
+  if (own.daemon.is_rehearsal())
+    all.emplace_back("This is a rehearsal or a test, on recorded song.");
   if (own.sang.empty()) all.emplace_back("The bird was never heard.");
   for (const auto& [date, span] : own.ran) {
     const double seconds = span.second.seconds_since(span.first);
@@ -243,6 +266,7 @@ std::vector<std::string> Caveats::of(const RecordedExperiment& experiment) const
     all.push_back(fmt::format(
         "Renditions that lay under our own sound, and are in no figure of pitch or order: {}.",
         own.masked));
+  own.alarms.tell("beginnings and ends of alarms", all);
   own.loop_changes.tell("changes of the loop", all);
   own.changes.tell("changes of settings", all);
   return all;

@@ -35,6 +35,7 @@ class Caveats final : public RecordListener {
   struct History {
     void take(const LogLine& line, const LocalTime& time, const ScannedRun& run);
     void leave(const LocalTime& time, std::string cause);
+    void take_alarm(const event::Alarm& alarm, const LocalTime& time);
     void resume(const LocalTime& time);
     void note_absence(const Absence& absence, double seconds);
 
@@ -43,7 +44,8 @@ class Caveats final : public RecordListener {
     VoiceSettings settings;
     std::optional<Absence> absent;
     double absent_s = 0;
-    List absences, changes, loop_changes;
+    List absences, changes, loop_changes, alarms;
+    std::map<std::string, LocalTime> alarms_since;  ///< By cause.
     LoopWatch loop;
     std::map<std::string_view, std::int64_t> faults;
     std::map<Unheard, std::int64_t> unheard_trials;
@@ -57,6 +59,7 @@ class Caveats final : public RecordListener {
   std::optional<double> standstill_s(const LogLine& line, const ScannedRuns& runs);
 
   std::map<const RecordedExperiment*, History> histories_;
+  std::map<std::string, const RecordedExperiment*> latest_;  ///< Of each bird, but for tests.
   std::set<const RecordedExperiment*> just_ended_;  ///< With nothing but endings in the log since.
   /// The latest line's time, and the time of frame 0 by that line.
   std::optional<std::pair<double, double>> card_clock_;

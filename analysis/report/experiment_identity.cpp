@@ -40,7 +40,9 @@ std::string difference(const RecordedExperiment& known, const event::LogBegan& d
   if (!std::ranges::equal(one.triggers, other.triggers, is_same_rule)) return "its rule is another";
   if (!std::ranges::equal(one.alterations, other.alterations, is_same_treatment))
     return "its alteration is another";
-  if (!std::ranges::equal(one.phases, other.phases, {}, &Phase::kind, &Phase::kind))
+  const std::size_t begun = std::min(known.phase, one.phases.size());
+  if (!std::ranges::equal(one.phases | std::views::take(begun),
+                          other.phases | std::views::take(begun), {}, &Phase::kind, &Phase::kind))
     return "its schedule is another";
   return "";
 }

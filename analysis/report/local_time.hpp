@@ -32,6 +32,8 @@ struct LocalTime {
   cctz::time_zone zone{};
 };
 
+/// From 2026-03-01T08:30, with or without seconds. Throws BadInput.
+LocalTime parse_local_time(const std::string& text);
 /// As 2026-03-01.
 std::string date_text(Date date);
 

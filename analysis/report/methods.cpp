@@ -56,7 +56,11 @@ std::string describe_trials(const ExperimentConfig& experiment) {
     std::string& text = phases.emplace_back(name_of(phase.kind));
     if (phase.trials) text += fmt::format(" ({} trials)", *phase.trials);
     if (phase.seconds) text += fmt::format(" ({:.3g} hours)", *phase.seconds / 3600);
+    if (phase.days) text += fmt::format(" ({} days with song)", *phase.days);
   }
+  std::string hours;
+  for (const DaySpan span : experiment.hours)
+    hours += (hours.empty() ? ", daily at " : " and ") + span.text();
   using enum ExperimentConfig::Until;
   std::string length = fmt::format("for {:g} ms", experiment.duration_ms);
   if (experiment.until != duration)
@@ -64,9 +68,9 @@ std::string describe_trials(const ExperimentConfig& experiment) {
   if (!experiment.start_voice.empty()) length += ", and started voice " + experiment.start_voice;
   return fmt::format(
       "A trial applied {}, {}. Of the trials, {:g}% were drawn at random (seed {}) as catch "
-      "trials, which altered nothing. The phases were: {}.",
+      "trials, which altered nothing. The phases were: {}{}.",
       fmt::join(alterations, ", or at random "), length, 100 * experiment.catch_share,
-      experiment.seed, fmt::join(phases, ", "));
+      experiment.seed, fmt::join(phases, ", "), hours);
 }
 
 std::string describe_loop(const ExperimentSummary& summary) {

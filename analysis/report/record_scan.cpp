@@ -42,6 +42,11 @@ class RecordScan::OneRecord {
   void take(const LogLine& line) {
     now_ = {line.time, scan_.zone_};
     for (RecordListener* listener : listeners_) listener->on_line(line, now_, runs_);
+    if (const auto* file = line.as<event::FileBegan>();
+        file != nullptr && runs_.contains(line.run)) {
+      for (RecordListener* listener : listeners_)
+        listener->on_file(record_.path_of(file->path), line, runs_.at(line.run));
+    }
     if (const auto* heading = line.as<event::LogBegan>()) daemon_ = *heading;
     if (const event::RunSetup* setup = line.setup()) {
       runs_.try_emplace(line.run, ScannedRun{line.voice, *setup, *setup->settings});
@@ -74,8 +79,10 @@ class RecordScan::OneRecord {
   Progress& keep_to_experiment(RunId id, ScannedRun& run, std::size_t phase) {
     Progress& own = progress_[id];
     if (own.experiment == nullptr || own.experiment->is_far_from(now_)) {
+      event::LogBegan daemon = daemon_;
+      if (run.setup.experiment->is_test) daemon.driver = "rehearsal";
       run.experiment = own.experiment =
-          &scan_.experiments_.join(run.voice, daemon_, run.setup, phase, now_);
+          &scan_.experiments_.join(run.voice, daemon, run.setup, phase, now_);
       for (RecordListener* listener : listeners_) listener->on_joined(run, now_);
     }
     own.experiment->phase = std::max(own.experiment->phase, phase);

@@ -60,6 +60,8 @@ class RecordListener {
                        const ScannedRuns& /*runs*/) {}
   /// A run has been found to belong to its experiment.
   virtual void on_joined(const ScannedRun& /*run*/, const LocalTime& /*time*/) {}
+  /// With the line that names a sound file.
+  virtual void on_file(const Path& /*file*/, const LogLine& /*line*/, const ScannedRun& /*run*/) {}
   virtual void on_rendition(const ScannedRendition& /*sung*/) {}
   virtual void on_trial(const ScannedTrial& /*trial*/) {}
   /// With the runs that had not ended, and the time of its last line.

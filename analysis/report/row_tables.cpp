@@ -55,10 +55,6 @@ std::string last_cells_of(const ScannedPlace& place) {
 
 }  // namespace
 
-std::string text_cell(std::string_view text) {
-  return text.find_first_of("=+-@\t\r") == 0 ? csv_cell("'" + std::string(text)) : csv_cell(text);
-}
-
 RowTables::RowTables(std::ostream& renditions, std::ostream& trials)
     : renditions_(renditions), trials_(trials) {
   renditions_ << headings() << ",sung_ms,level_db,masked,experiment,position\n";

@@ -4,11 +4,9 @@
 #include <ostream>
 
 #include "analysis/report/record_scan.hpp"
+#include "analysis/syllables/label_file.hpp"
 
 namespace syrinx {
-
-/// A cell that no spreadsheet takes for a formula.
-std::string text_cell(std::string_view text);
 
 class RowTables final : public RecordListener {
  public:

@@ -6,8 +6,12 @@
 
 #include "analysis/syllables/label_file.hpp"
 #include "analysis/syllables/segmentation.hpp"
+#include "analysis/syllables/song_finder.hpp"
 #include "protocol/bad_input.hpp"
 #include "protocol/requests.hpp"
+#include "protocol/text.hpp"
+#include "server/inputs/sound_input.hpp"
+#include "server/sound_files/sound_file.hpp"
 #include "server/sound_files/sound_writer.hpp"
 
 namespace syrinx {
@@ -32,16 +36,54 @@ Labels labels_of(std::span<const float> sound, const std::map<double, std::strin
   return labels;
 }
 
-std::string label_of(const event::Rendition& rendition) {
-  if (!rendition.label.empty()) return std::string(rendition.label);
-  return rendition.trigger > 0 ? "target" : std::string(no_label);
+}  // namespace
+
+/// With no detector, the songs are looked for in all that the microphone heard.
+void SongExport::on_file(const Path& file, const LogLine& line, const ScannedRun& run) {
+  const auto& named = std::get<event::FileBegan>(line.what);
+  const std::vector<std::string_view> channels = split(named.layout, ':');
+  const auto channel = std::ranges::find(channels, "sound");
+  if (channel == channels.end() || !wants(run.voice) ||
+      (run.setup.experiment && run.setup.experiment->detector_file))
+    return;
+  std::vector<float> sound;
+  try {
+    check_voice_name(run.voice);
+    const SoundFileReader whole(file);
+    sound =
+        SoundPlace{file, 0, whole.rate(), static_cast<int>(channel - channels.begin()) + 1}.read(
+            0, whole.seconds());
+  } catch (const BadInput& error) {
+    damage_.emplace_back(error.what());
+    return;
+  }
+  // A stream's file counts its sender's frames, and is named soon after it begins.
+  constexpr double most_lead_s = 120;
+  const double lead_s = static_cast<double>(line.frame.value_or(0)) / run.setup.rate -
+                        static_cast<double>(named.first) / named.rate;
+  const std::chrono::milliseconds lead(
+      lead_s >= 0 && lead_s < most_lead_s ? std::llround(1000 * lead_s) : 0);
+  for (const auto [first_ms, last_ms] : songs_in(sound)) {
+    if (found_[run.voice]++ % options_.every == 0)
+      write_song(
+          run.voice, line.time - lead + std::chrono::milliseconds(first_ms),
+          std::span(sound).first(last_ms * samples_per_ms).subspan(first_ms * samples_per_ms));
+  }
 }
 
-}  // namespace
+Path SongExport::write_song(const std::string& bird, WallTime time, std::span<const float> sound) {
+  std::string name = utc_text(time).substr(0, 23);
+  std::ranges::replace(name, ':', '-');
+  Path file = Path(options_.folder) / bird / fmt::format("{}_{}Z.wav", bird, name);
+  make_folder(file.parent_path());
+  write_sound(file, sound, analysis_rate);
+  ++written_[bird];
+  return file;
+}
 
 /// A song that runs over the end of a file becomes two.
 void SongExport::on_rendition(const ScannedRendition& rendition) {
-  if (!rendition.sung || (!options_.bird.empty() && rendition.experiment->bird != options_.bird))
+  if (!rendition.sung || rendition.rendition.label.empty() || !wants(rendition.experiment->bird))
     return;
   std::vector<ScannedRendition>& song = songs_[rendition.experiment->bird];
   if (!song.empty()) {
@@ -67,7 +109,7 @@ void SongExport::end_song(std::vector<ScannedRendition>& song) {
   for (const ScannedRendition& each : renditions) {
     if (each.sung)
       onsets_s[margin_s + static_cast<double>(each.sung->frame - place->frame) / place->rate +
-               each.onset_s] = label_of(each.rendition);
+               each.onset_s] = each.rendition.label;
   }
   std::vector<float> sound;
   try {
@@ -77,16 +119,9 @@ void SongExport::end_song(std::vector<ScannedRendition>& song) {
     damage_.emplace_back(error.what());
     return;
   }
-  std::string name = utc_text(first.time.utc).substr(0, 23);
-  std::ranges::replace_if(name, [](char letter) { return letter == ':' || letter == '/'; }, '-');
-  const Path file = Path(options_.folder) / first.experiment->bird /
-                    fmt::format("{}_{}Z.wav", first.experiment->bird, name);
-  const Path labels = file.string() + ".csv";
-  make_folder(file.parent_path());
-  write_sound(file, sound, analysis_rate);
+  const Path labels = write_song(first.experiment->bird, first.time.utc, sound).string() + ".csv";
   if (!exists(labels))  // It may have been corrected since.
     write_text(labels, [&](std::ostream& text) { text << csv_text(labels_of(sound, onsets_s)); });
-  ++written_[first.experiment->bird];
 }
 
 }  // namespace syrinx

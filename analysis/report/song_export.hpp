@@ -1,4 +1,4 @@
-// Cuts the bouts out of records, each as a sound file with a file of labels beside it.
+// Cuts the songs out of records. Those that a detector heard get a file of labels too.
 #pragma once
 
 #include "analysis/report/record_scan.hpp"
@@ -18,6 +18,7 @@ class SongExport final : public RecordListener {
   SongExport(Options options, std::vector<std::string>& damage)
       : options_(std::move(options)), damage_(damage) {}
 
+  void on_file(const Path& file, const LogLine& line, const ScannedRun& run) override;
   void on_rendition(const ScannedRendition& rendition) override;
   void on_record_end(const ScannedRuns& runs, const LocalTime& last) override;
 
@@ -26,6 +27,10 @@ class SongExport final : public RecordListener {
 
  private:
   void end_song(std::vector<ScannedRendition>& song);
+  [[nodiscard]] bool wants(const std::string& bird) const {
+    return options_.bird.empty() || options_.bird == bird;
+  }
+  Path write_song(const std::string& bird, WallTime time, std::span<const float> sound);
 
   Options options_;
   std::vector<std::string>& damage_;

@@ -29,6 +29,7 @@ void SoundIndex::add(const LogLine& line) {
   }
   const auto* began = line.as<event::FileBegan>();
   if (began == nullptr) return;
+  run.direct_is_patches = run.direct_is_patches || began->direct_delay;
   const std::string layout = began->layout.empty() ? "sound" : began->layout;
   const std::vector<std::string_view> channels = split(layout, ':');
   const auto sound = std::ranges::find(channels, "sound");
@@ -55,8 +56,9 @@ std::optional<SoundPlace> SoundIndex::sung(RunId run, Frame frame, std::optional
                                            double rate) const {
   const auto found = runs_.find(run);
   if (found == runs_.end()) return std::nullopt;
-  const auto& [audio, direct, inputs, takes] = found->second;
-  if (auto place = find(direct, frame); place || inputs.empty()) return place;
+  const auto& [audio, direct, inputs, takes, direct_is_patches] = found->second;
+  if (auto place = find(direct, frame); (place && !direct_is_patches) || inputs.empty())
+    return place;
   const auto after = takes.upper_bound(frame);
   const auto [began, take] = after == takes.begin()
                                  ? std::pair<const Frame, Take>{0, {inputs.begin()->first, 0}}

@@ -51,6 +51,7 @@ class SoundIndex {
     Files audio, direct;
     std::map<std::uint64_t, Files> inputs;  ///< By take. Only those with sound.
     std::map<Frame, Take> takes;
+    bool direct_is_patches = false;
   };
 
   static std::optional<SoundPlace> find(const Files& files, std::int64_t frame);

@@ -4,7 +4,8 @@ syrinx_library(syrinx_labels
 
 syrinx_library(syrinx_syllables
   SOURCES clustering.cpp detector_training.cpp kind_examples.cpp labelling.cpp network_trainer.cpp
-          segmentation.cpp steady_pitch.cpp strangers.cpp training_examples.cpp trigger_score.cpp
+          segmentation.cpp song_finder.cpp
+          steady_pitch.cpp strangers.cpp training_examples.cpp trigger_score.cpp
   PUBLIC syrinx_labels syrinx_measure
   PRIVATE Eigen3::Eigen)
 if(NOT SYRINX_SANITIZE)

@@ -20,4 +20,12 @@ struct Label {
 /// In the order of their onsets.
 using Labels = std::vector<Label>;
 
+/// In one file.
+inline constexpr std::size_t most_labels = 100000;
+
+/// Whether a spreadsheet would compute it.
+inline bool is_formula(std::string_view text) {
+  return text != no_label && text.find_first_of("=+-@\t\r") == 0;
+}
+
 }  // namespace syrinx

@@ -14,6 +14,8 @@ namespace syrinx {
 namespace {
 
 Labels in_order(Labels labels, const std::string& name) {
+  if (labels.size() > most_labels)
+    throw BadInput("{}: expected at most {} labels", name, most_labels);
   for (Label& label : labels) {
     if (!std::isfinite(label.offset_s + label.onset_s) || label.onset_s < 0 ||
         label.offset_s < label.onset_s)
@@ -54,7 +56,7 @@ Labels read_not_mat(const Path& path) {
 
 Labels read_labels(const Path& path) {
   if (has_extension(path, ".mat")) return in_order(read_not_mat(path), path.string());
-  return parse_labels(read_text(path, 256), path.string());
+  return parse_labels(read_text(path, 64), path.string());
 }
 
 Labels parse_labels(std::string_view text, const std::string& name) {
@@ -101,9 +103,10 @@ std::vector<std::string> fit_labels_to_sound(Labels& labels, double seconds,
   return doubts;
 }
 
-std::string csv_cell(std::string_view text) {
-  if (text.find_first_of(",\"\n\r;\t") == std::string_view::npos) return std::string(text);
-  std::string cell = "\"";
+std::string text_cell(std::string_view text) {
+  const std::string mark = is_formula(text) ? "'" : "";
+  if (text.find_first_of(",\"\n\r;\t") == std::string_view::npos) return mark + std::string(text);
+  std::string cell = '"' + mark;
   for (const char c : text) cell.append(c == '"' ? 2 : 1, c);
   return cell + '"';
 }
@@ -111,7 +114,7 @@ std::string csv_cell(std::string_view text) {
 std::string csv_text(const Labels& labels) {
   std::string text = "onset_s,offset_s,label\n";
   for (const Label& label : labels)
-    text += fmt::format("{:.4f},{:.4f},{}\n", label.onset_s, label.offset_s, csv_cell(label.name));
+    text += fmt::format("{:.4f},{:.4f},{}\n", label.onset_s, label.offset_s, text_cell(label.name));
   return text;
 }
 

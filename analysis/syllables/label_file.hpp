@@ -21,7 +21,7 @@ std::vector<std::string> fit_labels_to_sound(Labels& labels, double seconds,
 
 std::string csv_text(const Labels& labels);
 std::string audacity_text(const Labels& labels);
-/// In quotes, if it needs them.
-std::string csv_cell(std::string_view text);
+/// In quotes if it needs them, and after a ' if a spreadsheet would take it for a formula.
+std::string text_cell(std::string_view text);
 
 }  // namespace syrinx

@@ -99,6 +99,7 @@ Label label_in(const Cells& cells, const LabelColumns& columns) {
   };
   std::string name(columns.name < cells.size() ? cells[columns.name] : "");
   for (std::size_t at = 0; (at = name.find("\"\"", at)) != std::string::npos;) name.erase(at++, 1);
+  if (name.starts_with('\'') && is_formula(name.substr(1))) name.erase(0, 1);
   return {columns.onset_s * number(columns.onset), columns.offset_s * number(columns.offset), name};
 }
 
@@ -140,6 +141,7 @@ Labels parse_label_table(std::string_view text, const std::string& name) {
         return;
       }
       if (!columns) columns.emplace();
+      if (labels.size() == most_labels) throw BadInput("expected at most {} labels", most_labels);
       labels.push_back(label_in(cells, *columns));
       const std::string_view own = columns->source < cells.size() ? cells[columns->source] : "";
       if (std::exchange(source, own) != own && labels.size() > 1)

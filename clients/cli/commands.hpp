@@ -54,6 +54,7 @@ void add_sing(Commands& commands);
 void add_map(Commands& commands);
 void add_play(Commands& commands);
 void add_status(Commands& commands);
+void add_tending(Commands& commands);
 void add_identify(Commands& commands);
 void add_latency(Commands& commands);
 void add_fit(Commands& commands);

@@ -23,7 +23,7 @@ void detect_in(const Path& song, const DetectorModel& model, const Excerpt& exce
   for (const DetectorRun::Detection& found : run.detections()) {
     const std::string& label = model.kinds[found.kind].label;
     table << fmt::format(
-        "{},{},{:.4f},{:.3f}\n", csv_cell(song.filename().string()), csv_cell(label),
+        "{},{},{:.4f},{:.3f}\n", text_cell(song.filename().string()), text_cell(label),
         excerpt.from_s + static_cast<double>(found.at) / default_output_rate, found.score);
     Json& count = report.json["triggers"][label];
     count = count.get<int>() + 1;

@@ -16,21 +16,19 @@ Report run_export(const ExportOptions& options) {
   RecordScan(report.warnings)
       .read(find_records(options.records, report.warnings), std::array<RecordListener*, 1>{&songs});
   if (songs.written().empty())
-    report.failure = fmt::format(
-        "found no bout with its sound and at least {} renditions; see --bird and --least",
-        options.least_renditions);
+    report.failure = "found no song with its sound; see --bird and --least";
   report.json = {{"output", options.folder}, {"songs", songs.written()}};
   for (const auto& [bird, count] : songs.written())
-    report.line("wrote {} songs and their labels to {}", count,
-                (Path(options.folder) / bird).string());
+    report.line("wrote {} songs to {}", count, (Path(options.folder) / bird).string());
   return report;
 }
 
 }  // namespace
 
 void add_export(Commands& commands) {
-  const auto [flags, options] =
-      commands.add("export", "Cut the songs out of records, with their labels", run_export);
+  const auto [flags, options] = commands.add(
+      "export", "Cut the songs out of records, with a detector's labels if they had one",
+      run_export);
   flags
       .add_option("records", options.records, "Records, or the folders that were given to --record")
       ->required()
@@ -39,8 +37,8 @@ void add_export(Commands& commands) {
       ->required()
       ->type_name("FOLDER");
   flags.add_option("--bird", options.bird, "Only this voice's songs")->type_name("NAME");
-  add_number(flags, "--least", options.least_renditions, "The fewest renditions that make a song",
-             1, 1000);
+  add_number(flags, "--least", options.least_renditions,
+             "The fewest of a detector's renditions that make a song", 1, 1000);
   add_number(flags, "--every", options.every, "Keep one song in so many", 1, 1e6);
 }
 

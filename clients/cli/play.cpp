@@ -96,7 +96,9 @@ std::vector<std::string> experiment_voices(Client& client) {
   const Json status = whole_status(client);
   std::vector<std::string> names = status.value("stopped_experiments", std::vector<std::string>());
   for (const Json& voice : status.at("voices")) {
-    if (voice.contains("experiment")) names.push_back(voice.at("name"));
+    if (voice.contains("experiment") &&
+        std::ranges::count(names, voice.at("name").get<std::string>()) == 0)
+      names.push_back(voice.at("name"));
   }
   return names;
 }
@@ -143,7 +145,8 @@ void add_play(Commands& commands) {
   add_output(flags, options.output);
   options.add_to(flags);
   flags.add_flag("--experiment", options.tries_experiment,
-                 "Try the rig: play it to the daemon's experiment, in place of the bird. With "
+                 "Try the rig: play it to the daemon's experiment, in place of the bird. Its "
+                 "trials do not count. With "
                  "several, --name chooses");
   add_plot(
       flags, options.plot,
@@ -172,15 +175,17 @@ Report stream_through_daemon(const Signal& signal, const Path& input,
   const bool has_experiment = std::ranges::count(experiments, voice) > 0;
   const std::int64_t earlier_trials =
       has_experiment ? trials_in(Json::parse(client.voice_status(voice))) : 0;
-  if (options.tries_experiment) {
-    for (const Setting& each : input_settings())
-      settings.push_back({std::string(each.name), "none"});
-  }
   client.set_redundancy(options.redundancy);
   const std::atomic<bool>& interrupted = catch_interruption();
 
   const Performance performance = [&] {
-    const SettingsKeeper keeper(client, voice);
+    std::optional<SettingsKeeper> keeper;
+    if (has_experiment) {
+      client.send({voice_address(voice, "test"), {}});
+      client.ping();
+    } else {
+      keeper.emplace(client, voice);
+    }
     send_settings(client, voice, settings);
     return perform(client, voice, signal, [&] { return interrupted.load(); });
   }();
@@ -200,8 +205,7 @@ Report stream_through_daemon(const Signal& signal, const Path& input,
   if (has_experiment) {
     const std::int64_t trials = std::max<std::int64_t>(trials_in(status) - earlier_trials, 0);
     report.json["trials"] = trials;
-    report.line("{} trials, which count in the state and the record of {}'s experiment", trials,
-                voice);
+    report.line("{} trials, which were a test, and do not count in {}'s experiment", trials, voice);
   } else if (status.value("/voices/0/settings/mute"_json_pointer, "") == "both") {
     report.warnings.emplace_back("the voice is muted; --set mute=none lets it be heard");
   } else {

@@ -6,10 +6,12 @@
 namespace syrinx {
 
 Rehearsal::Rehearsal(const Config& config, const std::string& voice, std::size_t phase, int rate,
-                     const std::string& record, RehearsalLog& log)
+                     const std::string& record, std::optional<LocalTime> at, RehearsalLog& log)
     : rate_(rate),
       settings_(config.settings_of(voice)),
       setup_{.observer = this, .recorded = !record.empty()},
+      at_(at),
+      began_(at ? at->utc : std::chrono::system_clock::now()),
       writer_({record}, began_, {.driver = "rehearsal"}),
       log_(log) {
   if (const auto found = config.experiments.find(voice); found != config.experiments.end()) {
@@ -28,6 +30,7 @@ Rehearsal::Rehearsal(const Config& config, const std::string& voice, std::size_t
 void Rehearsal::run(OfflineRun& run, const std::string& output) {
   input_rate_ = run.input_rate();
   setup_.may_hear_itself = run.has_echo();
+  tell_time(0);
   std::optional<OfflineVoice> voice(std::in_place, settings_, run.input_rate(), rate_,
                                     supported_kernels().front(), setup_);
   Frame flushed_at = 0;
@@ -35,6 +38,7 @@ void Rehearsal::run(OfflineRun& run, const std::string& output) {
     if (auto& recorder = runs_[OfflineSetup::own_slot])
       recorder->add_input({1, first, block, true});
     log_.add_sound(block, sound);
+    tell_time(voice->frames_out());
     if (voice->frames_out() < flushed_at + rate_ / 2) return;
     flushed_at = voice->frames_out();
     flush();
@@ -57,6 +61,13 @@ void Rehearsal::begin_run(Slot slot, const std::string& voice, const VoiceSettin
                             return static_cast<Position>(static_cast<double>(frame) * input_rate_ /
                                                          rate_);
                           }});
+}
+
+void Rehearsal::tell_time(Frame now) {
+  if (!at_ || !experiment_) return;
+  const cctz::civil_second local =
+      cctz::convert(at_->utc + std::chrono::seconds(now / rate_), at_->zone);
+  experiment_->set_circumstances(circumstances_at(config_->hours, local - cctz::civil_second()));
 }
 
 void Rehearsal::flush() {

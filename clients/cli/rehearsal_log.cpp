@@ -31,6 +31,7 @@ void RehearsalLog::add_event(const Event& event) {
   if (const auto* heard = std::get_if<event::TrialHeard>(&event.what);
       heard != nullptr && heard->loop_ms)
     loop_ms_.push_back(*heard->loop_ms);
+  if (const auto* resting = std::get_if<event::Resting>(&event.what)) rests_.insert(resting->cause);
   if (const auto* ignored = std::get_if<event::Ignored>(&event.what))
     own_sounds_ += ignored->cause == event::Ignored::Cause::own_sound ? 1 : 0;
   const std::optional<LogEvent> logged = keeps_events_ ? for_the_log(event) : std::nullopt;
@@ -120,6 +121,13 @@ void RehearsalLog::describe_trials(Report& report) const {
   if (masked_ + own_sounds_ > 0)
     report.line("its own sound lay over {} syllables, and {} more were taken for its own", masked_,
                 own_sounds_);
+  if (rests_.contains(Rest::hours)) report.line("it rested outside its hours");
+  for (const auto& [limit, key] : {std::pair{Rest::long_burst, "max_burst_s"},
+                                   {Rest::trial_rate, "max_trials_a_minute"},
+                                   {Rest::daily_dose, "max_noise_s_a_day"}}) {
+    if (rests_.contains(limit))
+      report.warnings.push_back(fmt::format("it reached the limit {}, and held trials back", key));
+  }
   if (!watch_warning_.empty()) report.warnings.push_back(watch_warning_);
   if (limited_db_ > 0)
     report.warnings.push_back(

@@ -3,6 +3,7 @@
 
 #include <deque>
 #include <map>
+#include <set>
 
 #include "analysis/plot/trials_figure.hpp"
 #include "clients/cli/command_result.hpp"
@@ -42,6 +43,7 @@ class RehearsalLog {
   std::string listed_;
   std::size_t catches_ = 0, judged_ = 0, masked_ = 0, own_sounds_ = 0;
   std::vector<double> loop_ms_;
+  std::set<Rest> rests_;
   std::map<std::string, std::size_t> detected_;
   double limited_db_ = 0;
   ExperimentWatch watch_;

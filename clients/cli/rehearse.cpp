@@ -20,7 +20,7 @@ struct RehearseOptions {
   std::vector<std::string> inputs;
   InputHints hints;
   Excerpt excerpt;
-  std::string config, voice_name, record, output, labels;
+  std::string config, voice_name, record, output, labels, at;
   std::vector<std::string> pairs;
   bool wants_json = false;
   std::size_t phase = 1;
@@ -139,7 +139,9 @@ Report run_rehearse(const RehearseOptions& options) {
   const bool draws_trials = picture && experiment != nullptr && run.layout().has(Channel::sound);
   if (picture && !draws_trials) run.keep_all();
   RehearsalLog log(options.rate, options.wants_json, draws_trials);
-  Rehearsal rehearsal(config, name, options.phase - 1, options.rate, options.record, log);
+  Rehearsal rehearsal(
+      config, name, options.phase - 1, options.rate, options.record,
+      options.at.empty() ? std::nullopt : std::optional(parse_local_time(options.at)), log);
   rehearsal.run(run, options.output);
 
   Report report{.json = {{"voice", name}}};
@@ -195,6 +197,12 @@ void add_rehearse(Commands& commands) {
       ->transform(within(1, 1000000));
   flags.add_option("--record", options.record, "Also make a record here, as the daemon would")
       ->type_name("DIR");
+  flags
+      .add_option("--at", options.at,
+                  "The local time at which it starts, as 2027-03-11T10:00; without it, `hours` are "
+                  "not applied")
+      ->type_name("TIME")
+      ->check(accepted_by(parse_local_time));
   CLI::Option* echo = flags
                           .add_option("--echo-db", options.echo_db,
                                       "The microphone hears the loudspeaker, at this gain")

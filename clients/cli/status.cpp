@@ -1,4 +1,5 @@
 // `status`: the daemon's account of itself.
+#include <set>
 #include "clients/cli/flags.hpp"
 #include "protocol/text.hpp"
 
@@ -62,31 +63,29 @@ Report run_status(const StatusOptions& options) {
     report.line("record   {}, {:.1f} GB free, {} entries lost",
                 record.at("folder").get<std::string>(), record.at("free_bytes").get<double>() / 1e9,
                 at("/record/lost_entries"));
-    if (!record.at("fault").get<std::string>().empty())
-      report.warnings.push_back("THE RECORD IS FAILING: " + record["fault"].get<std::string>());
   }
-  if (const std::string fault = report.json["audio"].value("fault", ""); !fault.empty())
-    report.warnings.push_back("THE AUDIO DEVICE HAS GONE: " + fault);
+  std::set<std::string> told;
+  for (const Json& alarm : report.json.value("alarms", Json::array())) {
+    const std::string voice = alarm.at("voice");
+    told.insert(alarm.at("text").get<std::string>());
+    report.warnings.push_back(fmt::format("ALARM: {}{}",
+                                          voice.empty() ? "" : "voice " + voice + ": ",
+                                          alarm["text"].get<std::string>()));
+  }
   for (const Json& conflict : report.json.value("conflicts", Json::array()))
     report.warnings.push_back(conflict);
-  for (const Json& name : report.json.value("stopped_experiments", Json::array()))
-    report.warnings.push_back(fmt::format("the experiment of voice {} is stopped", shown(name)));
   report.line("voices   {} of {}", at("/voice_count"), at("/max_voices"));
   if (!report.json["voices"].empty()) tabulate_voices(report.json["voices"], report);
   for (const Json& voice : report.json["voices"]) {
-    if (voice.contains("warning"))
+    if (voice.contains("warning") && !told.contains(voice["warning"]))
       report.warnings.push_back(
           fmt::format("voice {}: {}", shown(voice["name"]), voice["warning"].get<std::string>()));
-    if (const double cut_db = voice.value(Json::json_pointer("/direct/howl_cut_db"), 0.0);
-        cut_db > 0)
-      report.warnings.push_back(
-          fmt::format("voice {} HAS HOWLED, and is {} dB down until its gain_db is set",
-                      shown(voice["name"]), cut_db));
     if (!voice.contains("experiment")) continue;
     const Json& own = voice["experiment"];
-    report.line("{}: {} trials; phase {}, {}, for {} trials and {:.0f} s", shown(voice["name"]),
+    report.line("{}: {} trials; phase {}, {}, for {} trials and {:.0f} s{}", shown(voice["name"]),
                 shown(own.at("trials")), shown(own.at("phase")), shown(own.at("kind")),
-                shown(own.at("phase_trials")), own.at("phase_s").get<double>());
+                shown(own.at("phase_trials")), own.at("phase_s").get<double>(),
+                own.value("rest", "").empty() ? "" : "; resting: " + shown(own["rest"]));
   }
   return report;
 }

@@ -50,7 +50,7 @@ struct AudioOptions {
   std::optional<std::size_t> periods;   ///< In the output's buffer. Empty for the system's usual.
   std::optional<std::size_t> channels;  ///< Empty for two, or one if the device has no more.
   std::size_t inputs = 0;
-  std::string input_device;  ///< Empty for the output's, if that has inputs, or else the default.
+  std::string input_device;  ///< Empty for the output's, or the default if that is too.
 };
 
 /// What was granted, which need not be what was asked for.

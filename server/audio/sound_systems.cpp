@@ -58,6 +58,11 @@ std::optional<Device> input_beside(const Device& output, AudioOptions options) {
   auto found = std::ranges::find(inputs, output.name, &Device::name);
   if (found == inputs.end() && !output.place.empty())
     found = std::ranges::find(inputs, output.place, &Device::place);
+  if (found == inputs.end() && !options.device.empty())
+    throw BadInput(
+        "'{}' has no inputs, and another device's microphone may be another cage's: expected "
+        "--input-device to name one",
+        output.name);
   if (found == inputs.end()) found = std::ranges::find_if(inputs, &Device::is_default);
   if (found == inputs.end())
     throw BadInput(

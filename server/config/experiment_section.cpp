@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 #include <ranges>
+#include <sstream>
 #include <utility>
 
 #include "protocol/text.hpp"
@@ -83,11 +84,16 @@ Phase phase_in(const toml::node& node, double strength_before, bool is_last) {
     if (const std::optional<double> count = keys.number(key, 1e-3, 1e6))
       phase.seconds = phase.seconds.value_or(0) + *count * seconds;
   }
+  const double days = keys.number("days", 1e-3, 1e6).value_or(0);
+  if (days == std::floor(days) && phase.seconds == days * seconds_a_day) {
+    phase.days = static_cast<std::int64_t>(days);
+    phase.seconds.reset();
+  }
+  const bool has_time = phase.seconds || phase.days;
   keys.finish();
   if (kind.empty()) keys.refuse("expected a kind: baseline, ramp, hold or washout");
-  if (phase.trials && phase.seconds)
-    keys.refuse("expected a length in trials or in time, not both");
-  if (!phase.trials && !phase.seconds && (!is_last || kind == "ramp"))
+  if (phase.trials && has_time) keys.refuse("expected a length in trials or in time, not both");
+  if (!phase.trials && !has_time && (!is_last || kind == "ramp"))
     keys.refuse(
         "expected a length, in trials, seconds, minutes, hours or days: only a last phase that is "
         "no ramp can go without");
@@ -125,6 +131,19 @@ void read_outlets(Keys& keys, const VoiceSettings& voice, ExperimentConfig& expe
   if (experiment.ttl_line && experiment.send_to.empty()) keys.refuse("ttl_line needs send_to");
 }
 
+void read_limits(Keys& keys, ExperimentConfig& experiment) {
+  DoseLimits& limits = experiment.limits;
+  limits.burst_s = keys.number("max_burst_s", 0.001, 1e9).value_or(limits.burst_s);
+  limits.trials_a_minute =
+      keys.number("max_trials_a_minute", 1, 1e6).value_or(limits.trials_a_minute);
+  limits.noise_s_a_day =
+      keys.number("max_noise_s_a_day", 0.001, 1e6).value_or(limits.noise_s_a_day);
+  for (const toml::node* span : keys.tables("hours"))
+    at(*span, [&] { experiment.hours.push_back(DaySpan::parse(span->value_or(std::string()))); });
+  if (keys.node("hours") != nullptr && experiment.hours.empty())
+    keys.refuse("hours: expected at least one span");
+}
+
 /// Refuses what the bird would not hear as the log tells it.
 void refuse_unplayable(const Keys& keys, const ExperimentConfig& experiment,
                        const VoiceSettings& voice) {
@@ -138,6 +157,9 @@ void refuse_unplayable(const Keys& keys, const ExperimentConfig& experiment,
       keys.refuse(
           "the noise would be cut down by ceiling_db: expected mask_db to be 4.8 dB or more under "
           "it");
+    if (mask_rms > 0 && experiment.duration_ms > 1000 * experiment.limits.burst_s)
+      keys.refuse(fmt::format("expected noise of at most {:g} s, or a longer max_burst_s",
+                              experiment.limits.burst_s));
     if (added != Alteration{} && experiment.until == ExperimentConfig::Until::duration &&
         experiment.duration_ms <= own_delay_ms)
       keys.refuse(
@@ -193,6 +215,8 @@ ExperimentConfig experiment_in(const toml::node& node, const std::string& name,
   if (!Path(experiment.state_file).has_filename())
     keys.refuse("state_file: expected a file's name");
   read_outlets(keys, voice, experiment);
+  read_limits(keys, experiment);
+  experiment.text = (std::ostringstream() << *node.as_table()).str();
   keys.finish();
 
   read_triggers(triggers, config.parent_path(), experiment);

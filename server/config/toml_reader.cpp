@@ -4,10 +4,39 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "protocol/text.hpp"
 
 namespace syrinx {
+
+namespace {
+
+/// toml++ bounds the nesting of values, but recurses through a dotted key of any length.
+void refuse_long_keys(std::string_view text, const Path& path) {
+  constexpr int most_parts = 32;
+  int parts = 1;
+  std::string_view closing;  // Of the string or the comment that it is in.
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const std::string_view rest = text.substr(i);
+    if (closing.empty()) {
+      if (rest[0] == '#') closing = "\n";
+      if (rest[0] == '"' || rest[0] == '\'')
+        closing = rest.substr(0, rest.starts_with(std::string(3, rest[0])) ? 3 : 1);
+      if (rest.substr(0, 1).find_first_of("#,=\n") == 0) parts = 1;
+      if (rest[0] == '.' && ++parts > most_parts)
+        throw BadInput("{}:{}: expected a key of at most {} parts", path.string(),
+                       std::ranges::count(text.substr(0, i), '\n') + 1, most_parts);
+      i += closing.size() / 3 * 2;
+    } else if (rest.starts_with(closing)) {
+      i += std::exchange(closing, {}).size() - 1;
+    } else if (rest[0] == '\\' && closing[0] == '"') {
+      ++i;
+    }
+  }
+}
+
+}  // namespace
 
 std::string where(const toml::source_region& region) {
   return region.path ? fmt::format("{}:{}", *region.path, region.begin.line) : "--set";
@@ -15,6 +44,7 @@ std::string where(const toml::source_region& region) {
 
 toml::table parse_toml(std::string_view text, const Path& path) {
   if (text.empty()) throw BadInput("{}: expected settings, but the file is empty", path.string());
+  refuse_long_keys(text, path);
   toml::table table;
   try {
     table = toml::parse(text, path.string());

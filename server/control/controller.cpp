@@ -19,7 +19,8 @@ constexpr double onset_delay_s = 0.00028;
 
 /// It needs no reply, and has no place in a sender's own count of frames.
 bool suits_many_voices(const Request& request) {
-  return has_a_frame(request) && !is_any_of<request::Stream>(request);
+  return (has_a_frame(request) && !is_any_of<request::Stream>(request)) ||
+         is_any_of<request::Pause>(request);
 }
 
 }  // namespace
@@ -36,8 +37,9 @@ Controller::Controller(LiveEngine& engine, VoicePolicy policy, Outbox& outbox,
       registry_(engine, std::move(policy), outbox, record, observers_),
       map_(registry_.policy().routes) {
   const VoicePolicy& rules = registry_.policy();
-  for (const auto& [name, song] : rules.songs)
-    scores_[name] = &engine.adopt(song.score(VoiceSettings(song.voice).sensing()));
+  take_songs(rules.songs);
+  now_s_ = record.steady_now ? record.steady_now() : 0;
+  tend_experiments();
   for (const auto& [name, settings] : rules.named) {
     if (registry_.sounds_unprompted(name) && !rules.takes_over)
       follow_settings(registry_.get_or_create(name));
@@ -75,7 +77,7 @@ void Controller::obey(const Message& message, double now_s) {
   now_s_ = now_s;
   const Request request = parse_request(message);
   if (!suits_many_voices(request))
-    throw BadInput("expected a gesture, a channel, set, sing, trigger or stop");
+    throw BadInput("expected a gesture, a channel, set, sing, trigger, pause, resume or stop");
   carry_out(request, {request.voice, {}, now_s});
 }
 
@@ -148,7 +150,8 @@ void Controller::carry_out(const Request& request, const RequestContext& context
   }
   if (!suits_many_voices(request))
     throw BadInput(
-        "expected one voice's name: a pattern serves for gestures, set, sing, trigger and stop");
+        "expected one voice's name: a pattern serves for gestures, set, sing, trigger, pause and "
+        "stop");
   std::vector<std::string> names;
   for (const auto& entry : registry_.voices()) {
     if (matches(context.voice, entry.first)) names.push_back(entry.first);
@@ -170,7 +173,7 @@ void Controller::carry_out(const Request& request, const RequestContext& context
 }
 
 void Controller::carry_out_for_one(const Request& request, const RequestContext& context) {
-  if (stopped_senders_.ignores(request, context, now_s_)) return;
+  if (ends_test(request, context) || stopped_senders_.ignores(request, context, now_s_)) return;
   if (const std::optional<SavedVoice> saved = stopped_senders_.resume(request, context))
     restore(*saved, context);
   std::visit([&](const auto& action) { this->handle(action, context); }, request.action);

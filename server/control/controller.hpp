@@ -1,8 +1,9 @@
 // Carries out the protocol: datagrams in, commands to the engine, replies out.
 //
 // controller.cpp takes each request to its time and its voice. The handlers are in
-// drive_requests.cpp, voice_requests.cpp and server_requests.cpp. engine_reports.cpp takes what the
-// engine says, and housekeeping.cpp does what is due by the clock.
+// drive_requests.cpp, voice_requests.cpp, cage_requests.cpp, reloading.cpp and server_requests.cpp.
+// engine_reports.cpp takes what the engine says, housekeeping.cpp does what is due by the clock,
+// and alarm_checks.cpp finds what is wrong.
 #pragma once
 
 #include <functional>
@@ -11,12 +12,14 @@
 
 #include "server/control/experiment_observer.hpp"
 #include "server/control/latency_observer.hpp"
+#include "server/control/microphone_observer.hpp"
 #include "server/control/rtp_streams.hpp"
 #include "server/control/scope_observer.hpp"
 #include "server/control/stopped_senders.hpp"
 #include "server/control/timetag_queue.hpp"
 #include "server/control/voice_diagnostics.hpp"
 #include "server/control/voice_registry.hpp"
+#include "server/status/disk_forecast.hpp"
 
 namespace syrinx {
 
@@ -51,13 +54,37 @@ class Controller final : private EngineSink {
   /// These voices are watched from now on, and no others. Returns what they did since the last
   /// call.
   std::map<std::string, Slice> watch(std::span<const std::string> names);
-  [[nodiscard]] SavedVoices saved_voices() const { return registry_.saved_voices(); }
+  [[nodiscard]] SavedVoices saved_voices() const;
+
+  void ask_for_reload() { reload_askers_.emplace_back(); }
+  /// Whether the configuration is to be read. One of the next two must then be called.
+  bool begin_reload();
+  /// Each changed voice takes its part between its bouts. Throws BadInput, and changes nothing.
+  void reload(VoicePolicy policy);
+  void refuse_reload(const std::string& reason);
+
+  /// It is called as each begins and ends.
+  std::function<void(const Alarm&)> on_alarm;
 
   /// Fades every voice, and takes no more requests.
   void shut_down();
   [[nodiscard]] bool silent() const { return registry_.silent(); }
 
  private:
+  /// What a reload has in store for a voice.
+  struct VoiceChange {
+    std::optional<VoiceSettings> settings;  ///< Empty if it is no longer named.
+    std::shared_ptr<const ExperimentConfig> experiment{};
+    std::shared_ptr<ProgressKeeper> keeper{};
+    double asked_s = 0;
+  };
+  /// The sender that stands in for a bird, or did.
+  struct Tester {
+    Peer sender;
+    SavedVoice before;
+    double began_s;
+  };
+
   // controller.cpp
   void admit(const Element& element, const Peer& sender, Moment now);
   void schedule(Request request, const Element& element, const Peer& sender, Moment now);
@@ -90,6 +117,28 @@ class Controller final : private EngineSink {
   void follow_settings(Voice& voice);
   void check_conflicts();
 
+  // cage_requests.cpp
+  void handle(const request::Pause& pause, const RequestContext& context);
+  void handle(const request::Test& test, const RequestContext& context);
+  /// Returns whether the request was a tester's stop. Throws BadInput for one whose test is over.
+  bool ends_test(const Request& request, const RequestContext& context);
+  void end_test(const std::string& name);
+  /// It gets the experiment that is now in force, and keeps its subscribers.
+  void restart_voice(const std::string& name, const SavedVoice& saved);
+
+  // reloading.cpp
+  void handle(const request::Reload& reload, const RequestContext& context);
+  [[nodiscard]] bool differs(const std::string& name, const VoicePolicy& policy) const;
+  [[nodiscard]] bool is_ready_to_change(const std::string& name) const;
+  void change_ready_voices();
+  void change_voice(const std::string& name, const VoiceChange& change);
+  void take_songs(std::map<std::string, Song> songs);
+
+  // alarm_checks.cpp
+  void check_alarms(const HostStatus& host);
+  void check_host(const HostStatus& host);
+  void check_voice(const Voice& voice);
+
   // server_requests.cpp
   void handle(const request::Ping& ping, const RequestContext& context);
   void handle(const request::Status& status, const RequestContext& context);
@@ -106,6 +155,8 @@ class Controller final : private EngineSink {
   void link_started_voices();
   void meter();
   void free_idle_voices();
+  void tend_experiments();
+  void end_test_noise(Voice& voice);
 
   LiveEngine& engine_;
   int rate_;
@@ -119,9 +170,10 @@ class Controller final : private EngineSink {
   LatencyObserver latency_;
   ExperimentObserver experiment_observer_;
   ScopeObserver scope_observer_;
+  MicrophoneObserver microphones_{engine_};
   VoiceDiagnostics diagnostics_{errors_, now_s_};
   VoiceObservers observers_{
-      {&latency_, &experiment_observer_, &record_, &scope_observer_, &diagnostics_}};
+      {&latency_, &experiment_observer_, &record_, &scope_observer_, &microphones_, &diagnostics_}};
   VoiceRegistry registry_;
 
   AddressMap map_;
@@ -132,6 +184,13 @@ class Controller final : private EngineSink {
   std::vector<Slot> to_flush_;
   std::map<std::string, const Score*> scores_;  ///< Of the policy's songs.
   std::vector<std::string> conflicts_;
+  std::map<std::string, Tester> testers_;
+  std::map<std::string, VoiceChange> changes_;
+  std::vector<Peer> reload_askers_, reload_awaiters_;
+  AlarmList alarms_;
+  DiskForecast disk_forecast_;
+  std::uint64_t lost_entries_ = 0;
+  bool record_is_stuck_ = false;
   std::uint64_t lost_notices_ = 0;
   bool shutting_down_ = false;
 };

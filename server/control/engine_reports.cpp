@@ -67,7 +67,8 @@ void Controller::check_crosstalk(Voice& voice, const LoopMeter::Reading& reading
   for (const auto& [name, other] : registry_.voices()) {
     const bool shares_microphone = other->settings->input_sound > 0 &&
                                    other->settings->input_sound == voice.settings->input_sound;
-    if (name != voice.name && other->experiment_in(Session::live) != nullptr && !shares_microphone)
+    if (name != voice.name && voice.experiment && other->experiment_in(Session::live) != nullptr &&
+        !shares_microphone)
       others.push_back(other.get());
   }
   if (others.empty()) return;

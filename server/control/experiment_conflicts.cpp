@@ -1,4 +1,5 @@
 #include "server/control/experiment_conflicts.hpp"
+#include "protocol/bad_input.hpp"
 
 #include <fmt/format.h>
 
@@ -11,18 +12,39 @@ void warn_of_sharing(const Users& users, std::string_view what, std::string_view
                      std::vector<std::string>& warnings) {
   for (const auto& [number, voices] : users) {
     if (voices.size() < 2) continue;
-    warnings.push_back(
-        fmt::format("the experiments of voices {} share {} {}, so {}", fmt::join(voices, " and "),
-                    what, number == every_output ? "all" : std::to_string(number), consequence));
+    warnings.push_back(fmt::format("the experiments of voices {} share {} {}, so {}",
+                                   fmt::join(voices, " and "), what, number, consequence));
   }
 }
 
 }  // namespace
 
+bool share_a_loudspeaker(double one, double other) {
+  return one != no_output && other != no_output &&
+         (one == other || one == every_output || other == every_output);
+}
+
+void refuse_shared_loudspeakers(
+    const std::map<std::string, std::shared_ptr<const ExperimentConfig>>& experiments,
+    const std::function<VoiceSettings(const std::string& voice)>& settings_of) {
+  std::map<std::string, double> outputs;
+  for (const auto& [name, experiment] : experiments) {
+    if (experiment->on_render) continue;
+    const double output = settings_of(name).output;
+    for (const auto& [other, its_output] : outputs) {
+      if (share_a_loudspeaker(output, its_output))
+        throw BadInput(
+            "the experiments of voices {} and {} would share a loudspeaker, so one cage would hear "
+            "the trials of both: expected each to have an output of its own, or none",
+            other, name);
+    }
+    outputs[name] = output;
+  }
+}
+
 std::vector<std::string> experiment_conflicts(
     const std::map<std::string, std::shared_ptr<const ExperimentConfig>>& experiments,
     const std::function<VoiceSettings(const std::string& voice)>& settings_of) {
-  Users outputs;
   Users pulses;
   Users microphones;
   Users seeds;
@@ -30,19 +52,10 @@ std::vector<std::string> experiment_conflicts(
     const VoiceSettings voice = settings_of(name);
     seeds[static_cast<std::int64_t>(experiment->seed)].push_back(name);
     if (experiment->on_render) continue;
-    if (voice.output != no_output) outputs[static_cast<int>(voice.output)].push_back(name);
     if (experiment->pulse_output > 0) pulses[experiment->pulse_output].push_back(name);
     if (voice.input_sound > 0) microphones[static_cast<int>(voice.input_sound)].push_back(name);
   }
-  if (const auto everywhere = outputs.find(every_output); everywhere != outputs.end()) {
-    for (auto& [output, voices] : outputs) {
-      if (output != every_output)
-        voices.insert(voices.end(), everywhere->second.begin(), everywhere->second.end());
-    }
-  }
   std::vector<std::string> warnings;
-  warn_of_sharing(outputs, "output", "one cage hears the trials of both; give each its own output",
-                  warnings);
   warn_of_sharing(pulses, "pulse_output", "their pulses cannot be told apart", warnings);
   warn_of_sharing(microphones, "input_sound", "one bird's song starts the trials of both",
                   warnings);

@@ -9,78 +9,106 @@
 
 namespace syrinx {
 
-ExperimentSession::ExperimentSession(std::string voice,
-                                     const std::shared_ptr<const ExperimentConfig>& config,
-                                     LiveEngine& engine, Outbox& outbox, RecordSink* record_sink)
-    : voice_(std::move(voice)),
-      config_(std::make_shared<ExperimentConfig>(with_stimuli_at(*config, engine.format().rate))),
-      outbox_(outbox),
-      record_sink_(config_->state_file.empty() ? nullptr : record_sink) {
-  restore_state();
-  std::vector<ThresholdMemory> memories(state_.rules.size());
-  std::ranges::transform(state_.rules, memories.begin(), &SavedRule::memory);
-  experiment_ = &engine.adopt(
-      std::make_unique<Experiment>(*config_, engine.format().rate, state_.progress, memories));
-  if (!config_->send_to.empty()) destination_ = parse_destination(config_->send_to);
-  if (std::cmp_greater(config_->pulse_output, engine.format().channels)) {
+namespace {
+
+/// Empty for a rest that is no limit.
+std::string limit_reached(Rest cause, const DoseLimits& limits) {
+  if (cause == Rest::long_burst)
+    return fmt::format("its noise was cut after {:g} s without a break; max_burst_s allows more",
+                       limits.burst_s);
+  if (cause == Rest::trial_rate)
+    return fmt::format(
+        "it had {:g} trials in a minute, and gets none for another; max_trials_a_minute allows "
+        "more",
+        limits.trials_a_minute);
+  if (cause == Rest::daily_dose)
+    return fmt::format(
+        "it has had {:g} s of noise today, and gets no more trials; max_noise_s_a_day allows more",
+        limits.noise_s_a_day);
+  return "";
+}
+
+}  // namespace
+
+void ExperimentSession::check(const std::string& voice, const ExperimentConfig& config,
+                              const EngineFormat& format) {
+  if (!config.send_to.empty()) parse_destination(config.send_to);
+  if (std::cmp_greater(config.pulse_output, format.channels))
     throw BadInput(
         "voice {}: pulse_output: expected a channel from 1 to {}, got {}; --channels opens more",
-        voice_, engine.format().channels, config_->pulse_output);
-  }
-  if (config_->detector && !config_->detector->knows_strangers())
+        voice, format.channels, config.pulse_output);
+}
+
+ExperimentSession::ExperimentSession(std::string voice, const ExperimentConfig& config,
+                                     std::shared_ptr<ProgressKeeper> keeper, LiveEngine& engine,
+                                     Outbox& outbox)
+    : voice_(std::move(voice)),
+      config_(std::make_shared<ExperimentConfig>(with_stimuli_at(config, engine.format().rate))),
+      keeper_(std::move(keeper)),
+      outbox_(outbox),
+      rate_(engine.format().rate) {
+  if (const std::size_t strays = keeper_->fit_to(voice_, config); strays > 0)
+    spdlog::warn(
+        "voice {}: its trigger has changed, so the {} pitches in {} are dropped, and its "
+        "percentile starts afresh",
+        voice_, strays, config.state_file);
+  std::vector<ThresholdMemory> memories(config.triggers.size());
+  std::ranges::transform(keeper_->state.rules, memories.begin(), &SavedRule::memory);
+  experiment_ = std::make_shared<Experiment>(*config_, engine.format().rate, progress(), memories);
+  engine.adopt(experiment_);
+  by_clock_.day = progress().day;
+  tell_experiment();
+  if (!config.send_to.empty()) destination_ = parse_destination(config.send_to);
+  if (config.is_test) return;
+  if (config.detector && !config.detector->knows_strangers())
     spdlog::warn(
         "voice {}: its detector is of format 1, and can take other sounds for the bird's; `syrinx "
         "learn` makes one that does not",
         voice_);
-  if (state_.progress.trials > 0 || state_.progress.phase_s > 0)
+  if (progress().trials > 0 || progress().phase_s > 0)
     spdlog::info("voice {}: its experiment carries on after trial {}, from {}", voice_,
-                 state_.progress.trials, config_->state_file);
+                 progress().trials, config.state_file);
 }
 
-void ExperimentSession::restore_state() {
-  if (record_sink_ != nullptr) {
-    try {
-      check_writable(config_->state_file);
-      lock_.emplace(config_->state_file);
-    } catch (const BadInput& error) {
-      throw BadInput("voice {}: {}; the experiment's state_file can name another place", voice_,
-                     error.what());
-    }
-    state_ = read_state(config_->state_file);
-  }
-  std::string schedule = voice_ + ":";
-  for (const Phase& phase : config_->phases) schedule += " " + std::string(name_of(phase.kind));
-  if (!state_.schedule.empty() && state_.schedule != schedule) {
-    throw BadInput(
-        "{} holds the progress of the schedule '{}', but the schedule is now '{}': remove that "
-        "file "
-        "to start from the first trial",
-        config_->state_file, printable(state_.schedule), schedule);
-  }
-  state_.schedule = schedule;
-  if (const std::size_t strays = state_.fit_to(*config_); strays > 0)
-    spdlog::warn(
-        "voice {}: its trigger has changed, so the {} pitches in {} are dropped, and its "
-        "percentile starts afresh",
-        voice_, strays, config_->state_file);
+void ExperimentSession::follow_clock(std::int64_t local_s, Rest imposed) {
+  by_clock_ = circumstances_at(config_->hours, local_s);
+  imposed_ = imposed;
+  tell_experiment();
+  silence_.advance(keeper_->state.song_hours, local_s,
+                   !is_paused() && by_clock_.rest == Rest::none);
 }
 
-void ExperimentSession::warn_if(bool is_due) const {
-  if (is_due) spdlog::warn("voice {}: {}", voice_, watch_.warning());
+void ExperimentSession::tell_experiment() const {
+  Rest cause = by_clock_.rest != Rest::none ? by_clock_.rest : imposed_;
+  if (is_paused()) cause = Rest::paused;
+  experiment_->set_circumstances({by_clock_.day, cause});
 }
 
-void ExperimentSession::note_crosstalk(const std::string& other) {
-  warn_if(watch_.add_crosstalk(other));
+void ExperimentSession::set_paused(bool paused) {
+  if (!paused) watch_ = {};
+  keeper_->state.paused = paused;
+  keeper_->save();
+  tell_experiment();
 }
 
-void ExperimentSession::remember(const event::Rendition& rendition) {
-  warn_if(watch_.add(rendition));
-  if (rendition.trigger == 0 || rendition.hz == 0 || rendition.masked) return;
-  ThresholdMemory& memory = state_.rules[rendition.trigger - 1].memory;
-  if (memory.values.size() >= config_->triggers[rendition.trigger - 1].window)
-    memory.values.erase(memory.values.begin());
-  memory.values.push_back(static_cast<float>(rendition.hz));
-  memory.held = rendition.held_hz;
+void ExperimentSession::retire() {
+  keeper_->save();
+  keeper_ = std::make_shared<ProgressKeeper>(keeper_->state);
+}
+
+void ExperimentSession::raise_alarms(AlarmList& alarms, double now_s) const {
+  constexpr double limit_lasts_s = 600;
+  for (auto& [cause, text] : watch_.findings())
+    alarms.raise({voice_, std::string(cause), std::move(text)});
+  if (std::string text = limit_reached(rest_, config_->limits); !text.empty())
+    alarms.raise({voice_, "limit", std::move(text)}, now_s + limit_lasts_s);
+  if (is_paused())
+    alarms.raise({voice_, "paused",
+                  fmt::format("its experiment is paused, until `syrinx resume {}`", voice_)});
+  if (progress().phase >= config_->phases.size())
+    alarms.raise({voice_, "finished", "its experiment has finished"});
+  if (silence_.is_overdue())
+    alarms.raise({voice_, "silent", "no song has been heard for much longer than usual"});
 }
 
 void ExperimentSession::on_event(const Event& event, std::optional<Position> position) {
@@ -95,29 +123,30 @@ void ExperimentSession::on_event(const Event& event, std::optional<Position> pos
                       static_cast<float>(trial.strength), count(trial.is_catch),
                       static_cast<float>(trial.hz), senders_index},
                      1);
-            warn_if(watch_.add(trial));
+            watch_.add(trial);
+            if (config_->triggers.front().by_osc) silence_.note_song();
           },
           [&](const event::TrialEnded& ended) {
             announce("trial_end", {count(ended.trial), index, senders_index}, 0);
           },
-          [&](const event::TrialHeard& heard) { warn_if(watch_.add(heard)); },
+          [&](const event::TrialHeard& heard) { watch_.add(heard); },
+          [&](const event::Resting& resting) { rest_ = resting.cause; },
           [&](const event::PhaseBegan& began) {
             const std::string kind(name_of(began.kind));
-            spdlog::log(
-                began.kind != PhaseKind::finished ? spdlog::level::info : spdlog::level::warn,
-                "voice {}: its experiment is in phase {}, {}", voice_, began.phase, kind);
+            spdlog::info("voice {}: its experiment is in phase {}, {}", voice_, began.phase, kind);
             announce("phase", {count(began.phase), index, kind, senders_index}, std::nullopt);
           },
           [&](const event::Rendition& rendition) {
             today_.keep_to(std::time(nullptr));
             today_.add(rendition);
-            remember(rendition);
+            watch_.add(rendition);
+            if (config_->is_song(rendition.syllable)) silence_.note_song();
+            keeper_->add(rendition, *config_);
           },
           [&](const event::Advanced& advanced) {
             today_.keep_to(std::time(nullptr));
-            state_.progress = advanced.progress;
-            if (record_sink_ != nullptr)
-              record_sink_->add({0, {}, entry::Save{config_->state_file, state_text(state_)}});
+            keeper_->add(advanced, static_cast<double>(event.at) / rate_);
+            if (advanced.is_last) rest_ = Rest::none;
           },
           [](const auto&) {}},
       event.what);

@@ -6,11 +6,14 @@
 
 namespace syrinx {
 
-void RecordSession::log(LogEvent event, std::optional<Frame> at) const {
+void RecordSession::log(LogEvent event, std::optional<Frame> at, const std::string& voice) const {
   if (!context_.records) return;
   const Frame frame = at.value_or(engine_.frames_rendered());
   context_.sink->add(
-      {0, {}, LogLine{std::move(event), context_.wall_at(engine_.clock().time_of(frame)), frame}});
+      {0,
+       {},
+       LogLine{
+           std::move(event), context_.wall_at(engine_.clock().time_of(frame)), frame, {}, voice}});
 }
 
 void RecordSession::shut_down() const {

@@ -13,8 +13,9 @@ struct RecordContext {
   RecordSink* sink = nullptr;
   bool records = false;
   /// The wall clock at a time on the steady clock.
-  std::function<WallTime(double steady_s)> wall_at{};
+  std::function<WallTime(double steady_s)> wall_at = [](double) { return WallTime(); };
   std::function<double()> steady_now{};
+  Path folder{};  ///< Of the record, if there is one.
 };
 
 class RecordSession final : public VoiceObserver {
@@ -23,7 +24,8 @@ class RecordSession final : public VoiceObserver {
       : context_(std::move(context)), engine_(engine) {}
 
   /// Of the daemon itself. Its frame is the card's, and by default the present one.
-  void log(LogEvent event, std::optional<Frame> at = {}) const;
+  void log(LogEvent event, std::optional<Frame> at = {}, const std::string& voice = "") const;
+  [[nodiscard]] WallTime wall_at(double steady_s) const { return context_.wall_at(steady_s); }
   /// So that the record ends now, and not with its last sound.
   void shut_down() const;
 

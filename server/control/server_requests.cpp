@@ -31,15 +31,16 @@ Snapshot Controller::snapshot(std::string_view only) {
                  .voice_count = registry_.voices().size(),
                  .latencies = latency_.latencies(),
                  .stopped_senders = stopped_senders_.ignored(now_s_),
-                 .conflicts = conflicts_};
+                 .conflicts = conflicts_,
+                 .alarms = alarms_.active()};
   for (const auto& [name, voice] : registry_.voices()) {
     if (only.empty() || name == only)
       taken.voices.push_back(voice->status(engine_.clock(), now_s_));
   }
   if (const std::unique_ptr<Voice> freed = registry_.preview(only))
     taken.voices.push_back(freed->status(engine_.clock(), now_s_));
-  for (const auto& [name, config] : registry_.policy().experiments) {
-    if (registry_.find(name) == nullptr) taken.stopped_experiments.push_back(name);
+  for (const auto& [name, experiment] : registry_.experiments().real()) {
+    if (experiment->is_paused()) taken.stopped_experiments.push_back(name);
   }
   return taken;
 }

@@ -2,14 +2,16 @@
 
 namespace syrinx {
 
-Voice::Voice(std::string_view its_name, const SavedVoice& saved, ExperimentSession* its_experiment,
-             LiveEngine& engine, const VoiceObservers& observers)
+Voice::Voice(std::string_view its_name, const SavedVoice& saved,
+             std::shared_ptr<ExperimentSession> its_experiment, LiveEngine& engine,
+             const VoiceObservers& observers)
     : name(its_name),
       settings(saved.settings),
-      experiment(its_experiment),
+      experiment(std::move(its_experiment)),
       live(engine, settings, saved.held),
       render(engine.format().rate, [this] { return prepare_render(); }),
       loop_meter(engine.format().rate),
+      microphone(engine.format().rate),
       observers_(observers) {}
 
 /// Its last events need all the rest.
@@ -31,7 +33,7 @@ std::optional<Position> Voice::position_at(Session session, Frame frame) const {
 ExperimentSession* Voice::experiment_in(Session session) const {
   const bool runs_there =
       experiment != nullptr && experiment->config()->on_render == (session == Session::render);
-  return runs_there ? experiment : nullptr;
+  return runs_there ? experiment.get() : nullptr;
 }
 
 VoiceStatus Voice::status(const CardClock& card, double now_s) const {
@@ -55,6 +57,7 @@ VoiceStatus Voice::status(const CardClock& card, double now_s) const {
     status.progress = experiment->progress();
     status.experiment_warning = experiment->warning();
     status.today = experiment->today();
+    status.rest = experiment->is_paused() ? Rest::paused : experiment->rest();
   }
   if (const StreamClock& stream = live.stream_clock(); stream.rate() > 0) {
     status.stream = {stream.rate(),

@@ -13,6 +13,7 @@
 #include "server/control/voice_observer.hpp"
 #include "server/control/voice_policy.hpp"
 #include "server/record/run_recorder.hpp"
+#include "server/status/microphone_watch.hpp"
 #include "server/status/scope.hpp"
 #include "server/status/status.hpp"
 
@@ -30,8 +31,9 @@ struct VoiceInput {
 class Voice final : private EngineSink {
  public:
   /// `its_experiment` may be null.
-  Voice(std::string_view its_name, const SavedVoice& saved, ExperimentSession* its_experiment,
-        LiveEngine& engine, const VoiceObservers& observers);
+  Voice(std::string_view its_name, const SavedVoice& saved,
+        std::shared_ptr<ExperimentSession> its_experiment, LiveEngine& engine,
+        const VoiceObservers& observers);
   Voice(const Voice&) = delete;
   Voice& operator=(const Voice&) = delete;
   ~Voice() override;
@@ -50,7 +52,7 @@ class Voice final : private EngineSink {
 
   std::string name;
   ScheduledSettings settings;
-  ExperimentSession* experiment;
+  std::shared_ptr<ExperimentSession> experiment;
   LiveSession live;
   RenderSession render;
   Subscribers subscribers;
@@ -66,7 +68,11 @@ class Voice final : private EngineSink {
   DirectStatus direct;
   LoopMeter loop_meter;  ///< Of its live session.
   std::size_t crosstalk_checks = 0;
-  std::string_view advice;  ///< What keeps its input from singing as it should.
+  MicrophoneWatch microphone;
+  MicrophoneFault microphone_fault = MicrophoneFault::none;  ///< As its direct path has it.
+  std::string_view electrode_fault;
+  std::optional<double> noisy_since_s;  ///< While its own `mask_db` plays.
+  std::string_view advice;              ///< What keeps its input from singing as it should.
   TokenBucket warnings{200, 30};
 
  private:

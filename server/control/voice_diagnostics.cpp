@@ -66,11 +66,10 @@ void VoiceDiagnostics::on_event(Voice& voice, Session /*session*/, const Event& 
       Overloaded{
           [&](const event::DirectDelay& delay) { voice.direct.delay_ms = delay.ms; },
           [&](const event::Howl& howl) { note_howl(voice, howl); },
-          [&](const event::Microphone& microphone) {
-            if (microphone.fault != MicrophoneFault::none)
-              warn(voice, warning_for(microphone.fault));
+          [&](const event::Microphone& microphone) { voice.microphone_fault = microphone.fault; },
+          [&](const event::Electrodes& electrodes) {
+            note_advice(voice, voice.electrode_fault = electrodes.warning);
           },
-          [&](const event::Electrodes& electrodes) { note_advice(voice, electrodes.warning); },
           [&](const event::Gap& gap) { note_gap(voice, gap.input_frames, event.at); },
           // The gap that each of these two leaves is what is warned of.
           [&](const event::LateBlock&) { ++health.late_blocks; },
@@ -96,12 +95,7 @@ void VoiceDiagnostics::note_howl(Voice& voice, const event::Howl& howl) {
         "its sound has stayed at the ceiling, so it is silenced for a moment to test for feedback");
   if (howl.stage == HowlStage::lifted)
     warn(voice, "what was taken for feedback may have been the bird, so the last cut is lifted");
-  if (howl.stage != HowlStage::confirmed) return;
-  ++voice.health.howls;
-  spdlog::error(
-      "voice {}: ITS MICROPHONE HEARS ITS LOUDSPEAKER, AND HOWLED. It stays {} dB down until its "
-      "gain_db is set again",
-      voice.name, howl.cut_db);
+  if (howl.stage == HowlStage::confirmed) ++voice.health.howls;
 }
 
 void VoiceDiagnostics::note_verdict(Voice& voice, StreamClock::Verdict verdict) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "protocol/bad_input.hpp"
+#include "server/control/experiment_conflicts.hpp"
 
 namespace syrinx {
 
@@ -10,6 +11,19 @@ std::size_t VoicePolicy::inputs() const {
   int last = defaults.last_input();
   for (const auto& [name, settings] : named) last = std::max(last, settings.last_input());
   return last;
+}
+
+VoiceSettings VoicePolicy::configured(std::string_view name) const {
+  const auto own = named.find(std::string(name));
+  VoiceSettings settings = own != named.end() ? own->second : defaults;
+  settings.has_experiment = experiments.contains(std::string(name));
+  return settings;
+}
+
+void VoicePolicy::check_outputs() const {
+  for (const auto& [name, settings] : named) check_output(settings.output);
+  refuse_shared_loudspeakers(experiments,
+                             [this](const std::string& name) { return configured(name); });
 }
 
 void VoicePolicy::check_output(double output) const {

@@ -33,6 +33,7 @@ struct VoicePolicy {
   double idle_s = 600;  ///< After which a voice is freed; 0 for never.
   SavedVoices saved_voices{};
   bool takes_over = false;  ///< From another daemon, so that a voice which was stopped stays so.
+  std::vector<std::shared_ptr<const Motif>> motifs{};  ///< Which the settings point to.
 
   /// A stopped voice gives up its name at once, but keeps its slot while it fades.
   [[nodiscard]] std::size_t slots() const { return 2 * max_voices + group_lanes; }
@@ -41,6 +42,10 @@ struct VoicePolicy {
   /// Throws BadInput if a voice with that `output` would share a channel with an experiment's
   /// pulses.
   void check_output(double output) const;
+  /// Throws BadInput if two experiments share a loudspeaker, or a voice does with pulses.
+  void check_outputs() const;
+  /// The settings that the configuration gives it.
+  [[nodiscard]] VoiceSettings configured(std::string_view name) const;
 };
 
 }  // namespace syrinx

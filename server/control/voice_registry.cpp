@@ -14,8 +14,9 @@ VoiceRegistry::VoiceRegistry(LiveEngine& engine, VoicePolicy policy, Outbox& out
       policy_(std::move(policy)),
       records_(record.records),
       observers_(observers),
+      experiments_(engine, outbox, record),
       slots_(engine.format().voices) {
-  for (const auto& [name, settings] : policy_.named) policy_.check_output(settings.output);
+  policy_.check_outputs();
   try {
     policy_.check_output(policy_.defaults.output);
   } catch (const BadInput& error) {
@@ -24,9 +25,15 @@ VoiceRegistry::VoiceRegistry(LiveEngine& engine, VoicePolicy policy, Outbox& out
         error.what());
   }
   for (const auto& [name, config] : policy_.experiments) {
-    experiments_.try_emplace(name, name, config, engine, outbox, record.sink);
-    policy_.named.try_emplace(name, policy_.defaults).first->second.has_experiment = true;
+    policy_.named.try_emplace(name, policy_.defaults);
+    try {
+      experiments_.start(name, *config, experiments_.prepare(name, *config));
+    } catch (const RuinedState& error) {
+      unstarted[name] = error.what();
+      if (unstarted.size() == policy_.experiments.size()) throw;
+    }
   }
+  for (const auto& [name, reason] : unstarted) policy_.experiments.erase(name);
 }
 
 Voice* VoiceRegistry::find(std::string_view name) const {
@@ -41,18 +48,14 @@ VoiceSettings VoiceRegistry::settings_of(std::string_view name, Frame at) const 
 
 bool VoiceRegistry::sounds_unprompted(const std::string& name) const {
   const VoiceSettings settings = settings_of(name);
-  return settings.last_input() > 0 || settings.has_own_sound() || experiments_.contains(name);
-}
-
-const VoiceSettings& VoiceRegistry::configured(std::string_view name) const {
-  const auto own = policy_.named.find(std::string(name));
-  return own != policy_.named.end() ? own->second : policy_.defaults;
+  return settings.last_input() > 0 || settings.has_own_sound() ||
+         policy_.experiments.contains(name);
 }
 
 SavedVoice VoiceRegistry::first_state(std::string_view name) const {
   const auto saved = policy_.saved_voices.find(name);
   return saved != policy_.saved_voices.end() ? saved->second
-                                             : SavedVoice{configured(name), first_held};
+                                             : SavedVoice{policy_.configured(name), first_held};
 }
 
 Voice& VoiceRegistry::get_or_create(std::string_view name) {
@@ -61,10 +64,8 @@ Voice& VoiceRegistry::get_or_create(std::string_view name) {
     throw BadInput("too many voices: expected at most {}; stop one, or raise --max-voices",
                    policy_.max_voices);
   }
-  const auto experiment = experiments_.find(name);
-  const auto voice = std::make_shared<Voice>(
-      name, first_state(name), experiment != experiments_.end() ? &experiment->second : nullptr,
-      engine_, observers_);
+  const auto voice = std::make_shared<Voice>(name, first_state(name), experiments_.in_force(name),
+                                             engine_, observers_);
   policy_.saved_voices.erase(voice->name);
   return *voices_.emplace(name, voice).first->second;
 }
@@ -100,7 +101,7 @@ void VoiceRegistry::stop(std::string_view name, Frame at) {
 
 void VoiceRegistry::free_idle(const std::string& name) {
   const SavedVoice saved = voices_.at(name)->saved();
-  const bool as_new = saved.held == first_held && saved.settings == configured(name);
+  const bool as_new = saved.held == first_held && saved.settings == policy_.configured(name);
   if (!as_new && policy_.saved_voices.size() >= most_saved_voices) return;
   stop(name, 0);
   if (!as_new) policy_.saved_voices.emplace(name, saved);

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "server/control/experiment_roster.hpp"
 #include "server/control/record_session.hpp"
 #include "server/control/voice.hpp"
 
@@ -15,7 +16,8 @@ class VoiceRegistry {
  public:
   using Voices = std::map<std::string, std::shared_ptr<Voice>, std::less<>>;
 
-  /// The observers must outlive it.
+  /// The observers must outlive it. An experiment whose state is ruined is left out, unless all
+  /// are.
   VoiceRegistry(LiveEngine& engine, VoicePolicy policy, Outbox& outbox, const RecordContext& record,
                 const VoiceObservers& observers);
 
@@ -50,16 +52,19 @@ class VoiceRegistry {
 
   [[nodiscard]] const Voices& voices() const { return voices_; }
   [[nodiscard]] const VoicePolicy& policy() const { return policy_; }
+  [[nodiscard]] VoicePolicy& policy() { return policy_; }
+  [[nodiscard]] ExperimentRoster& experiments() { return experiments_; }
+
+  std::map<std::string, std::string> unstarted;  ///< Why each experiment was left out.
 
  private:
-  [[nodiscard]] const VoiceSettings& configured(std::string_view name) const;
   [[nodiscard]] SavedVoice first_state(std::string_view name) const;
 
   LiveEngine& engine_;
   VoicePolicy policy_;
   bool records_;
   const VoiceObservers& observers_;
-  std::map<std::string, ExperimentSession, std::less<>> experiments_;
+  ExperimentRoster experiments_;
   Voices voices_;
   std::vector<std::shared_ptr<Voice>> slots_;
 };

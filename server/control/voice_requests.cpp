@@ -11,7 +11,12 @@ void Controller::handle(const request::Set& set, const RequestContext& context) 
   VoiceSettings alone;
   alone.apply(change);
   check_routing(alone, engine_.format().channels, engine_.format().inputs);
-  if (change.field == &VoiceSettings::output) registry_.policy().check_output(change.value);
+  if (change.field == &VoiceSettings::output) {
+    registry_.policy().check_output(change.value);
+    refuse_shared_loudspeakers(registry_.policy().experiments, [&](const std::string& name) {
+      return name == context.voice ? alone : registry_.settings_of(name, never);
+    });
+  }
   const auto experiment = registry_.policy().experiments.find(context.voice);
   check_path_change(
       registry_.settings_of(context.voice, frame_of(context)), change,
@@ -62,12 +67,10 @@ void Controller::give_up_on(const Peer& peer) {
 
 /// A stop for now also cancels what is waiting, or the voice would soon start again by itself.
 void Controller::handle(const request::Stop& /*stop*/, const RequestContext& context) {
-  for (const auto& [name, voice] : registry_.voices()) {
-    if (voice->experiment != nullptr && !shutting_down_ && context.means(name))
-      errors_.warn(fmt::format("voice {}: its experiment is stopped, until a `set` or another "
-                               "message wakes the voice",
-                               name),
-                   now_s_);
+  for (const auto& [name, experiment] : registry_.experiments().real()) {
+    if (shutting_down_ || !context.means(name)) continue;
+    experiment->set_paused(true);
+    end_test(name);
   }
   stopped_senders_.note_stop(registry_.voices(), context, now_s_);
   SavedVoices kept;

@@ -62,6 +62,14 @@ bool is_spared(const Path& path, bool add) {
   return add ? !files->insert(id).second : files->contains(id);
 }
 
+void fill_draft(const Path& draft, const Path& path,
+                const std::function<void(std::ostream&)>& write) {
+  std::ofstream file(draft, std::ios::binary);
+  write(file);
+  file.close();
+  if (!file) throw BadInput("cannot write {}: {}", path.string(), last_error());
+}
+
 /// A device or a pipe, which must be written in place.
 bool is_special(const Path& path) { return fs::is_other(fs::status(path)); }
 
@@ -156,12 +164,24 @@ void replace_file(const Path& path, const std::function<void(const Path& draft)>
 }
 
 void write_text(const Path& path, const std::function<void(std::ostream&)>& write) {
+  replace_file(path, [&](const Path& draft) { fill_draft(draft, path, write); });
+}
+
+void write_durably(const Path& path, std::string_view text) {
   replace_file(path, [&](const Path& draft) {
-    std::ofstream file(draft, std::ios::binary);
-    write(file);
-    file.close();
-    if (!file) throw BadInput("cannot write {}: {}", path.string(), last_error());
+    fill_draft(draft, path, [&](std::ostream& file) { file << text; });
+    sync_to_disk(draft);
   });
+  sync_to_disk(fs::weakly_canonical(fs::absolute(path)).parent_path());
+}
+
+/// Some file systems cannot do it for a folder.
+void sync_to_disk(const Path& path) {
+  const int descriptor = open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+  if (descriptor < 0) return;
+  const std::string fault = fsync(descriptor) != 0 && errno != EINVAL ? last_error() : "";
+  close(descriptor);
+  if (!fault.empty()) throw BadInput("cannot write {}: {}", path.string(), fault);
 }
 
 }  // namespace syrinx

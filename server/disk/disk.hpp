@@ -46,5 +46,9 @@ std::string read_text(const Path& path, std::size_t most_mib = 1024);
 /// failure leaves an older file as it was.
 void replace_file(const Path& path, const std::function<void(const Path& draft)>& write);
 void write_text(const Path& path, const std::function<void(std::ostream&)>& write);
+/// Likewise, and it waits until a power cut could not undo it.
+void write_durably(const Path& path, std::string_view text);
+/// Waits until the disk has a file's bytes, or a folder's names. Throws BadInput.
+void sync_to_disk(const Path& path);
 
 }  // namespace syrinx

@@ -22,8 +22,8 @@ struct VoiceSetup {
   [[nodiscard]] bool runs_direct() const { return takes_sound || settings.is_direct(); }
 
   VoiceSettings settings{};
-  Experiment* experiment =
-      nullptr;  ///< Borrowed for as long as the engine lasts, as are the line and the source.
+  /// Borrowed until the voice has closed, as are the line and the source.
+  Experiment* experiment = nullptr;
   bool recorded = false;  ///< Whether the sink is told all that the voice does.
   Gesture held = first_held;
   std::span<float> delay_line{};
@@ -31,6 +31,7 @@ struct VoiceSetup {
   bool steered = false;     ///< Whether Steer takes the place of Hold and Play.
   DirectSource* direct = nullptr;
   bool takes_sound = false;  ///< Whether the direct source runs even while the model is heard.
+  bool rounds_noise = true;  ///< To 24 bits. A record of format 1 did not.
 };
 
 namespace command {

@@ -124,7 +124,8 @@ void DirectSource::aim_delay(double wanted_ms, double resampling_frames, Frame n
     wait_crossfade_ = {now, frames_in_ms(input_fade_ms, rate_)};
   old_wait_frames_ = std::exchange(wait_frames_, wait);
   sink_->on_event(
-      slot_, {now, event::DirectDelay{1000 * (own_frames + static_cast<double>(wait)) / rate_}});
+      slot_, {now, event::DirectDelay{1000 * (own_frames + static_cast<double>(wait)) / rate_,
+                                      std::llround(resampling_frames) + static_cast<Frame>(wait)}});
 }
 
 }  // namespace syrinx

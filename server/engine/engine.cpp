@@ -98,6 +98,7 @@ void Engine::obey(const Command& command) {
           },
           [&](const command::Change& change) {
             voice.change(change.assignment, now_);
+            if (voice.model().is_hushed()) turns_at_[slot] = now_;
             route_inputs(slot);
           },
           [&](const command::Hold& hold) {
@@ -233,7 +234,7 @@ void Engine::convert_inputs(std::span<const float> inputs) {
     CardInput& input = inputs_[slot];
     if (InputBlock* block = input.convert(inputs, now_)) play_block(slot, block);
     if (DirectSource* direct = voices_[slot].direct()) direct->supply(input.sound(), now_);
-    if (voices_[slot].recorded() || voices_[slot].watched)
+    if (voices_[slot].recorded() || voices_[slot].watched || voices_[slot].experiment() != nullptr)
       sink_.on_audio(slot, Feed::card_input, now_, input.heard());
     if (const auto clamps = static_cast<std::int64_t>(input.take_clamps()); clamps > 0)
       sink_.on_event(slot, {now_, event::Clamped{{}, clamps}});

@@ -18,7 +18,7 @@ EngineVoice::EngineVoice(Slot slot, double rate, VoiceBank& bank, EngineSink& si
       recorded_(setup.recorded),
       experiment_(setup.experiment),
       model_(slot, rate, bank, sink, setup),
-      output_chain_(rate),
+      output_chain_(rate, setup.rounds_noise),
       rate_(rate),
       tick_frames_(static_cast<Frame>(std::max(rate / ticks_a_second, 1.0))),
       bank_(&bank),
@@ -126,6 +126,7 @@ void EngineVoice::close(Frame now) {
 
 void EngineVoice::sleep() {
   awake_ = direct_runs_ = tract_moves_ = false;
+  experiment_ = nullptr;
   model_.stop();
   if (direct_ != nullptr) std::exchange(direct_, nullptr)->give_back_blocks();
 }

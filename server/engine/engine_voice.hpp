@@ -41,7 +41,7 @@ class EngineVoice final : private TrialSink {
 
   /// Begins its fade.
   void close(Frame now);
-  /// It lets go of its direct source, which may be freed from then on.
+  /// It lets go of its direct source and its experiment, which may be freed from then on.
   void sleep();
 
   /// Returns when the next is.

@@ -28,6 +28,7 @@ struct MotifEnded {};
 /// From its input to its output, with no `delay_ms`. It is told at each change.
 struct DirectDelay {
   double ms;
+  Frame input_frames = 0;  ///< The part of it that comes before Feed::direct_input.
 };
 struct Howl {
   HowlStage stage;
@@ -104,9 +105,10 @@ struct Event {
   std::variant<event::Opened, event::Changed, event::Steered, event::Shaped, event::Closing,
                event::Rendition, event::Ignored, event::Trial, event::TrialEnded, event::TrialHeard,
                event::Microphone, event::TriggerIgnored, event::PhaseBegan, event::Advanced,
-               event::Outlet, event::DirectDelay, event::Howl, event::Electrodes, event::MotifBegan,
-               event::MotifEnded, event::Gap, event::LateBlock, event::Clamped, event::Xrun,
-               event::Concealed, event::SoundJump, event::HoldExpired, event::EarlyCommand>
+               event::Resting, event::Outlet, event::DirectDelay, event::Howl, event::Electrodes,
+               event::MotifBegan, event::MotifEnded, event::Gap, event::LateBlock, event::Clamped,
+               event::Xrun, event::Concealed, event::SoundJump, event::HoldExpired,
+               event::EarlyCommand>
       what;
 };
 

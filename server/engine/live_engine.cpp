@@ -113,8 +113,9 @@ bool LiveEngine::play(Slot voice, std::unique_ptr<InputBlock> block) {
   return true;
 }
 
-Experiment& LiveEngine::adopt(std::unique_ptr<Experiment> experiment) {
-  return *experiments_.emplace_back(std::move(experiment));
+void LiveEngine::adopt(std::shared_ptr<Experiment> experiment) {
+  std::erase_if(experiments_, [](const auto& each) { return each.use_count() == 1; });
+  experiments_.push_back(std::move(experiment));
 }
 
 void LiveEngine::collect(EngineSink& sink) {

@@ -46,7 +46,8 @@ class LiveEngine final : private EngineSink {
   /// Whether the speakers' samples go to a sound card.
   void set_has_card(bool has_card) { has_card_ = has_card; }
   SlotStorage& storage(Slot voice) { return storage_[voice]; }
-  Experiment& adopt(std::unique_ptr<Experiment> experiment);
+  /// It is kept for as long as its owner keeps it, and until the engine ends if that comes first.
+  void adopt(std::shared_ptr<Experiment> experiment);
   const Score& adopt(Score score) { return scores_.emplace_back(std::move(score)); }
   /// Passes on what the engine has said, and frees what it has retired.
   void collect(EngineSink& sink);
@@ -113,7 +114,7 @@ class LiveEngine final : private EngineSink {
   std::atomic<std::uint64_t> lost_notices_ = 0;
 
   std::vector<SlotStorage> storage_;
-  std::vector<std::unique_ptr<Experiment>> experiments_;
+  std::vector<std::shared_ptr<Experiment>> experiments_;
   std::deque<Score> scores_;
 
   // The integrator thread's.

@@ -1,13 +1,17 @@
 #include "server/engine/model_source.hpp"
+#include "server/experiment/experiment.hpp"
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace syrinx {
 namespace {
 
 /// The most that the level is corrected for a shift, as from the tract's peak into its notch.
 constexpr double widest_correction = 10;
+
+bool either_sings(const Gesture& gesture) { return sings(gesture, 0) || sings(gesture, 1); }
 
 Voicing altered_voicing(const VoiceSettings& settings, const Alteration& alteration) {
   Voicing voicing = settings.voicing();
@@ -24,6 +28,7 @@ ModelSource::ModelSource(Slot slot, double rate, VoiceBank& bank, EngineSink& si
     : slot_(slot),
       recorded_(setup.recorded),
       steered_(setup.steered),
+      may_switch_path_(setup.experiment != nullptr && setup.experiment->config().switches_path()),
       bank_(&bank),
       timeline_(slot, rate, sink, setup.held),
       rate_(rate),
@@ -71,7 +76,7 @@ Frame ModelSource::turn(const VoiceSettings& settings, Frame now, Frame wait) {
   take_booked_holds(settings, now);
   if (timeline_.performing()) step_song(settings, now);
   follow(timeline_.turn(now), now, wait);
-  if (is_shaped_) follow_shape(now);
+  if (is_shaped_ && !is_hushed_) follow_shape(now);
   return std::min(timeline_.turns_at(), booked_count_ > 0 ? booked_.front().at : never);
 }
 
@@ -91,21 +96,29 @@ void ModelSource::follow_shape(Frame now) {
 
 /// A gesture that stands still again is no news, to the bank or to the record.
 void ModelSource::follow(const Ramp& ramp, Frame now, Frame wait) {
-  if (ramp.slope == Gesture{} && ramp == ramp_) return;
+  const bool was_hushed = std::exchange(is_hushed_, is_unheard_);
+  if (ramp.slope == Gesture{} && ramp == ramp_ && was_hushed == is_hushed_) return;
   ramp_ = ramp;
   ramp_began_ = now;
   has_sung_ = has_sung_ || ramp.audible;
   for (std::size_t side = 0; side < source_count; ++side)
     sides_sung_[side] = sides_sung_[side] || sings(ramp.from, side);
-  if (recorded_) sink_->on_event(slot_, {now, event::Steered{ramp}});
+  if (is_hushed_) {
+    const Ramp still{ramp.after(1), {}, ramp.audible};
+    if (was_hushed && still.audible == still_.audible &&
+        either_sings(still.from) == either_sings(still_.from))
+      return;
+    still_ = still;
+  }
+  if (recorded_) sink_->on_event(slot_, {now, event::Steered{played()}});
   if (bend_ == Bend{})
-    bank_->aim(slot_, ramp, wait);
+    bank_->aim(slot_, played(), wait);
   else
     aim(now, wait);
 }
 
 void ModelSource::aim(Frame now, Frame wait) {
-  Ramp bent{gesture_at(now), ramp_.slope, ramp_.audible};
+  Ramp bent{played_at(now), played().slope, played().audible};
   for (std::size_t source = 0; source < source_count; ++source) {
     float& alpha = bent.from[control::alpha(source)];
     float& beta = bent.from[control::beta(source)];
@@ -119,6 +132,10 @@ void ModelSource::aim(Frame now, Frame wait) {
 
 void ModelSource::alter(const Alteration& alteration, const VoiceSettings& settings, Frame now) {
   bank_->tune(slot_, altered_voicing(settings, alteration));
+  const bool is_muted = alteration.mute_left == 1 && alteration.mute_right == 1 &&
+                        direct_gain(settings.alteration()) == 0;
+  const bool is_replaced = alteration.direct == 1 && settings.is_direct() && !may_switch_path_;
+  is_unheard_ = !steered_ && (is_muted || is_replaced);
   const Bend bend = bend_for(alteration, settings, now);
   if (bend != std::exchange(bend_, bend)) aim(now);
 }
@@ -131,12 +148,12 @@ ModelSource::Bend ModelSource::bend_for(const Alteration& alteration, const Voic
             {static_cast<float>(1 - alteration.mute_left),
              static_cast<float>(1 - alteration.mute_right)}};
   if (alteration.shift_cents == 0) return bend;
-  const Gesture gesture = gesture_at(now);
+  const Gesture gesture = played_at(now);
   Voicing unshifted = altered_voicing(settings, alteration);
   unshifted.gamma = settings.gamma;
   const Loudness loudness(with_cavity_of(gesture, unshifted), rate_);
   for (std::size_t source = 0; source < source_count; ++source) {
-    if (gesture[control::gain(source)] == 0 && ramp_.slope[control::gain(source)] == 0) continue;
+    if (gesture[control::gain(source)] == 0 && played().slope[control::gain(source)] == 0) continue;
     const Pose pose{gesture[control::alpha(source)] + bend.alpha,
                     gesture[control::beta(source)] + bend.beta};
     const double shifted = loudness.rms(pose, std::exp2(alteration.shift_cents / 1200));
@@ -151,6 +168,10 @@ std::array<bool, source_count> ModelSource::sides_in_use(Frame now) const {
   const Gesture gesture = gesture_at(now);
   const std::array sides{sides_sung_[0] || sings(gesture, 0), sides_sung_[1] || sings(gesture, 1)};
   return sides[0] || sides[1] ? sides : std::array{true, true};
+}
+
+bool ModelSource::sings_at(Frame now) const {
+  return played().audible && either_sings(played_at(now));
 }
 
 Tone ModelSource::tone_at(const VoiceSettings& settings, Frame now) const {

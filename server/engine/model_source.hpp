@@ -46,9 +46,10 @@ class ModelSource {
   /// Ahead of any alteration, as is the tone.
   [[nodiscard]] Gesture gesture_at(Frame now) const { return ramp_.after(now - ramp_began_); }
   [[nodiscard]] Tone tone_at(const VoiceSettings& settings, Frame now) const;
-  [[nodiscard]] bool sings_at(Frame now) const {
-    return ramp_.audible && (sings(gesture_at(now), 0) || sings(gesture_at(now), 1));
-  }
+  [[nodiscard]] bool sings_at(Frame now) const;
+  /// While no one can hear it, the bank and the record get one still gesture for each note and each
+  /// pause. A change of settings then needs a turn.
+  [[nodiscard]] bool is_hushed() const { return is_hushed_; }
   /// The sources that have sung so far, or sing now; or both, if neither has.
   [[nodiscard]] std::array<bool, source_count> sides_in_use(Frame now) const;
   /// Whether anything has given its tract a shape.
@@ -74,6 +75,8 @@ class ModelSource {
   void follow_shape(Frame now);
   void step_song(const VoiceSettings& settings, Frame now);
   void follow(const Ramp& ramp, Frame now, Frame wait);
+  [[nodiscard]] const Ramp& played() const { return is_hushed_ ? still_ : ramp_; }
+  [[nodiscard]] Gesture played_at(Frame now) const { return played().after(now - ramp_began_); }
   void aim(Frame now, Frame wait = 0);
   [[nodiscard]] Bend bend_for(const Alteration& alteration, const VoiceSettings& settings,
                               Frame now) const;
@@ -82,6 +85,7 @@ class ModelSource {
   Slot slot_;
   bool recorded_, steered_;
   bool has_sung_ = false, is_shaped_ = false;
+  bool is_unheard_ = false, is_hushed_ = false, may_switch_path_;
   std::array<bool, source_count> sides_sung_{};
   std::uint8_t booked_count_ = 0;
   VoiceBank* bank_;
@@ -97,6 +101,7 @@ class ModelSource {
   std::optional<SongPlayer> player_;
   TractShape held_shape_{};
   std::optional<TractShape> streamed_shape_;
+  Ramp still_;
 };
 
 }  // namespace syrinx

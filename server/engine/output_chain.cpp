@@ -83,6 +83,7 @@ float OutputChain::delayed(float sample, Frame frame) {
 }
 
 /// White, and uniform: its peaks are only 4.8 dB over its RMS, so it can be loud under a ceiling.
+/// It has 24 bits, so that the record can compress it.
 float OutputChain::noise(Frame frame) const {
   double level = std::lerp(old_mask_, mask_, mask_easing_.at(frame));
   if (level == 0) return 0;
@@ -92,7 +93,8 @@ float OutputChain::noise(Frame frame) const {
     level *= Easing{0, std::min(ramp_frames_, burst_frames_ / 2)}.at(
         std::min(into, burst_frames_ - 1 - into));
   }
-  return static_cast<float>(level * std::numbers::sqrt3 * (2 * uniform_draw(0, frame) - 1));
+  const double sample = level * std::numbers::sqrt3 * (2 * uniform_draw(0, frame) - 1);
+  return static_cast<float>(rounds_noise_ ? std::rint(sample * 0x1p23) / 0x1p23 : sample);
 }
 
 }  // namespace syrinx

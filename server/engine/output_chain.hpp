@@ -17,7 +17,8 @@ std::size_t delay_line_size(double rate);
 /// It costs nothing, and changes no bit, until it is first asked for something.
 class OutputChain {
  public:
-  explicit OutputChain(double rate) : rate_(rate), limiter_(1, rate) {}
+  OutputChain(double rate, bool rounds_noise)
+      : rounds_noise_(rounds_noise), rate_(rate), limiter_(1, rate) {}
 
   void lend(std::span<float> line) { line_ = line; }
   /// From now on the sound is kept, so that a later delay has a past to play.
@@ -39,7 +40,7 @@ class OutputChain {
   float delayed(float sample, Frame frame);
   [[nodiscard]] float noise(Frame frame) const;
 
-  bool in_use_ = false;
+  bool in_use_ = false, rounds_noise_;
   double rate_;
   Limiter limiter_;
   std::optional<Easing> closing_;

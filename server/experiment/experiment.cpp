@@ -16,7 +16,8 @@ Experiment::Experiment(ExperimentConfig config, int rate, const ExperimentProgre
       rate_(rate),
       judge_(config_, rate, memories, *this),
       own_sound_(rate),
-      progress_(progress) {}
+      progress_(progress),
+      dose_(config_.limits, rate) {}
 
 void Experiment::join(TrialSink& voice, Frame now) {
   leave(now);
@@ -25,33 +26,53 @@ void Experiment::join(TrialSink& voice, Frame now) {
   pulse_ = {};
   own_sound_.restart();
   judge_.restart(now);
+  dose_ = {config_.limits, rate_};
+  rest_ = Rest::none;
   tell_phase(now);
+  follow_rest(circumstances_.load().rest, Rest::none, now);
 }
 
 void Experiment::leave(Frame now) {
   if (voice_ == nullptr) return;
   if (trial_) end_trial(now);
   judge_.finish(now);
-  tell(now, event::Advanced{progress_});
+  tell(now, event::Advanced{progress_, true});
   voice_ = nullptr;
 }
 
 void Experiment::update(const Tone& tone, Playing playing, Frame now) {
-  keep_time(now);
-  judge_.listen(tone, own_sound_.overlay(), now);
+  const Circumstances around = circumstances_.load();
   playing.stimulus = now < stimulus_ends_;
+  keep_time(playing.noise || playing.stimulus, now);
+  keep_calendar(around.day, now);
+  judge_.listen(tone, own_sound_.overlay(), now);
   own_sound_.follow(playing, judge_.bird_sings());
   const bool over = now >= trial_ends() ||
                     (config_.until == ExperimentConfig::Until::syllable && !judge_.in_syllable()) ||
                     (config_.until == ExperimentConfig::Until::bout && !judge_.in_bout());
   if (trial_ && over) end_trial(now);
+  follow_rest(around.rest,
+              dose_.update(playing.noise, judge_.in_bout(), progress_.noise_s_today, now), now);
   judge_.judge(now);
+}
+
+void Experiment::follow_rest(Rest asked, Rest limit, Frame now) {
+  const bool is_busy = judge_.in_bout() || trial_ || now < stimulus_ends_;
+  const bool waits = asked == Rest::reload && !rests() && is_busy;
+  const Rest cause = asked == Rest::none || waits ? limit : asked;
+  if (cause == std::exchange(rest_, cause)) return;
+  if (trial_ && cause != Rest::none && cause != Rest::trial_rate) end_trial(now);
+  tell(now, event::Advanced{progress_});
+  tell(now, event::Resting{cause});
 }
 
 void Experiment::on_judged(event::Judgement& judgement, bool met, Frame now) {
   judgement.phase = progress_.phase + 1;
   judgement.phase_kind = config_.kind_of_phase(progress_.phase);
-  if (met && !trial_ && now >= ready_at_ && !finished()) begin_trial(judgement, now);
+  const bool is_asked = met && config_.triggers.front().by_osc;
+  if (is_asked || (!met && config_.is_song(judgement.syllable))) ++progress_.sung_today;
+  if (met && !trial_ && now >= ready_at_ && !finished() && rest_ == Rest::none)
+    begin_trial(judgement, now);
 }
 
 bool Experiment::fire(Frame now) {
@@ -79,6 +100,7 @@ void Experiment::begin_trial(event::Judgement& judgement, Frame now) {
 
   trial_ = {now, trial.added};
   if (trial.is_hit && trial.stimulus) stimulus_ends_ = ready_at_;
+  if (trial.is_hit && (trial.stimulus || trial.added.mask_rms > 0)) dose_.count_trial();
   const double pulse = from_decibels(config_.pulse_db);
   pulse_ = {now, now + frames_in_ms(config_.pulse_ms, rate_),
             static_cast<float>(trial.is_catch ? -pulse : pulse)};
@@ -110,8 +132,10 @@ Frame Experiment::trial_ends() const {
   return trial_->began + std::max<Frame>(frames_in_ms(config_.duration_ms, rate_), 1);
 }
 
-void Experiment::keep_time(Frame now) {
-  progress_.phase_s += static_cast<double>(now - std::exchange(updated_at_, now)) / rate_;
+void Experiment::keep_time(bool adds_sound, Frame now) {
+  const double passed_s = static_cast<double>(now - std::exchange(updated_at_, now)) / rate_;
+  if (adds_sound) progress_.noise_s_today += passed_s;
+  if (!rests()) progress_.phase_s += passed_s;
   if (!finished() &&
       progress_.phase_s >= config_.phases[progress_.phase].seconds.value_or(INFINITY))
     next_phase(now);
@@ -120,8 +144,22 @@ void Experiment::keep_time(Frame now) {
   tell(now, event::Advanced{progress_});
 }
 
+/// A clock that goes back ends no day.
+void Experiment::keep_calendar(std::int32_t day, Frame now) {
+  constexpr std::int64_t fewest_sung = 3;
+  if (day == progress_.day || trial_ || judge_.in_bout()) return;
+  if (day < std::exchange(progress_.day, day)) return;
+  progress_.noise_s_today = 0;
+  if (std::exchange(progress_.sung_today, 0) >= fewest_sung) ++progress_.phase_days;
+  if (!finished() && progress_.phase_days >= config_.phases[progress_.phase].days.value_or(never))
+    next_phase(now);
+}
+
 void Experiment::next_phase(Frame now) {
-  progress_ = {progress_.trials, progress_.phase + 1};
+  progress_ = {.trials = progress_.trials,
+               .phase = progress_.phase + 1,
+               .day = progress_.day,
+               .noise_s_today = progress_.noise_s_today};
   tell_phase(now);
 }
 
@@ -131,6 +169,8 @@ double Experiment::strength() const {
   if (phase.trials)
     share = static_cast<double>(progress_.phase_trials) / static_cast<double>(*phase.trials);
   if (phase.seconds) share = progress_.phase_s / *phase.seconds;
+  if (phase.days)
+    share = static_cast<double>(progress_.phase_days + 1) / static_cast<double>(*phase.days);
   return std::lerp(phase.from, phase.to, std::min(share, 1.0));
 }
 

@@ -1,6 +1,7 @@
 // Runs an experiment's trials on one voice, and keeps to its schedule.
 #pragma once
 
+#include <atomic>
 #include <optional>
 #include <span>
 
@@ -40,11 +41,13 @@ class Experiment final : private RenditionJudge::Listener {
     own_sound_.add(played, heard);
   }
   void set_loop(const Loop& loop) { own_sound_.set_loop(loop); }
+  /// Any thread may call it.
+  void set_circumstances(Circumstances circumstances) { circumstances_.store(circumstances); }
   /// It must be updated at this frame too.
   [[nodiscard]] Frame next_due(Frame now) const {
     return std::min(trial_ends(), judge_.next_due(now));
   }
-  /// Starts a trial now. False if one is running, or the refractory period is.
+  /// Starts a trial now. False if one is running, or the refractory period is, or it rests.
   bool fire(Frame now);
 
   /// The voice's peak over its ceiling, as a ratio.
@@ -66,6 +69,7 @@ class Experiment final : private RenditionJudge::Listener {
   };
 
   [[nodiscard]] bool trains() const override { return !finished() && strength() > 0; }
+  [[nodiscard]] bool rests() const override { return rest_ != Rest::none && rest_ <= Rest::record; }
   void on_judged(event::Judgement& judgement, bool met, Frame now) override;
   void on_event(Frame at, const TrialEvent& event) override { tell(at, event); }
 
@@ -73,7 +77,9 @@ class Experiment final : private RenditionJudge::Listener {
   [[nodiscard]] Frame trial_ends() const;
   void draw_stimulus(std::size_t alteration, event::Trial& trial, Frame now);
   void tell_phase(Frame now) const;
-  void keep_time(Frame now);
+  void keep_time(bool adds_sound, Frame now);
+  void keep_calendar(std::int32_t day, Frame now);
+  void follow_rest(Rest asked, Rest limit, Frame now);
   void next_phase(Frame now);
   [[nodiscard]] double strength() const;
   void end_trial(Frame now);
@@ -85,6 +91,9 @@ class Experiment final : private RenditionJudge::Listener {
   RenditionJudge judge_;
   OwnSound own_sound_;
   ExperimentProgress progress_;
+  DoseLimiter dose_;
+  std::atomic<Circumstances> circumstances_{Circumstances{}};
+  Rest rest_ = Rest::none;
 
   TrialSink* voice_ = nullptr;
   Frame updated_at_ = 0, told_at_ = 0, ready_at_ = 0, stimulus_ends_ = 0;

@@ -12,6 +12,7 @@
 
 #include "server/experiment/alteration.hpp"
 #include "server/experiment/detector_model.hpp"
+#include "server/experiment/dose_limiter.hpp"
 #include "server/experiment/stimulus.hpp"
 #include "server/experiment/trigger.hpp"
 
@@ -27,9 +28,10 @@ constexpr std::string_view name_of(PhaseKind kind) {
 struct Phase {
   PhaseKind kind;
   double from, to;  ///< The strength at its start and at its end.
-  /// With neither, it lasts for ever.
+  /// With none of these, it lasts for ever.
   std::optional<std::int64_t> trials{};
   std::optional<double> seconds{};
+  std::optional<std::int64_t> days{};  ///< On which the bird was heard.
 };
 
 struct ExperimentConfig {
@@ -58,6 +60,14 @@ struct ExperimentConfig {
   std::shared_ptr<const DetectorModel> detector{};  ///< If it has one, each trigger has a label.
   std::shared_ptr<const KeptFile> detector_file{};
 
+  std::vector<DaySpan> hours{};  ///< With none, it runs at all hours.
+  DoseLimits limits{};
+  bool is_test = false;  ///< A recording stands in for the bird.
+  std::string text{};    ///< Its table in the configuration, by which a change is noticed.
+
+  /// Whether a syllable at that place in its bout is likely to be of song.
+  [[nodiscard]] bool is_song(std::int64_t syllable) const { return detector || syllable >= 3; }
+
   /// Counting from 0, and up to one past the last.
   [[nodiscard]] PhaseKind kind_of_phase(std::size_t phase) const {
     return phase < phases.size() ? phases[phase].kind : PhaseKind::finished;
@@ -80,6 +90,10 @@ struct ExperimentProgress {
   std::size_t phase = 0;  ///< One past the last, when it has finished.
   std::int64_t phase_trials = 0;
   double phase_s = 0;
+  std::int64_t phase_days = 0;  ///< Before today.
+  std::int32_t day = 0;
+  std::int64_t sung_today = 0;  ///< Syllables of song, in this phase.
+  double noise_s_today = 0;
 };
 
 }  // namespace syrinx

@@ -68,33 +68,35 @@ bool ExperimentWatch::add(const event::Trial& trial) {
          unheard_ != Unheard::no;
 }
 
-bool ExperimentWatch::add_crosstalk(const std::string& voice) {
-  if (!heard_by_.empty()) return false;
-  heard_by_ = voice;
-  return true;
-}
-
-std::string ExperimentWatch::warning() const {
-  std::vector<std::string> warnings;
+std::vector<ExperimentWatch::Finding> ExperimentWatch::findings() const {
+  std::vector<Finding> found;
   if (unheard_ != Unheard::no)
-    warnings.push_back(
-        fmt::format("its trials are not heard, and count as no hits: {}", reason_for(unheard_)));
+    found.push_back({"unheard", fmt::format("its trials are not heard, and count as no hits: {}",
+                                            reason_for(unheard_))});
   if (!heard_by_.empty())
-    warnings.push_back(fmt::format(
-        "the microphone of voice {} hears its trials; check the wiring and the boxes", heard_by_));
-  if (std::string loop = loop_.warning(); !loop.empty()) warnings.push_back(std::move(loop));
+    found.push_back(
+        {"crosstalk",
+         fmt::format("the microphone of voice {} hears its trials; check the wiring and the boxes",
+                     heard_by_)});
+  if (std::string loop = loop_.warning(); !loop.empty()) found.push_back({"loop", std::move(loop)});
   if (unjudged_run_ >= longest_run)
-    warnings.push_back(fmt::format(
-        "{} targets running lay under its own sound in the microphone, and were not judged",
-        unjudged_run_));
+    found.push_back({"masked", fmt::format("{} targets running lay under its own sound in the "
+                                           "microphone, and were not judged",
+                                           unjudged_run_)});
   std::int64_t longest = 0;
   for (const auto& [trigger, run] : runs_) longest = std::max(longest, run);
   if (longest >= longest_run)
-    warnings.push_back(
-        fmt::format("{} renditions running have met the pitch rule, so the bird has no way to "
-                    "escape; check the threshold",
-                    longest));
-  return fmt::to_string(fmt::join(warnings, "; and "));
+    found.push_back({"inescapable",
+                     fmt::format("{} renditions running have met the pitch rule, so the bird has "
+                                 "no way to escape; check the threshold",
+                                 longest)});
+  return found;
+}
+
+std::string ExperimentWatch::warning() const {
+  std::string text;
+  for (const Finding& finding : findings()) text += (text.empty() ? "" : "; and ") + finding.text;
+  return text;
 }
 
 }  // namespace syrinx

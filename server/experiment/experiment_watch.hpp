@@ -6,6 +6,8 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <string_view>
+#include <vector>
 
 #include "server/experiment/trial_event.hpp"
 
@@ -35,16 +37,22 @@ class LoopWatch {
   Cause cause_ = Cause::none;
 };
 
-/// Not for the integrator thread. Each `add` returns whether the warning is due to be given.
+/// Not for the integrator thread. An `add` that returns true has made a new finding.
 class ExperimentWatch {
  public:
   bool add(const event::Rendition& rendition);
   bool add(const event::Trial& trial);
-  bool add(const event::TrialHeard& heard) { return loop_.add(heard); }
+  void add(const event::TrialHeard& heard) { loop_.add(heard); }
   /// With the voice whose microphone has heard a trial.
-  bool add_crosstalk(const std::string& voice);
+  void add_crosstalk(const std::string& voice) { heard_by_ = voice; }
 
-  /// Empty while all is well.
+  struct Finding {
+    std::string_view cause;
+    std::string text;
+  };
+  /// None while all is well.
+  [[nodiscard]] std::vector<Finding> findings() const;
+  /// Those in one sentence.
   [[nodiscard]] std::string warning() const;
 
  private:

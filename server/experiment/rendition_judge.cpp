@@ -69,7 +69,7 @@ void RenditionJudge::listen(const Tone& tone, const Overlay& overlay, Frame now)
 void RenditionJudge::judge(Frame now) {
   const SyllableSegmenter::State& level = segmenter_.state();
   std::optional<FoundSyllable> found = source_->find(level, now);
-  if (found && !found->is_recognised && overlay_.uncovers) found.reset();
+  if (found && !found->is_recognised && (overlay_.uncovers || listener_.rests())) found.reset();
   if (const auto cause = found ? reason_to_ignore(*found, now) : std::nullopt) {
     listener_.on_event(now, event::Ignored{found->label, found->onset, *cause});
     found.reset();
@@ -94,6 +94,7 @@ void RenditionJudge::judge(Frame now) {
 std::optional<event::Ignored::Cause> RenditionJudge::reason_to_ignore(const FoundSyllable& syllable,
                                                                       Frame now) const {
   if (!syllable.is_recognised) return std::nullopt;
+  if (listener_.rests()) return event::Ignored::Cause::rest;
   if (overlay_.explains_song ||
       (masked_as_song_at_ >= syllable.onset && !in_bout_ && !continues_bout(now)))
     return event::Ignored::Cause::own_sound;

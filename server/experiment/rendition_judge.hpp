@@ -25,6 +25,8 @@ class RenditionJudge {
     virtual ~Listener() = default;
     /// Whether the bird is being trained at present.
     [[nodiscard]] virtual bool trains() const = 0;
+    /// Whether syllables are to be passed over.
+    [[nodiscard]] virtual bool rests() const = 0;
     /// It is to fill in the phase, and the trial if one begins.
     virtual void on_judged(event::Judgement& judgement, bool met, Frame now) = 0;
     virtual void on_event(Frame at, const TrialEvent& event) = 0;

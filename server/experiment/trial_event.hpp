@@ -59,7 +59,7 @@ struct Rendition : Judgement {
 
 /// What a detector recognised, and is not taken for the bird's.
 struct Ignored {
-  enum class Cause : std::uint8_t { own_sound, level };
+  enum class Cause : std::uint8_t { own_sound, level, rest };
 
   std::string_view label{};
   Frame onset = 0;
@@ -106,12 +106,17 @@ struct PhaseBegan {
 /// After each trial's start, and twice a second.
 struct Advanced {
   ExperimentProgress progress;
+  bool is_last = false;  ///< The experiment is leaving its voice.
+};
+/// From here on it starts no trial, for that cause; or with none, it does again.
+struct Resting {
+  Rest cause = Rest::none;
 };
 
 }  // namespace event
 
 using TrialEvent = std::variant<event::Rendition, event::Ignored, event::Trial, event::TrialEnded,
-                                event::PhaseBegan, event::Advanced>;
+                                event::PhaseBegan, event::Advanced, event::Resting>;
 
 event::PlayedStimulus as_played(const Stimulus& stimulus);
 

@@ -7,6 +7,7 @@
 
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
+#include "server/disk/shallow_json.hpp"
 #include "server/dsp/decibels.hpp"
 #include "server/experiment/detector_input.hpp"
 #include "server/experiment_files/kept_file.hpp"
@@ -78,6 +79,8 @@ DetectorModel model_in(const nlohmann::json& json) {
   DetectorModel model;
   model.usual_power =
       static_cast<float>(number_within(json.at("usual_power"), "usual_power", 1e-12, 1e20));
+  if (json.at("kinds").size() >= most_units)
+    throw BadInput("expected at most {} kinds", most_units - 1);
   for (const nlohmann::json& kind : json.at("kinds")) {
     const std::string label = kind.at("label");
     if (model.find(label)) throw BadInput("expected the label '{}' once", printable(label));
@@ -105,7 +108,7 @@ DetectorModel model_in(const nlohmann::json& json) {
 
 DetectorModel parse_detector(std::string_view text, const std::string& name) {
   try {
-    return model_in(nlohmann::json::parse(text));
+    return model_in(parse_shallow<nlohmann::json>(text));
   } catch (const BadInput& error) {
     throw BadInput("{}: {}", name, error.what());
   } catch (const nlohmann::json::exception& error) {

@@ -31,6 +31,7 @@ void EventLog::flush() {
 bool EventLog::rotate(double after_s) {
   if (std::chrono::duration<double>(latest - began_).count() < after_s || file_->has_backlog())
     return false;
+  file_->sync();
   start_file();
   return true;
 }

@@ -20,13 +20,13 @@ class EventLog {
   void flush();
   /// Starts the next file if this one is so old and is all written. Returns whether it did.
   bool rotate(double after_s);
+  void start_file();
+  [[nodiscard]] TextFile& file() { return *file_; }
 
   /// The time of the latest line, or of the latest sound.
   WallTime latest;
 
  private:
-  void start_file();
-
   Path folder_;
   event::LogBegan about_;
   std::unique_ptr<TextFile> file_;
@@ -40,6 +40,7 @@ struct Fault {
   bool attempt(const std::function<void()>& step);
 
   std::string reason;
+  bool spares_room = false;  ///< What is left on the disk is for the log and the states alone.
 };
 
 }  // namespace syrinx

@@ -20,7 +20,7 @@ std::shared_ptr<const KeptFile> kept_file_in(const Json& json) {
 template <class Io>
 void phase_fields(Io io, Phase& phase) {
   io("kind", phase.kind)("from", phase.from)("to", phase.to);
-  io.if_any("trials", phase.trials).if_any("seconds", phase.seconds);
+  io.if_any("trials", phase.trials).if_any("seconds", phase.seconds).if_any("days", phase.days);
 }
 
 template <class Io>
@@ -28,7 +28,10 @@ void trial_fields(Io io, ExperimentConfig& experiment) {
   io("refractory_ms", experiment.refractory_ms)("catch_share", experiment.catch_share);
   io("seed", experiment.seed)("pulse_output", experiment.pulse_output);
   io("send_to", experiment.send_to).if_any("start_voice", experiment.start_voice);
-  io.if_any("duration_ms", experiment.duration_ms);
+  io.if_any("duration_ms", experiment.duration_ms).if_any("test", experiment.is_test);
+  io.if_any("max_burst_s", experiment.limits.burst_s);
+  io.if_any("max_trials_a_minute", experiment.limits.trials_a_minute);
+  io.if_any("max_noise_s_a_day", experiment.limits.noise_s_a_day);
 }
 
 Trigger logged_trigger(const Json& json, BorrowedTexts& texts) {
@@ -96,6 +99,7 @@ Json json_of(const ExperimentConfig& experiment) {
   trial_fields(FieldWriter(json), copy);
   if (experiment.until != ExperimentConfig::Until::duration)
     json["until"] = experiment.until == ExperimentConfig::Until::bout ? "bout" : "syllable";
+  for (const DaySpan span : experiment.hours) json["hours"].push_back(span.text());
   Json& alterations = json["alterations"] = Json::array();
   for (const Alteration& each : experiment.alterations) alterations.push_back(json_of(each));
   for (const auto& [alteration, indices] : experiment.stimuli_of) {
@@ -119,6 +123,8 @@ ExperimentConfig logged_experiment(const Json& json) {
   if (json.contains("until"))
     experiment.until =
         json["until"] == "bout" ? ExperimentConfig::Until::bout : ExperimentConfig::Until::syllable;
+  for (const Json& each : json.value("hours", Json::array()))
+    experiment.hours.push_back(DaySpan::parse(each.get<std::string>()));
   for (const Json& each : json.at("alterations")) {
     for (const Json& stimulus : each.value("stimuli", Json::array())) {
       experiment.stimuli_of[experiment.alterations.size()].push_back(experiment.stimuli.size());

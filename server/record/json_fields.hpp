@@ -22,9 +22,10 @@ inline std::span<const std::string_view> names_of(MicrophoneFault /*any*/) {
   return names;
 }
 inline std::span<const std::string_view> names_of(event::Ignored::Cause /*any*/) {
-  static constexpr std::array<std::string_view, 2> names{"own_sound", "level"};
+  static constexpr std::array<std::string_view, 3> names{"own_sound", "level", "rest"};
   return names;
 }
+constexpr std::span<const std::string_view> names_of(Rest /*any*/) { return rest_names; }
 inline std::span<const std::string_view> names_of(Unheard /*any*/) {
   static constexpr std::array<std::string_view, 4> names{"", "muted", "no_output", "no_device"};
   return names;

@@ -48,6 +48,7 @@ struct RunSetup {
   std::optional<Prosthesis> prosthesis{};
   /// Null if it has none. One that was read back names its files, and has none of their contents.
   std::shared_ptr<const ExperimentConfig> experiment{};
+  bool rounds_noise = false;
 };
 struct RunBegan : RunSetup {};
 /// At the head of a later log, which can then be read without those before it.
@@ -82,6 +83,14 @@ struct Crosstalk : Fault {
 struct InputLost {};
 struct InputBack {};
 
+/// One has begun or ended, for the line's voice or for the daemon.
+struct Alarm {
+  std::string cause{}, text{};
+  bool active = false;
+};
+/// The configuration was read again. Each changed voice begins a new run.
+struct Reloaded {};
+
 struct DeviceLost {
   std::string cause{};
 };
@@ -98,6 +107,8 @@ struct FileBegan {
   Position first = 0;
   std::string layout{};  ///< Of an input, as is the take.
   std::uint64_t take = 0;
+  /// If it has one, this input is also what the direct path took in, so many frames later.
+  std::optional<Frame> direct_delay{};
 };
 struct FileEnded {
   std::string path{};
@@ -112,16 +123,18 @@ struct Lost : Fault {
 
 }  // namespace event
 
-using LogEvent = std::variant<
-    event::Stopped, event::LogBegan, event::RunBegan, event::RunRestated, event::RunEnded,
-    event::Changed, event::Closing, event::Rendition, event::Ignored, event::Trial,
-    event::TrialEnded, event::TrialHeard, event::Microphone, event::Crosstalk,
-    event::TriggerIgnored, event::PhaseBegan, event::Outlet, event::DirectDelay, event::Howl,
-    event::MotifBegan, event::MotifEnded, event::Gap, event::LateBlock, event::Clamped, event::Xrun,
-    event::Concealed, event::SoundJump, event::HoldExpired, event::EarlyCommand, event::Held,
-    event::SongAsked, event::TakeBegan, event::Anchor, event::StrayBlock, event::Resync,
-    event::TwoSenders, event::InputLost, event::InputBack, event::DeviceLost, event::DeviceBack,
-    event::DeviceRewired, event::ClockStep, event::FileBegan, event::FileEnded, event::Lost>;
+using LogEvent =
+    std::variant<event::Stopped, event::LogBegan, event::RunBegan, event::RunRestated,
+                 event::RunEnded, event::Changed, event::Closing, event::Rendition, event::Ignored,
+                 event::Trial, event::TrialEnded, event::TrialHeard, event::Microphone,
+                 event::Crosstalk, event::TriggerIgnored, event::PhaseBegan, event::Outlet,
+                 event::DirectDelay, event::Howl, event::MotifBegan, event::MotifEnded, event::Gap,
+                 event::LateBlock, event::Clamped, event::Xrun, event::Concealed, event::SoundJump,
+                 event::HoldExpired, event::EarlyCommand, event::Held, event::SongAsked,
+                 event::TakeBegan, event::Anchor, event::StrayBlock, event::Resync,
+                 event::TwoSenders, event::InputLost, event::InputBack, event::DeviceLost,
+                 event::DeviceBack, event::DeviceRewired, event::ClockStep, event::FileBegan,
+                 event::FileEnded, event::Lost, event::Resting, event::Alarm, event::Reloaded>;
 
 /// Empty for those that have no line: the gestures have tables, and the progress a file.
 std::optional<LogEvent> for_the_log(const Event& event);

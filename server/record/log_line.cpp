@@ -26,6 +26,7 @@ struct Lines {
     io("folder", run.folder)("clock", run.clock)("rate", run.rate)("keeps_past", run.keeps_past);
     io("settings", run.settings).if_any("takes_sound", run.takes_sound);
     io.if_any("prosthesis", run.prosthesis).if_any("experiment", run.experiment);
+    io.if_any("rounds_noise", run.rounds_noise);
     return name;
   }
   const char* fields(event::RunBegan& run) { return fields(run, "open"); }
@@ -63,7 +64,7 @@ struct Lines {
 
   const char* fields(event::FileBegan& file) {
     io("path", file.path)("first", file.first)("holds", file.holds)("rate", file.rate);
-    io.if_any("layout", file.layout);
+    io.if_any("layout", file.layout).if_any("direct_delay", file.direct_delay);
     if (file.holds == "input") io("take", file.take);
     return "file";
   }
@@ -96,6 +97,8 @@ struct Lines {
   const char* fields(event::DeviceLost& e) { io.if_any("cause", e.cause); return "device_lost"; }
   const char* fields(event::ClockStep& e) { io("seconds", e.seconds); return "clock_step"; }
   const char* fields(event::FileEnded& e) { io("path", e.path)("frames", e.frames); return "file_end"; }
+  const char* fields(event::Resting& e) { io.if_any("cause", e.cause); return "rest"; }
+  const char* fields(event::Alarm& e) { io("cause", e.cause)("text", e.text)("active", e.active); return "alarm"; }
   // clang-format on
 
   static const char* fields(event::Anchor& /*anchor*/) { return "anchor"; }
@@ -107,6 +110,7 @@ struct Lines {
   static const char* fields(event::InputLost& /*lost*/) { return "input_lost"; }
   static const char* fields(event::MotifBegan& /*began*/) { return "motif_start"; }
   static const char* fields(event::MotifEnded& /*ended*/) { return "motif_stop"; }
+  static const char* fields(event::Reloaded& /*reloaded*/) { return "reload"; }
   static const char* fields(event::Resync& /*resync*/) { return "resync"; }
   static const char* fields(event::RunEnded& /*ended*/) { return "end"; }
   static const char* fields(event::Stopped& /*stopped*/) { return "stop"; }

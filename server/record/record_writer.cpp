@@ -29,18 +29,32 @@ RecordWriter::RecordWriter(RecordOptions options, WallTime now, event::LogBegan 
   folder_ = new_folder(options_.folder, now);
   about.mode = options_.mode;
   log_.emplace(folder_, std::move(about), now);
+  reserve_.emplace(folder_);
 }
 
 RecordWriter::~RecordWriter() {
-  fault_.attempt([this] {
-    flush();
-    if (!log_) return;
-    log_->write({event::Stopped{}, log_->latest});
-    log_->flush();
-  });
+  fault_.attempt([this] { close(); });
+}
+
+std::string RecordWriter::close() {
+  if (std::exchange(is_closed_, true)) return "";
+  fault_.reason = flush();
+  if (log_) log_->write({event::Stopped{}, log_->latest});
+  synced_at_ = {};
+  return flush();
+}
+
+void RecordWriter::mend_if_removed() {
+  if (std::exchange(is_in_round_, true) || !log_ || !log_->file().is_removed()) return;
+  if (!fault_.attempt([this] { make_folder(folder_); })) return;
+  fault_.reason = folder_.string() + " was removed, and has been made again";
+  log_->start_file();
+  for (auto& [id, run] : runs_) run.begin_again();
+  log_->write({event::Lost{{}, "files", 0, fault_.reason}, log_->latest});
 }
 
 void RecordWriter::add(Entry entry) {
+  mend_if_removed();
   if (auto* save = std::get_if<entry::Save>(&entry.what))
     saves_[save->path] = std::move(save->text);
   else if (log_)
@@ -72,19 +86,50 @@ void RecordWriter::record(Entry entry, EventLog& log) {
       entry.what);
 }
 
+bool RecordWriter::write_essentials() {
+  const bool is_logged = !log_ || fault_.attempt([this] { log_->flush(); });
+  std::erase_if(saves_, [this](const auto& save) {
+    return fault_.attempt([&] {
+      make_folder(std::filesystem::absolute(save.first).parent_path());
+      write_durably(save.first, save.second);
+    });
+  });
+  return is_logged && saves_.empty();
+}
+
+void RecordWriter::write_with_reserve() {
+  is_stuck_ = !write_essentials();
+  if (!reserve_) return;
+  if (is_stuck_) {
+    reserve_->release();
+    is_stuck_ = !write_essentials();
+  }
+  fault_.spares_room = reserve_->is_spent();
+}
+
 std::string RecordWriter::flush() {
-  for (const auto& save : std::exchange(saves_, {}))
-    fault_.attempt(
-        [&] { write_text(save.first, [&](std::ostream& file) { file << save.second; }); });
+  constexpr std::chrono::seconds sync_interval{2};
+  mend_if_removed();
+  is_in_round_ = false;
+  if (reserve_) reserve_->renew();
+  write_with_reserve();
   if (log_) {
     EventLog& log = *log_;
-    const bool rotated = fault_.attempt([&] { log.flush(); }) && log.rotate(options_.rotate_s);
+    bool rotated = false;
+    fault_.attempt([&] { rotated = log.rotate(options_.rotate_s); });
     for (auto& [id, run] : runs_) {
       if (rotated) run.restate_settings();
       run.flush();
     }
-    fault_.attempt([&] { log.flush(); });
   }
+  write_with_reserve();
+  if (const auto now = std::chrono::steady_clock::now();
+      log_ && now - synced_at_ >= sync_interval) {
+    synced_at_ = now;
+    fault_.attempt([this] { log_->file().sync(); });
+  }
+  if (fault_.spares_room && !is_stuck_)
+    fault_.reason = "the disk is full, so only the log is kept, and no sound";
   return std::exchange(fault_.reason, {});
 }
 

@@ -2,10 +2,12 @@
 // it.
 #pragma once
 
+#include <chrono>
 #include <map>
 #include <optional>
 #include <string>
 
+#include "server/disk/disk_reserve.hpp"
 #include "server/record/run_folder.hpp"
 
 namespace syrinx {
@@ -19,13 +21,21 @@ class RecordWriter final : public RecordSink {
 
   void add(Entry entry) override;
   /// Hands all that is due to the operating system, which keeps it even if the process is killed.
-  /// Returns what went wrong since the last call, if anything did.
+  /// The log is made safe from a power cut every 2 s. Returns what went wrong since the last call,
+  /// if anything did.
   std::string flush();
+  /// Ends the log, and returns as `flush` does.
+  std::string close();
+  /// Whether the log or a state waits in memory, since the disk refused it.
+  [[nodiscard]] bool is_stuck() const { return is_stuck_; }
 
   [[nodiscard]] const Path& folder() const { return folder_; }
 
  private:
   void record(Entry entry, EventLog& log);
+  void mend_if_removed();
+  bool write_essentials();
+  void write_with_reserve();
 
   RecordOptions options_;
   Path folder_;
@@ -33,6 +43,9 @@ class RecordWriter final : public RecordSink {
   std::optional<EventLog> log_;
   std::map<RunId, RunFolder> runs_;
   std::map<Path, std::string> saves_;
+  std::optional<DiskReserve> reserve_;
+  std::chrono::steady_clock::time_point synced_at_;
+  bool is_in_round_ = false, is_stuck_ = false, is_closed_ = false;
 };
 
 }  // namespace syrinx

@@ -23,6 +23,8 @@ class RowWriter {
   void add(Frame frame, const std::string& row);
   /// Returns how many rows have found no room since it last succeeded. Throws BadInput.
   std::uint64_t flush();
+  /// For a file that has been removed.
+  void abandon() { file_.reset(); }
 
  private:
   Path stem_;

@@ -29,7 +29,7 @@ RunFolder::RunFolder(RunId id, entry::Begin begin, const Path& record, const Rec
       fault_(fault),
       bouts_(options.pre_roll_s),
       audio_({path_ / "audio", 1, static_cast<double>(begin_.rate), options.rotate_s}),
-      direct_input_({path_ / "direct", 1, static_cast<double>(begin_.rate), options.rotate_s}),
+      direct_input_({path_ / "direct", 1, static_cast<double>(begin_.rate), options.rotate_s, 0}),
       gestures_(path_ / "gestures", gesture_header(), frames_in(options.rotate_s, begin_.rate),
                 fault),
       shapes_(path_ / "tract", shape_header(), frames_in(options.rotate_s, begin_.rate), fault) {}
@@ -58,6 +58,9 @@ void RunFolder::take(LogLine line) {
     in_trial_ = trial != nullptr;
     follow_bouts(frame);
   }
+  if (const auto* delay = line.as<event::DirectDelay>();
+      delay != nullptr && !patches_.delay && !has_flushed_input_)
+    patches_.delay = delay->input_frames;
   if (line.as<event::Rendition>() != nullptr) {  // A detector hears what no gate may.
     bouts_.set_active(true, seconds_at(frame), 0);
     follow_bouts(frame);
@@ -77,8 +80,7 @@ void RunFolder::keep_files() const {
   if (const KeptFile* detector = begin_.experiment->detector_file.get()) {
     const Path copy = path_.parent_path() / detector_copy_of(*detector);
     std::filesystem::create_directory(copy.parent_path());
-    if (!std::filesystem::exists(copy))
-      write_text(copy, [&](std::ostream& file) { file << detector->bytes; });
+    if (!std::filesystem::exists(copy)) write_durably(copy, detector->bytes);
   }
   for (const Stimulus& stimulus : begin_.experiment->stimuli) {
     const Path played = path_.parent_path() / as_played(stimulus).copy();
@@ -99,7 +101,7 @@ void RunFolder::steer(Frame frame, const Ramp& ramp) {
 
 void RunFolder::take(entry::Audio audio, WallTime wall) {
   if (audio.is_direct_input) {
-    direct_input_.add(audio.first, std::move(audio.samples), seconds_at(audio.first));
+    patches_.add(std::move(audio));
     return;
   }
   now_ = audio.first + std::ssize(audio.samples);
@@ -119,7 +121,10 @@ void RunFolder::take(entry::Input input) {
     input_ = {input.take, signal.layout, signal.rate, input.in_order ? 0 : reordering_s,
               Track({path_ / fmt::format("input{:04}", ++inputs_), signal.layout.size(),
                      signal.rate, options_.rotate_s})};
+    input_->is_direct_too = inputs_ == 1 && input.in_order && signal.layout.text() == "sound" &&
+                            signal.rate == static_cast<float>(begin_.rate);
   }
+  if (input_->is_direct_too) patches_.add_microphone(input.first, signal.samples);
   input_->track.add(input.first, std::move(input.signal.samples), seconds_at(now_));
 }
 
@@ -131,6 +136,16 @@ void RunFolder::restate_settings() {
   if (opened_) log(event::RunRestated{setup()});
 }
 
+void RunFolder::begin_again() {
+  audio_.abandon();
+  direct_input_.abandon();
+  if (input_) input_->track.abandon();
+  gestures_.abandon();
+  shapes_.abandon();
+  restate_settings();
+  fault_.attempt([this] { keep_files(); });
+}
+
 event::RunSetup RunFolder::setup() const {
   const std::shared_ptr<const ExperimentConfig>& experiment = begin_.experiment;
   event::RunSetup setup{path_.filename(),
@@ -140,7 +155,8 @@ event::RunSetup RunFolder::setup() const {
                         experiment && experiment->takes_sound(),
                         std::make_shared<VoiceSettings>(settings_),
                         {},
-                        experiment};
+                        experiment,
+                        true};
   if (const Motif* motif = settings_.motif)
     setup.prosthesis = {motif->origin, motif->opening_ms, motif->start_r, motif->tolerance};
   return setup;
@@ -154,28 +170,12 @@ void RunFolder::end(WallTime wall) {
 
 /// The log and the gestures go first, so that no sound is on the disk before what made it.
 void RunFolder::flush(bool ending) {
-  fault_.attempt([this] {
-    std::filesystem::create_directory(path_);
-    log_.flush();
-    for (RowWriter* table : {&gestures_, &shapes_}) {
-      if (const std::uint64_t lost = table->flush(); lost > 0)
-        log(event::Lost{{}, "gestures", static_cast<std::int64_t>(lost)});
-    }
-  });
-  const auto wait = [ending](std::optional<double> seconds) {
-    return ending ? std::nullopt : seconds;
-  };
-  const auto rate = static_cast<double>(begin_.rate);
-  bool written =
-      write(direct_input_, wait(0), {.holds = "direct", .rate = rate}, DirectSource::memory_s);
-  written = write(audio_, wait(0), {.holds = "audio", .rate = rate}) && written;
-  if (input_) {
-    const event::FileBegan about{.holds = "input",
-                                 .rate = input_->rate,
-                                 .layout = input_->layout.text(),
-                                 .take = input_->take};
-    written = write(input_->track, wait(input_->wait_s), about) && written;
+  fault_.attempt([this] { flush_tables(); });
+  if (fault_.spares_room && resumes_s_ < seconds_at(now_) + 1) {
+    resumes_s_ = seconds_at(now_) + respite_s;
+    log(event::Lost{{}, "sound files", frames_in(respite_s, begin_.rate), "the disk is full"});
   }
+  const bool written = write_tracks(ending);
   const double now_s = seconds_at(now_);
   if (!written) {
     resumes_s_ = now_s + respite_s;
@@ -184,6 +184,45 @@ void RunFolder::flush(bool ending) {
   if (now_s < resumes_s_ && fault_.reason.empty())
     fault_.reason = "the disk refused to take sound, and is tried again every 10 s";
   bouts_.forget_before(now_s);
+}
+
+void RunFolder::flush_tables() {
+  std::filesystem::create_directory(path_);
+  log_.flush();
+  if (fault_.spares_room) return;
+  for (RowWriter* table : {&gestures_, &shapes_}) {
+    if (const std::uint64_t lost = table->flush(); lost > 0)
+      log(event::Lost{{}, "gestures", static_cast<std::int64_t>(lost)});
+  }
+}
+
+bool RunFolder::write_tracks(bool ending) {
+  const auto wait = [ending](std::optional<double> seconds) {
+    return ending ? std::nullopt : seconds;
+  };
+  const auto rate = static_cast<double>(begin_.rate);
+  const bool is_direct_too = input_ && input_->is_direct_too && patches_.delay;
+  const Frame settled = ending || !is_direct_too ? never : now_ - frames_in(reordering_s, rate);
+  for (entry::Audio& patch : patches_.take(settled))
+    direct_input_.add(patch.first, std::move(patch.samples), seconds_at(patch.first));
+  bool written =
+      write(direct_input_, wait(0), {.holds = "direct", .rate = rate}, DirectSource::memory_s);
+  if (input_) {
+    has_flushed_input_ = true;
+    const event::FileBegan about{.holds = "input",
+                                 .rate = input_->rate,
+                                 .layout = input_->layout.text(),
+                                 .take = input_->take,
+                                 .direct_delay = is_direct_too ? patches_.delay : std::nullopt};
+    written = write(input_->track, wait(input_->wait_s), about,
+                    is_direct_too ? DirectSource::memory_s : 0) &&
+              written;
+  }
+  const bool holds_back =
+      direct_input_.is_compressing() || (is_direct_too && input_->track.is_compressing());
+  const double held_back_s = holds_back ? 2.0 * SoundFileWriter::flac_block / rate : 0;
+  audio_.may_compress = audio_.silence_fits_flac = direct_gain(settings_.alteration()) == 0;
+  return write(audio_, wait(held_back_s), {.holds = "audio", .rate = rate}) && written;
 }
 
 /// With no `wait_s`, nothing more is to come. `lead_s` more is kept ahead of each bout.
@@ -197,13 +236,14 @@ bool RunFolder::write(Track& track, std::optional<double> wait_s, event::FileBeg
     return wait_s && bouts_.may_keep(time_s + *wait_s + lead_s, now_s) ? Track::Fate::wait
                                                                        : Track::Fate::drop;
   };
+  const auto announce = [&](const Path& file, Position first) {
+    about.path = path_.filename() / file.filename();
+    about.first = first;
+    log(about);
+  };
   return fault_.attempt([&] {
-    track.flush(fate, [&](const Path& file, Position first) {
-      about.path = path_.filename() / file.filename();
-      about.first = first;
-      log(about);
-    });
-    if (!wait_s) track.close();
+    track.flush(fate, announce);
+    if (!wait_s) track.close(announce);
     for (const auto& [file, frames] : track.take_closed())
       log(event::FileEnded{path_.filename() / file.filename(), frames});
   });

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "server/record/bouts.hpp"
+#include "server/record/direct_patches.hpp"
 #include "server/record/event_log.hpp"
 #include "server/record/row_table.hpp"
 #include "server/record/track.hpp"
@@ -22,6 +23,8 @@ class RunFolder {
   void take(LogLine line);
   /// For the head of a new log, which can then be read without those before it.
   void restate_settings();
+  /// Likewise, after its files have been removed.
+  void begin_again();
 
   void flush() { flush(false); }
   void end(WallTime wall);
@@ -33,12 +36,15 @@ class RunFolder {
     float rate;
     std::optional<double> wait_s;  ///< Empty once no more can come.
     Track track;
+    bool is_direct_too = false;  ///< Whether it is the microphone, on the run's own frames.
   };
 
   void steer(Frame frame, const Ramp& ramp);
   void log(LogEvent event);
   [[nodiscard]] event::RunSetup setup() const;
   void flush(bool ending);
+  void flush_tables();
+  bool write_tracks(bool ending);
   bool write(Track& track, std::optional<double> wait_s, event::FileBegan about, double lead_s = 0);
   void keep_files() const;
   void follow_bouts(Frame frame);
@@ -64,6 +70,8 @@ class RunFolder {
   double resumes_s_ = 0, stimulus_ends_s_ = 0;
 
   Track audio_, direct_input_;
+  DirectPatches patches_;
+  bool has_flushed_input_ = false;
   std::optional<InputTrack> input_;
   int inputs_ = 0;
   RowWriter gestures_, shapes_;

@@ -15,7 +15,6 @@ RunRecorder::RunRecorder(RecordSink& record_sink, RunId id, entry::Begin begin, 
       rate_(begin.rate),
       clocks_(std::move(clocks)),
       settings_(*begin.settings) {
-  if (begin.experiment && begin.clock == "card") input_watch_.emplace(rate_);
   record_sink_.add({id_, {}, std::move(begin)});
 }
 
@@ -42,12 +41,9 @@ void RunRecorder::add_sound(Frame first, std::span<const float> samples) {
   }
   audio_.samples.insert(audio_.samples.end(), samples.begin(), samples.end());
   if (static_cast<double>(audio_.samples.size()) >= gathered_s * rate_) pass_on();
-  if (const auto since = input_watch_ ? input_watch_->take_loss(now()) : std::nullopt)
-    log(event::InputLost{}, since);
 }
 
 void RunRecorder::add_input(entry::Input input) {
-  if (input_watch_ && input_watch_->add(input.signal, now())) log(event::InputBack{});
   const bool continues =
       input_ && input.take == input_->take && input.signal.rate == input_->signal.rate &&
       input.signal.layout == input_->signal.layout &&

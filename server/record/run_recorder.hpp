@@ -6,7 +6,6 @@
 
 #include "server/engine/engine_sink.hpp"
 #include "server/record/entry.hpp"
-#include "server/record/input_watch.hpp"
 
 namespace syrinx {
 
@@ -48,7 +47,6 @@ class RunRecorder {
   // The engine works in small tiles, which are gathered here into fewer entries.
   entry::Audio audio_{}, direct_input_{0, {}, true};
   std::optional<entry::Input> input_;
-  std::optional<InputWatch> input_watch_;  ///< For an experiment on the card's clock.
 };
 
 }  // namespace syrinx

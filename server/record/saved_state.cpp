@@ -5,6 +5,7 @@
 
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
+#include "server/disk/shallow_json.hpp"
 #include "server/record/experiment_json.hpp"
 
 namespace syrinx {
@@ -12,7 +13,7 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
-constexpr int state_format = 2;
+constexpr int state_format = 3;
 
 SavedRule fresh_rule(const Trigger& trigger, const ExperimentConfig& experiment) {
   Json measures = Json::object();
@@ -44,6 +45,28 @@ std::vector<SavedRule> rules_in(const Json& json) {
   return rules;
 }
 
+/// Before format 3, days were counted by the time that the daemon ran.
+SavedState state_in(const Json& json) {
+  const auto number = [&](const char* key, double least, double most = 1e15) {
+    const double value = json.at(key);
+    if (value < least || value > most) throw BadInput("'{}' is out of range", key);
+    return value;
+  };
+  const auto count = [&](const char* key) { return std::llround(number(key, 0)); };
+  SavedState state{json.at("schedule"),
+                   {count("trials"), static_cast<std::size_t>(number("phase", 1)) - 1,
+                    count("phase_trials"), number("phase_s", 0), count("phase_s") / seconds_a_day},
+                   rules_in(json)};
+  if (number("format", 1) < 3) return state;
+  state.progress.phase_days = count("phase_days");
+  state.progress.day = static_cast<std::int32_t>(number("day", 0, 1e9));
+  state.progress.sung_today = count("sung_today");
+  state.progress.noise_s_today = number("noise_s_today", 0);
+  json.at("paused").get_to(state.paused);
+  json.at("song_hours").get_to(state.song_hours);
+  return state;
+}
+
 }  // namespace
 
 std::size_t SavedState::fit_to(const ExperimentConfig& experiment) {
@@ -69,7 +92,13 @@ std::string state_text(const SavedState& state) {
             {"trials", progress.trials},
             {"phase", progress.phase + 1},
             {"phase_trials", progress.phase_trials},
-            {"phase_s", progress.phase_s}};
+            {"phase_s", progress.phase_s},
+            {"phase_days", progress.phase_days},
+            {"day", progress.day},
+            {"sung_today", progress.sung_today},
+            {"noise_s_today", progress.noise_s_today},
+            {"paused", state.paused},
+            {"song_hours", state.song_hours}};
   for (const SavedRule& rule : state.rules)
     json["rules"].push_back({{"measures", Json::parse(rule.measures)},
                              {"threshold", Json::parse(rule.threshold)},
@@ -78,26 +107,27 @@ std::string state_text(const SavedState& state) {
   return json.dump() + '\n';
 }
 
+SavedState parse_state(std::string_view text, const Path& path) {
+  try {
+    const Json json = parse_shallow<Json>(text);
+    if (json.at("format").get<double>() <= state_format) return state_in(json);
+  } catch (const std::exception& error) {
+    throw RuinedState("{}: expected the state of an experiment ({})", path.string(),
+                      printable(error.what()));
+  }
+  throw BadInput("{}: expected format 1 to {}; a later one needs a later Syrinx", path.string(),
+                 state_format);
+}
+
 SavedState read_state(const Path& path) {
   if (!std::filesystem::exists(path)) return {};
-  const std::string text = read_text(path);
+  std::string text;
   try {
-    const Json json = Json::parse(text);
-    if (json.at("format") != 1 && json.at("format") != state_format)
-      throw BadInput("expected format 1 or {}", state_format);
-    for (const char* key : {"trials", "phase", "phase_trials", "phase_s"}) {
-      if (json.at(key) < 0 || json.at(key) > 1e15 || json.at("phase") < 1)
-        throw BadInput("'{}' is out of range", key);
-    }
-    return {json.at("schedule"),
-            {json["trials"], json["phase"].get<std::size_t>() - 1, json["phase_trials"],
-             json["phase_s"]},
-            rules_in(json)};
-  } catch (const std::exception& error) {
-    throw BadInput(
-        "{}: expected the state of an experiment ({}); remove it to start from the first trial",
-        path.string(), printable(error.what()));
+    text = read_text(path, 16);
+  } catch (const BadInput& error) {
+    throw RuinedState("{}", error.what());
   }
+  return parse_state(text, path);
 }
 
 }  // namespace syrinx

@@ -5,6 +5,7 @@
 #include <cerrno>
 #include <system_error>
 #include <tuple>
+#include <utility>
 
 #include "protocol/bad_input.hpp"
 
@@ -24,6 +25,18 @@ bool TextFile::add(std::string_view line) {
   waiting_ += line;
   waiting_ += '\n';
   return true;
+}
+
+void TextFile::sync() {
+  if (synced_ == written_) return;
+  sync_to_disk(path_);
+  if (std::exchange(synced_, written_) > 0) return;
+  sync_to_disk(path_.parent_path());
+  sync_to_disk(path_.parent_path().parent_path());
+}
+
+bool TextFile::is_removed() const {
+  return descriptor_ >= 0 && access(path_.c_str(), F_OK) != 0 && errno == ENOENT;
 }
 
 void TextFile::flush() {

@@ -21,6 +21,9 @@ class TextFile {
   bool add(std::string_view line);
   /// Throws BadInput, and keeps the lines for another try.
   void flush();
+  /// Makes what has been flushed safe from a power cut. Throws BadInput.
+  void sync();
+  [[nodiscard]] bool is_removed() const;
 
   [[nodiscard]] bool has_backlog() const { return !waiting_.empty(); }
   [[nodiscard]] std::size_t size() const { return written_ + waiting_.size(); }
@@ -28,7 +31,7 @@ class TextFile {
  private:
   Path path_;
   int descriptor_ = -1;
-  std::size_t written_ = 0;
+  std::size_t written_ = 0, synced_ = 0;
   std::string waiting_;
 };
 

@@ -8,8 +8,6 @@
 namespace syrinx {
 namespace {
 
-/// A hole up to this long is filled with zeros. After a longer one, a new file begins.
-constexpr double longest_hole_s = 1;
 constexpr double most_file_samples = 2.5e8;  // A gigabyte.
 
 }  // namespace
@@ -31,9 +29,11 @@ void Track::flush(const std::function<Fate(double time_s)>& fate, const Announce
       if (its_fate == Fate::write)
         write(piece.key(), piece.mapped().samples, announce);
       else
-        close();
+        close(announce);
     }
-    if (file_) file_->flush();
+    if (!file_) return;
+    file_->flush();
+    announce_once(announce);
   } catch (const BadInput&) {
     file_.reset();
     waiting_.clear();
@@ -41,11 +41,33 @@ void Track::flush(const std::function<Fate(double time_s)>& fate, const Announce
   }
 }
 
-void Track::close() {
+void Track::announce_once(const Announce& announce) {
+  if (file_->exists() && !std::exchange(is_announced_, true)) announce(file_->path(), file_first_);
+}
+
+void Track::close(const Announce& announce) {
   if (!file_) return;
-  file_->flush();
-  file_.reset();
-  closed_.emplace_back(numbered(format_.stem, file_first_, ".wav"), file_last_ - file_first_);
+  const std::unique_ptr<SoundFileWriter> file = std::move(file_);
+  file->close();
+  if (!is_announced_) announce(file->path(), file_first_);
+  closed_.emplace_back(file->path(), file_last_ - file_first_);
+}
+
+bool Track::fits(std::span<const float> samples) const {
+  return fits_flac(samples, std::lround(format_.rate), format_.channels);
+}
+
+bool Track::suits_flac(std::span<const float> first) const {
+  const auto has_sound = [](std::span<const float> samples) {
+    return std::ranges::any_of(samples, [](float sample) { return sample != 0; });
+  };
+  if (!may_compress || !fits(first)) return false;
+  bool is_telling = silence_fits_flac || has_sound(first);
+  for (const auto& [position, piece] : waiting_) {
+    if (!fits(piece.samples)) return false;
+    is_telling = is_telling || has_sound(piece.samples);
+  }
+  return is_telling;
 }
 
 void Track::write(Position first, std::span<const float> samples, const Announce& announce) {
@@ -60,13 +82,14 @@ void Track::write(Position first, std::span<const float> samples, const Announce
   }
   const double most_frames =
       std::min(format_.rotate_s * format_.rate, most_file_samples / static_cast<double>(channels));
-  if (!file_ || static_cast<double>(first - expected) > longest_hole_s * format_.rate ||
+  if (!file_ || static_cast<double>(first - expected) > format_.longest_hole_s * format_.rate ||
+      (file_->is_flac() && !fits(samples)) ||
       static_cast<double>(first - file_first_) >= most_frames) {
-    close();
-    const Path path = numbered(format_.stem, first, ".wav");
+    close(announce);
+    const Path path = numbered(format_.stem, first, suits_flac(samples) ? ".flac" : ".wav");
     file_ = std::make_unique<SoundFileWriter>(path, std::lround(format_.rate), format_.channels);
     file_first_ = first;
-    announce(path, first);
+    is_announced_ = false;
   } else if (first > expected) {
     file_->write(std::vector<float>((first - expected) * channels));
   }

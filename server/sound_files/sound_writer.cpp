@@ -1,6 +1,10 @@
 #include "server/sound_files/sound_writer.hpp"
 
+#include <unistd.h>
+#include <algorithm>
+#include <array>
 #include <cerrno>
+#include <cmath>
 #include <system_error>
 #include <utility>
 
@@ -51,27 +55,67 @@ void check_room(const Path& path, double bytes) {
 
 }  // namespace
 
+bool fits_flac(std::span<const float> samples, long rate, std::size_t channels) {
+  const bool has_form = channels <= 8 && rate >= 8000 && (rate < 65536 || rate % 10 == 0);
+  return has_form && std::ranges::all_of(samples, [](float sample) {
+           return sample >= -1 && sample < 1 && sample * 0x1p23F == std::rint(sample * 0x1p23F);
+         });
+}
+
 SoundFileWriter::SoundFileWriter(Path path, long rate, std::size_t channels)
-    : path_(std::move(path)), file_(nullptr, sf_close) {
-  SF_INFO info{};
-  info.samplerate = static_cast<int>(rate);
-  info.channels = static_cast<int>(channels);
-  info.format = SF_FORMAT_WAV | SF_FORMAT_FLOAT;
-  const int descriptor = create_new(path_);
+    : path_(std::move(path)),
+      rate_(rate),
+      channels_(channels),
+      is_flac_(has_extension(path_, ".flac")),
+      file_(nullptr, sf_close) {}
+
+void SoundFileWriter::create() {
+  const SF_INFO info{
+      0, static_cast<int>(rate_), static_cast<int>(channels_), format_for(path_, 0), 0, 0};
+  descriptor_ = create_new(path_);
   file_ = open_to_write(
-      path_, info, [&](SF_INFO* its) { return sf_open_fd(descriptor, SFM_WRITE, its, SF_TRUE); });
+      path_, info, [&](SF_INFO* its) { return sf_open_fd(descriptor_, SFM_WRITE, its, SF_TRUE); });
 }
 
 void SoundFileWriter::write(std::span<const float> samples) {
   waiting_.insert(waiting_.end(), samples.begin(), samples.end());
+  frames_ += samples.size() / channels_;
 }
 
-void SoundFileWriter::flush() {
-  if (waiting_.empty()) return;
+/// libsndfile would scale floats by one less than a power of two.
+void SoundFileWriter::write_waiting() {
+  if (!file_) create();
   const std::vector<float> samples = std::exchange(waiting_, {});
-  if (sf_write_float(file_.get(), samples.data(), std::ssize(samples)) != std::ssize(samples))
-    throw BadInput("cannot write {}: {}", path_.string(), sf_strerror(file_.get()));
-  sf_command(file_.get(), SFC_UPDATE_HEADER_NOW, nullptr, 0);
+  std::vector<int> whole(is_flac_ ? samples.size() : 0);
+  for (std::size_t i = 0; i < whole.size(); ++i) whole[i] = static_cast<int>(samples[i] * 0x1p31F);
+  errno = 0;
+  const sf_count_t count = is_flac_
+                               ? sf_write_int(file_.get(), whole.data(), std::ssize(whole))
+                               : sf_write_float(file_.get(), samples.data(), std::ssize(samples));
+  if (count != std::ssize(samples))
+    throw BadInput("cannot write {}: {}", path_.string(), std::generic_category().message(errno));
+}
+
+/// libFLAC states the length only at the end, and keeps a block until a frame of the next has come.
+void SoundFileWriter::flush() {
+  constexpr off_t flac_length_at = 22;
+  if (waiting_.empty() || (is_flac_ && frames_ <= flac_block)) return;
+  write_waiting();
+  if (!is_flac_) {
+    sf_command(file_.get(), SFC_UPDATE_HEADER_NOW, nullptr, 0);
+    return;
+  }
+  const std::size_t kept = (frames_ - 1) / flac_block * flac_block;
+  std::array<unsigned char, 4> length{};
+  for (std::size_t i = 0; i < length.size(); ++i)
+    length[i] = static_cast<unsigned char>(kept >> (24 - 8 * i));
+  if (pwrite(descriptor_, length.data(), length.size(), flac_length_at) < 0)
+    throw BadInput("cannot write {}: {}", path_.string(), std::generic_category().message(errno));
+}
+
+void SoundFileWriter::close() {
+  write_waiting();
+  close_written(std::move(file_), path_);
 }
 
 void check_sound_output(const Path& path) {

@@ -13,20 +13,40 @@ struct sf_private_tag;
 
 namespace syrinx {
 
-/// A new float32 WAV that grows. Every call can throw BadInput.
+/// Whether a FLAC would keep these samples as they are.
+bool fits_flac(std::span<const float> samples, long rate, std::size_t channels);
+
+/// A new file that grows: a float32 WAV, or by its name a FLAC of samples that fit one. Every call
+/// can throw BadInput.
 class SoundFileWriter {
  public:
+  /// A FLAC holds back up to so many frames until it is closed.
+  static constexpr std::size_t flac_block = 4096;
+
   /// It replaces no file.
   SoundFileWriter(Path path, long rate, std::size_t channels);
 
   void write(std::span<const float> samples);
   /// Makes the file whole as it stands, so that it opens even if this process is killed.
   void flush();
+  void close();
+  [[nodiscard]] const Path& path() const { return path_; }
+  [[nodiscard]] bool is_flac() const { return is_flac_; }
+  /// A FLAC is made only once it has a block, since none opens before.
+  [[nodiscard]] bool exists() const { return descriptor_ >= 0; }
 
  private:
+  void create();
+  void write_waiting();
+
   Path path_;
+  long rate_;
+  std::size_t channels_;
+  bool is_flac_;
+  int descriptor_ = -1;
   std::unique_ptr<sf_private_tag, int (*)(sf_private_tag*)> file_;
   std::vector<float> waiting_;
+  std::size_t frames_ = 0;
 };
 
 struct SoundForm {

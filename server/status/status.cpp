@@ -4,6 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include "server/engine/settings_json.hpp"
+#include "server/record/log_line.hpp"
 
 namespace syrinx {
 namespace {
@@ -77,7 +78,11 @@ Json voice_json(const VoiceStatus& voice) {
                           {"phase", progress.phase + 1},
                           {"kind", name_of(voice.experiment->kind_of_phase(progress.phase))},
                           {"phase_trials", progress.phase_trials},
-                          {"phase_s", rounded(progress.phase_s)}};
+                          {"phase_s", rounded(progress.phase_s)},
+                          {"phase_days", progress.phase_days},
+                          {"noise_s_today", rounded(progress.noise_s_today)},
+                          {"rest", rest_names[static_cast<std::size_t>(voice.rest)]},
+                          {"test", voice.experiment->is_test}};
   }
   if (const auto& stream = voice.stream) {
     json["stream"] = {{"rate", stream->rate},
@@ -92,6 +97,14 @@ Json voice_json(const VoiceStatus& voice) {
       json["stream"]["recommended_delay_ms"] = *least_ms;
   }
   return json;
+}
+
+Json alarm_json(const Alarm& alarm) {
+  return {{"voice", alarm.voice},
+          {"cause", alarm.cause},
+          {"text", alarm.text},
+          {"since", utc_text(alarm.since)},
+          {"active", alarm.active}};
 }
 
 Json daemon_json(const Snapshot& snapshot) {
@@ -109,6 +122,10 @@ Json daemon_json(const Snapshot& snapshot) {
                 {"waiting_messages", snapshot.waiting_messages}}},
               {"max_voices", snapshot.max_voices},
               {"voice_count", snapshot.voice_count}};
+  constexpr std::size_t most_alarms = 64;
+  Json& alarms = status["alarms"] = Json::array();
+  for (std::size_t i = 0; i < std::min(snapshot.alarms.size(), most_alarms); ++i)
+    alarms.push_back(alarm_json(snapshot.alarms[i]));
   if (!snapshot.stopped_experiments.empty())
     status["stopped_experiments"] = snapshot.stopped_experiments;
   if (!snapshot.conflicts.empty()) status["conflicts"] = snapshot.conflicts;
@@ -130,8 +147,8 @@ std::string json_text(const Json& json) {
 std::string status_json(const Snapshot& snapshot, std::size_t first_voice) {
   Json status = daemon_json(snapshot);
   status["first_voice"] = first_voice;
+  std::size_t bytes = json_text(status["alarms"]).size();
   Json& voices = status["voices"] = Json::array();
-  std::size_t bytes = 0;
   for (std::size_t i = first_voice; i < snapshot.voices.size(); ++i) {
     Json described = voice_json(snapshot.voices[i]);
     described["settings"] = settings_json(snapshot.voices[i].settings);

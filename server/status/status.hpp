@@ -7,6 +7,7 @@
 
 #include "server/engine/live_engine.hpp"
 #include "server/record/recorder.hpp"
+#include "server/status/alarms.hpp"
 #include "server/status/day_tally.hpp"
 #include "server/status/latencies.hpp"
 
@@ -30,6 +31,7 @@ struct HostStatus {
   std::uint64_t late_periods = 0, dropped_datagrams = 0;
   std::string library{}, input_device{};
   std::string_view device_fault{}, dropout_remedy{};
+  bool record_is_stuck = false;  ///< The disk refuses even the log.
 };
 
 /// What has happened to a voice since it came into being. docs/protocol.md explains each count.
@@ -73,6 +75,7 @@ struct VoiceStatus {
   ExperimentProgress progress{};
   std::string experiment_warning{};
   DayTally today{};
+  Rest rest = Rest::none;
 };
 
 /// The daemon at one moment, as plain values that any thread can read. It is quick to take.
@@ -88,8 +91,10 @@ struct Snapshot {
   Latencies latencies;
   std::vector<VoiceStatus> voices{};
   std::vector<std::string> stopped_experiments{}, stopped_senders{}, conflicts{};
+  std::vector<Alarm> alarms{};
 };
 
+nlohmann::ordered_json alarm_json(const Alarm& alarm);
 /// With no voices.
 nlohmann::ordered_json daemon_json(const Snapshot& snapshot);
 /// With no settings.

@@ -114,18 +114,19 @@ std::string metrics_text(const Snapshot& snapshot) {
             host.record.lost_entries);
   }
   out.one("voices", "Voices that exist.", snapshot.voice_count);
+  out.one("alarms", "Alarms that hold.", snapshot.alarms.size());
+  out.family("alarm", "1 for each of them.");
+  for (const Alarm& alarm : snapshot.alarms)
+    out.sample("alarm", fmt::format(R"(voice="{}",cause="{}")", alarm.voice, alarm.cause), 1);
   add_voices(out, snapshot.voices);
   add_latencies(out, snapshot.latencies);
   return out.text;
 }
 
 std::string ailment(const Snapshot& snapshot) {
-  if (!snapshot.host.running) return "the audio device has stopped";
-  for (const VoiceStatus& voice : snapshot.voices) {
-    if (voice.direct.howl_cut_db > 0)
-      return fmt::format("voice {} has howled, and is turned down", voice.name);
-  }
-  return snapshot.host.record.fault.empty() ? "" : "the record is failing";
+  std::string text;
+  for (const Alarm& alarm : snapshot.alarms) text += (text.empty() ? "" : "\n") + alarm.sentence();
+  return text;
 }
 
 }  // namespace syrinx

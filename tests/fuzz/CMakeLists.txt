@@ -1,6 +1,6 @@
 # It is linted in every build, and linked with libFuzzer under AddressSanitizer.
 add_library(fuzz_targets OBJECT EXCLUDE_FROM_ALL fuzz.cpp)
-target_link_libraries(fuzz_targets test_support syrinx_bridge test_processes syrinx_labels spdlog::spdlog
+target_link_libraries(fuzz_targets test_support syrinx_bridge test_processes syrinx_labels syrinx_record_reader spdlog::spdlog
                       PkgConfig::sndfile)
 target_compile_options(fuzz_targets PRIVATE -O0)
 if(NOT SYRINX_SANITIZE MATCHES address)
@@ -19,8 +19,8 @@ add_executable(fuzz ${PROJECT_SOURCE_DIR}/firmware-bridge/c6713/frame.c)
 target_link_libraries(fuzz fuzz_targets -fsanitize=fuzzer)
 add_dependencies(checks fuzz)
 
-set(readers osc serial intan open_ephys table sound labels detector)
-set(counts 4000 50000 50000 30000 10000 3000 10000 2000)
+set(readers osc serial intan open_ephys table sound labels detector kept)
+set(counts 4000 50000 50000 30000 10000 3000 10000 2000 3000)
 foreach(reader count IN ZIP_LISTS readers counts)
   add_test(NAME Fuzz.${reader} COMMAND fuzz -seed=1 -runs=${count} -timeout=120 corpus/${reader})
   set_tests_properties(Fuzz.${reader} PROPERTIES TIMEOUT 600 ENVIRONMENT "SYRINX_FUZZ=${reader};${known_leaks}")

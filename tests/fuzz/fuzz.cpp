@@ -24,7 +24,10 @@
 #include "tests/support/simulated_daemon.hpp"
 
 extern "C" {
+#include "analysis/record/log_reader.hpp"
 #include "firmware-bridge/c6713/frame.h"
+#include "server/config/settings_file.hpp"
+#include "server/record/saved_state.hpp"
 }
 
 namespace syrinx::test::fuzz {
@@ -267,6 +270,35 @@ Seeds detector_seeds() {
   return {format_1, detector_text(model)};
 }
 
+/// What a daemon keeps from one start to the next: its configuration, a state and a log.
+void kept(std::string_view input) {
+  static const Folder folder;
+  const Path file = folder.write("kept", std::string(input));
+  std::vector<std::string> damage;
+  BorrowedTexts texts;
+  const RecordFiles record{{file.parent_path()}, {{1, file}}};
+  const std::array<std::function<void()>, 3> readers{
+      [&] { read_config(file); }, [&] { parse_state(input, file); },
+      [&] { LogReader(record, texts, damage).read([](const LogLine&) {}); }};
+  for (const auto& read : readers) {
+    try {
+      read();
+    } catch (const BadInput& error) {
+      require(*error.what() != '\0');
+    }
+  }
+}
+
+Seeds kept_seeds() {
+  const Path release = SOURCE_FOLDER "/tests/releases/0.1.0";
+  return {
+      read_text(release / "rig.toml"), read_text(release / "state.json"), state_text({}),
+      "[voice.a.experiment]\nhours = '07:00-21:00' # a.b\nuntil = \"bout\"\nalteration.mask_db = "
+      "-20",
+      R"({"event":"alarm","time":"2027-01-15T08:00:00Z","cause":"a","text":[[1]],"active":true})"
+      "\n"};
+}
+
 Seeds table_seeds() {
   return {"time,alpha,beta\n0,-0.15,-0.5\n0.001,0.05,-1\n",
           "Title\n\nt (ms);pitch_khz;\"gain\"\n0;0,7;1\n2;0;1\n7;−1;1\n",
@@ -285,14 +317,16 @@ const Target& target() {
       Target{"osc", osc, osc_seeds},         Target{"serial", serial, serial_seeds},
       Target{"intan", intan, intan_seeds},   Target{"open_ephys", open_ephys, open_ephys_seeds},
       Target{"table", table, table_seeds},   Target{"sound", sound, sound_seeds},
-      Target{"labels", labels, label_seeds}, Target{"detector", detector, detector_seeds}};
+      Target{"labels", labels, label_seeds}, Target{"detector", detector, detector_seeds},
+      Target{"kept", kept, kept_seeds}};
   static const char* const name =
       std::getenv("SYRINX_FUZZ");  // NOLINT(concurrency-mt-unsafe): it has one thread
   static const auto* const found =
       std::ranges::find(targets, name != nullptr ? name : "", &Target::name);
   if (found == targets.end())
     throw BadInput(
-        "expected SYRINX_FUZZ=osc, serial, intan, open_ephys, table, sound, labels or detector");
+        "expected SYRINX_FUZZ=osc, serial, intan, open_ephys, table, sound, labels, detector or "
+        "kept");
   return *found;
 }
 

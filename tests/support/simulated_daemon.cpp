@@ -41,18 +41,21 @@ CapturedLog::CapturedLog() {
 CapturedLog::~CapturedLog() { spdlog::default_logger()->sinks().clear(); }
 
 SimulatedDaemon::SimulatedDaemon(const Simulation& simulation)
-    : room(simulation.room),
+    : played(simulation.channels),
+      room(simulation.room),
       card_rate_(rate * (1 + simulation.card_ppm * 1e-6)),
       heard_(simulation.heard),
+      first_wall_s_(simulation.first_wall_s),
       engine_({.rate = rate,
                .voices = simulation.policy.slots(),
-               .channels = 2,
+               .channels = simulation.channels,
                .scheduled = 64,
                .inputs = simulation.inputs},
               period),
-      controller_(
-          engine_, simulation.policy, *this, [] { return HostStatus{}; },
-          {simulation.record_sink, simulation.records, wall_at, [this] { return now_s_; }}) {
+      controller_(engine_, simulation.policy, *this, [this] { return host; },
+                  {simulation.record_sink, simulation.records,
+                   [this](double time_s) { return wall_at(first_wall_s_ + time_s); },
+                   [this] { return now_s_; }, simulation.record_folder}) {
   engine_.set_has_card(simulation.has_card);
   run_until(0);
 }
@@ -76,25 +79,22 @@ void SimulatedDaemon::drop_out(double time_s, double seconds) {
 }
 
 void SimulatedDaemon::run_until(double time_s) {
-  std::array<float, 2 * period> speakers{};
+  std::vector<float> speakers(played.size() * period);
   for (; time_of(static_cast<double>(frames_)) <= time_s; frames_ += period) {
     now_s_ = time_of(static_cast<double>(frames_));
     const std::size_t width = engine_.format().inputs;
     heard_.resize(std::max(heard_.size(), (frames_ + period) * width));
     for (const AcousticPath& path : room) {
-      const std::vector<float>& played = path.output == 0 ? left : right;
       for (std::size_t frame = std::max<std::size_t>(frames_, path.delay); frame < frames_ + period;
            ++frame)
         heard_[frame * width + path.input] +=
-            static_cast<float>(path.gain) * played[frame - path.delay];
+            static_cast<float>(path.gain) * played[path.output][frame - path.delay];
     }
     engine_.process(period, speakers, now_s_, frames_ == xrun_frame_,
                     std::span(heard_).subspan(frames_ * width, period * width));
     controller_.poll(now_s_);
-    for (std::size_t i = 0; i < period; ++i) {
-      left.push_back(speakers[2 * i]);
-      right.push_back(speakers[2 * i + 1]);
-    }
+    for (std::size_t i = 0; i < speakers.size(); ++i)
+      played[i % played.size()].push_back(speakers[i]);
   }
   now_s_ = time_s;
 }
@@ -115,6 +115,13 @@ std::string SimulatedDaemon::errors(const Peer& to) {
 nlohmann::json SimulatedDaemon::status() {
   send({"/server/status", {}});
   return nlohmann::json::parse(replies<reply::Status>().back().json);
+}
+
+std::vector<std::string> SimulatedDaemon::alarms() {
+  std::vector<std::string> all;
+  for (const Alarm& alarm : controller_.snapshot().alarms)
+    all.push_back(alarm.voice + ':' + alarm.cause);
+  return all;
 }
 
 int SimulatedDaemon::count(const std::string& key) { return status().at("voices").at(0).at(key); }

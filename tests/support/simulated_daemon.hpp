@@ -37,6 +37,9 @@ struct Simulation {
   bool records = false;
   bool has_card = true;
   std::vector<AcousticPath> room{};
+  std::size_t channels = 2;
+  double first_wall_s = 0;  ///< From 2027-01-15T08:00Z.
+  Path record_folder{};
 };
 
 /// Takes the log's lines for as long as it lasts.
@@ -71,6 +74,11 @@ class SimulatedDaemon final : private Outbox {
   void order(const Message& message) { controller_.obey(message, now_s_); }
   void allow_for_device_delay(double seconds) { controller_.allow_for_device_delay(seconds); }
   void shut_down() { controller_.shut_down(); }
+  [[nodiscard]] Controller& controller() { return controller_; }
+  /// The calendar jumps, for the record and for experiments.
+  void skip(double seconds) { first_wall_s_ += seconds; }
+  /// The active alarms, each as VOICE:CAUSE.
+  std::vector<std::string> alarms();
 
   /// When the card asks for this frame.
   [[nodiscard]] double time_of(double frame) const {
@@ -95,7 +103,9 @@ class SimulatedDaemon final : private Outbox {
   int count(const std::string& key);
   [[nodiscard]] std::string log() const { return log_.text.str(); }
 
-  std::vector<float> left, right;  ///< What the loudspeakers have played.
+  std::vector<std::vector<float>> played;  ///< By each loudspeaker.
+  std::vector<float>&left = played[0], &right = played[1];
+  HostStatus host{.driver = "", .device = "", .running = true};
   std::vector<AcousticPath> room;
   std::vector<Message> announcements;  ///< What has gone to an experiment's destination.
   std::size_t longest_audio_datagram = 0;
@@ -105,7 +115,7 @@ class SimulatedDaemon final : private Outbox {
 
   double card_rate_;
   std::vector<float> heard_;
-  double now_s_ = 0, wall_step_s_ = 0;
+  double now_s_ = 0, wall_step_s_ = 0, first_wall_s_;
   Frame frames_ = 0;
   Frame xrun_frame_ = never;
   double xrun_s_ = 0;

@@ -59,7 +59,7 @@ def events_in(logs: Iterable[Path]) -> list[Event]:
                 event = json.loads(line)
                 if event["event"] == "log":
                     found_format = event["format"]
-            except (ValueError, KeyError, TypeError):
+            except (ValueError, KeyError, TypeError, RecursionError):
                 warnings.warn(f"{log}:{number}: expected an event as JSON; the line is left out")
                 continue
             if found_format > NEWEST_FORMAT:

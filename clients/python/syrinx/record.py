@@ -21,10 +21,12 @@ class Track:
     rate: float
     layout: list[str]
     files: list[tuple[int, Path]] = field(default_factory=list)
+    patches: Track | None = None
+    """What takes the place of some of their frames."""
 
     @property
     def first(self) -> int:
-        return min(first for first, _ in self.files)
+        return min(first for first, _ in self.files + (self.patches.files if self.patches else []))
 
     def read(self, first: int | None = None, count: int | None = None) -> NDArray[np.float32]:
         """Frames from `first` on, one a row; by default all. What was not kept is NaN."""
@@ -40,6 +42,9 @@ class Track:
                 part, _ = soundfile.read(path, start=begin - at, frames=start + count - begin,
                                          dtype="float32", always_2d=True)
                 frames[begin - start:begin - start + len(part)] = part
+        if self.patches:
+            patches = self.patches.read(start, count)
+            return np.where(np.isnan(patches), frames, patches)
         return frames
 
 
@@ -125,6 +130,7 @@ def record_in(copies: list[Path]) -> Record:
     events = events_in(log for home in homes for log in sorted(home.glob(LOGS)))
     runs: dict[int, Run] = {}
     tracks: dict[str, Track] = {}
+    microphones: dict[int, Track] = {}
     for event in (event for event in events if "run" in event):
         home = homes[0] / f"{event['run']:04}-{event['voice']}"
         run = runs.setdefault(event["run"], Run(event["voice"], home))
@@ -141,5 +147,11 @@ def record_in(copies: list[Path]) -> Record:
             else:
                 run.inputs.append(tracks[stem])
         paths = [home / event["path"] for home in homes]
-        tracks[stem].files.append((event["first"], next(filter(Path.exists, paths), paths[0])))
+        path = next(filter(Path.exists, paths), paths[0])
+        tracks[stem].files.append((event["first"], path))
+        if "direct_delay" in event:
+            microphone = microphones.setdefault(event["run"], Track(event["rate"], ["sound"]))
+            microphone.files.append((event["first"] + event["direct_delay"], path))
+    for number, microphone in microphones.items():
+        microphone.patches, runs[number].direct = runs[number].direct, microphone
     return Record(homes[0], events, list(runs.values()))

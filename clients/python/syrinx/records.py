@@ -17,7 +17,7 @@ Row = dict[str, Any]
 @dataclass
 class Records:
     """`pandas.DataFrame(records.renditions)` makes a table, and so do the trials. A row's `record`,
-    `run` and `frame` say where its sound is."""
+    `run` and `frame` say where its sound is. Tests with `play --experiment` are left out."""
 
     records: list[Record]
     renditions: list[Row] = field(default_factory=list)
@@ -32,7 +32,7 @@ def _row_of(event: Event, record: Record) -> Row:
             "met": event.get("met", True), "trial": event.get("trial"),
             "hit": event.get("hit", False), "catch": event.get("catch", False),
             "record": str(record.folder), "run": event["run"], "frame": event["frame"],
-            "position": event.get("position")}
+            "position": event.get("position"), "masked": event.get("masked", False)}
 
 
 def _add_rows(run: Run, record: Record, rows: Records) -> None:
@@ -79,7 +79,8 @@ def load_records(*folders: str | Path) -> Records:
     rows = Records([record_in(copies) for copies in _with_copies_together(in_order)])
     for record in rows.records:
         for run in record.runs:
-            _add_rows(run, record, rows)
+            if not any(event.get("experiment", {}).get("test") for event in run.events[:1]):
+                _add_rows(run, record, rows)
     for table in (rows.renditions, rows.trials):
         table.sort(key=itemgetter("utc"))
     return rows

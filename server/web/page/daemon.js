@@ -24,14 +24,9 @@ export function showDaemon(state, readOnly, resume) {
   byId('resume').onclick = () => resume(senders);
   byId('daemon').replaceChildren(...factsOf(state, readOnly).map(([name, value, className = '']) =>
     make('div', {}, make('dt', {}, name), make('dd', {className}, value))));
-  const howled = state.voices.filter((voice) => voice.direct && voice.direct.howl_cut_db > 0);
-  const stopped = state.stopped_experiments;
   notify(byId('alarm'), [
-    !state.audio.running && 'The audio device has stopped: nothing is played.',
-    state.record && state.record.fault && `The record is failing: ${state.record.fault}.`,
-    ...howled.map(({name, direct}) =>
-      `Voice ${name} has howled, and is ${direct.howl_cut_db} dB down until its gain_db is set.`),
+    ...state.alarms.map(({voice, text}) =>
+      voice ? `Voice ${voice}: ${text}.` : `${text[0].toUpperCase()}${text.slice(1)}.`),
     state.conflicts && `Check the configuration: ${state.conflicts.join('. ')}.`,
-    stopped && `These experiments are stopped: ${stopped.join(', ')}.`,
   ].filter(Boolean).join(' '));
 }

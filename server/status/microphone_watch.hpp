@@ -1,0 +1,51 @@
+// Notices when a voice's input stops, or its microphone is dead, clips or hums.
+#pragma once
+
+#include <array>
+#include <bitset>
+#include <optional>
+#include <span>
+
+#include "server/dsp/gesture.hpp"
+
+namespace syrinx {
+
+class MicrophoneWatch {
+ public:
+  /// Frames are at this rate.
+  explicit MicrophoneWatch(int rate) : rate_(rate) {}
+
+  /// Every `stride`th of the samples is the microphone's. An input may have none. Returns whether
+  /// this brings a lost input back.
+  bool add(std::span<const float> samples, std::size_t stride, double sample_rate, Frame now);
+  /// Once for each loss: the frame at which it began.
+  std::optional<Frame> take_loss(Frame now);
+
+  [[nodiscard]] bool is_lost() const { return is_lost_; }
+  /// In five seconds of the last sixty.
+  [[nodiscard]] bool clips() const { return clipped_.count() >= 5; }
+  /// In twenty seconds of the last thirty.
+  [[nodiscard]] bool hums() const { return hummed_.count() >= 20; }
+
+ private:
+  /// Goertzel's, for the mains or its second harmonic.
+  struct Resonator {
+    double hz, gain = 0, last = 0, before = 0;
+  };
+
+  void end_second();
+
+  int rate_;
+  std::optional<Frame> came_at_;
+  Frame varied_at_ = 0;
+  float resting_value_ = 0;
+  bool is_lost_ = false;
+
+  std::array<Resonator, 4> mains_{{{50}, {60}, {100}, {120}}};
+  double count_ = 0, sum_ = 0, energy_ = 0;
+  int clipped_samples_ = 0;
+  std::bitset<60> clipped_;
+  std::bitset<30> hummed_;
+};
+
+}  // namespace syrinx
