@@ -85,17 +85,17 @@ std::vector<std::string> characters_in(const matvar_t& variable) {
 Variable read_variable(mat_t* file, const std::string& name, const Path& path) {
   constexpr double most_elements = 5e8;
   constexpr double best_compression = 1100;
-  const Variable info(Mat_VarReadInfo(file, name.c_str()), Mat_VarFree);
+  Variable info(Mat_VarReadInfo(file, name.c_str()), Mat_VarFree);
   if (!info) throw BadInput("{}: expected a variable called {}", path.string(), printable(name));
   if (element_count(*info) >
       std::min(most_elements,
                best_compression * static_cast<double>(std::filesystem::file_size(path))))
     throw BadInput("{}: expected {} to have at most {:g} elements, and all of them in the file",
                    path.string(), printable(name), most_elements);
-  Variable variable(Mat_VarRead(file, name.c_str()), Mat_VarFree);
-  if (!variable || has_complained)
+  has_complained = false;  // Of the others that it passed, such as objects of a class.
+  if (Mat_VarReadDataAll(file, info.get()) != 0 || has_complained)
     throw BadInput("{}: it is truncated or corrupt, at {}", path.string(), printable(name));
-  return variable;
+  return info;
 }
 
 }  // namespace

@@ -7,6 +7,7 @@
 #include "analysis/measure/statistics.hpp"
 #include "analysis/syllables/kind_examples.hpp"
 #include "analysis/syllables/network_trainer.hpp"
+#include "analysis/syllables/unnamed_syllables.hpp"
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
 
@@ -27,7 +28,7 @@ DetectorModel untrained_model(std::span<const LabelledSong> songs, const Trainin
   std::vector<float> powers;
   for (const LabelledSong& song : songs) {
     for (const Label& label : song.labels) {
-      if (label.name == no_label) continue;
+      if (label.name == no_label || label.name == unknown_label) continue;
       ++examples[label.name];
       lengths_ms[label.name].push_back(1000 * (label.offset_s - label.onset_s));
       const auto at = [&](double time_s) {
@@ -120,6 +121,7 @@ TrainedDetector train_detector(std::vector<LabelledSong> songs, std::vector<Labe
                                const std::function<void(double)>& progress) {
   TrainedDetector result;
   DetectorModel& model = result.model = untrained_model(songs, plan, result.examples);
+  result.unnamed = mark_unnamed_syllables(songs, model);
   const std::size_t aside = keep_aside(songs, model);
   const std::size_t others_aside = keep_others_aside(others);
   Draws draws(plan.seed);

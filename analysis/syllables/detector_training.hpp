@@ -25,6 +25,7 @@ struct TrainingPlan {
 
 struct TrainedDetector {
   DetectorModel model;
+  std::size_t unnamed = 0;                      ///< Syllables that had no label, and were left out.
   std::map<std::string, std::size_t> examples;  ///< Of every label.
   std::vector<PitchSurvey> pitches{};           ///< Of the model's kinds.
   double seconds_aside = 0, other_seconds_aside = 0;

@@ -13,17 +13,6 @@ constexpr std::size_t most_tried = 200;
 constexpr double nearly_all_renditions = 0.95, tolerance_margin = 1.45;
 constexpr double least_tolerance = 0.09, most_tolerance = 0.36;
 
-Opening opening_of(const Sung& sung, double moment_ms, double late_ms, double cents) {
-  constexpr auto hop = static_cast<std::size_t>(detector_hop_ms * training_rate / 1000);
-  BandAnalyser analyser(training_rate, std::exp2(cents / 1200));
-  const double seconds = (detector_past_hops - 1) * detector_hop_ms / 1000 + BandAnalyser::window_s;
-  const std::vector<float> sound = sound_of(sung, (moment_ms + late_ms) / 1000 - seconds, seconds);
-  std::vector<SongBands> past(detector_past_hops);
-  for (std::size_t i = 0; i < past.size(); ++i)
-    past[i] = analyser(std::span(sound).subspan(i * hop, analyser.window()));
-  return {past, moment_ms};
-}
-
 /// Each rendition is tried as a detector might catch it, against the examples other than itself.
 float tolerance_for(const DetectorModel::Kind& kind, std::span<const Sung> chosen,
                     std::span<const Sung> all, Draws& draws) {
@@ -42,6 +31,17 @@ float tolerance_for(const DetectorModel::Kind& kind, std::span<const Sung> chose
 }
 
 }  // namespace
+
+Opening opening_of(const Sung& sung, double moment_ms, double late_ms, double cents) {
+  constexpr auto hop = static_cast<std::size_t>(detector_hop_ms * training_rate / 1000);
+  BandAnalyser analyser(training_rate, std::exp2(cents / 1200));
+  const double seconds = (detector_past_hops - 1) * detector_hop_ms / 1000 + BandAnalyser::window_s;
+  const std::vector<float> sound = sound_of(sung, (moment_ms + late_ms) / 1000 - seconds, seconds);
+  std::vector<SongBands> past(detector_past_hops);
+  for (std::size_t i = 0; i < past.size(); ++i)
+    past[i] = analyser(std::span(sound).subspan(i * hop, analyser.window()));
+  return {past, moment_ms};
+}
 
 void choose_examples(std::span<const LabelledSong> songs, DetectorModel& model, Draws& draws) {
   for (DetectorModel::Kind& kind : model.kinds) {

@@ -18,6 +18,8 @@ struct Sung {
 std::vector<Sung> renditions_of(std::string_view label, std::span<const LabelledSong> songs,
                                 std::size_t most);
 
+/// As a detector hears it that is so late, and for which it is so much higher.
+Opening opening_of(const Sung& sung, double moment_ms, double late_ms, double cents);
 /// From that time after its onset. Zeros lie outside the song.
 std::vector<float> sound_of(const Sung& sung, double from_s, double seconds);
 

@@ -1,6 +1,7 @@
 #include "analysis/syllables/label_file.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <tuple>
 
@@ -13,21 +14,47 @@
 namespace syrinx {
 namespace {
 
-Labels in_order(Labels labels, const std::string& name) {
+/// A bad label costs only itself, unless most are bad.
+void drop_reversed(Labels& labels, const std::string& name, const LabelQuery& query) {
+  const auto is_bad = [](const Label& label) {
+    return !std::isfinite(label.offset_s + label.onset_s) || label.onset_s < 0 ||
+           label.offset_s < label.onset_s;
+  };
+  const auto bad = std::ranges::find_if(labels, is_bad);
+  if (bad == labels.end()) return;
+  const std::string first = fmt::format("'{}' runs from {:g} to {:g} s", printable(bad->name),
+                                        bad->onset_s, bad->offset_s);
+  const std::size_t count = std::erase_if(labels, is_bad);
+  if (count >= labels.size())
+    throw BadInput("{}: expected each label to start at 0 or later and then end; {}", name, first);
+  query.note(name, fmt::format("{} segments end before they begin, or begin before the sound, and "
+                               "were left out; {}",
+                               count, first));
+}
+
+void drop_pauses(Labels& labels, const std::string& name, const LabelQuery& query) {
+  constexpr std::array words{"sil", "<sil>", "silence", "silent", "pause"};
+  std::string word;
+  std::erase_if(labels, [&](const Label& label) {
+    if (std::ranges::count(words, lowered(label.name)) == 0) return false;
+    word = label.name;
+    return true;
+  });
+  if (!word.empty()) query.note(name, fmt::format("'{}' was taken to mark pauses", word));
+}
+
+Labels in_order(Labels labels, const std::string& name, const LabelQuery& query) {
   if (labels.size() > most_labels)
     throw BadInput("{}: expected at most {} labels", name, most_labels);
+  drop_reversed(labels, name, query);
   for (Label& label : labels) {
-    if (!std::isfinite(label.offset_s + label.onset_s) || label.onset_s < 0 ||
-        label.offset_s < label.onset_s)
-      throw BadInput(
-          "{}: expected each label to start at 0 or later and then end; '{}' runs from {} to {}",
-          name, printable(label.name), label.onset_s, label.offset_s);
     label.name = std::string(trimmed(label.name));
     if (label.name.empty()) label.name.append(no_label);
     if (!is_plain_text(label.name))
       throw BadInput("{}: expected labels in UTF-8 and on one line, got '{}'", name,
                      printable(label.name));
   }
+  drop_pauses(labels, name, query);
   const auto whole = [](const Label& label) {
     return std::tie(label.onset_s, label.offset_s, label.name);
   };
@@ -54,16 +81,16 @@ Labels read_not_mat(const Path& path) {
 
 }  // namespace
 
-Labels read_labels(const Path& path) {
-  if (has_extension(path, ".mat")) return in_order(read_not_mat(path), path.string());
-  return parse_labels(read_text(path, 64), path.string());
+Labels read_labels(const Path& path, const LabelQuery& query) {
+  if (has_extension(path, ".mat")) return in_order(read_not_mat(path), path.string(), query);
+  return parse_labels(read_text(path, 64), path.string(), query);
 }
 
-Labels parse_labels(std::string_view text, const std::string& name) {
+Labels parse_labels(std::string_view text, const std::string& name, const LabelQuery& query) {
   const bool is_praats = text.substr(0, 100).find("ooTextFile") != std::string_view::npos;
-  return in_order(is_praats ? about(name, [&] { return parse_text_grid(text); })
-                            : parse_label_table(text, name),
-                  name);
+  return in_order(is_praats ? about(name, [&] { return parse_text_grid(text, name, query); })
+                            : parse_label_table(text, name, query),
+                  name, query);
 }
 
 std::vector<std::string> fit_labels_to_sound(Labels& labels, double seconds,

@@ -3,6 +3,7 @@
 
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "analysis/syllables/label.hpp"
 #include "server/disk/disk.hpp"
@@ -10,9 +11,9 @@
 namespace syrinx {
 
 /// A .not.mat by its name, and any other by what it holds. These throw BadInput, naming the file.
-Labels read_labels(const Path& path);
+Labels read_labels(const Path& path, const LabelQuery& query = {});
 /// Audacity's, Raven's, a TextGrid, or CSV.
-Labels parse_labels(std::string_view text, const std::string& name);
+Labels parse_labels(std::string_view text, const std::string& name, const LabelQuery& query = {});
 
 /// Throws BadInput for times that look like milliseconds. Otherwise it drops those past the sound's
 /// end, and returns what is doubtful.

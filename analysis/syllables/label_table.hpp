@@ -6,6 +6,6 @@
 namespace syrinx {
 
 /// In the file's order. Throws BadInput, naming the file and the line.
-Labels parse_label_table(std::string_view text, const std::string& name);
+Labels parse_label_table(std::string_view text, const std::string& name, const LabelQuery& query);
 
 }  // namespace syrinx

@@ -99,24 +99,73 @@ void drop_cage_noises(std::span<const LabelledFile> songs, const std::vector<boo
       no_group);
 }
 
-std::map<std::size_t, std::string> names_of(const std::vector<std::size_t>& groups) {
-  std::map<std::size_t, std::pair<std::ptrdiff_t, std::size_t>>
-      places;  // Less its size, and its first.
-  for (std::size_t i = 0; i < groups.size(); ++i) {
-    if (groups[i] != no_group) --places.try_emplace(groups[i], 0, i).first->second.first;
+float distance_between(std::span<const float> one, std::span<const float> other) {
+  float sum = 0;
+  for (std::size_t i = 0; i < one.size(); ++i) sum += (one[i] - other[i]) * (one[i] - other[i]);
+  return std::sqrt(sum);
+}
+
+KnownKind kind_of(std::span<const std::vector<float>> shapes,
+                  const std::vector<std::size_t>& members) {
+  const auto count = static_cast<float>(members.size());
+  KnownKind kind{"", std::vector<float>(shapes.front().size()), 0};
+  for (const std::size_t member : members) {
+    for (std::size_t i = 0; i < kind.shape.size(); ++i) kind.shape[i] += shapes[member][i] / count;
   }
-  std::map<std::size_t, std::string> names{{no_group, std::string(no_label)}};
-  for (const auto& [group, place] : places)
-    names[group] = name_of_rank(std::ranges::count_if(
-        places, [&own = place](const auto& other) { return other.second < own; }));
+  for (const std::size_t member : members)
+    kind.radius += distance_between(shapes[member], kind.shape) / count;
+  kind.radius = std::max(kind.radius, least_scatter_db);
+  return kind;
+}
+
+/// The nearest, if that is near enough; or empty.
+std::string known_name_of(std::span<const float> shape, std::span<const KnownKind> kinds) {
+  constexpr float reach = 1.6F;
+  const auto distance = [&](const KnownKind& kind) {
+    return kind.shape.size() == shape.size() ? distance_between(shape, kind.shape) : HUGE_VALF;
+  };
+  const auto nearest = std::ranges::min_element(kinds, {}, distance);
+  return nearest != kinds.end() && distance(*nearest) < reach * nearest->radius ? nearest->name
+                                                                                : "";
+}
+
+/// A sound that is like a known kind takes its name. Any other goes with most of its group, and a
+/// group that is mostly new is added to the kinds.
+std::vector<std::string> names_of(std::span<const std::vector<float>> shapes,
+                                  const std::vector<std::size_t>& groups,
+                                  std::vector<KnownKind>& kinds) {
+  std::vector<std::string> names;
+  std::map<std::size_t, std::vector<std::size_t>> members;
+  for (std::size_t i = 0; i < groups.size(); ++i) {
+    names.push_back(known_name_of(shapes[i], kinds));
+    members[groups[i]].push_back(i);
+  }
+  std::map<std::pair<std::ptrdiff_t, std::size_t>, std::size_t> largest_first;
+  for (const auto& [group, own] : members) largest_first[{-std::ssize(own), own.front()}] = group;
+  for (const auto& [rank, group] : largest_first) {
+    std::map<std::string, std::size_t> votes;
+    for (const std::size_t member : members[group]) ++votes[names[member]];
+    std::string name =
+        std::ranges::max_element(votes, {}, [](const auto& vote) { return vote.second; })->first;
+    if (group == no_group) name = no_label;
+    if (name.empty()) {
+      name = name_of_rank(kinds.size());
+      kinds.emplace_back(kind_of(shapes, members[group])).name = name;
+    }
+    for (const std::size_t member : members[group]) {
+      if (names[member].empty() || (group != no_group && votes[""] > members[group].size() / 2))
+        names[member] = name;
+    }
+  }
   return names;
 }
 
 }  // namespace
 
 Labelling label_songs(std::span<const Path> songs, const Excerpt& excerpt,
-                      const std::function<void(double)>& progress) {
+                      std::vector<KnownKind> known, const std::function<void(double)>& progress) {
   Labelling result;
+  result.kinds = std::move(known);
   std::vector<std::vector<float>> levels;
   double done = 0;
   const auto advance = [&] {
@@ -158,10 +207,10 @@ Labelling label_songs(std::span<const Path> songs, const Excerpt& excerpt,
 
   std::vector<std::size_t> groups = cluster(shapes, least_scatter_db);
   drop_cage_noises(result.songs, pitched, groups);
-  const std::map<std::size_t, std::string> names = names_of(groups);
-  auto group = groups.begin();
+  const std::vector<std::string> names = names_of(shapes, groups, result.kinds);
+  auto name = names.begin();
   for (LabelledFile& song : result.songs) {
-    for (Label& label : song.labels) label.name = names.at(*group++);
+    for (Label& label : song.labels) label.name = *name++;
   }
   return result;
 }

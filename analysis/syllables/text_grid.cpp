@@ -1,7 +1,9 @@
 #include "analysis/syllables/text_grid.hpp"
 
 #include <algorithm>
+#include <array>
 
+#include "analysis/syllables/label_choice.hpp"
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
 
@@ -71,9 +73,17 @@ Labels intervals_of_tier(PraatValues& values, bool has_intervals) {
   return labels;
 }
 
+int rank_of_tier(std::string_view tier) {
+  const std::string name = lowered(tier);
+  if (name.starts_with("syl")) return 2;
+  constexpr std::array larger{"motif", "bout", "song", "phrase", "comment", "silence"};
+  return std::ranges::any_of(larger, [&](const char* word) { return name.starts_with(word); }) ? 0
+                                                                                               : 1;
+}
+
 }  // namespace
 
-Labels parse_text_grid(std::string_view text) {
+Labels parse_text_grid(std::string_view text, const std::string& name, const LabelQuery& query) {
   if (text.find("<absent>") < text.find("Tier")) return {};
   PraatValues values(text);
   values.text();
@@ -81,15 +91,23 @@ Labels parse_text_grid(std::string_view text) {
     throw BadInput("expected a TextGrid, got a {}", printable(kind));
   values.number();
   values.number();
-  Labels chosen;
+  std::vector<std::string> names;
+  std::vector<Labels> tiers;
   for (std::size_t left = values.count(); left > 0; --left) {
     const bool has_intervals = values.text() == "IntervalTier";
-    const bool is_of_syllables = lowered(values.text()).starts_with("syl");
+    std::string tier = values.text();
     Labels labels = intervals_of_tier(values, has_intervals);
-    if (is_of_syllables && !labels.empty()) return labels;
-    if (chosen.empty()) chosen = std::move(labels);
+    if (labels.empty() && tier != query.column) continue;
+    names.push_back(std::move(tier));
+    tiers.push_back(std::move(labels));
   }
-  return chosen;
+  if (tiers.empty()) return {};
+  const std::size_t chosen = choose_label_source(names, "tier", query, rank_of_tier);
+  if (tiers.size() > 1 && query.column.empty())
+    query.note(name,
+               fmt::format("its labels were taken from the tier '{}'; --label-column names another",
+                           printable(names[chosen])));
+  return std::move(tiers[chosen]);
 }
 
 }  // namespace syrinx

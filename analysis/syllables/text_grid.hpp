@@ -5,8 +5,7 @@
 
 namespace syrinx {
 
-/// The intervals that have a text, of the tier whose name starts with "syl", or else of the first
-/// that has any. Throws BadInput.
-Labels parse_text_grid(std::string_view text);
+/// The intervals that have a text, of the one tier that can be of syllables. Throws BadInput.
+Labels parse_text_grid(std::string_view text, const std::string& name, const LabelQuery& query);
 
 }  // namespace syrinx

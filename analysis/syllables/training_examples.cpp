@@ -48,6 +48,7 @@ ExampleSource::ExampleSource(std::span<const LabelledSong> songs,
       white_(samples_in(8 * excerpt_s)) {
   for (const LabelledSong& song : songs) {
     for (const Label& label : song.labels) {
+      if (label.name == unknown_label) continue;
       onsets_.push_back({&song, label.onset_s});
       if (const auto kind = model.find(label.name))
         onsets_by_kind_[*kind].push_back(onsets_.back());
@@ -205,6 +206,7 @@ void ExampleSource::take_examples(const LabelledSong& song, double cents,
     double chance = 0;
     for (const Label& label : song.labels) {
       if (label.onset_s > time_s || time_s - label.onset_s > 2 * longest_moment_ms / 1000) continue;
+      if (label.name == unknown_label && time_s < label.offset_s + leniency_s) wanted = 0;
       const std::optional<std::size_t> own = model_.find(label.name);
       if (!own) continue;
       const double late_s =

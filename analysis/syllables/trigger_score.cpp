@@ -36,7 +36,7 @@ void score_triggers(const Labels& labels, std::span<const TriggerTime> triggers,
     KindScore& score = scores[trigger.label];
     if (sung != nullptr && sung->name == trigger.label && hit.insert(sung).second)
       score.after_ms.push_back(1000 * (trigger.time_s - sung->onset_s));
-    else if (sung == nullptr || sung->name != no_label)
+    else if (sung == nullptr || (sung->name != no_label && sung->name != unknown_label))
       ++score.false_triggers;
   }
 }

@@ -33,16 +33,20 @@ class Commands {
     flags.final_callback([this, run, options] {
       if constexpr (requires { options->wants_json; }) options->wants_json = json_;
       chosen_ = [run, options] {
-        if constexpr (requires { options->inputs; }) spare_inputs(options->inputs);
-        return run(*options);
+        std::vector<std::string> notes;
+        if constexpr (requires { options->inputs; }) notes = look_over(options->inputs);
+        Report report = run(*options);
+        report.add_warnings(notes);
+        return report;
       };
     });
     return {flags, *options};
   }
 
  private:
-  /// Those that are named count at once, so that a command does no work before it refuses.
-  static void spare_inputs(const std::vector<std::string>& inputs);
+  /// They are spared at once, so that a command does no work before it refuses to write over one.
+  /// Returns what is to be said of their subfolders.
+  static std::vector<std::string> look_over(const std::vector<std::string>& inputs);
 
   CLI::App& app_;
   bool json_ = false;

@@ -14,17 +14,17 @@ struct DetectOptions {
   std::string detector, output;
 };
 
-void detect_in(const Path& song, const DetectorModel& model, const Excerpt& excerpt,
-               std::ostream& table, Report& report) {
+void detect_in(const Path& song, const Path& name, const DetectorModel& model,
+               const Excerpt& excerpt, std::ostream& table, Report& report) {
   SoundInput input({song}, excerpt, {.rate = default_output_rate});
   DetectorRun run(model, default_output_rate);
   for (auto part = input.read(); !part.empty(); part = input.read()) run.hear(part);
   report.add_warnings(input.flaws());
   for (const DetectorRun::Detection& found : run.detections()) {
     const std::string& label = model.kinds[found.kind].label;
-    table << fmt::format(
-        "{},{},{:.4f},{:.3f}\n", text_cell(song.filename().string()), text_cell(label),
-        excerpt.from_s + static_cast<double>(found.at) / default_output_rate, found.score);
+    table << fmt::format("{},{},{:.4f},{:.3f}\n", text_cell(name.string()), text_cell(label),
+                         excerpt.from_s + static_cast<double>(found.at) / default_output_rate,
+                         found.score);
     Json& count = report.json["triggers"][label];
     count = count.get<int>() + 1;
   }
@@ -33,7 +33,7 @@ void detect_in(const Path& song, const DetectorModel& model, const Excerpt& exce
 Report run_detect(const DetectOptions& options) {
   const DetectorModel model = read_detector(options.detector);
   const std::vector<Path> songs = sound_files_in(options.inputs);
-  check_distinct_names(songs);
+  const std::vector<Path> names = distinct_names(songs);
   Report report{.json = {{"output", options.output}}};
   for (const DetectorModel::Kind& kind : model.kinds) report.json["triggers"][kind.label] = 0;
   std::size_t heard = 0;
@@ -42,7 +42,7 @@ Report run_detect(const DetectOptions& options) {
     table << "file,label,time_s,score\n";
     for (std::size_t i = 0; i < songs.size(); ++i) {
       try {
-        detect_in(songs[i], model, options.excerpt, table, report);
+        detect_in(songs[i], names[i], model, options.excerpt, table, report);
         ++heard;
       } catch (const BadInput& error) {
         if (heard == 0 && i + 1 == songs.size()) throw;

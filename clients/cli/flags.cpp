@@ -21,6 +21,14 @@ void add_songs(CLI::App& to, std::vector<std::string>& inputs, Excerpt& excerpt)
   add_excerpt(to, excerpt);
 }
 
+void add_labels(CLI::App& to, LabelSource& labels, const std::string& purpose) {
+  to.add_option("--labels", labels.place,
+                purpose + ": a folder, or one table for all songs; by default beside each song")
+      ->type_name("FOLDER");
+  to.add_option("--label-column", labels.column,
+                "The column or tier that has them, if several could");
+}
+
 CLI::Option* add_output(CLI::App& to, std::string& output) {
   return to.add_option("-o,--output", output, "Where to write the sound: .wav (float32) or .flac")
       ->type_name("OUT.wav");

@@ -8,6 +8,7 @@
 
 #include "analysis/measure/cleared_sound.hpp"
 #include "analysis/measure/recording.hpp"
+#include "analysis/syllables/label_search.hpp"
 #include "clients/cli/commands.hpp"
 #include "clients/cli/voice_options.hpp"
 #include "protocol/bad_input.hpp"
@@ -37,6 +38,7 @@ void add_input(CLI::App& to, std::vector<std::string>& inputs, InputHints& hints
 void add_songs(CLI::App& to, std::vector<std::string>& inputs, Excerpt& excerpt);
 CLI::Option* add_output(CLI::App& to, std::string& output);
 void add_voice(CLI::App& to, VoiceOptions& voice);
+void add_labels(CLI::App& to, LabelSource& labels, const std::string& purpose);
 void add_excerpt(CLI::App& to, Excerpt& excerpt);
 void add_band(CLI::App& to, std::optional<Band>& band);
 /// An empty name asks for a picture beside the output.

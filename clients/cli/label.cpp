@@ -1,14 +1,11 @@
 // `label`: finds a bird's syllables, and sorts them into kinds.
-#include <fstream>
-#include <set>
-#include <sstream>
 
 #include "analysis/plot/canvas.hpp"
 #include "analysis/plot/kinds_figure.hpp"
 #include "analysis/syllables/label_file.hpp"
 #include "clients/cli/flags.hpp"
+#include "clients/cli/label_folder.hpp"
 #include "clients/cli/progress_bar.hpp"
-#include "server/experiment_files/kept_file.hpp"
 
 namespace syrinx {
 namespace {
@@ -34,6 +31,7 @@ void rename_kinds(const std::vector<std::string>& renames, Labelling& labelling)
   for (const LabelledFile& song : labelling.songs) {
     for (const Label& label : song.labels) names[label.name] = label.name;
   }
+  for (const KnownKind& kind : labelling.kinds) names[kind.name] = kind.name;
   for (const std::string& text : renames) {
     const auto [from, to] = parse_rename(text);
     if (!names.contains(from))
@@ -46,44 +44,28 @@ void rename_kinds(const std::vector<std::string>& renames, Labelling& labelling)
   }
 }
 
-/// It lists the hashes of what it wrote, and replaces no other file: someone has corrected that.
-void write_label_files(const Labelling& labelling, const LabelOptions& options, Report& report) {
-  const Path list = Path(options.output) / ".written-by-syrinx-label";
-  std::set<std::string> written;
-  std::ifstream earlier(list);
-  for (std::string line; std::getline(earlier, line);) written.insert(line);
-  const bool is_csv = options.format == "csv";
-  for (const LabelledFile& song : labelling.songs) {
-    const Path path = options.output / song.path.filename().concat(is_csv ? ".csv" : ".txt");
-    const std::string text = is_csv ? csv_text(song.labels) : audacity_text(song.labels);
-    written.insert(sha256_of(text));
-    std::ostringstream old;
-    if (std::filesystem::exists(path) && old << std::ifstream(path, std::ios::binary).rdbuf() &&
-        !written.contains(sha256_of(old.view()))) {
-      report.warnings.push_back(fmt::format(
-          "{} has labels of someone's own, and was left as it is; remove it to have new ones",
-          path.string()));
-      continue;
-    }
-    write_text(path, [&](std::ostream& file) { file << text; });
-    report.json["files"].push_back(path.string());
-  }
-  write_text(list,
-             [&](std::ostream& file) { file << fmt::format("{}\n", fmt::join(written, "\n")); });
-}
-
 Report run_label(const LabelOptions& options) {
   const std::vector<Path> songs = sound_files_in(options.inputs);
-  check_distinct_names(songs);
-  make_folder(options.output);
+  LabelFolder folder(options.output, songs, options.format == "csv");
   const Path picture = Path(options.output) / "kinds.png";
   check_picture_output(picture);
   Labelling labelling = [&] {
     ProgressBar bar(1);
-    return label_songs(songs, options.excerpt, [&](double share) { bar.advance(0, share); });
+    return label_songs(songs, options.excerpt, folder.kinds,
+                       [&](double share) { bar.advance(0, share); });
   }();
   Report report{.warnings = labelling.warnings};
-  rename_kinds(options.renames, labelling);
+  if (!folder.has_others()) {
+    folder.renames = options.renames;
+  } else if (folder.kinds.empty() ||
+             (!options.renames.empty() && options.renames != folder.renames)) {
+    report.warnings.push_back(
+        fmt::format("{} has labels of other songs, whose letters may differ from these; label all "
+                    "the songs together",
+                    options.output));
+    folder.renames = options.renames;
+  }
+  rename_kinds(folder.renames, labelling);
   std::map<std::string, std::size_t> counts;
   for (const LabelledFile& song : labelling.songs) {
     for (const Label& label : song.labels) ++counts[label.name];
@@ -96,7 +78,7 @@ Report run_label(const LabelOptions& options) {
       {"kinds", counts}, {"threshold_db", labelling.threshold_db}, {"files", Json::array()}};
   report.line("{:<10}{:>10}", "kind", "syllables");
   for (const auto& [name, count] : counts) report.line("{:<10}{:>10}", printable(name), count);
-  write_label_files(labelling, options, report);
+  folder.write(labelling, report);
   report.line("wrote the labels of {} songs into {}", report.json["files"].size(), options.output);
   write_kinds_figure(picture, labelling.songs, options.excerpt.channel);
   report.describe_picture(picture);

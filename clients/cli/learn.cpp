@@ -13,7 +13,8 @@ namespace {
 struct LearnOptions {
   std::vector<std::string> inputs, ignored;
   Excerpt excerpt;
-  std::string output, labels;
+  std::string output;
+  LabelSource labels;
   std::vector<std::string> kinds;
   TrainingPlan plan;
 };
@@ -45,9 +46,8 @@ std::vector<float> read_for_training(const Path& path, const Excerpt& excerpt, c
   return samples;
 }
 
-std::vector<LabelledSong> read_ignored_sounds(const LearnOptions& options, Report& report) {
-  if (options.ignored.empty()) return {};
-  const std::vector<Path> songs = sound_files_in(options.inputs);
+std::vector<LabelledSong> read_ignored_sounds(const LearnOptions& options,
+                                              std::span<const Path> songs, Report& report) {
   std::vector<LabelledSong> sounds;
   double seconds = 0;
   for (const Path& path : sound_files_in(options.ignored)) {
@@ -62,26 +62,41 @@ std::vector<LabelledSong> read_ignored_sounds(const LearnOptions& options, Repor
   return sounds;
 }
 
-std::vector<LabelledSong> read_labelled_songs(const LearnOptions& options, Report& report) {
+/// Among several songs, one whose labels cannot be read is only a warning.
+std::vector<LabelledSong> read_labelled_songs(const LearnOptions& options, std::vector<Path>& taken,
+                                              Report& report) {
   std::vector<LabelledSong> songs;
   std::vector<Path> unlabelled;
+  std::vector<std::string> refusals;
   double seconds = 0;
-  for (const Path& path : sound_files_in(options.inputs)) {
+  const std::vector<Path> paths = sound_files_in(options.inputs);
+  LabelFinder finder(options.labels, options.excerpt, paths.size(), report.warnings);
+  for (const Path& path : paths) {
     check_readable(path);
-    std::optional<Labels> labels =
-        labels_for(path, options.labels, options.excerpt, report.warnings);
+    std::optional<Labels> labels;
+    try {
+      labels = finder.labels_for(path);
+    } catch (const BadUsage&) {
+      throw;
+    } catch (const BadInput& error) {
+      report.warnings.push_back(refusals.emplace_back(error.what()) + "; its song was passed over");
+      continue;
+    }
     if (!labels) {
       unlabelled.push_back(path);
       continue;
     }
+    taken.push_back(path);
     songs.push_back({read_for_training(path, options.excerpt, "labelled song", seconds, report),
                      std::move(*labels)});
   }
+  if (refusals.size() > songs.size()) throw BadInput("{}", refusals.front());
   if (songs.empty())
     throw BadInput(
         "found no labels {}: expected {}; `syrinx label` makes them, and --labels names their "
         "folder",
-        options.labels.empty() ? "beside the songs" : "in " + options.labels, label_file_names);
+        options.labels.place.empty() ? "beside the songs" : "in " + options.labels.place,
+        label_file_names);
   if (!unlabelled.empty())
     report.warnings.push_back(
         fmt::format("{} songs have no labels, and were passed over; the first is {}",
@@ -165,14 +180,20 @@ Report run_learn(const LearnOptions& options) {
   TrainingPlan plan = options.plan;
   for (const std::string& kind : options.kinds) plan.kinds.insert(parse_kind(kind));
   Report report;
-  std::vector<LabelledSong> songs = read_labelled_songs(options, report);
+  std::vector<Path> paths;
+  std::vector<LabelledSong> songs = read_labelled_songs(options, paths, report);
   report.json = {{"detector", options.output}, {"songs", songs.size()}};
-  std::vector<LabelledSong> others = read_ignored_sounds(options, report);
+  std::vector<LabelledSong> others = read_ignored_sounds(options, paths, report);
   ProgressBar bar(1);
   TrainedDetector trained = train_detector(std::move(songs), std::move(others), plan,
                                            [&](double share) { bar.advance(0, share); });
   write_text(options.output, [&](std::ostream& file) { file << detector_text(trained.model); });
   report.json["seconds_aside"] = trained.seconds_aside;
+  if (trained.unnamed > 0)
+    report.warnings.push_back(fmt::format(
+        "{} syllables have no label, but are like those that have one, so nothing was learned from "
+        "them; if they are of other kinds, label them so",
+        trained.unnamed));
   describe_kinds(trained, plan.kinds.empty(), report);
   describe_other_triggers(trained, report);
   describe_pitches(trained, report);
@@ -191,8 +212,7 @@ void add_learn(Commands& commands) {
   flags.add_option("-o,--output", options.output, "The detector")
       ->required()
       ->type_name("BIRD.detector");
-  flags.add_option("--labels", options.labels, "Where the labels are; by default beside each song")
-      ->type_name("FOLDER");
+  add_labels(flags, options.labels, "Where the labels are");
   flags
       .add_option("--ignore", options.ignored,
                   "Sounds that must not trigger it, such as neighbours, voices and the cage; may "

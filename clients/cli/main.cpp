@@ -2,6 +2,8 @@
 #include <unistd.h>
 
 #include <csignal>
+#include <map>
+#include <set>
 
 #include "analysis/matlab/matlab_sound.hpp"
 #include "clients/cli/commands.hpp"
@@ -13,13 +15,43 @@
 namespace syrinx {
 namespace {
 
+/// Warnings that differ only in their file, their numbers and what they quote are of one kind.
+std::string kind_of_warning(const std::string& warning) {
+  const std::size_t colon = warning.find(": ");
+  if (colon == std::string::npos || warning.find('.') > colon) return warning;
+  std::string kind;
+  bool is_quoted = false;
+  for (std::size_t i = colon; i < warning.size(); ++i) {
+    if (warning[i] == '\'') is_quoted = !is_quoted && warning[i - 1] == ' ';
+    if (!is_quoted && (warning[i] < '0' || warning[i] > '9') && warning[i] != '.')
+      kind += warning[i];
+  }
+  return kind;
+}
+
+std::vector<std::string> without_repeats(const std::vector<std::string>& warnings) {
+  constexpr int most_told = 2;
+  std::map<std::string, int> counts;
+  for (const std::string& warning : warnings) ++counts[kind_of_warning(warning)];
+  std::vector<std::string> told;
+  for (const std::string& warning : warnings) {
+    int& count = counts[kind_of_warning(warning)];
+    if (count > most_told)
+      told.push_back(fmt::format("{} (and {} more like this, which --json lists)", warning,
+                                 std::exchange(count, 0) - 1));
+    else if (count > 0)
+      told.push_back(warning);
+  }
+  return told;
+}
+
 void print(Report& report, bool json) {
   if (!report.warnings.empty()) report.json["warnings"] = report.warnings;
   if (!report.failure.empty()) report.json["error"] = report.failure;
   std::cout << (json ? report.json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n'
                      : report.text)
             << std::flush;
-  for (const std::string& warning : report.warnings)
+  for (const std::string& warning : without_repeats(report.warnings))
     std::cerr << "syrinx: warning: " << warning << '\n';
   if (report.failure.empty()) return;
   for (const std::string_view line : split(report.failure, '\n'))
@@ -75,12 +107,22 @@ int run(int argc, char** argv) {
 
 }  // namespace
 
-void Commands::spare_inputs(const std::vector<std::string>& inputs) {
-  for (const Path& input : sound_files_in(inputs)) {
-    if (std::error_code missing;
-        std::filesystem::is_regular_file(input, missing) && access(input.c_str(), R_OK) == 0)
-      check_readable(input);
+std::vector<std::string> Commands::look_over(const std::vector<std::string>& inputs) {
+  std::vector<std::string> notes;
+  for (const std::string& input : inputs) {
+    std::set<std::string> subfolders;
+    for (const Path& file : sound_files_in({&input, 1})) {
+      std::error_code missing;
+      if (is_regular_file(file, missing) && access(file.c_str(), R_OK) == 0) check_readable(file);
+      const Path within = file.lexically_relative(input).parent_path();
+      if (!within.empty() && !has_extension(file, ".dat") && subfolders.size() < 8)
+        subfolders.insert(within.begin()->string());
+    }
+    if (!subfolders.empty())
+      notes.push_back(fmt::format("the sounds in subfolders of {} were taken too: {}", input,
+                                  fmt::join(subfolders, ", ")));
   }
+  return notes;
 }
 
 }  // namespace syrinx

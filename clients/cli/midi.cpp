@@ -42,7 +42,7 @@ class NoteSender {
 };
 
 Report bridge_midi(const MidiOptions& options) {
-  using std::chrono::microseconds, std::chrono::seconds;
+  using std::chrono::microseconds, std::chrono::milliseconds;
   const std::atomic<bool>& interrupted = catch_interruption();
   MidiVoices voices(options.prefix, options.voices, options.bend_semitones);
   NoteSender sender(options.server);
@@ -54,8 +54,14 @@ Report bridge_midi(const MidiOptions& options) {
        std::this_thread::sleep_for(microseconds(500))) {
     for (auto midi = input.read(); !midi.empty(); midi = input.read(), ++messages)
       sender.send(voices.take(midi));
-    if (Clock::now() < renewed + seconds(1)) continue;
+    if (Clock::now() < renewed + milliseconds(250)) continue;
     renewed = Clock::now();
+    const MidiInput::Change change = input.follow_ports();
+    if (change == MidiInput::Change::unplugged) {
+      sender.send(voices.end_all());
+      announce("a MIDI port has gone, so every note was ended");
+    }
+    if (change == MidiInput::Change::returned) announce("the MIDI port is back");
     sender.send(voices.renewals());
   }
   sender.send(voices.end_all());

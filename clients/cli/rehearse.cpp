@@ -20,7 +20,8 @@ struct RehearseOptions {
   std::vector<std::string> inputs;
   InputHints hints;
   Excerpt excerpt;
-  std::string config, voice_name, record, output, labels, at;
+  std::string config, voice_name, record, output, at;
+  LabelSource labels;
   std::vector<std::string> pairs;
   bool wants_json = false;
   std::size_t phase = 1;
@@ -60,10 +61,13 @@ void describe_syllables_hit(std::span<const SoundInput::Part> songs,
                             const RehearseOptions& options, Report& report) {
   std::map<std::string, std::pair<std::size_t, std::size_t>> counts;  // Of trials, and renditions.
   std::size_t strays = 0;
+  LabelFinder finder(options.labels, options.excerpt, songs.size(), report.warnings);
   for (std::size_t i = 0; i < songs.size(); ++i) {
     std::optional<Labels> labels;
     try {
-      labels = labels_for(songs[i].path, options.labels, options.excerpt, report.warnings);
+      labels = finder.labels_for(songs[i].path);
+    } catch (const BadUsage&) {
+      throw;
     } catch (const BadInput& error) {
       report.warnings.emplace_back(error.what());
     }
@@ -77,9 +81,9 @@ void describe_syllables_hit(std::span<const SoundInput::Part> songs,
       ++(sung != nullptr ? counts[sung->name].first : strays);
     }
   }
-  if (counts.empty() && !options.labels.empty())
+  if (counts.empty() && !options.labels.place.empty())
     report.warnings.push_back(
-        fmt::format("found no labels in {}: expected {}", options.labels, label_file_names));
+        fmt::format("found no labels in {}: expected {}", options.labels.place, label_file_names));
   if (counts.empty()) return;
   report.line("by the songs' labels, the trials began in:");
   for (const auto& [label, count] : counts) {
@@ -188,11 +192,7 @@ void add_rehearse(Commands& commands) {
       ->type_name("KEY=VALUE")
       ->allow_extra_args(false)
       ->check(accepted_by(parse_override));
-  flags
-      .add_option(
-          "--labels", options.labels,
-          "The songs' labels, to say which syllables the trials hit; by default beside each song")
-      ->type_name("FOLDER");
+  add_labels(flags, options.labels, "The songs' labels, to say which syllables the trials hit");
   flags.add_option("--phase", options.phase, "The phase to start at, counting from 1")
       ->transform(within(1, 1000000));
   flags.add_option("--record", options.record, "Also make a record here, as the daemon would")

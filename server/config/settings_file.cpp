@@ -68,7 +68,10 @@ void override_in(toml::table& config, const std::string& voice, const request::S
       throw BadUsage("--set {}: expected '{}' to be one table", printable(set.key), printable(key));
   }
   const std::string text = to_string(set.value);
-  if (const std::optional<double> number = parse_number(text))
+  const std::optional<double> number = parse_number(text);
+  if (keys.back() == "detector" || keys.back() == "stimulus")
+    table->insert_or_assign(keys.back(), named_in(std::filesystem::current_path(), text).string());
+  else if (number && keys.back() != "label" && keys.back() != "after")
     table->insert_or_assign(keys.back(), *number);
   else
     table->insert_or_assign(keys.back(), text);
@@ -88,6 +91,27 @@ void add_voice(const std::string& name, const toml::node& node, const Path& path
     config.motifs[name] = std::make_shared<Motif>(motif_in(*prosthesis, voice, path));
   if (const toml::node* map = own.get("map"))
     std::ranges::move(routes_in(*map, name), std::back_inserter(config.routes));
+}
+
+/// A slip in one heading would leave a bird without its mute or its ceiling.
+void refuse_split_voices(const Config& config, const Path& path) {
+  const auto without_digits = [](std::string name) {
+    std::erase_if(name, [](char c) { return c >= '0' && c <= '9'; });
+    return name;
+  };
+  for (const auto& [name, experiment] : config.experiments) {
+    for (const auto& [other, settings] : config.voices) {
+      if (config.experiments.contains(other) || other == experiment->start_voice) continue;
+      const bool is_misspelt = config.voices.at(name).empty() && name.size() > 3 &&
+                               is_near(lowered(other), lowered(name)) &&
+                               without_digits(other) != without_digits(name);
+      if (is_misspelt || lowered(other) == lowered(name))
+        throw BadInput(
+            "{0}: the settings of [voice.{1}] would not reach [voice.{2}.experiment]: expected one "
+            "name for both, or less alike ones",
+            path.string(), other, name);
+    }
+  }
 }
 
 }  // namespace
@@ -133,6 +157,7 @@ Config read_config(const Path& path, const std::string& voice, const SettingList
     at(entry.second, [&] { check_voice_name(entry.first); });
     add_voice(std::string(entry.first.str()), entry.second, path, config);
   }
+  refuse_split_voices(config, path);
   std::set<Path> states;
   for (const auto& [name, experiment] : config.experiments) {
     if (!states.insert(std::filesystem::weakly_canonical(experiment->state_file)).second)

@@ -36,6 +36,23 @@ void refuse_long_keys(std::string_view text, const Path& path) {
   }
 }
 
+/// For the two slips that newcomers make; or empty.
+std::string advice_for(std::string_view line) {
+  const std::size_t equals = line.find('=');
+  if (equals == std::string_view::npos) return "";
+  const std::string_view value = trimmed(line.substr(equals + 1));
+  if (value.find('\\') != std::string_view::npos)
+    return "expected a path on this computer, with / between its folders, and not a Windows path";
+  const std::string_view word = trimmed(value.substr(0, value.find('#')));
+  if (word.empty() || word.find_first_of("\"'[{") != std::string_view::npos || word == "true" ||
+      word == "false")
+    return "";
+  const std::optional<double> number = parse_number(word);
+  if (number && !(word.starts_with('0') && word.size() > 1 && word[1] != '.')) return "";
+  return fmt::format(R"(expected a plain number, or text in quotes: {} = "{}")",
+                     printable(trimmed(line.substr(0, equals))), printable(word));
+}
+
 }  // namespace
 
 std::string where(const toml::source_region& region) {
@@ -49,6 +66,11 @@ toml::table parse_toml(std::string_view text, const Path& path) {
   try {
     table = toml::parse(text, path.string());
   } catch (const toml::parse_error& error) {
+    const std::vector<std::string_view> lines = split(text, '\n');
+    const std::size_t line = error.source().begin.line;
+    if (const std::string advice = line - 1 < lines.size() ? advice_for(lines[line - 1]) : "";
+        !advice.empty())
+      throw BadInput("{}: {}", where(error.source()), advice);
     throw BadInput("{}: expected TOML: {}", where(error.source()), printable(error.description()));
   }
   const toml::node* format = table.get("format");

@@ -15,6 +15,7 @@
 #include <system_error>
 
 #include "protocol/bad_input.hpp"
+#include "protocol/text.hpp"
 #include "server/disk/draft_file.hpp"
 
 namespace syrinx {
@@ -82,6 +83,13 @@ bool has_extension(const Path& path, const char* extension) {
 }
 
 Path named_in(const Path& folder, const std::string& name) {
+  const bool is_windows =
+      name.find_first_of("\\\t\n\r\b\f") != std::string::npos || name.find(":/") == 1;
+  if (std::error_code missing; is_windows && !fs::exists(folder / name, missing))
+    throw BadInput(
+        "'{}': expected a path on this computer, with / between its folders, and not a Windows "
+        "path",
+        printable(name));
   if (name != "~" && !name.starts_with("~/")) return folder / name;
   const char* home = std::getenv("HOME");  // NOLINT(concurrency-mt-unsafe): nothing sets it
   if (home == nullptr) throw BadInput("{}: expected HOME to be set, for the ~", name);

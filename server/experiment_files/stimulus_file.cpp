@@ -12,6 +12,15 @@ namespace {
 
 constexpr double longest_stimulus_s = 60;
 
+/// The first, unless another is over 20 dB louder.
+std::size_t channel_to_play(const Sound& sound) {
+  std::vector<double> energies(sound.channels);
+  for (std::size_t i = 0; i < sound.samples.size(); ++i)
+    energies[i % sound.channels] += sound.samples[i] * sound.samples[i];
+  const auto loudest = std::ranges::max_element(energies);
+  return *loudest > 100 * energies.front() ? loudest - energies.begin() : 0;
+}
+
 }  // namespace
 
 Stimulus read_stimulus(const Path& folder, const std::string& name, bool reversed, double gain) {
@@ -21,10 +30,10 @@ Stimulus read_stimulus(const Path& folder, const std::string& name, bool reverse
                    longest_stimulus_s, seconds);
   const Sound sound = read_sound(path);
   std::vector<float> samples;
-  for (std::size_t i = 0; i < sound.samples.size(); i += sound.channels)
+  for (std::size_t i = channel_to_play(sound); i < sound.samples.size(); i += sound.channels)
     samples.push_back(sound.samples[i]);
   if (std::ranges::all_of(samples, [](float sample) { return sample == 0; }))
-    throw BadInput("{}: expected a stimulus on its first channel, which is silent", path.string());
+    throw BadInput("{}: expected a stimulus, and it is silent", path.string());
   if (reversed) std::ranges::reverse(samples);
   return {read_kept_file(path, name), reversed, gain,
           std::make_shared<const std::vector<float>>(std::move(samples)), sound.rate};

@@ -5,6 +5,7 @@
 #include <map>
 #include <numbers>
 #include <numeric>
+#include <set>
 #include <utility>
 
 #include "protocol/bad_input.hpp"
@@ -31,6 +32,28 @@ float mean_of(std::span<const float> samples) {
   return static_cast<float>(sum);
 }
 
+/// A record's folders hold what was played too, and a file of labels may be a .mat.
+void add_subfolders(const Path& folder, std::vector<Path>& files) {
+  constexpr int deepest = 3;
+  std::set<Path> found;
+  std::error_code error;
+  for (std::filesystem::recursive_directory_iterator
+           entry(folder, std::filesystem::directory_options::skip_permission_denied, error),
+       end;
+       entry != end; entry.increment(error)) {
+    const Path& path = entry->path();
+    const bool is_hidden = path.filename().string().starts_with('.');
+    if (entry->is_directory(error)) {
+      if (is_hidden || entry.depth() == deepest || exists(path / "log-000001.jsonl", error))
+        entry.disable_recursion_pending();
+    } else if (entry.depth() > 0 && !is_hidden && is_sound_file(path) &&
+               !has_extension(path, ".mat")) {
+      found.insert(path);
+    }
+  }
+  files.insert(files.end(), found.begin(), found.end());
+}
+
 /// MATLAB files count only where there is no other sound, since they may hold anything.
 std::vector<Path> sound_files_of_folder(const Path& folder) {
   std::vector<Path> files;
@@ -48,10 +71,12 @@ std::vector<Path> sound_files_of_folder(const Path& folder) {
   if (error) throw BadInput("cannot read {}: {}", folder.string(), error.message());
   std::ranges::sort(files);
   std::ranges::sort(matlab);
-  if (files.empty()) files = open_ephys_files_in(folder);
+  if (std::vector<Path> rig = files.empty() ? open_ephys_files_in(folder) : std::vector<Path>();
+      !rig.empty())
+    return rig;
   if (files.empty()) files = std::move(matlab);
-  if (files.empty())
-    throw BadInput("{}: expected sound files in this folder itself", folder.string());
+  add_subfolders(folder, files);
+  if (files.empty()) throw BadInput("{}: expected sound files in this folder", folder.string());
   return files;
 }
 
@@ -72,13 +97,23 @@ std::vector<Path> sound_files_in(std::span<const std::string> names) {
   return files;
 }
 
-void check_distinct_names(std::span<const Path> files) {
+Path own_folder_of(const Path& file) {
+  return std::filesystem::absolute(file).lexically_normal().parent_path().filename();
+}
+
+std::vector<Path> distinct_names(std::span<const Path> files) {
+  std::map<Path, int> counts;
+  for (const Path& file : files) ++counts[file.filename()];
+  std::vector<Path> names;
   std::map<Path, Path> owners;
   for (const Path& file : files) {
-    if (const auto [owner, is_new] = owners.try_emplace(file.filename(), file); !is_new)
+    names.push_back(counts[file.filename()] > 1 ? own_folder_of(file) / file.filename()
+                                                : file.filename());
+    if (const auto [owner, is_new] = owners.try_emplace(names.back(), file); !is_new)
       throw BadInput("expected songs of different names, got {} and {}", owner->second.string(),
                      file.string());
   }
+  return names;
 }
 
 class SoundInput::OpenFile {

@@ -14,12 +14,15 @@ namespace syrinx {
 
 inline constexpr double lowest_file_rate = 1000, highest_file_rate = 1e6;
 
-/// Each file as it is named, and each folder's sound files in the order of their names. Throws
-/// BadInput for a folder that has none.
+/// Each file as it is named, and each folder's sound files in the order of their names, and then
+/// those of its subfolders. Throws BadInput for a folder that has none.
 std::vector<Path> sound_files_in(std::span<const std::string> names);
 
-/// For a command whose output names each song by its file's name alone. Throws BadInput.
-void check_distinct_names(std::span<const Path> files);
+/// The name of the folder that it lies in, which is often its day's.
+Path own_folder_of(const Path& file);
+/// Each file's own name, with its folder's if another has that name too. Throws BadInput if that is
+/// not enough.
+std::vector<Path> distinct_names(std::span<const Path> files);
 
 /// Every call can throw BadInput. Among several files, one that cannot be opened is only a flaw.
 class SoundInput {

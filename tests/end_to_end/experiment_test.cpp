@@ -133,15 +133,15 @@ TEST(DaemonRecord, AFullDiskIsReportedAndTheSoundGoesOn) {
   ASSERT_EQ(run({"prlimit", "--pid", std::to_string(daemon.pid()), "--fsize=30000"}).code, 0);
   Client client(daemon.address());
   client.channel("a", Channel::pitch, 2000);
-  wait_until([&] { return daemon.err().find("THE RECORD IS FAILING") != std::string::npos; },
+  wait_until([&] { return daemon.err().find("ALARM: the record is failing") != std::string::npos; },
              "an alarm");
   EXPECT_THAT(run({"syrinx", "status", "--server", daemon.address()}).err,
-              HasSubstr("THE RECORD IS FAILING"));
+              HasSubstr("ALARM: the record is failing"));
   client.subscribe("a");
   const Reply reply = client.receive(Clock::now() + std::chrono::seconds(10)).value_or(Reply{});
   EXPECT_GT(peak(std::get<reply::Audio>(reply).samples), 0.01);
   daemon.signal(SIGTERM);
-  EXPECT_EQ(daemon.wait(), 0);
+  EXPECT_EQ(daemon.wait(), 1);
   const Path record = only_record_in(folder / "record");
   EXPECT_THAT(logged(record, "lost").at(0)["reason"], HasSubstr("File too large"));
   EXPECT_EQ(logged(record).back()["event"], "stop");

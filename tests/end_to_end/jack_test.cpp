@@ -54,6 +54,24 @@ TEST(JackMidi, ASequencersNoteIsSungAndEndsWithTheBridge) {
   wait_until([&] { return peak(recorder.sound().last(9600)) < 1e-5; }, "silence");
 }
 
+TEST(JackMidi, AKeyboardThatIsUnpluggedFallsSilentAndIsHeardWhenItReturns) {
+  const JackServer server(48000, 2048);
+  const Daemon daemon({"--audio", "jack"});
+  const JackRecorder recorder("syrinxd:outport 0", 60);
+  Process keys({"jack_midiseq", "keys", "96000", "0", "81", "95990"});
+  wait_until([] { return run({"jack_lsp"}).out.find("keys:out") != std::string::npos; },
+             "the sequencer");
+  const Process bridge(
+      {"syrinx", "bridge", "midi", "keys", "--midi", "jack", "--server", daemon.address()});
+  EXPECT_NEAR(cents(recorded_pitch(recorder, 48000), 880), 0, 2);
+  keys.signal(SIGTERM);
+  keys.wait();
+  wait_until([&] { return bridge.err().find("port has gone") != std::string::npos; }, "its word");
+  wait_until([&] { return peak(recorder.sound().last(9600)) < 1e-5; }, "silence");
+  const Process back({"jack_midiseq", "keys", "96000", "0", "93", "95990"});
+  EXPECT_NEAR(cents(recorded_pitch(recorder, 48000), 1760), 0, 2);
+}
+
 TEST_P(Jack, EachPortHasItsVoiceAtTheRightPitch) {
   const JackServer server(GetParam(), 2048);
   Daemon daemon({"--audio", "jack"});

@@ -41,7 +41,7 @@ def song(notes):
 
 
 def sing(daemon, notes, voice="bird"):
-    daemon.client.render(voice, {"sound": song(notes)}, 48000)
+    daemon.client.render(voice, song(notes), "sound", 48000)
 
 
 def command(daemon, *words):
@@ -160,12 +160,15 @@ def test_a_killed_daemons_flac_opens(start, tmp_path):
     config = configure(tmp_path, cage() + "alteration.path = 'direct'")
     daemon = Daemon(start, config=config)
     sound = np.round(song(20) * 32768) / 32768
-    daemon.client.render("bird", {"sound": sound}, 48000)
-    wait_until(lambda: any(soundfile.info(file).frames > 96000 for file in
-                           tmp_path.glob("records/*/*/input*.flac") if file.stat().st_size > 9999),
-               "the file")
+    daemon.client.render("bird", sound, "sound", 48000)
+
+    def kept():
+        runs = syrinx.load_record(tmp_path / "records").runs
+        return runs and runs[-1].inputs and len(runs[-1].inputs[0].read()) > 96000
+    wait_until(kept, "the file")
     daemon.program.kill()
-    run = syrinx.load_record(tmp_path / "records").runs[0]
+    run = syrinx.load_record(tmp_path / "records").runs[-1]
+    assert run.inputs[0].files[0][1].suffix == ".flac"
     assert np.array_equal(run.inputs[0].read(0, 96000)[:, 0], sound[:96000])
     assert np.array_equal(run.direct.read(12, 90000)[:, 0], sound[:90000])
 
@@ -173,7 +176,7 @@ def test_a_killed_daemons_flac_opens(start, tmp_path):
 def test_a_rehearsal_keeps_to_hours_only_at_a_time(start, tmp_path):
     config = configure(tmp_path, cage() + "hours = '07:00-21:00'")
     soundfile.write(tmp_path / "song.wav", song(3), 48000)
-    for at, trials in [([], 3), (["--at", "2027-03-11T10:00"], 3), (["--at", "2027-03-11T23:00"], 0)]:
+    for at, trials in [([], 3), (["--at=2027-03-11T10:00"], 3), (["--at=2027-03-11T23:00"], 0)]:
         said = start("syrinx", "rehearse", tmp_path / "song.wav", "--config", config, "--json", *at)
         events = json.loads(said.output())["events"]
         assert sum(event["event"] == "trial" for event in events) == trials

@@ -40,6 +40,8 @@ def test_a_recording_tries_the_rig_and_python_reads_it_across_a_restart(start, s
         assert "--experiment does that" in passed_by["warnings"][-1]
         with daemon.client.subscribe("bird"):  # With no card, only a listener hears a trial.
             tried = play(start, daemon, song, "--experiment")
+            daemon.client.stream("bird", soundfile.read(song)[0], "sound", 48000)
+            wait_until(lambda: daemon.voice("bird")["idle_s"] > 0.5, "the song to end")
         assert tried["trials"] == 2
         assert not any("gate" in warning for warning in tried.get("warnings", []))
         wait_until(lambda: daemon.voice("bird"), "the experiment to go on")
@@ -54,12 +56,13 @@ def test_a_recording_tries_the_rig_and_python_reads_it_across_a_restart(start, s
     for _ in range(2):  # A lab makes it again each day.
         start("syrinx", "report", tmp_path / "records", "-o", tmp_path / "report").output()
     table = np.genfromtxt(tmp_path / "report/renditions.csv", delimiter=",", names=True)
-    assert table["pitch_hz"] == pytest.approx(
+    assert sorted(set(table["experiment"])) == [1, 2]  # The tests are kept apart.
+    assert table["pitch_hz"][table["experiment"] == 1] == pytest.approx(
         [row["pitch_hz"] for row in records.renditions], abs=0.01)
     with Browser() as browser:
         browser.get((tmp_path / "report/report.html").as_uri())
         widths = browser.execute_script("return [...document.images].map(i => i.naturalWidth)")
-        assert len(widths) == 7 and min(widths) > 0
+        assert len(widths) == 14 and min(widths) > 0
         assert browser.script_errors() == []
 
 

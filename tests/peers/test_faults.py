@@ -173,7 +173,7 @@ def test_a_flac_whose_last_block_finds_no_room_replaces_nothing(start, tmp_path)
     assert song.read_bytes() == before
 
 
-def test_experiments_that_share_an_output_or_a_seed_are_warned_of(start, tmp_path):
+def test_experiments_that_share_a_seed_are_warned_of_and_none_may_share_an_output(start, tmp_path):
     def daemon_with(second_voice, second_experiment):
         (tmp_path / "rig.toml").write_text("".join(
             f"[voice.{name}]\n{voice}\n[voice.{name}.experiment]\n{experiment}\n"
@@ -181,11 +181,12 @@ def test_experiments_that_share_an_output_or_a_seed_are_warned_of(start, tmp_pat
             for name, voice, experiment in [("a", "", ""), ("b", second_voice, second_experiment)]))
         return Daemon(start, config=tmp_path / "rig.toml")
 
-    careless = daemon_with("", "")
-    assert "a and b share output 1" in careless.program.said()
+    with pytest.raises(AssertionError, match="a and b would share a loudspeaker"):
+        daemon_with("", "")
+    careless = daemon_with("output = 2", "")
     assert "a and b share seed 1" in careless.program.said()
     careless.stop()
     careful = daemon_with("output = 2", "seed = 2")
     assert "conflicts" not in careful.client.status()
-    careful.client.set("b", output="all")
-    assert "share output 1" in careful.client.status()["conflicts"][0]
+    with pytest.raises(syrinx.Refused, match="share a loudspeaker"):
+        careful.client.set("b", output="all")

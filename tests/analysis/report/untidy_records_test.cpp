@@ -104,7 +104,7 @@ TEST_F(UntidyRecords, AnOrderlyRecordHasNoCaveat) {
   live_a_day(design(), 0, song_at(0), {.script = [](SimulatedDaemon& daemon) {
                daemon.run_until(0.5);
                daemon.send({"/voice/a/stop", {}});
-               daemon.send({"/voice/a/set", {"input_sound", 1}});
+               daemon.send({"/voice/a/resume", {}});
              }});
   EXPECT_THAT(caveats(), IsEmpty());
 }
@@ -115,8 +115,8 @@ TEST_F(UntidyRecords, AStopThatWasNeverResumedIsTold) {
                daemon.run_until(0.5);
                daemon.send({"/voice/a/stop", {}});
              }});
-  EXPECT_THAT(caveats(),
-              ElementsAre(HasSubstr("was stopped, and the experiment was never resumed")));
+  EXPECT_THAT(caveats(), ElementsAre(HasSubstr("was stopped, and the experiment was never resumed"),
+                                     HasSubstr("is paused")));
 }
 
 TEST_F(UntidyRecords, AMicrophoneThatDiedIsTold) {

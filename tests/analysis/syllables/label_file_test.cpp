@@ -50,6 +50,40 @@ TEST(LabelFile, ReadsEachProgramsForm) {
               HasSubstr("its sizes do not fit"));
 }
 
+TEST(LabelFile, TakesTheColumnRowsAndTimesThatAreTheSongs) {
+  const std::string raven = "Selection\tChannel\tBegin Time (s)\tEnd Time (s)\t";
+  for (const std::string& text : std::vector<std::string>{
+           raven + "Species\tCall Type\n1\t1\t0.125\t0.25\tZEFI\ta\n2\t1\t0.5\t0.75\tZEFI\tb\n",
+           raven +
+               "Annotation\tKind\tScore\n1\t1\t0.125\t0.25\t\ta\t0.9\n2\t1\t0.5\t0.75\t\tb\t1\n",
+           raven + "x\n1\t1\t0.125\t0.25\ta\n2\t2\t0.3\t0.4\tc\n3\t1\t0.5\t0.75\tb\n",
+           raven +
+               "Begin Path\tFile Offset (s)\tx\n1\t1\t1\t2\tC:\\d\\r.wav\t1\tc\n"
+               "2\t1\t9.125\t9.25\tC:\\d\\s.wav\t0.125\ta\n3\t1\t9.5\t9.75\tC:\\d\\s.wav\t0.5\tb\n",
+           "sound.files,selec,start,end,call,top.freq\ns.wav,1,0.125,0.25,a,8\ns.wav,2,0.5,0.75,b,"
+           "9\n",
+           "label,onset_s,offset_s,onset_sample,offset_sample,notated_path,annot_path,sequence,"
+           "annotation\na,,,1000,2000,s.wav,t,0,0\nb,,,4000,6000,s.wav,t,0,0\n",
+           "0\t0.125\tSIL\n0.125\t0.25\ta\n0.4\t0.3\tc\n0.5\t0.75\tb\n"})
+    EXPECT_TRUE(parse_labels(text, "t", {"s.wav", 8000}) == two()) << text;
+  EXPECT_EQ(parse_labels("name,start,end\n# a comment\n#1,0,1\n", "t"), (Labels{{0, 1, "#1"}}));
+}
+
+TEST(LabelFile, WhatIsAmbiguousIsRefusedUntilItIsChosen) {
+  const std::string table = "start,end,Bird,Call\n0.125,0.25,x,a\n0.5,0.75,y,b\n";
+  const auto grid = [](const std::string& first_tier) {
+    return R"("ooTextFile" "TextGrid" 0 1 <exists> 2 "IntervalTier" ")" + first_tier +
+           R"(" 0 1 1 0 1 "m" "IntervalTier" "Call" 0 1 2 0.125 0.25 "a" 0.5 0.75 "b")";
+  };
+  for (const std::string& text : {table, grid("Bird")}) {
+    EXPECT_THAT(complaint([&] { parse_labels(text, "t"); }), HasSubstr("'Bird', 'Call'"));
+    EXPECT_EQ(parse_labels(text, "t", {.column = "call"}), two());
+  }
+  std::vector<std::string> notes;
+  EXPECT_EQ(parse_labels(grid("motifs"), "t", {.notes = &notes}), two());
+  EXPECT_THAT(notes, ElementsAre(HasSubstr("the tier 'Call'")));
+}
+
 TEST(LabelFile, ANameWithCommasAndQuotesComesBack) {
   const Labels odd{{0, 1, "é, \"x\"; y"}};
   EXPECT_TRUE(parse_labels(csv_text(odd), "a") == odd);
@@ -61,7 +95,8 @@ TEST(LabelFile, DoubtsAndComplaintsNameTheFile) {
   const auto told = [&](const std::string& rows) {
     std::ignore = folder.write("a.wav.csv", "onset_s,offset_s,label\n" + rows);
     std::vector<std::string> warnings;
-    const std::string refusal = complaint([&] { labels_for(folder / "a.wav", {}, {}, warnings); });
+    const std::string refusal =
+        complaint([&] { LabelFinder({}, {}, 1, warnings).labels_for(folder / "a.wav"); });
     return warnings.empty() ? refusal : warnings.front();
   };
   EXPECT_THAT(told("# a comment\n#DIV/0!,0.3,a\n"), HasSubstr("a.wav.csv:3: expected a time"));

@@ -38,7 +38,7 @@ TEST(SongFinder, AMicrophoneAloneGivesItsSongsByTheirTime) {
                           std::array<RecordListener*, 1>{&songs});
   ASSERT_EQ(songs.written().at("a"), 1);
   EXPECT_THAT(std::filesystem::directory_iterator(folder / "songs/a")->path().filename().string(),
-              testing::StartsWith("a_2027-01-15T12-00-05.3"));
+              testing::StartsWith("a_2027-01-15T12-00-06."));
 }
 
 }  // namespace

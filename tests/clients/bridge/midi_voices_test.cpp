@@ -39,7 +39,7 @@ TEST_F(Midi, BendBreathAndAftertouchMoveTheirOwnChannel) {
   EXPECT_EQ(after({0xD1, 127}), "2:70/127 ");
   EXPECT_EQ(after({0xB1, 2, 64}), "2:70/64 ");
   EXPECT_EQ(after({0xA0, 60, 127}), "1:61/127 ");
-  EXPECT_EQ(after({0x90, 60}) + after({0xF8}) + after({0xC0, 5}) + after({0xB0, 7, 1}), "");
+  EXPECT_EQ(after({0x90, 60}) + after({0xF8}) + after({0xC0, 5}) + after({0xB0, 91, 1}), "");
 }
 
 TEST_F(Midi, ThePedalHoldsNotesUntilItRisesOrAllAreEnded) {
@@ -49,6 +49,62 @@ TEST_F(Midi, ThePedalHoldsNotesUntilItRisesOrAllAreEnded) {
   after({0x90, 62, 100});
   EXPECT_EQ(after({0xB0, 64, 0}), "1:60/0 2:62/100 ");
   EXPECT_EQ(after({0xB0, 123, 0}), "2:62/0 ");
+}
+
+TEST_F(Midi, AllNotesOffAndEachModeLiftTheKeysAndNotThePedal) {
+  for (const std::uint8_t controller : std::array<std::uint8_t, 5>{123, 124, 125, 126, 127}) {
+    after({0xB0, 64, 127});
+    after({0x90, 60, 100});
+    EXPECT_TRUE(after({0xB0, controller, 0}).ends_with(":60/100 "));
+    EXPECT_TRUE(after({0xB0, 64, 0}).ends_with(":60/0 "));
+  }
+}
+
+TEST_F(Midi, AllSoundOffEndsEvenWhatThePedalHoldsAndLeavesItDown) {
+  after({0xB0, 64, 127});
+  after({0x90, 60, 100});
+  EXPECT_EQ(after({0xB0, 120, 0}), "1:60/0 ");
+  after({0x90, 62, 100});
+  EXPECT_EQ(after({0x80, 62, 0}), "2:62/100 ");
+}
+
+TEST_F(Midi, AResetPutsBackAllButTheVolume) {
+  after({0xB0, 64, 127});
+  after({0x90, 60, 127});
+  after({0x80, 60, 0});
+  after({0x90, 64, 127});
+  EXPECT_EQ(after({0xB0, 7, 100}), "1:60/100 2:64/100 ");
+  EXPECT_EQ(after({0xB0, 11, 64}), "1:60/50 2:64/50 ");
+  after({0xE0, 0, 96});
+  EXPECT_EQ(after({0xB0, 121, 0}), "1:60/0 2:64/100 ");
+}
+
+TEST_F(Midi, RegisteredParameterZeroIsItsChannelsBendRange) {
+  after({0x90, 60, 100});
+  after({0xE0, 0, 96});
+  EXPECT_EQ(after({0xB0, 6, 24}), "");
+  after({0xB0, 101, 0});
+  after({0xB0, 100, 0});
+  EXPECT_EQ(after({0xB0, 6, 12}), "1:66/100 ");
+  EXPECT_EQ(after({0xB0, 38, 50}), "1:66.25/100 ");
+  after({0xB0, 99, 1});
+  EXPECT_EQ(after({0xB0, 6, 24}), "");
+  after({0x91, 70, 100});
+  EXPECT_EQ(after({0xE1, 0, 96}), "2:71/100 ");
+}
+
+TEST_F(Midi, AChannelInMonoModeKeepsToOneVoice) {
+  after({0xB0, 126, 1});
+  EXPECT_EQ(after({0x90, 60, 100}), "1:60/100 ");
+  EXPECT_EQ(after({0x90, 64, 100}), "1:64/100 ");
+  EXPECT_EQ(after({0x80, 60, 0}), "");
+}
+
+TEST_F(Midi, AKeyboardThatWentDoesNotLeaveItsPedalDown) {
+  after({0xB0, 64, 127});
+  voices.end_all();
+  after({0x90, 60, 100});
+  EXPECT_EQ(after({0x80, 60, 0}), "1:60/0 ");
 }
 
 }  // namespace

@@ -61,9 +61,9 @@ class Aviary : public ReportedDays {
       std::ranges::copy(song.samples, sound.begin() + std::lround(48000 * time_s));
     std::minstd_rand random(1);
     for (const float sample : sound) {
+      const float hiss = 1e-6F * (static_cast<float>(random() % 201) - 100);
       for (std::size_t cage = 0; cage < cages; ++cage)
-        simulation.heard.push_back(
-            cage == dead ? 0 : sample + 1e-6F * (static_cast<float>(random() % 201) - 100));
+        simulation.heard.push_back(cage == dead ? 0 : sample + hiss);
     }
     for (std::size_t cage = 0; cage < cages; ++cage)
       simulation.room.push_back({cage, cage, 480, 0.1});

@@ -27,8 +27,9 @@ class Cage : public ReportedDays {
   /// A daemon that hears this from 08:00 on, until the next is started.
   SimulatedDaemon& start(const Config& config, const Signal& heard, double later_s = 0) {
     stop();
-    writer = std::make_unique<RecordWriter>(RecordOptions{folder / "records", 600, "bouts"},
-                                            WallTime(), event::LogBegan{});
+    writer =
+        std::make_unique<RecordWriter>(RecordOptions{folder / "records", 600, "bouts"},
+                                       WallTime(std::chrono::seconds(++starts)), event::LogBegan{});
     Simulation simulation = configured(config);
     simulation.record_sink = writer.get();
     simulation.records = true;
@@ -52,6 +53,7 @@ class Cage : public ReportedDays {
            48000;
   }
 
+  int starts = 0;
   std::unique_ptr<RecordWriter> writer;
   std::unique_ptr<SimulatedDaemon> running;
 };

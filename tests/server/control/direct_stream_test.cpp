@@ -112,7 +112,7 @@ TEST(DirectCard, AHowlRaisesAnAlarmThatSettingTheGainClears) {
   simulation.policy.named["a"] = VoiceSettings({{"path", "direct"}, {"input_sound", 1.0}});
   SimulatedDaemon daemon(simulation);
   daemon.run_until(0.2);
-  EXPECT_THAT(daemon.log(), HasSubstr("HOWLED"));
+  EXPECT_THAT(daemon.log(), HasSubstr("ALARM: voice a: it has howled"));
   EXPECT_EQ(daemon.status()["voices"][0]["direct"]["howl_cut_db"], 20);
   daemon.send(set("gain_db", -10));
   daemon.run_until(0.21);

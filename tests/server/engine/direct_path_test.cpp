@@ -127,7 +127,7 @@ struct Trials final : EngineSink {
   Trials(const Config& config, const Signal& song) {
     Experiment experiment(with_stimuli_at(*config.experiments.at("a"), 48000), 48000);
     OfflineVoice voice(config.settings_of("a"), song.rate, 48000, supported_kernels().front(),
-                       {&experiment, this});
+                       {.experiment = &experiment, .observer = this, .may_hear_itself = false});
     sound = render_offline(song, voice).sound;
   }
   void on_event(Slot /*voice*/, const Event& event) override {

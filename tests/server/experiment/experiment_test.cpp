@@ -195,6 +195,8 @@ TEST_F(LiveExperiment, CarriesOnAfterARestartAsIfThereHadBeenNone) {
     simulation.record_sink = &writer;
     SimulatedDaemon daemon(simulation);
     stream(daemon, syllables(pitches));
+    daemon.shut_down();
+    daemon.run_until(syllables(pitches).seconds() + 1);
     std::vector<std::string> trials;
     for (const Message& message : daemon.announcements) {
       const std::vector<Argument>& values = message.arguments;
@@ -217,6 +219,7 @@ TEST_F(LiveExperiment, CarriesOnAfterARestartAsIfThereHadBeenNone) {
   std::ignore = folder.write("rig.a.state.json", state.replace(state.find("ramp"), 4, "hold"));
   EXPECT_THAT(complaint([&] { session({}); }),
               HasSubstr("the schedule is now 'a: baseline ramp hold'"));
+  std::filesystem::remove(folder / "rig.a.state.json.backup");
   std::ignore = folder.write("rig.a.state.json", "{\"format\":1,");
   EXPECT_THAT(complaint([&] { session({}); }),
               HasSubstr("rig.a.state.json: expected the state of an experiment"));
@@ -232,6 +235,8 @@ TEST_F(LiveExperiment, ClockCarriesOnAfterARestart) {
     SimulatedDaemon daemon(simulation);
     daemon.run_until(1.1);
     EXPECT_EQ(daemon.status()["voices"][0]["experiment"]["kind"], expected);
+    daemon.shut_down();
+    daemon.run_until(1.2);
   }
 }
 
