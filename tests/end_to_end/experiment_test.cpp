@@ -141,7 +141,7 @@ TEST(DaemonRecord, AFullDiskIsReportedAndTheSoundGoesOn) {
   const Reply reply = client.receive(Clock::now() + std::chrono::seconds(10)).value_or(Reply{});
   EXPECT_GT(peak(std::get<reply::Audio>(reply).samples), 0.01);
   daemon.signal(SIGTERM);
-  EXPECT_EQ(daemon.wait(), 1);
+  EXPECT_EQ(daemon.wait(), 0);  // The log is whole, and says what was lost.
   const Path record = only_record_in(folder / "record");
   EXPECT_THAT(logged(record, "lost").at(0)["reason"], HasSubstr("File too large"));
   EXPECT_EQ(logged(record).back()["event"], "stop");

@@ -69,7 +69,12 @@ TEST(JackMidi, AKeyboardThatIsUnpluggedFallsSilentAndIsHeardWhenItReturns) {
   wait_until([&] { return bridge.err().find("port has gone") != std::string::npos; }, "its word");
   wait_until([&] { return peak(recorder.sound().last(9600)) < 1e-5; }, "silence");
   const Process back({"jack_midiseq", "keys", "96000", "0", "93", "95990"});
-  EXPECT_NEAR(cents(recorded_pitch(recorder, 48000), 1760), 0, 2);
+  wait_until(
+      [&] {
+        const std::span<const float> last = recorder.sound().last(4096);
+        return peak(last) > 0.001 && std::abs(cents(pitch_hz(last, 48000), 1760)) < 2;
+      },
+      "its new note");
 }
 
 TEST_P(Jack, EachPortHasItsVoiceAtTheRightPitch) {

@@ -59,6 +59,10 @@ Message any_message(std::mt19937& random, std::int64_t ms) {
                                       to("set", {"preset", "gardner2001"}),
                                       to("set", {"model", std::string(model_facts[ms % 4].name)}),
                                       to("status", {}),
+                                      to("pause", {}),
+                                      to("resume", {}),
+                                      to("resume", {}),
+                                      to("resume", {}),
                                       to("stop", {})};
   if (random() % 2 == 0) return messages[random() % messages.size()];
   const auto first_ms = ms + static_cast<std::int64_t>(random() % 30);

@@ -27,7 +27,9 @@ TEST(SettingsFile, ComplaintsNameTheLineAndTheCause) {
               HasSubstr("a.toml:1: gamma: expected 5000 to 50000"));
   EXPECT_THAT(of(read_voice_file, "gamma = [1]"),
               HasSubstr("expected a number or a string for 'gamma'"));
-  EXPECT_THAT(of(read_voice_file, "\n\npreset = sitt2010"), HasSubstr("a.toml:3: expected TOML"));
+  EXPECT_THAT(
+      of(read_voice_file, "\n\npreset = sitt2010"),
+      HasSubstr("a.toml:3: expected a plain number, or text in quotes: preset = \"sitt2010\""));
   EXPECT_THAT(of(read_voice_file, "format = 2"), HasSubstr("needs a later Syrinx"));
   EXPECT_THAT(of([](const Path& path) { return read_config(path); }, "[voices.a]"),
               HasSubstr("expected [defaults], [songs] or [voice.NAME], got [voices]"));

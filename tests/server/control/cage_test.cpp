@@ -165,7 +165,7 @@ TEST_F(Cage, AReloadWaitsForTheBoutAndABadOneChangesNothing) {
 TEST_F(Cage, ATestsTrialsDoNotCountAndTheBirdComesBack) {
   for (const bool is_stopped : {true, false}) {
     start(design("state_file = 's" + std::to_string(static_cast<int>(is_stopped)) + "'"),
-          whistled("          b"))
+          whistled("          b"), is_stopped ? 0 : 600)
         .send({"/voice/a/test", {}});
     const Signal song = syllables({2000, 2000});
     for (std::size_t first = 0; first < song.frames(); first += 10) {
