@@ -14,12 +14,11 @@ namespace {
 /// Whether the layout drives the source that has these channels.
 bool drives(const Layout& layout, Channel alpha, Channel beta, Channel gain, Channel pitch) {
   const bool any_gesture = layout.has(alpha) || layout.has(beta);
-  const bool whole_gesture = layout.has(alpha) && layout.has(beta);
   if (layout.has(pitch) && any_gesture) {
     throw BadInput("layout '{}': expected either {} or {} and {}, not both", layout.text(),
                    name_of(pitch), name_of(alpha), name_of(beta));
   }
-  if (layout.has(pitch) || whole_gesture) return true;
+  if (layout.has(pitch) || layout.has(beta)) return true;
   if (any_gesture || layout.has(gain)) {
     throw BadInput("layout '{}': expected both {} and {}, or {}", layout.text(), name_of(alpha),
                    name_of(beta), name_of(pitch));
@@ -102,6 +101,11 @@ bool Layout::is_raw() const {
   return std::ranges::any_of(raw_channels, [this](Channel channel) { return has(channel); });
 }
 
+bool Layout::lacks_alpha() const {
+  using enum Channel;
+  return (has(beta) && !has(alpha)) || (has(beta2) && !has(alpha2));
+}
+
 bool Layout::shapes_tract() const {
   return std::ranges::any_of(channels_,
                              [](Channel channel) { return shape_index(channel).has_value(); });
@@ -128,6 +132,12 @@ std::vector<float> Signal::channel(Channel channel) const {
   std::vector<float> values(frames());
   for (std::size_t i = 0; i < values.size(); ++i) values[i] = samples[i * layout.size() + column];
   return values;
+}
+
+void Signal::clear(Channel channel) {
+  const auto column = std::ranges::find(layout.channels(), channel) - layout.channels().begin();
+  for (std::size_t frame = 0; layout.has(channel) && frame < frames(); ++frame)
+    samples[frame * layout.size() + column] = 0;
 }
 
 void Signal::check() const {

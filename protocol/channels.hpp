@@ -97,6 +97,8 @@ class Layout {
   [[nodiscard]] bool has(Channel channel) const;
   [[nodiscard]] bool is_raw() const;
   [[nodiscard]] bool shapes_tract() const;
+  /// Whether it has a β whose α must be held.
+  [[nodiscard]] bool lacks_alpha() const;
   [[nodiscard]] std::string text() const;
 
   bool operator==(const Layout&) const = default;
@@ -117,6 +119,8 @@ struct Signal {
   [[nodiscard]] Signal slice(std::size_t first, std::size_t count) const;
   /// Empty if the layout lacks it.
   [[nodiscard]] std::vector<float> channel(Channel channel) const;
+  /// Makes it 0 throughout, if the layout has it.
+  void clear(Channel channel);
   /// Throws BadInput for a rate out of range, a partial frame, or a sample that is not finite.
   void check() const;
 };

@@ -160,7 +160,7 @@ class LoggedRuns {
                            .keeps_past = setup.keeps_past,
                            .steered = true,
                            .takes_sound = setup.takes_sound,
-                           .rounds_noise = setup.rounds_noise},
+                           .sound_edition = setup.sound_edition},
                           first};
     if (setup.experiment && setup.experiment->detector_file)
       run.detector = folder_ / "detectors" /

@@ -1,4 +1,5 @@
 // `compare`: a copy against its song.
+#include "analysis/measure/high_band.hpp"
 #include "clients/cli/flags.hpp"
 #include "clients/cli/pictures.hpp"
 #include "clients/cli/song_input.hpp"
@@ -14,6 +15,21 @@ struct CompareOptions {
   std::optional<std::string> plot;
   std::string gestures;
 };
+
+/// As far up as both were recorded.
+void compare_high_bands(Recording& song, Recording& copy, Report& report) {
+  constexpr double tolerated_db = 6;
+  const double top_hz =
+      0.45 * std::min({song.file_rate(), copy.file_rate(), double{analysis_rate}});
+  if (top_hz <= high_band_hz) return;
+  const double excess_db = high_band_db(copy, top_hz) - high_band_db(song, top_hz);
+  report.json["high_band_db"] = excess_db;
+  report.line("above 12.5 kHz the copy has {:+.1f} dB of its power, against the song", excess_db);
+  if (excess_db > tolerated_db)
+    report.warnings.push_back(
+        fmt::format("{}: it hisses, with {:.0f} dB more above 12.5 kHz than the song has",
+                    copy.name(), excess_db));
+}
 
 Report run_compare(const CompareOptions& options) {
   const Path song_path = options.inputs[0];
@@ -36,6 +52,7 @@ Report run_compare(const CompareOptions& options) {
   if (comparison.frames == 0)
     throw BadInput("{}: none of its loud frames has a pitch to compare", song.recording.name());
   report.describe_comparison(comparison);
+  compare_high_bands(song.recording, copy, report);
   if (!picture) return report;
 
   // Gestures that were not asked for by name are drawn only if they prove to be the copy's length.

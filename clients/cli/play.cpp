@@ -129,8 +129,10 @@ Report run_play(const PlayOptions& options) {
   if (options.tries_experiment && hints.layout.empty() && is_sound_file(options.inputs.front()))
     hints.layout = "sound";
   const Input input = open_input(options.inputs, hints, options.excerpt);
-  Report report = stream_through_daemon(read_all(*input.reader, options.inputs.front()),
-                                        options.inputs.front(), options);
+  options.voice.refuse_song_controls();
+  Signal signal = read_all(*input.reader, options.inputs.front());
+  options.voice.override_columns(signal);
+  Report report = stream_through_daemon(signal, options.inputs.front(), options);
   report.add_warnings(input.reader->warnings());
   check_for_forgotten_voice(options.inputs.front(), options.voice, report);
   return report;

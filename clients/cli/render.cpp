@@ -2,6 +2,7 @@
 #include "clients/cli/flags.hpp"
 #include "clients/cli/offline_run.hpp"
 #include "clients/cli/pictures.hpp"
+#include "clients/cli/series.hpp"
 #include "protocol/bad_input.hpp"
 #include "server/config/song_file.hpp"
 #include "server/sound_files/sound_file.hpp"
@@ -12,7 +13,7 @@ namespace {
 
 struct SoundOptions {
   std::vector<std::string> inputs;  ///< Files, or a song's name.
-  std::string output;
+  std::string output, series;
   VoiceOptions voice;
   int rate = 0;
   std::optional<std::string> plot;
@@ -22,7 +23,7 @@ struct RenderOptions : SoundOptions {
   Excerpt excerpt;
 };
 struct SingOptions : SoundOptions {
-  std::string gestures;
+  std::string gestures, towards;
 };
 
 class HeldSignal final : public SignalReader {
@@ -40,6 +41,24 @@ class HeldSignal final : public SignalReader {
   std::size_t given_ = 0;
 };
 
+class OverriddenColumns final : public SignalReader {
+ public:
+  OverriddenColumns(SignalReader& input, const VoiceOptions& voice)
+      : input_(input), voice_(voice) {}
+
+  Signal read() override {
+    Signal block = input_.read();
+    voice_.override_columns(block);
+    return block;
+  }
+  [[nodiscard]] double seconds() const override { return input_.seconds(); }
+  [[nodiscard]] std::vector<std::string> warnings() const override { return input_.warnings(); }
+
+ private:
+  SignalReader& input_;
+  const VoiceOptions& voice_;
+};
+
 Report rendered(SignalReader& input, const VoiceSettings& settings, const SoundOptions& options) {
   const std::optional<Path> picture = picture_path(options.plot, options.output);
   OfflineRun run(input);
@@ -52,25 +71,62 @@ Report rendered(SignalReader& input, const VoiceSettings& settings, const SoundO
   return report;
 }
 
+Report render_series(SignalReader& input, const RenderOptions& options) {
+  const Signal whole = read_all(input, options.inputs.front());
+  Report report = write_series(
+      options.series, options.voice, options.output, options.rate, [&](const VoiceOptions& voice) {
+        voice.refuse_song_controls();
+        Signal own = whole;
+        voice.override_columns(own);
+        return render_offline(own, VoiceSettings(voice.settings()), options.rate);
+      });
+  report.add_warnings(input.warnings());
+  return report;
+}
+
 Report run_render(const RenderOptions& options) {
   if (!options.output.empty()) check_sound_output(options.output);
-  Report report = rendered(*open_input(options.inputs, options.hints, options.excerpt).reader,
-                           VoiceSettings(options.voice.settings()), options);
+  options.voice.refuse_song_controls();
+  const Input input = open_input(options.inputs, options.hints, options.excerpt);
+  OverriddenColumns reader(*input.reader, options.voice);
+  Report report = options.series.empty()
+                      ? rendered(reader, VoiceSettings(options.voice.settings()), options)
+                      : render_series(*input.reader, options);
   check_for_forgotten_voice(options.inputs.front(), options.voice, report);
   return report;
 }
 
+std::pair<Signal, VoiceSettings> song_and_voice(const SingOptions& options,
+                                                const VoiceOptions& chosen) {
+  const SettingList given = chosen.settings();
+  const VoiceSettings alone(given);
+  Song written = song_called(options.inputs.front(), alone.motor());
+  if (!options.towards.empty())
+    written = pair_of(std::move(written), song_called(options.towards, alone.motor()));
+  VoiceSettings voice(written.voice);
+  if (written.towards)
+    voice.apply(organ_between(written.voice, written.towards->voice, alone.song_morph));
+  voice.apply(given);
+  Signal song = written.gestures(voice.sensing(), voice.song_controls());
+  chosen.override_columns(song);
+  return {std::move(song), voice};
+}
+
 Report run_sing(const SingOptions& options) {
+  if (!options.series.empty()) {
+    return write_series(options.series, options.voice, options.output, options.rate,
+                        [&](const VoiceOptions& chosen) {
+                          const auto [song, voice] = song_and_voice(options, chosen);
+                          return render_offline(song, voice, options.rate);
+                        });
+  }
   const std::string& name = options.inputs.front();
   const SettingList given = options.voice.settings();
-  const Song written = song_called(name, VoiceSettings(given).motor());
+  const auto [song, voice] = song_and_voice(options, options.voice);
   if (is_sound_file(options.gestures))
     throw BadUsage("{}: expected a table's name for --gestures; -o writes the sound",
                    options.gestures);
   if (!options.gestures.empty()) check_writable(options.gestures);
-  VoiceSettings voice(written.voice);
-  voice.apply(given);
-  const Signal song = written.gestures(voice.sensing());
   HeldSignal held(song);
   Report report = options.output.empty() ? Report{} : rendered(held, voice, options);
   const bool generated =
@@ -82,12 +138,22 @@ Report run_sing(const SingOptions& options) {
                       "`syrinx sing cpg` or `ellipse`",
                       set.key));
   }
+  if (!options.towards.empty() && std::ranges::count(given, "song_morph", &request::Set::key) == 0)
+    report.warnings.emplace_back("--towards changes nothing without --set song_morph, from 0 to 1");
   if (!options.gestures.empty()) {
     write_gestures(options.gestures, song);
     report.json["gestures"] = options.gestures;
     report.line("wrote {}: {} frames of {}", options.gestures, song.frames(), song.layout.text());
   }
   return report;
+}
+
+CLI::Option* add_series(CLI::App& flags, std::string& series) {
+  return flags
+      .add_option("--series", series,
+                  "Write a sound for each of these values of a setting, all at one level")
+      ->type_name("KEY=A,B,...")
+      ->excludes("--plot");
 }
 
 }  // namespace
@@ -100,26 +166,32 @@ void add_render(Commands& commands) {
   add_voice(flags, options.voice);
   add_rate(flags, options.rate);
   add_plot(flags, options.plot);
+  add_series(flags, options.series);
 }
 
 void add_sing(Commands& commands) {
   const auto [flags, options] = commands.add(
       "sing", "Write a built-in song, a generator's, or a song file's, with no daemon", run_sing);
   flags
-      .add_option("song", options.inputs,
-                  "zebra-finch, canary or sparrow; ellipse, pendulums or cpg; or FILE.toml")
+      .add_option(
+          "song", options.inputs,
+          "zebra-finch, canary or sparrow; ellipse, pendulums or cpg; or a song file or a fit")
       ->required()
       ->expected(1)
       ->check(accepted_by([](const std::string& name) {
-        if (!has_extension(name, ".toml")) song_called(name);
+        if (!has_extension(name, ".toml") && !has_extension(name, ".csv")) song_called(name);
       }));
   CLI::App& files = *flags.add_option_group("Files")->require_option();
   CLI::Option* sound = add_output(files, options.output);
-  files.add_option("--gestures", options.gestures, "Where to write its gestures")
-      ->type_name("OUT.csv");
+  CLI::Option* table =
+      files.add_option("--gestures", options.gestures, "Where to write its gestures")
+          ->type_name("OUT.csv");
   add_voice(flags, options.voice);
   add_rate(flags, options.rate);
   add_plot(flags, options.plot)->needs(sound);
+  add_series(flags, options.series)->excludes(table);
+  flags.add_option("--towards", options.towards, "The song that `song_morph` turns it into")
+      ->type_name("SONG");
 }
 
 }  // namespace syrinx

@@ -31,6 +31,20 @@ SettingList VoiceOptions::normal_form_settings() const {
       "with --set model=NAME");
 }
 
+void VoiceOptions::override_columns(Signal& signal) const {
+  for (const std::string& pair : pairs) {
+    if (const std::optional<Channel> channel = find_channel(parse_pair(pair).key))
+      signal.clear(*channel);
+  }
+}
+
+void VoiceOptions::refuse_song_controls() const {
+  for (const std::string& pair : pairs) {
+    if (const std::string key = parse_pair(pair).key; key.starts_with("song_"))
+      throw BadUsage("{} acts on a song: expected `syrinx sing`, which takes a fit too", key);
+  }
+}
+
 SettingList settings_to_keep(const VoiceSettings& voice, const SettingList& given) {
   SettingList kept;
   for (const Setting& setting : all_settings()) {

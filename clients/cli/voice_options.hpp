@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "clients/cli/command_result.hpp"
+#include "protocol/channels.hpp"
 #include "server/disk/disk.hpp"
 #include "server/engine/settings.hpp"
 
@@ -16,6 +17,10 @@ struct VoiceOptions {
   /// Likewise, for a command that works on the normal form alone. Throws BadInput for another
   /// model.
   [[nodiscard]] SettingList normal_form_settings() const;
+  /// Clears the columns that `--set` names, which would otherwise win.
+  void override_columns(Signal& signal) const;
+  /// Throws BadUsage for a pair that acts on `sing` alone.
+  void refuse_song_controls() const;
 
   std::string file;
   std::vector<std::string> pairs;

@@ -56,6 +56,22 @@ Config::Flag flag_in(std::string_view key, const toml::node& node) {
   return flag;
 }
 
+void add_songs(const std::string& name, const toml::node& node, const Path& path, Config& config) {
+  std::vector<Path> files;
+  const std::vector<const toml::node*> items = items_of(node);
+  for (const toml::node* item : items) {
+    if (item->is_string())
+      files.push_back(named_in(path.parent_path(), item->value_or(std::string())));
+  }
+  if (files.size() != items.size() || files.empty() || files.size() > 2)
+    throw BadInput("expected the name of a song's file, or of a folder, or a list of two files");
+  if (files.size() == 2) {
+    config.songs[name] = pair_of(read_song(files[0]), read_song(files[1]));
+    return;
+  }
+  for (auto& song : read_songs(name, files[0])) config.songs[song.first] = std::move(song.second);
+}
+
 void override_in(toml::table& config, const std::string& voice, const request::Set& set) {
   std::vector<std::string_view> keys{"voice", voice};
   const bool is_setting = std::ranges::count(all_settings(), set.key, &Setting::name) > 0;
@@ -145,11 +161,8 @@ Config read_config(const Path& path, const std::string& voice, const SettingList
   }
   if (const toml::node* songs = table.get("songs")) {
     for (const auto& entry : table_in(*songs, "[songs]")) {
-      at(entry.second, [&] {
-        if (!entry.second.is_string()) throw BadInput("expected the name of a song's file");
-        config.songs[std::string(entry.first.str())] =
-            read_song(named_in(path.parent_path(), entry.second.value_or(std::string())));
-      });
+      at(entry.second,
+         [&] { add_songs(std::string(entry.first.str()), entry.second, path, config); });
     }
   }
   if (!table.contains("voice")) return config;

@@ -3,6 +3,7 @@
 #include <sstream>
 
 #include "protocol/text.hpp"
+#include "server/config/settings_file.hpp"
 #include "server/config/toml_reader.hpp"
 #include "server/disk/embedded.hpp"
 #include "server/inputs/gesture_file.hpp"
@@ -42,6 +43,17 @@ SungNote note_in(const toml::node& pitch, Keys& keys, double ms) {
   return note;
 }
 
+Syllable syllable_from(const Path& table, Model model) {
+  Syllable syllable{read_gestures(table), model};
+  const Layout& layout = syllable.gestures.layout;
+  if (layout.is_raw()) throw BadInput("expected gestures in its file, not pressure, EMG or sound");
+  if (syllable.gestures.rate > fastest_syllable_rate)
+    throw BadInput("expected at most {} rows a second in its file", fastest_syllable_rate);
+  if (model == Model::normal_form && (layout.has(Channel::p) || layout.has(Channel::p2)))
+    throw BadInput("its file has p and k: expected the song's [voice] to name their model");
+  return syllable;
+}
+
 Syllable syllable_in(const toml::node& node, const Path& song, Model model) {
   Keys keys(node, "[syllable.NAME]");
   const std::optional<std::string> file = keys.text("file");
@@ -68,17 +80,53 @@ Syllable syllable_in(const toml::node& node, const Path& song, Model model) {
     }
     const Syllable once =
         note ? syllable_of(*note)
-             : Syllable{read_gestures(named_in(song.parent_path(), file.value_or(""))), model};
-    const Layout& layout = once.gestures.layout;
-    if (layout.is_raw())
-      throw BadInput("expected gestures in its file, not pressure, EMG or sound");
-    if (once.gestures.rate > fastest_syllable_rate)
-      throw BadInput("expected at most {} rows a second in its file", fastest_syllable_rate);
-    if (model == Model::normal_form && (layout.has(Channel::p) || layout.has(Channel::p2)))
-      throw BadInput("its file has p and k: expected the song's [voice] to name their model");
+             : syllable_from(named_in(song.parent_path(), file.value_or("")), model);
     syllable = repeated(once, static_cast<std::size_t>(own.repeat), own.gap_ms);
   });
   return std::move(syllable).value();  // NOLINT(bugprone-unchecked-optional-access)
+}
+
+/// Those that a song may have.
+std::vector<Setting> voice_keys() {
+  std::vector<Setting> keys(all_settings().begin(),
+                            all_settings().begin() + 1 + std::ssize(organ_settings()));
+  keys.push_back(*std::ranges::find(all_settings(), "gain_db", &Setting::name));
+  return keys;
+}
+
+/// Its `gain_db` goes into its gestures, so that the voice's own level stays the user's.
+void give_voice(Song& song, const SettingList& settings) {
+  song.gain = from_decibels(VoiceSettings(settings).gain_db);
+  song.voice = presets_first(settings);
+  std::erase_if(song.voice, [](const request::Set& set) { return set.key == "gain_db"; });
+  if (song.voice.empty() || song.voice.front().key != "preset")
+    song.voice.insert(song.voice.begin(), {"preset", all_settings().front().show({})});
+}
+
+/// A cavity that stays where the voice has it is left to the voice, whose settings then move it.
+Song fitted_song(const Path& table, const Path& voice_file) {
+  if (std::error_code missing; !std::filesystem::exists(voice_file, missing))
+    throw BadInput("{}: expected the voice that `fit` wrote beside it, {}", table.string(),
+                   voice_file.filename().string());
+  const SettingList settings = read_voice_file(voice_file);
+  const std::vector<Setting> keys = voice_keys();
+  for (const request::Set& set : settings) {
+    if (std::ranges::count(keys, set.key, &Setting::name) == 0)
+      throw BadInput("{}: expected only the organ and gain_db in a song's voice, got {}",
+                     voice_file.string(), set.key);
+  }
+  Song song;
+  give_voice(song, settings);
+  const VoiceSettings voice(song.voice);
+  Syllable whole = repeated(syllable_from(table, voice.voicing().model), 1, 0);
+  for (const auto& [channel, own] :
+       {std::pair{Channel::cavity_hz, voice.cavity_hz}, {Channel::cavity_q, voice.cavity_q}}) {
+    const std::vector<float> column = whole.gestures.channel(channel);
+    if (std::ranges::count(column, static_cast<float>(own)) == std::ssize(column))
+      whole.gestures.clear(channel);
+  }
+  song.sequence = {std::make_shared<Syllable>(std::move(whole))};
+  return song;
 }
 
 Song song_in(const toml::table& table, const Path& path) {
@@ -87,14 +135,14 @@ Song song_in(const toml::table& table, const Path& path) {
   song.lead_ms = keys.number("lead_ms", 0, 60000).value_or(0);
   const std::optional<std::string> sequence = keys.text("sequence");
   const toml::node* syllables = keys.node("syllable");
+  SettingList settings;
   if (const toml::node* voice = keys.node("voice")) {
     Keys organ(*voice, "[voice]");
-    song.voice = settings_among(all_settings().first(1 + organ_settings().size()), organ);
+    settings = settings_among(voice_keys(), organ);
     organ.finish();
   }
   keys.finish();
-  if (song.voice.empty() || song.voice.front().key != "preset")
-    song.voice.insert(song.voice.begin(), {"preset", all_settings().front().show({})});
+  give_voice(song, settings);
   if (!sequence || trimmed(*sequence).empty() || syllables == nullptr)
     throw BadInput(R"({}: expected a sequence, such as "a b b", and a [syllable.NAME] for each)",
                    path.string());
@@ -133,10 +181,38 @@ const std::map<std::string, Song>& built_in_songs() {
   return songs;
 }
 
-Song read_song(const Path& path) { return song_in(read_toml(path), path); }
+Song read_song(const Path& path) {
+  if (has_extension(path, ".csv")) return fitted_song(path, Path(path).replace_extension(".toml"));
+  const toml::table table = read_toml(path);
+  const Path gestures = Path(path).replace_extension(".csv");
+  std::error_code missing;
+  const bool is_fit = !table.contains("sequence") && !table.contains("syllable") &&
+                      std::filesystem::exists(gestures, missing);
+  return is_fit ? fitted_song(gestures, path) : song_in(table, path);
+}
+
+std::map<std::string, Song> read_songs(const std::string& name, const Path& path) {
+  if (std::error_code missing; !std::filesystem::is_directory(path, missing))
+    return {{name, read_song(path)}};
+  std::map<std::string, Song> songs;
+  for (const auto& entry : std::filesystem::recursive_directory_iterator(path)) {
+    if (!has_extension(entry.path(), ".toml") || entry.path().filename().string().starts_with('.'))
+      continue;
+    songs[name / entry.path().lexically_relative(path).replace_extension()] =
+        read_song(entry.path());
+  }
+  if (songs.empty()) throw BadInput("{}: expected fits or song files in it", path.string());
+  return songs;
+}
+
+Song pair_of(Song one, Song other) {
+  std::ignore = organ_between(one.voice, other.voice, 0);
+  one.towards = std::make_shared<Song>(std::move(other));
+  return one;
+}
 
 Song song_called(const std::string& name, const Motor& motor) {
-  if (has_extension(name, ".toml")) return read_song(name);
+  if (has_extension(name, ".toml") || has_extension(name, ".csv")) return read_song(name);
   if (built_in_songs().contains(name)) return built_in_songs().at(name);
   std::vector<std::string_view> names;
   for (const auto& [generator, value] : generator_settings().front().choices.subspan(1)) {

@@ -104,6 +104,8 @@ class Controller final : private EngineSink {
   void handle(const request::Sing& sing, const RequestContext& context);
   /// With its live session open. Throws BadInput if the sound card drives it.
   Voice& voice_to_drive(const RequestContext& context);
+  /// Gives a voice that sings a pair of songs the organ that lies between theirs.
+  void morph_organ(const Voice& voice, double morph, const RequestContext& context);
   void note_input(Voice& voice, std::string_view kind, const RequestContext& context,
                   const Layout* layout = nullptr);
 
@@ -190,7 +192,7 @@ class Controller final : private EngineSink {
   AlarmList alarms_;
   DiskForecast disk_forecast_;
   std::uint64_t lost_entries_ = 0;
-  bool record_is_stuck_ = false;
+  bool record_is_stuck_ = false, has_panned_ = false;
   std::uint64_t lost_notices_ = 0;
   bool shutting_down_ = false;
 };

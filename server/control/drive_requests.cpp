@@ -75,8 +75,12 @@ void Controller::handle(const request::Sing& sing, const RequestContext& context
 
   Voice& voice = voice_to_drive(context);
   const bool is_song = song != songs.end();
+  voice.song = sing.name;
   if (is_song) {
+    const SongControls controls = voice.settings.at(frame_of(context)).song_controls();
+    scores_.at(sing.name)->check_syllable(controls.syllable);
     for (const request::Set& set : song->second.voice) handle(set, context);
+    morph_organ(voice, controls.morph, context);
   }
   voice.live.sing({pattern, is_song ? scores_.at(sing.name) : nullptr}, frame_of(context));
   note_input(voice, is_song ? "song" : "generator", context);

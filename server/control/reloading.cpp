@@ -63,6 +63,9 @@ bool Controller::differs(const std::string& name, const VoicePolicy& policy) con
 void Controller::reload(VoicePolicy policy) {
   if (shutting_down_) throw BadInput("the daemon is stopping");
   policy.check_outputs();
+  if (!policy.experiments.empty() && (has_panned_ || registry_.policy().pans()))
+    throw BadInput(
+        "a voice has had a pan, and could reach a cage: expected a new daemon for an experiment");
   VoicePolicy& present = registry_.policy();
   std::set<std::string> names;
   for (const auto& entry : present.named) names.insert(entry.first);
@@ -99,7 +102,9 @@ void Controller::reload(VoicePolicy policy) {
 
 void Controller::take_songs(std::map<std::string, Song> songs) {
   for (const auto& [name, song] : songs)
-    scores_[name] = &engine_.adopt(song.score(VoiceSettings(song.voice).sensing()));
+    scores_[name] = &engine_.adopt(
+        song.score(VoiceSettings(song.voice).sensing(),
+                   VoiceSettings(song.towards ? song.towards->voice : song.voice).sensing()));
   registry_.policy().songs = std::move(songs);
 }
 

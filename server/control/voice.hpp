@@ -57,6 +57,7 @@ class Voice final : private EngineSink {
   RenderSession render;
   Subscribers subscribers;
   VoiceInput input, former_input;
+  std::string song;        ///< What it was last told to sing.
   double active_at_s = 0;  ///< When it last had a message or a subscriber, or made a sound.
   float level = 0;         ///< The peak of the last fifth of a second.
 

@@ -20,7 +20,20 @@ VoiceSettings VoicePolicy::configured(std::string_view name) const {
   return settings;
 }
 
+bool VoicePolicy::pans() const {
+  return defaults.pan > 0 ||
+         std::ranges::any_of(named, [](const auto& voice) { return voice.second.pan > 0; });
+}
+
+void VoicePolicy::allow_pan() const {
+  if (!experiments.empty())
+    throw BadInput(
+        "pan: expected 0, since voice {} has an experiment, and no sound may stray into its cage",
+        experiments.begin()->first);
+}
+
 void VoicePolicy::check_outputs() const {
+  if (pans()) allow_pan();
   for (const auto& [name, settings] : named) check_output(settings.output);
   refuse_shared_loudspeakers(experiments,
                              [this](const std::string& name) { return configured(name); });

@@ -44,6 +44,9 @@ struct VoicePolicy {
   void check_output(double output) const;
   /// Throws BadInput if two experiments share a loudspeaker, or a voice does with pulses.
   void check_outputs() const;
+  /// Throws BadInput if there is an experiment, whose cage a voice that moves could reach.
+  void allow_pan() const;
+  [[nodiscard]] bool pans() const;
   /// The settings that the configuration gives it.
   [[nodiscard]] VoiceSettings configured(std::string_view name) const;
 };

@@ -17,11 +17,25 @@ void Controller::handle(const request::Set& set, const RequestContext& context) 
       return name == context.voice ? alone : registry_.settings_of(name, never);
     });
   }
+  if (change.field == &VoiceSettings::pan && change.value > 0) {
+    registry_.policy().allow_pan();
+    has_panned_ = true;
+  }
   const auto experiment = registry_.policy().experiments.find(context.voice);
   check_path_change(
       registry_.settings_of(context.voice, frame_of(context)), change,
       experiment != registry_.policy().experiments.end() && experiment->second->switches_path());
-  apply(registry_.get_or_create(context.voice), change, context);
+  Voice& voice = registry_.get_or_create(context.voice);
+  apply(voice, change, context);
+  if (change.field == &VoiceSettings::song_morph) morph_organ(voice, change.value, context);
+}
+
+void Controller::morph_organ(const Voice& voice, double morph, const RequestContext& context) {
+  const auto song = registry_.policy().songs.find(voice.song);
+  if (song == registry_.policy().songs.end() || !song->second.towards) return;
+  for (const request::Set& set :
+       organ_between(song->second.voice, song->second.towards->voice, morph))
+    apply(registry_.get_or_create(context.voice), check_setting(set.key, set.value), context);
 }
 
 void Controller::apply(Voice& voice, Assignment change, const RequestContext& context) {

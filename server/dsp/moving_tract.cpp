@@ -10,6 +10,7 @@ namespace syrinx {
 namespace {
 
 constexpr double pulse_tau_s = 0.0002;
+constexpr double highest_breath_hz = 11000;
 /// Twice over, so that the level does not ripple with the lowest pitch.
 constexpr double level_tau_s = 0.00085;
 
@@ -20,7 +21,7 @@ float smooth_twice(std::array<float, 2>& stages, float step, float value) {
 
 }  // namespace
 
-MovingTract::MovingTract(double rate)
+MovingTract::MovingTract(double rate, bool limits_breath)
     : pulse_step_(static_cast<float>(smoothing_step(pulse_tau_s, rate))),
       level_step_(static_cast<float>(smoothing_step(level_tau_s, rate))) {
   for (std::size_t band = 0; band < tract_band_count; ++band) {
@@ -30,6 +31,24 @@ MovingTract::MovingTract(double rate)
     damping_[band] = static_cast<float>(1 / band_q(band));
   }
   tuning_ = tuning_for({});
+  if (!limits_breath || highest_breath_hz / rate > highest_tuning) return;
+  lowpass_pitch_ = static_cast<float>(std::tan(std::numbers::pi * highest_breath_hz / rate));
+  for (std::size_t i = 0; i < lowpass_.size(); ++i) {
+    const auto damping =
+        static_cast<float>(2 * std::cos(std::numbers::pi * static_cast<double>(2 * i + 1) / 16));
+    lowpass_[i].scale = 1 / (1 + lowpass_pitch_ * (lowpass_pitch_ + damping));
+  }
+}
+
+float MovingTract::below_the_top(float noise) {
+  if (lowpass_pitch_ == 0) return noise;
+  for (Section& section : lowpass_) {
+    const float band = section.scale * (section.band + lowpass_pitch_ * (noise - section.low));
+    noise = section.low + lowpass_pitch_ * band;
+    section.band = 2 * band - section.band;
+    section.low = 2 * noise - section.low;
+  }
+  return noise;
 }
 
 MovingTract::Tuning MovingTract::tuning_for(const TractShape& shape) const {
@@ -89,7 +108,8 @@ void MovingTract::process(std::span<float> sound, Frame first) {
     }
     const float power = sample * sample;
     pulse_ += pulse_step_ * (power - pulse_);
-    const auto noise = static_cast<float>(2 * uniform_draw(breath_seed, first++) - 1);
+    const float noise =
+        below_the_top(static_cast<float>(2 * uniform_draw(breath_seed, first++) - 1));
     const float shaped = resonate(sample + tuning_.breath * std::sqrt(3 * pulse_) * noise);
     sample = shaped * std::sqrt(smooth_twice(power_in_, level_step_, power) /
                                 (smooth_twice(power_out_, level_step_, shaped * shaped) + 1e-30F));

@@ -12,8 +12,8 @@ namespace syrinx {
 /// row of bell filters (Simper 2013).
 class MovingTract {
  public:
-  /// It starts flat.
-  explicit MovingTract(double rate);
+  /// It starts flat. White breath would hiss, since no band can turn down what lies over 11 kHz.
+  MovingTract(double rate, bool limits_breath);
 
   /// It moves there in a straight line, in so many frames.
   void aim(const TractShape& shape, Frame frames);
@@ -28,6 +28,7 @@ class MovingTract {
 
   [[nodiscard]] Tuning tuning_for(const TractShape& shape) const;
   float resonate(float sample);
+  float below_the_top(float noise);
 
   Bands pitch_{}, damping_{};
   float pulse_step_, level_step_;
@@ -36,6 +37,12 @@ class MovingTract {
 
   Bands band_{}, low_{};
   float pulse_ = 0;
+  /// Of a Butterworth lowpass of the eighth order.
+  struct Section {
+    float scale = 0, band = 0, low = 0;
+  };
+  std::array<Section, 4> lowpass_{};
+  float lowpass_pitch_ = 0;  ///< 0 if the breath is white.
   std::array<float, 2> power_in_{}, power_out_{};
 };
 

@@ -15,6 +15,8 @@ namespace syrinx {
 
 class DirectSource;
 class Experiment;
+inline constexpr int present_sound_edition = 1;
+
 struct Score;
 
 /// What a voice begins with.
@@ -31,7 +33,9 @@ struct VoiceSetup {
   bool steered = false;     ///< Whether Steer takes the place of Hold and Play.
   DirectSource* direct = nullptr;
   bool takes_sound = false;  ///< Whether the direct source runs even while the model is heard.
-  bool rounds_noise = true;  ///< To 24 bits. A record of format 1 did not.
+  /// A record of format 1 is replayed as edition 0, whose noise is not rounded to 24 bits, whose
+  /// breath is white, and whose tract does not glide.
+  int sound_edition = present_sound_edition;
 };
 
 namespace command {

@@ -9,15 +9,6 @@
 #include "server/dsp/denormals.hpp"
 
 namespace syrinx {
-namespace {
-
-void add_to(Tile& bus, const Tile& sound) {
-  Tile sum;  // Apart from both, so that the compiler can use vectors.
-  for (std::size_t i = 0; i < tile_frames; ++i) sum[i] = bus[i] + sound[i];
-  bus = sum;
-}
-
-}  // namespace
 
 Engine::Engine(const EngineFormat& format, EngineSink& sink, const Kernels& kernels)
     : bank_(format.voices, format.rate, kernels),
@@ -333,11 +324,10 @@ void Engine::deliver(Slot slot, const Tile& sound, std::size_t frames,
                      std::span<const float> inputs) {
   EngineVoice& voice = voices_[slot];
   if (!voice.awake()) return;
-  const int output = voice.output();
-  if (output == every_output) {
-    for (Tile& bus : buses_) add_to(bus, sound);
-  }
-  if (output > 0 && std::cmp_less_equal(output, buses_.size())) add_to(buses_[output - 1], sound);
+  const bool was_plain = voice.is_plain();
+  voice.fader().mix(sound, frames, buses_);
+  if (!was_plain && voice.is_plain())
+    ticks_at_[slot] = std::min(ticks_at_[slot], now_ + static_cast<Frame>(frames));
   if (const Experiment* experiment = voice.experiment()) pulse(*experiment, frames);
 
   if (voice.recorded()) sink_.on_audio(slot, Feed::record, now_, std::span(sound).first(frames));

@@ -14,17 +14,18 @@ constexpr double howl_cut_db = 20;
 EngineVoice::EngineVoice(Slot slot, double rate, VoiceBank& bank, EngineSink& sink,
                          const VoiceSetup& setup)
     : slot_(slot),
-      output_(static_cast<int>(setup.settings.output)),
       recorded_(setup.recorded),
       experiment_(setup.experiment),
       model_(slot, rate, bank, sink, setup),
-      output_chain_(rate, setup.rounds_noise),
+      output_chain_(rate, setup.sound_edition > 0),
+      fader_({static_cast<int>(setup.settings.output), setup.settings.pan}),
       rate_(rate),
       tick_frames_(static_cast<Frame>(std::max(rate / ticks_a_second, 1.0))),
       bank_(&bank),
       sink_(&sink),
       direct_(setup.direct),
       is_replay_(setup.steered),
+      sound_edition_(setup.sound_edition),
       settings_(setup.settings) {}
 
 void EngineVoice::open(const VoiceSetup& setup, Frame now) {
@@ -46,7 +47,7 @@ void EngineVoice::wake() {
 
 void EngineVoice::change(Assignment assignment, Frame now) {
   settings_.apply(assignment);
-  output_ = static_cast<int>(settings_.output);
+  place(now);
   changed_ = true;
   sink_->on_event(slot_, {now, event::Changed{assignment}});
   if (closes_at_ == never && settings_.has_own_sound()) wake();
@@ -57,6 +58,17 @@ void EngineVoice::change(Assignment assignment, Frame now) {
     howl_cut_db_ = 0;
     if (!howl_suspected_ && !is_replay_) answer_howl(HowlStage::dismissed, now);
   }
+}
+
+/// A silent voice moves at once, or its next note would begin at the old loudspeaker.
+void EngineVoice::place(Frame now) {
+  constexpr double switch_ms = 5, pan_ms = 20;
+  constexpr float faintest = 1e-4F;
+  const Panning panning{static_cast<int>(settings_.output), settings_.pan};
+  if (panning == fader_.wanted()) return;
+  const bool sounds = model_.sings_at(now) || (output_chain_.in_use() && level() > faintest);
+  fader_.aim(panning,
+             sounds ? frames_in_ms(panning.output == output() ? pan_ms : switch_ms, rate_) : 0);
 }
 
 void EngineVoice::lend(const command::Lend& lent) {
@@ -148,7 +160,7 @@ Frame EngineVoice::follow_shape(Frame now) {
 }
 
 void EngineVoice::shape_tract(const TractShape& shape, Frame now) {
-  if (!tract_) tract_.emplace(rate_);
+  if (!tract_) tract_.emplace(rate_, sound_edition_ > 0);
   tract_->aim(shape_ = shape, ticks_between_shapes * tick_frames_);
   tract_moves_ = true;
   output_chain_.use();
@@ -222,6 +234,7 @@ void EngineVoice::alter(Frame now) {
   alteration_due_ = moving || shifts_model ? next_tick(now) : never;
   if (moving) alteration_due_ = std::min(alteration_due_, alteration_.easing.ends());
   if (moving && alteration_.from.trachea_cm != alteration_.to.trachea_cm) alteration_due_ = now + 1;
+  if (model_.tract_glides_at(now)) alteration_due_ = now + 1;
 }
 
 float EngineVoice::level() const {

@@ -8,6 +8,7 @@
 #include "server/engine/direct_source.hpp"
 #include "server/engine/model_source.hpp"
 #include "server/engine/output_chain.hpp"
+#include "server/engine/output_fader.hpp"
 #include "server/experiment/experiment.hpp"
 
 namespace syrinx {
@@ -64,11 +65,12 @@ class EngineVoice final : private TrialSink {
   [[nodiscard]] const VoiceSettings& settings() const { return settings_; }
   /// Null if it has none.
   [[nodiscard]] const Experiment* experiment() const { return experiment_; }
-  [[nodiscard]] int output() const { return output_; }
+  [[nodiscard]] int output() const { return fader_.wanted().output; }
+  [[nodiscard]] OutputFader& fader() { return fader_; }
   /// Whether its sound only has to be added to one loudspeaker's. Good until its next tick.
   [[nodiscard]] bool is_plain() const {
-    return awake_ && output_ > 0 && !output_chain_.in_use() && experiment_ == nullptr &&
-           !recorded_ && !subscribed && !watched && closes_at_ == never;
+    return awake_ && output() > 0 && fader_.is_settled() && !output_chain_.in_use() &&
+           experiment_ == nullptr && !recorded_ && !subscribed && !watched && closes_at_ == never;
   }
   [[nodiscard]] bool awake() const { return awake_; }
   [[nodiscard]] bool recorded() const { return recorded_; }
@@ -85,6 +87,7 @@ class EngineVoice final : private TrialSink {
   }
   void run_experiment(Frame now);
   void start_direct();
+  void place(Frame now);
   void move_tract(std::span<float> sound, Frame first);
   /// Returns when it is to be called next.
   Frame follow_shape(Frame now);
@@ -101,7 +104,6 @@ class EngineVoice final : private TrialSink {
 
   // What each tile reads comes first, so that many voices stay in the cache.
   Slot slot_;
-  int output_;
   bool awake_ = false, recorded_;
   bool direct_runs_ = false, tract_moves_ = false;
   bool changed_ = true, trial_began_ = false;
@@ -109,6 +111,7 @@ class EngineVoice final : private TrialSink {
   Experiment* experiment_;
   ModelSource model_;
   OutputChain output_chain_;
+  OutputFader fader_;
 
   double rate_;
   Frame tick_frames_;
@@ -117,6 +120,7 @@ class EngineVoice final : private TrialSink {
   Frame experiment_due_ = never, alteration_due_ = never;
   DirectSource* direct_;
   bool is_replay_;
+  int sound_edition_;
   double howl_cut_db_ = 0;
   bool howl_suspected_ = false, sings_motif_ = false;
   Unheard outlet_ = Unheard::no;

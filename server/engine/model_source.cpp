@@ -10,6 +10,8 @@ namespace {
 
 /// The most that the level is corrected for a shift, as from the tract's peak into its notch.
 constexpr double widest_correction = 10;
+/// A slider that sends 50 values a second then moves it without a pause.
+constexpr double tract_glide_ms = 20;
 
 bool either_sings(const Gesture& gesture) { return sings(gesture, 0) || sings(gesture, 1); }
 
@@ -32,7 +34,8 @@ ModelSource::ModelSource(Slot slot, double rate, VoiceBank& bank, EngineSink& si
       bank_(&bank),
       timeline_(slot, rate, sink, setup.held),
       rate_(rate),
-      sink_(&sink) {}
+      sink_(&sink),
+      glide_frames_(setup.sound_edition > 0 ? frames_in_ms(tract_glide_ms, rate) : 0) {}
 
 void ModelSource::hold(const GesturePatch& patch, const VoiceSettings& settings, Frame now) {
   timeline_.hold(patch, now,
@@ -56,6 +59,7 @@ void ModelSource::take_booked_holds(const VoiceSettings& settings, Frame now) {
 void ModelSource::sing(const command::Sing& sing, const VoiceSettings& settings, Frame now) {
   timeline_.silence(now);
   player_.emplace(sing.pattern, sing.score, settings.motor(), now, rate_);
+  is_shaped_ = is_shaped_ || (sing.score != nullptr && sing.score->shapes_tract);
   step_song(settings, now);
 }
 
@@ -90,7 +94,9 @@ void ModelSource::follow_shape(Frame now) {
   const InputBlock* block = timeline_.followed(now);
   if (block != nullptr && !block->shapes.empty())
     streamed_shape_ = block->shapes[(block->playing - block->first) / block->stride];
-  else if (block != nullptr || timeline_.holding() || timeline_.performing())
+  else if (block == nullptr && timeline_.performing() && player_)
+    streamed_shape_ = player_->shape();
+  else if (block != nullptr || timeline_.holding())
     streamed_shape_.reset();
 }
 
@@ -131,7 +137,9 @@ void ModelSource::aim(Frame now, Frame wait) {
 }
 
 void ModelSource::alter(const Alteration& alteration, const VoiceSettings& settings, Frame now) {
-  bank_->tune(slot_, altered_voicing(settings, alteration));
+  Voicing voicing = altered_voicing(settings, alteration);
+  glide_.follow(voicing, now, sings_at(now) ? glide_frames_ : 0);
+  bank_->tune(slot_, voicing);
   const bool is_muted = alteration.mute_left == 1 && alteration.mute_right == 1 &&
                         direct_gain(settings.alteration()) == 0;
   const bool is_replaced = alteration.direct == 1 && settings.is_direct() && !may_switch_path_;

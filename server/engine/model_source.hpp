@@ -10,6 +10,7 @@
 #include "server/engine/command.hpp"
 #include "server/engine/song_player.hpp"
 #include "server/engine/timeline.hpp"
+#include "server/engine/tract_glide.hpp"
 #include "server/gesture/loudness.hpp"
 
 namespace syrinx {
@@ -55,6 +56,8 @@ class ModelSource {
   /// Whether anything has given its tract a shape.
   [[nodiscard]] bool is_shaped() const { return is_shaped_; }
   [[nodiscard]] TractShape shape() const { return streamed_shape_.value_or(held_shape_); }
+  /// While it does, it must be altered at every frame.
+  [[nodiscard]] bool tract_glides_at(Frame now) const { return glide_.moves_at(now); }
   [[nodiscard]] bool has_sung() const { return has_sung_; }
   /// Of its last 50 ms or so, ahead of its limiter.
   [[nodiscard]] float peak() const { return bank_->peak(slot_); }
@@ -102,6 +105,8 @@ class ModelSource {
   TractShape held_shape_{};
   std::optional<TractShape> streamed_shape_;
   Ramp still_;
+  TractGlide glide_;
+  Frame glide_frames_;
 };
 
 }  // namespace syrinx

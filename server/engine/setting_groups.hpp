@@ -17,6 +17,7 @@ inline std::string_view group_of(const Setting& setting) {
       {"sound_gate_db", "Microphone"},
       {"input_pressure", "The sound card's inputs"},
       {"shift_cents", "Alterations"},
+      {"song_tempo", "Playing a song"},
       {"generator", "Generator"}};
   std::string_view group;
   for (const Setting& each : all_settings()) {

@@ -54,6 +54,8 @@ constexpr std::array pressure_maps{Choice{"gate", 0}, Choice{"continuous", 1}};
 constexpr std::array mutes{Choice{"none", 0}, Choice{"left", 1}, Choice{"right", 2},
                            Choice{"both", 3}};
 constexpr std::array timbres{Choice{"fixed", 0}, Choice{"follow", 1}};
+constexpr std::array loops{Choice{"off", 0}, Choice{"on", 1}};
+constexpr std::array every_syllable{Choice{"all", 0}};
 constexpr std::array no_mask{Choice{"none", no_mask_db}};
 constexpr std::array none{Choice{"none", 0}};
 
@@ -117,6 +119,9 @@ constexpr std::array settings{
            "No sample of the voice exceeds this."),
     Setting{"output", &S::output, 1, "The sound card's channel that plays the voice.",
             Numbers::whole, 1, max_card_channels, "", outputs},
+    number("pan", &S::pan, 0, 0, max_card_channels, "outputs",
+           "How far the voice lies on from its `output`, at constant power: 0.5 is halfway to the "
+           "next. The first follows the last. A daemon with an experiment refuses it."),
     number("hold_s", &S::hold_s, 10, 0, 86400, "s",
            "A held gesture fades after this long without another; 0 holds for ever."),
     number("glide_ms", &S::glide_ms, 2, 0, 1000, "ms",
@@ -265,6 +270,18 @@ constexpr std::array settings{
     number("ramp_ms", &S::ramp_ms, 5, 0, 100, "ms",
            "The time in which `gain_db`, `trachea_cm` and the alterations above reach a "
            "new value."),
+
+    number("song_tempo", &S::song_tempo, 1, 0, 8, "",
+           "A factor on a song's speed. At 0 it stands still."),
+    choice("song_loop", &S::song_loop, loops, "Whether it starts again at its end."),
+    Setting{"song_syllable", &S::song_syllable, 0,
+            "The syllable that is sung, with the pause after it.", Numbers::whole, 1, 100000, "",
+            every_syllable},
+    number("song_at", &S::song_at, 0, 0, 1, "",
+           "Where it starts, as a share of its length. A change takes it there."),
+    number("song_morph", &S::song_morph, 0, 0, 1, "",
+           "How far a pair of songs is from the first to the second."),
+    number("song_noise", &S::song_noise, 1, 0, 100, "", "A factor on its `noise` and `breath`."),
 
     choice("generator", &S::generator, patterns, "What `sing` and `trigger` start."),
     number("syllable_ms", &S::syllable_ms, 240, 10, 10000, "ms",

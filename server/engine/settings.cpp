@@ -119,6 +119,11 @@ Motor VoiceSettings::motor() const {
           coupling,    detuning, tempo_ratio, rho2};
 }
 
+SongControls VoiceSettings::song_controls() const {
+  return {song_tempo, song_loop > 0, static_cast<std::size_t>(song_syllable),
+          song_at,    song_morph,    song_noise};
+}
+
 Alteration VoiceSettings::alteration() const {
   return {.shift_cents = shift_cents,
           .delay_ms = delay_ms,
@@ -177,6 +182,21 @@ std::vector<Assignment> changes_between(const VoiceSettings& from, const VoiceSe
   for (const Setting& setting : all_settings()) {  // The preset is the first.
     if (between.*setting.field != to.*setting.field)
       between.apply(changes.emplace_back(Assignment{setting.field, to.*setting.field}));
+  }
+  return changes;
+}
+
+SettingList organ_between(const SettingList& one, const SettingList& other, double share) {
+  const VoiceSettings from(one);
+  const VoiceSettings to(other);
+  SettingList changes;
+  for (const Setting& setting : organ_settings()) {
+    if (from.*setting.field == to.*setting.field) continue;
+    if (setting.numbers == Setting::Numbers::none)
+      throw BadInput("expected two songs with the same {}, got {} and {}", setting.name,
+                     to_string(setting.show(from)), to_string(setting.show(to)));
+    changes.push_back(
+        {std::string(setting.name), std::lerp(from.*setting.field, to.*setting.field, share)});
   }
   return changes;
 }

@@ -15,6 +15,7 @@
 #include "server/dsp/decibels.hpp"
 #include "server/experiment/alteration.hpp"
 #include "server/gesture/generator.hpp"
+#include "server/gesture/score.hpp"
 #include "server/gesture/sensing.hpp"
 
 namespace syrinx {
@@ -53,6 +54,8 @@ struct VoiceSettings {
   [[nodiscard]] Alteration alteration() const;
   /// Real-time safe.
   [[nodiscard]] Motor motor() const;
+  /// Real-time safe.
+  [[nodiscard]] SongControls song_controls() const;
   [[nodiscard]] Pattern pattern() const { return static_cast<Pattern>(generator); }
   [[nodiscard]] bool is_direct() const { return path > 0; }
   /// Whether it has something to give although nothing drives it.
@@ -68,7 +71,7 @@ struct VoiceSettings {
   double tract{}, trachea_cm{}, reflection{}, cavity_hz{}, cavity_q{};
   double beak_cm{}, beak_area_ratio{}, highpass_hz{};
   double path{}, direct_delay_ms{}, howl_guard{};
-  double gain_db{}, ceiling_db{}, output{};
+  double gain_db{}, ceiling_db{}, output{}, pan{};
   double hold_s{}, glide_ms{}, stream_delay_ms{}, stream_delay_from{};
 
   double emg_input{}, hum_hz{}, emg_highpass_hz{}, emg_smoothing_ms{}, emg_pitch{}, emg_loudness{};
@@ -97,6 +100,7 @@ struct VoiceSettings {
   double shift_cents{}, delay_ms{}, alpha_offset{}, beta_offset{}, mute{};
   double mask_db{}, mask_on_ms{}, mask_off_ms{}, ramp_ms{};
 
+  double song_tempo{}, song_loop{}, song_syllable{}, song_at{}, song_morph{}, song_noise{};
   double generator{}, syllable_ms{}, repeat{}, gap_ms{};
   double p_mean{}, p_swing{}, k_mean{}, k_swing{}, phase_deg{}, slowing{}, slowing_width_deg{};
   double coupling{}, detuning{}, tempo_ratio{}, rho2{};
@@ -152,6 +156,9 @@ std::span<const Assignment> departures_of(double preset);
 
 /// What to apply, in this order, to turn the one into the other.
 std::vector<Assignment> changes_between(const VoiceSettings& from, const VoiceSettings& to);
+
+/// What turns one organ so far into another. Throws BadInput if they differ in more than numbers.
+SettingList organ_between(const SettingList& one, const SettingList& other, double share);
 
 /// Throws BadInput for an unknown key or a value out of range.
 Assignment check_setting(std::string_view key, const SettingValue& value);

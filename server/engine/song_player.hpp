@@ -5,7 +5,7 @@
 
 #include "server/engine/input_block.hpp"
 #include "server/engine/settings.hpp"
-#include "server/gesture/song.hpp"
+#include "server/gesture/score.hpp"
 #include "server/gesture/translation.hpp"
 
 namespace syrinx {
@@ -14,17 +14,19 @@ class SongPlayer {
  public:
   /// The score, if there is one, takes the generator's place, and must outlive this.
   SongPlayer(Pattern pattern, const Score* score, const Motor& motor, Frame now, double rate)
-      : score_(score),
-        generator_(pattern, motor),
-        mapping_{0, static_cast<double>(now), rate, generator_rate} {}
+      : generator_(pattern, motor), mapping_{0, static_cast<double>(now), rate, generator_rate} {
+    if (score != nullptr) cursor_.emplace(*score);
+  }
 
   /// For that voice's model; or nothing, at the end.
   std::optional<Gesture> next(const VoiceSettings& voice) {
     const auto model = static_cast<Model>(voice.model);
-    const auto step = static_cast<std::size_t>(steps_++);
-    if (score_ != nullptr) {
-      if (step >= score_->gestures.size()) return std::nullopt;
-      return translated(score_->gestures[step], score_->model, model);
+    ++steps_;
+    if (cursor_) {
+      const std::optional<Posture> posture = cursor_->next(voice.song_controls());
+      if (!posture) return std::nullopt;
+      if (cursor_->score().shapes_tract) shape_ = posture->shape;
+      return translated(posture->gesture, cursor_->score().model, model);
     }
     const std::optional<Drive> drive = generator_.next(voice.motor());
     if (!drive) return std::nullopt;
@@ -40,9 +42,12 @@ class SongPlayer {
 
   /// When the last gesture is to be reached, and the next one taken.
   [[nodiscard]] Frame due() const { return mapping_.start_of(steps_); }
+  /// That of the last gesture, if its song moves the tract.
+  [[nodiscard]] const std::optional<TractShape>& shape() const { return shape_; }
 
  private:
-  const Score* score_;
+  std::optional<ScoreCursor> cursor_;
+  std::optional<TractShape> shape_;
   Generator generator_;
   FrameMapping mapping_;
   Position steps_ = 0;

@@ -35,48 +35,93 @@ bool has_own_channels(const Signal& signal) {
   return signal.layout.has(Channel::p) || signal.layout.has(Channel::p2);
 }
 
-/// In the order of a Gesture.
-Layout whole_layout(Model model) {
-  return Layout::parse(model == Model::normal_form
-                           ? "alpha:beta:gain:alpha2:beta2:gain2:noise:noise2:cavity_hz:cavity_q"
-                           : "p:k:gain:p2:k2:gain2:noise:noise2:cavity_hz:cavity_q");
+/// In the order of a Posture.
+Layout whole_layout(Model model, bool shapes_tract) {
+  std::vector<Channel> channels =
+      parse_channels(model == Model::normal_form
+                         ? "alpha:beta:gain:alpha2:beta2:gain2:noise:noise2:cavity_hz:cavity_q"
+                         : "p:k:gain:p2:k2:gain2:noise:noise2:cavity_hz:cavity_q");
+  for (std::size_t i = 0; shapes_tract && i <= breath_index; ++i)
+    channels.push_back(static_cast<Channel>(static_cast<std::size_t>(Channel::band1) + i));
+  return Layout(std::move(channels));
 }
 
 /// For that voice, at that rate.
-std::vector<Gesture> gestures_of(const Syllable& syllable, Sensing sensing, double rate) {
+std::vector<Posture> postures_of(const Syllable& syllable, Sensing sensing, double rate) {
   const Model model = sensing.voicing.model;
   if (has_own_channels(syllable.gestures)) sensing.voicing.model = syllable.home;
-  std::vector<Gesture> given = Transducer(sensing).convert(syllable.gestures).gestures;
+  GestureRun run = Transducer(sensing).convert(syllable.gestures);
+  std::vector<Gesture>& given = run.gestures;
   for (Gesture& gesture : given) gesture = translated(gesture, sensing.voicing.model, model);
-
-  std::vector<Gesture> gestures(std::max(std::lround(syllable.gestures.seconds() * rate), 1L));
-  for (std::size_t frame = 0; frame < gestures.size(); ++frame) {
+  std::vector<Posture> postures(std::max(std::lround(syllable.gestures.seconds() * rate), 1L));
+  for (std::size_t frame = 0; frame < postures.size(); ++frame) {
     const double place =
         std::clamp(static_cast<double>(frame + 1) * syllable.gestures.rate / rate - 1, 0.0,
                    static_cast<double>(given.size() - 1));
+    const auto ahead = static_cast<std::size_t>(std::ceil(place));
     const Gesture& before = given[static_cast<std::size_t>(place)];
-    Gesture& gesture = gestures[frame] = given[static_cast<std::size_t>(std::ceil(place))];
+    Gesture& gesture = postures[frame].gesture = given[ahead];
     for (std::size_t i = 0; i < control::cavity_hz; ++i)
       gesture[i] = std::lerp(before[i], gesture[i], static_cast<float>(place - std::floor(place)));
+    if (!run.shapes.empty()) postures[frame].shape = run.shapes[ahead];
   }
-  return gestures;
+  return postures;
 }
 
-/// The same, as that voice's own channels.
-Signal spelled_out(const Syllable& syllable, const Sensing& sensing, float rate) {
-  const Model model = sensing.voicing.model;
+/// As that model's own channels.
+Signal spelled_out(const std::vector<Posture>& postures, Model model, bool shapes_tract,
+                   float rate) {
   const auto own = [](const Scale& scale, float& value) {
     value = std::clamp(static_cast<float>(scale.value(value)), scale.least, scale.most);
   };
-  Signal signal{whole_layout(model), rate, {}};
-  for (Gesture gesture : gestures_of(syllable, sensing, rate)) {
+  Signal signal{whole_layout(model, shapes_tract), rate, {}};
+  for (const Posture& posture : postures) {
+    Gesture gesture = posture.gesture;
     for (std::size_t source = 0; source < source_count; ++source) {
       own(facts_of(model).pressure, gesture[control::alpha(source)]);
       own(facts_of(model).tension, gesture[control::beta(source)]);
     }
     signal.samples.insert(signal.samples.end(), gesture.begin(), gesture.end());
+    if (shapes_tract)
+      signal.samples.insert(signal.samples.end(), posture.shape.begin(), posture.shape.end());
   }
   return signal;
+}
+
+/// Without its gain.
+Signal as_written(const Song& song, const Sensing& sensing) {
+  const Model model = sensing.voicing.model;
+  const Signal& first = song.sequence.front()->gestures;
+  bool alike = true;
+  bool shapes_tract = false;
+  float rate = 0;
+  for (const auto& syllable : song.sequence) {
+    const Signal& own = syllable->gestures;
+    alike = alike && own.layout == first.layout && own.rate == first.rate &&
+            (!has_own_channels(own) || syllable->home == model);
+    shapes_tract = shapes_tract || own.layout.shapes_tract();
+    rate = std::max(rate, own.rate);
+  }
+  Signal all{alike ? first.layout : whole_layout(model, shapes_tract), rate, {}};
+  for (const auto& syllable : song.sequence) {
+    const Signal part =
+        alike ? syllable->gestures
+              : spelled_out(postures_of(*syllable, sensing, rate), model, shapes_tract, rate);
+    if (all.samples.empty())
+      add_silence(all, std::span(part.samples).first(part.layout.size()), model, song.lead_ms);
+    all.samples.insert(all.samples.end(), part.samples.begin(), part.samples.end());
+  }
+  return all;
+}
+
+std::vector<Posture> postures_of(const Song& song, const Sensing& sensing) {
+  std::vector<Posture> postures = postures_of(
+      Syllable{as_written(song, sensing), sensing.voicing.model}, sensing, generator_rate);
+  for (Posture& posture : postures) {
+    for (std::size_t source = 0; source < source_count; ++source)
+      posture.gesture[control::gain(source)] *= static_cast<float>(song.gain);
+  }
+  return postures;
 }
 
 }  // namespace
@@ -125,30 +170,27 @@ Syllable repeated(const Syllable& syllable, std::size_t times, double gap_ms) {
   return {std::move(all), syllable.home};
 }
 
-Signal Song::gestures(const Sensing& sensing) const {
-  const Model model = sensing.voicing.model;
-  const Signal& first = sequence.front()->gestures;
-  bool alike = true;
-  float rate = 0;
-  for (const auto& syllable : sequence) {
-    const Signal& own = syllable->gestures;
-    alike = alike && own.layout == first.layout && own.rate == first.rate &&
-            (!has_own_channels(own) || syllable->home == model);
-    rate = std::max(rate, own.rate);
+Signal Song::gestures(const Sensing& sensing, const SongControls& controls) const {
+  if (controls == SongControls{} && gain == 1) return as_written(*this, sensing);
+  if (controls.loops || controls.tempo == 0)
+    throw BadInput("a file must end: expected song_loop = off, and a song_tempo over 0");
+  if (controls.morph > 0 && !towards)
+    throw BadInput("song_morph: expected a second song to morph into, from --towards");
+  const Score whole = score(sensing, sensing);
+  whole.check_syllable(controls.syllable);
+  std::vector<Posture> postures;
+  ScoreCursor cursor(whole);
+  while (const std::optional<Posture> posture = cursor.next(controls)) {
+    postures.push_back(*posture);
+    check_length(static_cast<double>(postures.size()) / generator_rate);
   }
-  Signal song{alike ? first.layout : whole_layout(model), rate, {}};
-  for (const auto& syllable : sequence) {
-    const Signal part = alike ? syllable->gestures : spelled_out(*syllable, sensing, rate);
-    if (song.samples.empty())
-      add_silence(song, std::span(part.samples).first(part.layout.size()), model, lead_ms);
-    song.samples.insert(song.samples.end(), part.samples.begin(), part.samples.end());
-  }
-  return song;
+  if (postures.empty()) throw BadInput("song_syllable: expected one that this song has");
+  return spelled_out(postures, whole.model, whole.shapes_tract, generator_rate);
 }
 
-Score Song::score(const Sensing& sensing) const {
-  const Model model = sensing.voicing.model;
-  return {model, gestures_of({gestures(sensing), model}, sensing, generator_rate)};
+Score Song::score(const Sensing& sensing, const Sensing& other) const {
+  return {sensing.voicing.model, postures_of(*this, sensing),
+          towards ? postures_of(*towards, other) : std::vector<Posture>{}};
 }
 
 }  // namespace syrinx

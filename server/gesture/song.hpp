@@ -8,6 +8,7 @@
 
 #include "protocol/requests.hpp"
 #include "server/gesture/generator.hpp"
+#include "server/gesture/score.hpp"
 #include "server/gesture/sensing.hpp"
 
 namespace syrinx {
@@ -36,23 +37,21 @@ Syllable syllable_of(Pattern pattern, const Motor& motor);
 /// So many times, each followed by a silence.
 Syllable repeated(const Syllable& syllable, std::size_t times, double gap_ms);
 
-/// A song as the engine plays it.
-struct Score {
-  Model model;
-  std::vector<Gesture> gestures;  ///< One a millisecond.
-};
-
 struct Song {
   /// For a voice that senses so. Syllables keep their channels if all have the same, and that voice
-  /// can read them. Otherwise all become that voice's own.
-  [[nodiscard]] Signal gestures(const Sensing& sensing) const;
+  /// can read them. Otherwise all become that voice's own, as they do if it is not played as it is
+  /// written. Throws BadInput if that would never end.
+  [[nodiscard]] Signal gestures(const Sensing& sensing, const SongControls& controls = {}) const;
 
-  [[nodiscard]] Score score(const Sensing& sensing) const;
+  /// The second voice is that of `towards`.
+  [[nodiscard]] Score score(const Sensing& sensing, const Sensing& other) const;
 
   std::vector<request::Set> voice;  ///< With its preset first.
 
   double lead_ms = 0;                                     ///< The silence ahead of it.
   std::vector<std::shared_ptr<const Syllable>> sequence;  ///< Not empty.
+  double gain = 1;
+  std::shared_ptr<const Song> towards{};  ///< The song that it morphs into, or null.
 };
 
 }  // namespace syrinx

@@ -26,6 +26,7 @@ void Transducer::tune(const Sensing& sensing) {
 }
 
 GestureRun Transducer::convert(const Signal& signal, Position first) {
+  waits_for_alpha_ = false;
   if (signal.layout.is_raw()) return convert_raw(signal, first);
   last_reading_ = {};
   ignored_own_channels_ = false;
@@ -34,6 +35,15 @@ GestureRun Transducer::convert(const Signal& signal, Position first) {
   const float* sample = signal.samples.data();
   GesturePatch patch;  // Each frame fills the same places in it, but for a rest's β, which is kept.
   const bool shapes_tract = signal.layout.shapes_tract();
+  const std::array streams_beta{signal.layout.has(Channel::beta),
+                                signal.layout.has(Channel::beta2)};
+  for (std::size_t source = 0; signal.layout.lacks_alpha() && source < source_count; ++source) {
+    if (!streams_beta[source]) continue;
+    patch.controls[control::alpha(source)] = held_[control::alpha(source)];
+    patch.driven[source] = held_[control::alpha(source)] != resting_alpha;
+  }
+  waits_for_alpha_ =
+      signal.layout.lacks_alpha() && patch.driven[0] != true && patch.driven[1] != true;
   for (Gesture& gesture : run.gestures) {
     if (shapes_tract) add_shape(signal.layout, sample, held_shape_, run);
     for (const Channel channel : signal.layout.channels()) take({channel, *sample++}, patch);
@@ -113,7 +123,7 @@ void Transducer::take_shape(request::ChannelValue input, TractShape& shape) {
 GesturePatch Transducer::hold(std::span<const request::ChannelValue> values) {
   GesturePatch patch;
   bool raw = false;
-  ignored_own_channels_ = false;
+  ignored_own_channels_ = waits_for_alpha_ = false;
   for (const request::ChannelValue value : values) {
     take(value, patch);
     take_shape(value, held_shape_);
@@ -187,6 +197,7 @@ std::vector<request::ChannelValue> held_values(const Gesture& held) {
 }
 
 std::string_view Transducer::advice() const {
+  if (waits_for_alpha_) return "it gets beta alone, and is silent until an alpha is held";
   if (ignored_own_channels_)
     return "it gets p and k, which the normal form does not have; set `model` to tonal, flapping "
            "or "

@@ -84,7 +84,7 @@ class Transducer {
   /// What `alpha` and `beta` last were. They are the normal form's, whatever the voice's model.
   std::array<Pose, source_count> normal_poses_{
       {{resting_alpha, resting_beta}, {resting_alpha, resting_beta}}};
-  bool ignored_own_channels_ = false;
+  bool ignored_own_channels_ = false, waits_for_alpha_ = false;
 
   std::optional<RawTransducer> raw_;
   Reading held_reading_;

@@ -20,6 +20,8 @@ Signal read_all(SignalReader& reader, const std::string& name) {
 }
 
 Signal checked(Signal block, const InputHints& hints) {
+  if (block.layout.lacks_alpha())
+    throw BadInput("layout '{}': expected both alpha and beta in a file", block.layout.text());
   if (!block.samples.empty()) block.check();
   for (std::size_t i = 0; hints.flip_signs && i < block.samples.size(); ++i) {
     using enum Channel;

@@ -48,7 +48,7 @@ struct RunSetup {
   std::optional<Prosthesis> prosthesis{};
   /// Null if it has none. One that was read back names its files, and has none of their contents.
   std::shared_ptr<const ExperimentConfig> experiment{};
-  bool rounds_noise = false;
+  int sound_edition = 0;
 };
 struct RunBegan : RunSetup {};
 /// At the head of a later log, which can then be read without those before it.

@@ -26,7 +26,7 @@ struct Lines {
     io("folder", run.folder)("clock", run.clock)("rate", run.rate)("keeps_past", run.keeps_past);
     io("settings", run.settings).if_any("takes_sound", run.takes_sound);
     io.if_any("prosthesis", run.prosthesis).if_any("experiment", run.experiment);
-    io.if_any("rounds_noise", run.rounds_noise);
+    io.if_any("sound_edition", run.sound_edition);
     return name;
   }
   const char* fields(event::RunBegan& run) { return fields(run, "open"); }

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "server/dsp/frames.hpp"
+#include "server/engine/command.hpp"
 #include "server/engine/direct_source.hpp"
 #include "server/gesture/prosthesis.hpp"
 #include "server/record/experiment_json.hpp"
@@ -156,7 +157,7 @@ event::RunSetup RunFolder::setup() const {
                         std::make_shared<VoiceSettings>(settings_),
                         {},
                         experiment,
-                        true};
+                        present_sound_edition};
   if (const Motif* motif = settings_.motif)
     setup.prosthesis = {motif->origin, motif->opening_ms, motif->start_r, motif->tolerance};
   return setup;

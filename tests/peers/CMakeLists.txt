@@ -3,7 +3,7 @@
 set(peers acquisition_files c6713 faults intan open_ephys web)
 if(NOT SYRINX_SANITIZE)
   list(APPEND peers cages cmake_package emg_network experiment lab_folders long_inputs
-                    matlab max package page pd python rtp sound_systems tutorials)
+                    matlab max package page pd python rtp sound_systems stimuli tutorials)
   add_executable(jack_sink jack_sink.cpp)
   target_link_libraries(jack_sink PkgConfig::jack)
   add_library(mock_cards MODULE mock_cards.cpp)

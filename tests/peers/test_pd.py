@@ -15,13 +15,16 @@ PATCHES = ROOT / "clients/pd"
 class Pd:
     """Takes messages as a person would give them: to a name, or to the box under test."""
 
-    def __init__(self, start, box, *more, rate=48000):
+    def __init__(self, start, box, *more, rate=48000, signals=()):
         self.port = free_port(socket.SOCK_DGRAM)
         boxes = [f"netreceive -u {self.port} 127.0.0.1", "route in tape", box, "writesf~",
                  "list split 1", "send", "t a a", "list split 1", "list trim", "loadbang",
                  "print ready"]
         cords = ["0 0 1 0", "1 0 2 0", "1 1 3 0", "2 0 3 0", "1 2 6 0", "6 1 4 0", "4 0 5 1",
                  "6 0 7 0", "7 1 8 0", "8 0 5 0", "9 0 10 0"]
+        for inlet, value in enumerate(signals, 1):
+            cords.append(f"{len(boxes)} 0 2 {inlet}")
+            boxes.append(f"sig~ {value}")
         patch = start.folder / "test.pd"
         patch.write_text("#N canvas 0 0 99 99 12;\n"
                          + "".join(f"#X obj 0 0 {box};\n" for box in boxes)
@@ -58,6 +61,13 @@ def test_a_gesture_goes_out_and_its_sound_plays_in_pd(start, daemon, tmp_path, r
     assert np.median([part.std() for part in parts]) == pytest.approx(level, rel=0.03)
     assert not sound[-rate // 4:].any()
     assert daemon.client.status()["network"]["errors"] == 0
+    assert "error" not in pd.program.said()
+
+
+def test_alpha_and_beta_as_signals(start, daemon):
+    pd = Pd(start, f"syrinx~ finch 127.0.0.1 {daemon.port}", signals=(-0.15, -1))
+    pd.send("pd dsp 1", "in signals 1")
+    assert cents(daemon.pitch_of("finch"), reference_hz(-1)) < 1
     assert "error" not in pd.program.said()
 
 

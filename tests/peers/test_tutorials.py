@@ -13,8 +13,13 @@ from programs import BUILD, ROOT, cents, free_port, pitch_hz
 
 PRIVATE_PROGRAMS = """set -e
 trap 'kill $(jobs -p) 2>/dev/null || true' EXIT
-syrinxd() { exec "$BIN/syrinxd" "$@" --audio none --port "$PORT" --web off 2>daemon.log; }
-sleep() { until grep -qs listening daemon.log; do command sleep 0.1; done; }
+syrinxd() {
+  [[ "$*" == *"--audio none"* ]] || set -- "$@" --audio none
+  exec "$BIN/syrinxd" "$@" --port "$PORT" --web off 2>daemon.log
+}
+sleep() {
+  until grep -qs listening daemon.log && ! grep -qs stopped daemon.log; do command sleep 0.1; done
+}
 pd() { timeout 3 pd -nogui -noaudio -nomidi -noprefs -nrt "$@" || [ $? = 124 ]; }
 syrinx() {
   case " $* " in
@@ -69,3 +74,6 @@ def test_pd(start, tmp_path):
     for note in (72, 84, 88, 91, 96):
         assert min(cents(hz, 440 * 2 ** ((note - 69) / 12)) for hz in pitches) < 2
     assert (tmp_path / "melody.png").exists()
+    (played,) = tmp_path.glob("played/*/0001-bird/audio-*.wav")
+    energies = [(soundfile.read(path)[0] ** 2).sum() for path in (played, tmp_path / "song.wav")]
+    assert 0.8 < energies[0] / energies[1] < 1.25

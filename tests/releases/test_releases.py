@@ -2,6 +2,7 @@
 
 import array
 import json
+import math
 import os
 import re
 import shutil
@@ -84,7 +85,12 @@ class Releases(unittest.TestCase):
             then, now = samples_in(release / "fitted.wav"), samples_in(self.folder / "now.wav")
             self.assertEqual(len(now), len(then))
             # Processors with and without fused multiply-adds differ in the last bits.
-            self.assertLess(max(abs(a - b) for a, b in zip(then, now)), max(then) / 1000)
+            # Its breath ends at 11 kHz, and so is other noise of the same level below that.
+            bound = max(then) / (100 if "breath" in (release / "fitted.csv").read_text() else 1000)
+            self.assertLess(max(abs(a - b) for a, b in zip(then, now)), bound)
+            for first in range(0, len(then) - 480, 480):
+                levels = [math.hypot(*each[first:first + 480]) / 480**0.5 for each in (then, now)]
+                self.assertAlmostEqual(*levels, delta=max(then) / 1000)
 
     def test_an_experiment_carries_on_from_its_state(self):
         for release in RELEASES:

@@ -79,7 +79,7 @@ def load_records(*folders: str | Path) -> Records:
     rows = Records([record_in(copies) for copies in _with_copies_together(in_order)])
     for record in rows.records:
         for run in record.runs:
-            if not any(event.get("experiment", {}).get("test") for event in run.events[:1]):
+            if not any(event.get("experiment", {}).get("test") for event in run.events):
                 _add_rows(run, record, rows)
     for table in (rows.renditions, rows.trials):
         table.sort(key=itemgetter("utc"))

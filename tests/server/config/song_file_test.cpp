@@ -64,7 +64,7 @@ TEST(SongFile, FaultsAreNamedWithTheirLine) {
   EXPECT_THAT(of("[syllable.a]\npitch = 900\nfile = \"x\""), HasSubstr("exactly one of"));
   EXPECT_THAT(of("[syllable.a]\nfile = \"gone.csv\""), HasSubstr("gone.csv"));
   EXPECT_THAT(of("[syllable.a]\npitch = 900\nrepeat = 9999"), HasSubstr("at most 300 s"));
-  EXPECT_THAT(of("[voice]\ngain_db = 40"), HasSubstr("unknown key 'gain_db'"));
+  EXPECT_THAT(of("[voice]\nceiling_db = 0"), HasSubstr("unknown key 'ceiling_db'"));
 }
 
 }  // namespace

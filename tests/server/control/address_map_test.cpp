@@ -97,7 +97,7 @@ TEST(AddressMap, AWrongTableIsRefusedWithItsLine) {
       {R"(address = "/a*", layout = "beta")", "only to ignore"},
       {R"(address = [], layout = "beta")", "expected one address"},
       {R"(address = "/a", layout = "bta")", "did you mean 'beta'"},
-      {R"(address = "/a", layout = "beta", rate = 100)", "alpha"},
+      {R"(address = "/a", layout = "alpha", rate = 100)", "beta"},
       {R"(address = "/a", layout = "sound")", "expected a rate"},
       {R"(address = "/a", layout = "beta", scale = [1, 2])", "one for each"},
       {R"(address = "/a", layout = "beta", type = "int17")", "did you mean 'int16'"}};

@@ -300,7 +300,8 @@ TEST(AnyValidMessages, GiveFiniteSoundUnderTheCeiling) {
     }
     const std::string errors = daemon.errors();
     for (const std::string_view error : split(errors, '\n'))
-      RC_ASSERT(error.empty() || error.find("no meaning with path = direct") != std::string::npos);
+      RC_ASSERT(error.empty() || error.find("no meaning with path = direct") != std::string::npos ||
+                error.find("one of this song's") != std::string::npos);
     RC_ASSERT(std::ranges::all_of(daemon.left, [](float x) { return std::abs(x) <= 0.708F; }));
     RC_ASSERT(std::ranges::all_of(daemon.audio(), [](float x) { return std::abs(x) <= 1; }));
     loudest = std::max(loudest, peak(daemon.left));

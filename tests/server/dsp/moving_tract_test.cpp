@@ -39,6 +39,12 @@ TEST(MovingTract, BreathIsNoiseOnlyWhileTheLabiaSound) {
   EXPECT_LT(peak(between(sound, 0.4, 0.5)), 1e-5);
 }
 
+TEST(MovingTract, BreathEndsWhereTheBandsDo) {
+  const Spectrum spectrum(between(sung(steady("pitch:breath", {3000, 3}, 0.3)), 0.1, 0.3));
+  EXPECT_LT(decibels(spectrum.highest_between(15500, 17500) / spectrum.highest_between(6500, 8500)),
+            -30);
+}
+
 /// Its loudest harmonic moves from the fourth to the twelfth.
 Signal two_vowels() {
   std::vector<double> low(14, 0.1);

@@ -1,0 +1,40 @@
+"""Graded stimuli from a fit, as a playback experiment needs them."""
+
+import json
+
+import numpy as np
+import pytest
+import soundfile
+
+
+@pytest.fixture
+def fit(start, tmp_path):
+    start("syrinx", "sing", "zebra-finch", "-o", tmp_path / "song.wav").output()
+    start("syrinx", "fit", tmp_path / "song.wav", "-o", tmp_path / "fit.csv").output()
+    return tmp_path / "fit.csv"
+
+
+def test_a_series_differs_at_one_level_though_the_table_has_that_column(start, fit, tmp_path):
+    start("syrinx", "render", fit, "--voice", fit.with_suffix(".toml"), "-o", tmp_path / "s.wav",
+          "--series", "cavity_hz=2000,6000").output()
+    low, high = (soundfile.read(tmp_path / f"s-cavity_hz-{hz}.wav")[0] for hz in (2000, 6000))
+    assert low.std() == pytest.approx(high.std(), rel=1e-3)
+    assert np.diff(high).std() > 1.1 * np.diff(low).std()
+
+
+def test_a_series_of_a_setting_with_no_effect_is_refused(start, fit, tmp_path):
+    refused = start("syrinx", "sing", fit, "-o", tmp_path / "s.wav", "--series", "hold_s=1,2")
+    refused.says("no effect")
+    assert not list(tmp_path.glob("s-*"))
+
+
+def test_compare_hears_hiss(start, fit, tmp_path):
+    start("syrinx", "sing", fit, "-o", tmp_path / "copy.wav").output()
+    copy, rate = soundfile.read(tmp_path / "copy.wav")
+    whistle = 0.5 * copy.std() * np.sin(2 * np.pi * 16000 / rate * np.arange(len(copy)))
+    soundfile.write(tmp_path / "hiss.wav", copy + whistle, rate, "FLOAT")
+    clean, hissing = (
+        json.loads(start("syrinx", "compare", tmp_path / "song.wav", tmp_path / name,
+                         "--json").output()) for name in ("copy.wav", "hiss.wav"))
+    assert clean["high_band_db"] < 6 < hissing["high_band_db"]
+    assert "hisses" in hissing["warnings"][-1]
