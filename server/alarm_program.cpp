@@ -26,7 +26,8 @@ void AlarmProgram::run(std::string input) {
 }
 
 void AlarmProgram::work(const std::stop_token& stop) {
-  constexpr std::chrono::milliseconds round{50}, head_start{2000};
+  constexpr std::chrono::milliseconds round{50};
+  constexpr std::chrono::milliseconds head_start{2000};
   for (bool is_last = false; !is_last;) {
     is_last = stop.stop_requested();
     reap();

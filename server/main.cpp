@@ -164,7 +164,7 @@ void record_experiments(const CLI::App& app, DaemonOptions& options) {
 
 /// No one may be reading the log, and the daemon must end all the same.
 int close_log(int exit_code, const std::string& last_words = "") {
-  std::future<void> closed = std::async(std::launch::async, [&] {
+  const std::future<void> closed = std::async(std::launch::async, [&] {
     spdlog::shutdown();
     std::cerr << last_words;
   });

@@ -74,7 +74,7 @@ ReportRows transition_rows(const ExperimentSummary::Transitions& transitions) {
           is_known && after.counts.contains(to)
               ? fixed(static_cast<double>(after.counts.at(to)) / static_cast<double>(times), 3)
               : "");
-    row.push_back(is_known ? "" : "too many to tell");
+    row.emplace_back(is_known ? "" : "too many to tell");
   }
   return rows;
 }

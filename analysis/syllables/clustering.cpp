@@ -131,7 +131,7 @@ bool join_nearest(const Points& points, float least_radius, Groups& groups) {
 }  // namespace
 
 std::vector<std::size_t> cluster(std::span<const std::vector<float>> points, float least_radius) {
-  if (points.size() < 2) return Groups(points.size(), no_group);
+  if (points.size() < 2) return points.empty() ? Groups{} : Groups{no_group};
   const auto point = [&](std::size_t i) {
     return Eigen::Map<const Eigen::VectorXf>(points[i].data(), std::ssize(points[i]));
   };

@@ -49,8 +49,11 @@ std::vector<Span> syllables_over(std::span<const float> levels_db, float thresho
 /// does, it is one syllable.
 std::vector<Span> notes_of_trill(std::span<const float> levels_db, Span span, float threshold_db) {
   constexpr std::size_t fewest_notes = 4;
-  constexpr double same_pace = 0.2, least_even_share = 0.7, shortest_period_ms = 14;
-  constexpr float least_depth_db = 8, step_db = 2;
+  constexpr double same_pace = 0.2;
+  constexpr double least_even_share = 0.7;
+  constexpr double shortest_period_ms = 14;
+  constexpr float least_depth_db = 8;
+  constexpr float step_db = 2;
   const std::span own = levels_db.subspan(span.first_ms, length_of(span));
   std::vector<Span> best{{0, length_of(span)}};
   std::size_t most_even = fewest_notes - 2;

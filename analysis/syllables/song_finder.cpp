@@ -13,7 +13,7 @@ namespace {
 
 constexpr float least_song_db = 10, song_range_db = 22;
 constexpr std::int64_t longest_song_pause_ms = 130, song_margin_ms = 1000;
-constexpr std::int64_t fewest_song_notes = 4, fewest_pitched_notes = 3, least_pitched_ms = 140;
+constexpr std::int64_t fewest_song_notes = 4, fewest_pitched_notes = 3, least_pitched_ms = 100;
 
 std::vector<Span> joined(std::span<const Span> spans, std::int64_t longest_gap_ms) {
   std::vector<Span> wholes;
@@ -28,7 +28,8 @@ std::vector<Span> joined(std::span<const Span> spans, std::int64_t longest_gap_m
 /// For how long it has a clear pitch, with much of its power over 1.5 kHz.
 std::int64_t pitched_ms(std::span<const float> note) {
   constexpr std::int64_t window_ms = 10;
-  constexpr float least_clarity = 0.55F, least_high_share = 0.15F;
+  constexpr float least_clarity = 0.55F;
+  constexpr float least_high_share = 0.15F;
   constexpr std::size_t size = window_ms * samples_per_ms;
   Highpass rumble(pitch_rumble_hz, analysis_rate);
   Highpass low(1500, analysis_rate);
@@ -47,13 +48,29 @@ std::int64_t pitched_ms(std::span<const float> note) {
   return ms;
 }
 
+/// Speech has some high vowels, but most of its power is low.
+bool is_high(std::span<const float> sound) {
+  constexpr double least_high_share = 0.35;
+  Highpass rumble(pitch_rumble_hz, analysis_rate);
+  Highpass low(1500, analysis_rate);
+  double whole = 0;
+  double high = 0;
+  for (const float sample : sound) {
+    whole += std::pow(rumble(sample), 2);
+    high += std::pow(low(sample), 2);
+  }
+  return high > least_high_share * whole;
+}
+
 bool is_song(std::span<const float> sound, std::span<const float> levels_db) {
   constexpr std::int64_t shortest_pitched_note_ms = 20;
   const auto loud_db =
       static_cast<float>(quantile(std::vector(levels_db.begin(), levels_db.end()), 0.9));
   const std::vector<Span> notes =
       syllables_in(levels_db, std::max(least_song_db, loud_db - song_range_db));
-  if (std::ssize(notes) < fewest_song_notes) return false;
+  if (std::ssize(notes) < fewest_song_notes ||
+      !is_high(sound.first(std::min<std::size_t>(levels_db.size() * samples_per_ms, sound.size()))))
+    return false;
   std::int64_t pitched_notes = 0;
   std::int64_t total_ms = 0;
   for (const Span note : notes) {

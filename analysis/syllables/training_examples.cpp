@@ -184,6 +184,19 @@ void ExampleSource::add_disturbances(LabelledSong& song) {
   }
 }
 
+namespace {
+
+/// Most of a song is plainly no moment of any kind, and little of that need be shown.
+double share_wanted_elsewhere(const std::vector<HopLevels>& past) {
+  return past.back().whole > past[past.size() - 16].whole + 0.15 ? 0.5 : 0.06;
+}
+
+bool has_just_begun(const Label& label, double time_s) {
+  return label.onset_s <= time_s && time_s - label.onset_s <= 2 * longest_moment_ms / 1000;
+}
+
+}  // namespace
+
 void ExampleSource::take_examples(const LabelledSong& song, double cents,
                                   std::vector<TrainingExample>& examples) {
   BandAnalyser analyser(training_rate, std::exp2(cents / 1200));
@@ -200,12 +213,11 @@ void ExampleSource::take_examples(const LabelledSong& song, double cents,
     past.emplace_back(analyser(window), usual_power);
     if (past.size() < detector_past_hops) continue;
 
-    // Most of a song is plainly no moment of any kind, and little of that need be shown.
-    double wanted = past.back().whole > past[past.size() - 16].whole + 0.15 ? 0.5 : 0.06;
+    double wanted = share_wanted_elsewhere(past);
     std::size_t kind = 0;
     double chance = 0;
     for (const Label& label : song.labels) {
-      if (label.onset_s > time_s || time_s - label.onset_s > 2 * longest_moment_ms / 1000) continue;
+      if (!has_just_begun(label, time_s)) continue;
       if (label.name == unknown_label && time_s < label.offset_s + leniency_s) wanted = 0;
       const std::optional<std::size_t> own = model_.find(label.name);
       if (!own) continue;

@@ -45,8 +45,10 @@ std::vector<Unnamed> unnamed_in(std::span<LabelledSong> songs) {
 
 void mark_those_like(const DetectorModel::Kind& kind, std::span<const LabelledSong> songs,
                      std::span<Unnamed> unnamed) {
-  constexpr double telling_share = 0.25, same_length = 0.25;
-  constexpr float closely = 0.7F, least_power_share = 0.1F;
+  constexpr double telling_share = 0.25;
+  constexpr double same_length = 0.25;
+  constexpr float closely = 0.7F;
+  constexpr float least_power_share = 0.1F;
   std::vector<double> lengths_s;
   for (const Sung& sung : renditions_of(kind.label, songs, SIZE_MAX))
     lengths_s.push_back(sung.label->offset_s - sung.label->onset_s);
@@ -75,7 +77,7 @@ std::size_t mark_unnamed_syllables(std::span<LabelledSong> songs, DetectorModel 
   std::vector<Unnamed> unnamed = unnamed_in(songs);
   for (const DetectorModel::Kind& kind : model.kinds) mark_those_like(kind, songs, unnamed);
   std::erase_if(unnamed, [](const Unnamed& each) { return !each.is_unknown; });
-  for (Unnamed& each : unnamed) {
+  for (const Unnamed& each : unnamed) {
     Labels& labels = each.song->labels;
     auto place = std::ranges::lower_bound(labels, each.label.onset_s, {}, &Label::onset_s);
     if (place == labels.end() || *place != each.label) place = labels.insert(place, each.label);

@@ -33,7 +33,7 @@ class Commands {
     flags.final_callback([this, run, options] {
       if constexpr (requires { options->wants_json; }) options->wants_json = json_;
       chosen_ = [run, options] {
-        std::vector<std::string> notes;
+        std::vector<std::string> notes;  // NOLINT(misc-const-correctness): some commands fill it
         if constexpr (requires { options->inputs; }) notes = look_over(options->inputs);
         Report report = run(*options);
         report.add_warnings(notes);

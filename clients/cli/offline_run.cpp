@@ -33,9 +33,7 @@ void OfflineRun::play(OfflineVoice& voice, const std::string& output, const Obse
         write(sound);
         if (observer) observer(position, part, sound);
         position += static_cast<Position>(part.frames());
-        frames_ += std::ssize(sound);
-        peak_ = std::max(peak_, peak_of(sound));
-        if (kept_input_) kept_sound_.insert(kept_sound_.end(), sound.begin(), sound.end());
+        measure(sound);
       }
       signs_.add(block_);
       if (kept_input_)
@@ -51,6 +49,12 @@ void OfflineRun::play(OfflineVoice& voice, const std::string& output, const Obse
     write_sound(output, {rate_, input_.seconds() * rate_}, fill);
   clamps_ = voice.take_clamps();
   advice_ = voice.advice();
+}
+
+void OfflineRun::measure(std::span<const float> sound) {
+  frames_ += std::ssize(sound);
+  peak_ = std::max(peak_, peak_of(sound));
+  if (kept_input_) kept_sound_.insert(kept_sound_.end(), sound.begin(), sound.end());
 }
 
 void OfflineRun::describe(bool may_be_silent, Report& report) const {

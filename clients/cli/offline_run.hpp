@@ -37,6 +37,8 @@ class OfflineRun {
   [[nodiscard]] float peak() const { return peak_; }
 
  private:
+  void measure(std::span<const float> sound);
+
   SignalReader& input_;
   Signal block_;
   std::optional<SimulatedCage> cage_;

@@ -19,12 +19,10 @@ constexpr std::int64_t frames_behind = 2048;
 
 SimulatedCage::SimulatedCage(double level_db, double delay_ms, double input_rate,
                              double output_rate)
-    : delay_ms_(delay_ms),
-      input_rate_(input_rate),
-      output_rate_(output_rate),
-      first_(-frames_behind) {
+    : delay_ms_(delay_ms), input_rate_(input_rate), output_rate_(output_rate) {
   constexpr std::uint64_t reflections = 40;
   constexpr double decay_ms = 8;
+  first_ -= frames_behind;
   double energy = 0;
   for (std::uint64_t i = 0; i < reflections; ++i) {
     const double later_ms = 0.5 + static_cast<double>(i) + uniform_draw(1, i);

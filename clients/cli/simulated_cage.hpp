@@ -27,7 +27,7 @@ class SimulatedCage {
   std::vector<std::pair<std::size_t, float>> ways_;  ///< Each one's delay in frames, and its gain.
   /// What reaches the microphone, at the output's rate, from frame `first_` on.
   std::vector<float> arriving_;
-  std::int64_t first_, played_ = 0, heard_ = 0;
+  std::int64_t first_ = 0, played_ = 0, heard_ = 0;
 };
 
 }  // namespace syrinx

@@ -48,7 +48,7 @@ std::string advice_for(std::string_view line) {
       word == "false")
     return "";
   const std::optional<double> number = parse_number(word);
-  if (number && !(word.starts_with('0') && word.size() > 1 && word[1] != '.')) return "";
+  if (number && (!word.starts_with('0') || word.size() <= 1 || word[1] == '.')) return "";
   return fmt::format(R"(expected a plain number, or text in quotes: {} = "{}")",
                      printable(trimmed(line.substr(0, equals))), printable(word));
 }

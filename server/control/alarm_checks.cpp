@@ -29,7 +29,10 @@ void Controller::check_alarms(const HostStatus& host) {
 }
 
 void Controller::check_host(const HostStatus& host) {
-  constexpr double fault_lasts_s = 12, slowest_s = 5, fewest_days = 3, least_bytes = 1e9;
+  constexpr double fault_lasts_s = 12;
+  constexpr double slowest_s = 5;
+  constexpr double fewest_days = 3;
+  constexpr double least_bytes = 1e9;
   if (!host.running)
     alarms_.raise({"", "device",
                    fmt::format("the audio device has stopped, so nothing is played or heard: {}",

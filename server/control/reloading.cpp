@@ -111,7 +111,8 @@ void Controller::take_songs(std::map<std::string, Song> songs) {
 /// An experiment that is not being driven cannot say that it rests, and noise can keep a bout
 /// going.
 bool Controller::is_ready_to_change(const std::string& name) const {
-  constexpr double longest_wait_s = 60, longest_gap_s = 1;
+  constexpr double longest_wait_s = 60;
+  constexpr double longest_gap_s = 1;
   const Voice* voice = registry_.find(name);
   if (voice == nullptr || !voice->experiment) return true;
   if (voice->experiment->config()->is_test) return false;

@@ -40,7 +40,9 @@ class DiskReserve {
     if (is_spent_) std::ignore = ftruncate(descriptor_, 0);
   }
   /// It is taken back once there is ample room.
-  void renew() { is_spent_ = is_spent_ && !(free_bytes_in(folder_) > 2 * bytes_ && take()); }
+  void renew() {
+    if (is_spent_ && free_bytes_in(folder_) > 2 * bytes_) is_spent_ = !take();
+  }
   [[nodiscard]] bool is_spent() const { return is_spent_; }
 
  private:

@@ -62,7 +62,8 @@ void EngineVoice::change(Assignment assignment, Frame now) {
 
 /// A silent voice moves at once, or its next note would begin at the old loudspeaker.
 void EngineVoice::place(Frame now) {
-  constexpr double switch_ms = 5, pan_ms = 20;
+  constexpr double switch_ms = 5;
+  constexpr double pan_ms = 20;
   constexpr float faintest = 1e-4F;
   const Panning panning{static_cast<int>(settings_.output), settings_.pan};
   if (panning == fader_.wanted()) return;

@@ -70,8 +70,10 @@ Number nth_of(std::vector<Number> values, double share) {
 /// bird's own notes move or hide the peak.
 std::optional<Echo> find_echo(std::span<const float> played, std::span<const float> heard) {
   constexpr float stands_out = 8;  // In deviations. Among 100000 lags, chance reaches 5.
-  constexpr std::size_t neighbourhood = 512, peak_width = 4;
-  constexpr float rival_share = 0.9F, faintest_played = 0.01F;
+  constexpr std::size_t neighbourhood = 512;
+  constexpr std::size_t peak_width = 4;
+  constexpr float rival_share = 0.9F;
+  constexpr float faintest_played = 0.01F;
 
   const std::size_t size = std::bit_ceil(std::max<std::size_t>(heard.size(), 2));
   const Spectrum of_played = spectrum_of(played, size);
@@ -135,7 +137,8 @@ Resemblance closest_resemblance(std::span<const float> played, std::span<const f
 /// how much the reflections add to that, and a band that the bird fills takes the others' gain.
 std::optional<double> echo_power(std::span<const float> played, std::span<const float> heard) {
   constexpr std::size_t band_count = 16;
-  constexpr double faintest_band = 1e-3, least_direct_share = 0.15;
+  constexpr double faintest_band = 1e-3;
+  constexpr double least_direct_share = 0.15;
   struct Band {
     double played = 0, heard = 0;
     std::complex<double> cross{};

@@ -170,7 +170,8 @@ void LoopMeter::measure(const Search& search, const Stretch& stretch, Reading& r
 
 /// A copy or a stimulus is like the bird, so a faint echo of one must be found twice at one lag.
 bool LoopMeter::is_confirmed(const Loop& loop, const Search& search) {
-  constexpr double same_ms = 0.2, most_gain = 0.5;
+  constexpr double same_ms = 0.2;
+  constexpr double most_gain = 0.5;
   const bool may_be_reflection = loop.ms < longest_reflection_ms && search.due() > altered_until_;
   if (search.sound == Sound::unknown && (loop.power_gain > most_gain || may_be_reflection))
     return false;

@@ -61,11 +61,11 @@ void OwnSound::end_hop() {
   frames_in_hop_ = 0;
   const auto take_mean = [this](std::array<float, smoothing_hops>& sums) {
     const float sum = std::accumulate(sums.begin(), sums.end(), 0.0F);
-    std::shift_right(sums.begin(), sums.end(), 1);
+    std::ranges::copy_backward(sums.begin(), sums.end() - 1, sums.end());
     sums[0] = 0;
     return sum / static_cast<float>(smoothing_hops * hop_frames_);
   };
-  std::shift_right(heard_.begin(), heard_.end(), 1);
+  std::ranges::copy_backward(heard_.begin(), heard_.end() - 1, heard_.end());
   heard_[0] = take_mean(heard_sums_);
   has_microphone_ = has_microphone_ || heard_[0] > 0;
   if (bird_sings_) {
@@ -106,7 +106,7 @@ void OwnSound::expect(const Loop& loop) {
   const float decay =
       rings ? std::clamp(heard / tail_.all, usual_decay, slowest_decay) : usual_decay;
   Powers echo;
-  for (float Powers::* part : {&Powers::all, &Powers::masking, &Powers::song}) {
+  for (float Powers::* const part : {&Powers::all, &Powers::masking, &Powers::song}) {
     float most = 0;
     for (std::size_t age = age_at(loop.ms - loop.slack_ms - 2);
          age <= age_at(loop.ms + loop.slack_ms + 2); ++age)

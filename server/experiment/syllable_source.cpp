@@ -94,7 +94,8 @@ class DetectorSource final : public SyllableSource {
   }
 
   void follow(std::string_view label, double hz) override {
-    constexpr double share = 0.05, widest_ratio = 1.6;
+    constexpr double share = 0.05;
+    constexpr double widest_ratio = 1.6;
     const std::size_t kind = model_.find(label).value_or(0);
     const std::optional<DetectorModel::SteadyPitch>& learned = model_.kinds[kind].pitch;
     if (learned && hz > learned->hz / widest_ratio && hz < learned->hz * widest_ratio)

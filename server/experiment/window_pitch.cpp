@@ -12,7 +12,8 @@ namespace {
 /// Of periodicity, for being far from what is expected. A stack's formant makes peaks of its own,
 /// some 300 cents to each side.
 float cost_of_surprise(double hz, double expected_hz) {
-  constexpr double free_cents = 100, cost_per_cent = 0.0004;
+  constexpr double free_cents = 100;
+  constexpr double cost_per_cent = 0.0004;
   if (expected_hz == 0) return 0;
   return static_cast<float>(
       cost_per_cent * std::max(1200 * std::abs(std::log2(hz / expected_hz)) - free_cents, 0.0));

@@ -123,7 +123,8 @@ void ProgressKeeper::add(const event::Rendition& rendition, const ExperimentConf
 }
 
 void ProgressKeeper::add(const event::Advanced& advanced, double time_s) {
-  constexpr double news_interval_s = 1.5, backup_interval_s = 60;
+  constexpr double news_interval_s = 1.5;
+  constexpr double backup_interval_s = 60;
   const ExperimentProgress before = std::exchange(state.progress, advanced.progress);
   has_news_ = has_news_ || before.trials != state.progress.trials ||
               before.sung_today != state.progress.sung_today;

@@ -100,11 +100,12 @@ bool RecordWriter::write_essentials() {
 void RecordWriter::write_with_reserve() {
   is_stuck_ = !write_essentials();
   if (!reserve_) return;
+  DiskReserve& reserve = *reserve_;
   if (is_stuck_) {
-    reserve_->release();
+    reserve.release();
     is_stuck_ = !write_essentials();
   }
-  fault_.spares_room = reserve_->is_spent();
+  fault_.spares_room = reserve.is_spent();
 }
 
 std::string RecordWriter::flush() {

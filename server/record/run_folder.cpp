@@ -220,7 +220,7 @@ bool RunFolder::write_tracks(bool ending) {
               written;
   }
   const bool holds_back =
-      direct_input_.is_compressing() || (is_direct_too && input_->track.is_compressing());
+      direct_input_.is_compressing() || (is_direct_too && input_ && input_->track.is_compressing());
   const double held_back_s = holds_back ? 2.0 * SoundFileWriter::flac_block / rate : 0;
   audio_.may_compress = audio_.silence_fits_flac = direct_gain(settings_.alteration()) == 0;
   return write(audio_, wait(held_back_s), {.holds = "audio", .rate = rate}) && written;

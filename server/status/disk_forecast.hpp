@@ -11,7 +11,9 @@ class DiskForecast {
  public:
   /// Returns the days that are left, once it has watched for an hour.
   double add(double free_bytes, double now_s) {
-    constexpr double step_s = 600, hour_s = 3600, day_s = 86400;
+    constexpr double step_s = 600;
+    constexpr double hour_s = 3600;
+    constexpr double day_s = 86400;
     if (!samples_.empty() && free_bytes > 1.1 * samples_.back().second) samples_.clear();
     if (samples_.empty() || now_s >= samples_.back().first + step_s) {
       samples_.emplace_back(now_s, free_bytes);

@@ -9,7 +9,8 @@ namespace syrinx {
 
 bool MicrophoneWatch::add(std::span<const float> samples, std::size_t stride, double sample_rate,
                           Frame now) {
-  constexpr float last_bits = 2.1F / 32768, full_scale = 0.999F;
+  constexpr float last_bits = 2.1F / 32768;
+  constexpr float full_scale = 0.999F;
   bool varies = !came_at_ || samples.empty();
   for (std::size_t i = 0; i < samples.size(); i += stride) {
     const float sample = std::isfinite(samples[i]) ? samples[i] : 0;
@@ -46,7 +47,8 @@ void MicrophoneWatch::end_second() {
 }
 
 std::optional<Frame> MicrophoneWatch::take_loss(Frame now) {
-  constexpr Frame longest_absence_s = 2, longest_flat_s = 10;
+  constexpr Frame longest_absence_s = 2;
+  constexpr Frame longest_flat_s = 10;
   if (!came_at_ || is_lost_) return std::nullopt;
   const bool is_absent = now - *came_at_ > longest_absence_s * rate_;
   is_lost_ = is_absent || now - varied_at_ > longest_flat_s * rate_;

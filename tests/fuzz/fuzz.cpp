@@ -6,17 +6,20 @@
 #include <fstream>
 
 #include "analysis/matlab/matlab_sound.hpp"
+#include "analysis/record/log_reader.hpp"
 #include "analysis/syllables/label_file.hpp"
 #include "clients/bridge/intan_blocks.hpp"
 #include "clients/bridge/open_ephys_blocks.hpp"
 #include "protocol/bad_input.hpp"
 #include "protocol/serial_frame.hpp"
+#include "server/config/settings_file.hpp"
 #include "server/config/song_file.hpp"
 #include "server/experiment/syllable_detector.hpp"
 #include "server/experiment_files/detector_file.hpp"
 #include "server/experiment_files/kept_file.hpp"
 #include "server/inputs/input_reader.hpp"
 #include "server/inputs/table_reader.hpp"
+#include "server/record/saved_state.hpp"
 #include "server/sound_files/sound_file.hpp"
 #include "tests/support/matlab.hpp"
 #include "tests/support/measure.hpp"
@@ -24,10 +27,7 @@
 #include "tests/support/simulated_daemon.hpp"
 
 extern "C" {
-#include "analysis/record/log_reader.hpp"
 #include "firmware-bridge/c6713/frame.h"
-#include "server/config/settings_file.hpp"
-#include "server/record/saved_state.hpp"
 }
 
 namespace syrinx::test::fuzz {
@@ -291,12 +291,13 @@ void kept(std::string_view input) {
 
 Seeds kept_seeds() {
   const Path release = SOURCE_FOLDER "/tests/releases/0.1.0";
-  return {
-      read_text(release / "rig.toml"), read_text(release / "state.json"), state_text({}),
-      "[voice.a.experiment]\nhours = '07:00-21:00' # a.b\nuntil = \"bout\"\nalteration.mask_db = "
-      "-20",
-      R"({"event":"alarm","time":"2027-01-15T08:00:00Z","cause":"a","text":[[1]],"active":true})"
-      "\n"};
+  return {read_text(release / "rig.toml"), read_text(release / "state.json"), state_text({}),
+          R"([voice.a.experiment]
+hours = '07:00-21:00' # a.b
+until = "bout"
+alteration.mask_db = -20)",
+          R"({"event":"alarm","time":"2027-01-15T08:00:00Z","cause":"a","text":[[1]],"active":true}
+)"};
 }
 
 Seeds table_seeds() {

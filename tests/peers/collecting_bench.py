@@ -86,7 +86,8 @@ def measure(bird, calls, talk, start):
 
 
 def main(calls_folder, *birds):
-    calls = [soundfile.read(path) for path in sorted(Path(calls_folder).glob("*.wav"))]
+    files = [soundfile.read(path, always_2d=True) for path in Path(calls_folder).glob("*.wav")]
+    calls = sorted(((sound[:, 0], rate) for sound, rate in files), key=lambda call: len(call[0]))
     with tempfile.TemporaryDirectory() as scratch:
         start = Started(Path(scratch))
         talk = list(speech(start.folder))

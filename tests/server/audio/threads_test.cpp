@@ -103,8 +103,9 @@ TEST(Threads, AVoiceComesThroughWholeWhileOthersComeAndGo) {
     policy.experiments[name] = std::make_shared<ExperimentConfig>(design);
     policy.named[name].input_pressure = *name == '3' ? 1 : 0;
     policy.named[name].motif = &motif;
-    policy.named[name].output = *name == '0' ? 1 : no_output;
+    policy.named[name].output = no_output;
   }
+  policy.named["0"].output = 1;
   std::size_t trials = 0;
   std::optional<Recorder> recorder(std::in_place, [&](const std::vector<Entry>& entries) {
     for (const Entry& entry : entries) {

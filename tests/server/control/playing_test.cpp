@@ -142,8 +142,8 @@ TEST_F(PlayedBird, NoVoicePansBesideAnExperiment) {
 TEST_F(PlayedBird, AStreamOfBetaTakesTheHeldAlpha) {
   daemon.send({"/voice/a/alpha", {-0.15F}});
   daemon.run_until(0.02);
-  daemon.send(block("/voice/a/stream", steady("beta", {-0.1F}, 0.3), 0));
-  EXPECT_NEAR(cents(pitch_hz(heard(0, 0.15)), 1796), 0, 10);
+  daemon.send(block("/voice/a/stream", steady("beta", {-0.1F}, 0.1), 0));
+  EXPECT_NEAR(cents(pitch_hz(heard(-0.05, 0.02)), 1796), 0, 10);
   EXPECT_EQ(daemon.errors(), "");
 }
 
