@@ -1,10 +1,13 @@
 """Graded stimuli from a fit, as a playback experiment needs them."""
 
 import json
+import subprocess
 
 import numpy as np
 import pytest
 import soundfile
+
+from programs import BUILD
 
 
 @pytest.fixture
@@ -23,8 +26,9 @@ def test_a_series_differs_at_one_level_though_the_table_has_that_column(start, f
 
 
 def test_a_series_of_a_setting_with_no_effect_is_refused(start, fit, tmp_path):
-    refused = start("syrinx", "sing", fit, "-o", tmp_path / "s.wav", "--series", "hold_s=1,2")
-    refused.says("no effect")
+    refused = subprocess.run([BUILD / "bin/syrinx", "sing", fit, "-o", tmp_path / "s.wav",
+                              "--series", "hold_s=1,2"], capture_output=True, text=True, timeout=60)
+    assert refused.returncode == 1 and "no effect" in refused.stderr
     assert not list(tmp_path.glob("s-*"))
 
 
