@@ -60,10 +60,11 @@ TEST(LabelFile, TakesTheColumnRowsAndTimesThatAreTheSongs) {
            raven +
                "Begin Path\tFile Offset (s)\tx\n1\t1\t1\t2\tC:\\d\\r.wav\t1\tc\n"
                "2\t1\t9.125\t9.25\tC:\\d\\s.wav\t0.125\ta\n3\t1\t9.5\t9.75\tC:\\d\\s.wav\t0.5\tb\n",
-           ("sound.files,selec,start,end,call,top.freq\n"
-            "s.wav,1,0.125,0.25,a,8\ns.wav,2,0.5,0.75,b,9\n"),
-           ("label,onset_s,offset_s,onset_sample,offset_sample,notated_path,annot_path,sequence,"
-            "annotation\na,,,1000,2000,s.wav,t,0,0\nb,,,4000,6000,s.wav,t,0,0\n"),
+           std::string("sound.files,selec,start,end,call,top.freq\n"
+                       "s.wav,1,0.125,0.25,a,8\ns.wav,2,0.5,0.75,b,9\n"),
+           std::string(
+               "label,onset_s,offset_s,onset_sample,offset_sample,notated_path,annot_path,sequence,"
+               "annotation\na,,,1000,2000,s.wav,t,0,0\nb,,,4000,6000,s.wav,t,0,0\n"),
            "0\t0.125\tSIL\n0.125\t0.25\ta\n0.4\t0.3\tc\n0.5\t0.75\tb\n"})
     EXPECT_TRUE(parse_labels(text, "t", {"s.wav", 8000}) == two()) << text;
   EXPECT_EQ(parse_labels("name,start,end\n# a comment\n#1,0,1\n", "t"), (Labels{{0, 1, "#1"}}));
