@@ -22,7 +22,7 @@ Words daemon_words(Words flags) {
 }  // namespace
 
 void wait_until(const std::function<bool()>& condition, const std::string& what) {
-  const auto deadline = std::chrono::steady_clock::now() + 30s;
+  const auto deadline = std::chrono::steady_clock::now() + 120s;  // `learn` is slow under ASan.
   while (!condition()) {
     if (std::chrono::steady_clock::now() > deadline)
       throw std::runtime_error("gave up waiting for " + what);
