@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "protocol/bad_input.hpp"
+#include "protocol/replies.hpp"
 #include "server/control/controller.hpp"
 #include "server/control/experiment_conflicts.hpp"
 #include "server/record/experiment_json.hpp"
