@@ -1,5 +1,6 @@
 #include "clients/cli/label_folder.hpp"
 
+#include <fmt/format.h>
 #include <fstream>
 #include <sstream>
 
