@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.22)
 project(syrinx VERSION 0.2.0 LANGUAGES CXX)
 
 option(SYRINX_TESTS "Build the tests and benchmarks" ON)
+option(SYRINX_NATIVE_DRIVERS "Build the drivers that play without RtAudio" ON)
 option(SYRINX_WERROR "Treat warnings as errors" OFF)
 set(SYRINX_SANITIZE "" CACHE STRING "Sanitizers, as given to -fsanitize=")
 

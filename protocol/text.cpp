@@ -1,6 +1,6 @@
 #include "protocol/text.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <unicode/utf8.h>
 
 #include <algorithm>

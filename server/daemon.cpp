@@ -1,6 +1,6 @@
 #include "server/daemon.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <spdlog/spdlog.h>
 #include <sys/eventfd.h>
 #include <systemd/sd-daemon.h>

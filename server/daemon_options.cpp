@@ -13,6 +13,11 @@ void DaemonOptions::check_voices(const VoicePolicy& policy, const AudioFormat& c
   const bool is_guessed = audio.system == "auto" && audio.device.empty() && card.driver != "none";
   for (const auto& [name, experiment] : policy.experiments) {
     const VoiceSettings settings = policy.configured(name);
+    if (!card.hazard.empty() && (settings.output != no_output || card.inputs > 0))
+      throw BadInput(
+          "voice {}: an experiment must keep to its cage, but {}. Give --driver native, or --audio "
+          "alsa or jack",
+          name, card.hazard);
     if (settings.output == no_output) continue;
     if (is_guessed && !experiment->on_render)
       throw BadInput(

@@ -48,15 +48,18 @@ void declare_flags(CLI::App& app, DaemonOptions& options) {
       ->type_name("TOKEN");
   flag("--audio", options.audio.system, "The sound system")
       ->check(CLI::IsMember({"auto", "jack", "alsa", "pulse", "none"}));
+  flag("--driver", options.audio.driver,
+       "The library that plays: RtAudio, or the sound system's own")
+      ->check(CLI::IsMember({"auto", "rtaudio", "native"}));
   flag("--device", options.audio.device, "The output device's name, or a part of it")
       ->type_name("NAME");
   flag("--rate", options.audio.rate, "Samples a second")
       ->transform(within(min_output_rate, max_output_rate));
   flag("--block", options.audio.block, "Frames a period; JACK's server decides its own")
       ->transform(within(1, 8192));
-  flag(
-      "--periods", options.audio.periods,
-      "Periods in the output's buffer: by default 2 under ALSA, and 10 ms of them under PulseAudio")
+  flag("--periods", options.audio.periods,
+       "Periods in the output's buffer: by default 2 under ALSA, or 3 on USB, and 10 ms of them "
+       "under PulseAudio")
       ->transform(within(2, 1024))
       ->default_str("");
   flag("--channels", options.audio.channels, "Output channels to open")

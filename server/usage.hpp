@@ -1,7 +1,7 @@
 // What the two programs' command lines have in common: exit codes, ranges, and the look of --help.
 #pragma once
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <CLI/CLI.hpp>
 #include <memory>

@@ -105,8 +105,7 @@ MatlabFile::MatlabFile(const Path& path)
   check_readable(path);
   check_matlab_sizes(path);
   has_complained = false;
-  // NOLINTNEXTLINE(readability-non-const-parameter): matio's signature
-  Mat_LogInitFunc("syrinx", [](int /*level*/, char* /*message*/) { has_complained = true; });
+  Mat_LogInitFunc("syrinx", [](int /*level*/, auto* /*message*/) { has_complained = true; });
   file_.reset(Mat_Open(path.c_str(), MAT_ACC_RDONLY));
   if (!file_) throw BadInput("{}: expected a MATLAB file", name_);
   while (const Variable next{Mat_VarReadNextInfo(file_.get()), Mat_VarFree}) {

@@ -1,6 +1,6 @@
 #include "analysis/report/methods.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #include "analysis/report/pitch_course.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <ranges>

@@ -1,6 +1,6 @@
 #include "analysis/report/report_folder.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <fstream>
 #include <set>

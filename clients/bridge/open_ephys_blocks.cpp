@@ -1,6 +1,6 @@
 #include "clients/bridge/open_ephys_blocks.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,5 +1,5 @@
 // `calibrate`: a rig's recording to the voice that follows that bird.
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "analysis/plot/calibration_figure.hpp"
 #include "clients/cli/flags.hpp"

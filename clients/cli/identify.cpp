@@ -1,5 +1,5 @@
 // `identify`: sounds one output at a time, so that a person can check which cage it reaches.
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <thread>

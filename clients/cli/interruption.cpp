@@ -1,8 +1,8 @@
 #include "clients/cli/interruption.hpp"
 
-#include <fmt/chrono.h>
-
 #include <csignal>
+#include <ctime>
+#include <iomanip>
 #include <iostream>
 
 namespace syrinx {
@@ -16,7 +16,9 @@ const std::atomic<bool>& catch_interruption() {
 }
 
 void announce(const std::string& line) {
-  std::cerr << fmt::format("{:%FT%T%z} {}\n", fmt::localtime(std::time(nullptr)), line);
+  const std::time_t now = std::time(nullptr);
+  std::tm local{};
+  std::cerr << std::put_time(localtime_r(&now, &local), "%FT%T%z ") << line + '\n';
 }
 
 }  // namespace syrinx

@@ -1,6 +1,6 @@
 #include "clients/cli/label_folder.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <fstream>
 #include <sstream>
 

@@ -1,6 +1,7 @@
 // Runs one of syrinx's commands, and prints its report.
 #include <unistd.h>
 
+#include <fmt/ranges.h>
 #include <csignal>
 #include <map>
 #include <set>

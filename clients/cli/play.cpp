@@ -1,7 +1,7 @@
 // `play`: a file through the daemon, in real time.
 #include "clients/cli/play.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "clients/cli/borrowed_voice.hpp"
 #include "clients/cli/interruption.hpp"

@@ -1,6 +1,6 @@
 #include "clients/cli/rehearsal_log.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "analysis/measure/statistics.hpp"
 #include "protocol/text.hpp"

@@ -1,5 +1,5 @@
 // `rehearse`: a voice's experiment or prosthesis on a recording, with no daemon.
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "analysis/syllables/label_search.hpp"
 #include "analysis/syllables/trigger_score.hpp"

@@ -21,9 +21,10 @@ void probe(Device& device, Direction direction, const AudioOptions& options,
     const AlsaPcm::Format format = pcm.nearest_format(options, 1);
     device.channels = pcm.most_channels();
     device.rate = format.rate;
-    device.expected_latency_frames = format.buffer_frames;
+    device.expected_latency_frames = format.queue_frames;
     const auto card = std::ranges::find(cards, pcm.card(), &CardPcm::card);
     if (device.place.empty() && card != cards.end()) device.place = card->place();
+    device.clock = device.place;
   } catch (const BadInput& error) {
     device.obstacle = error.what();
   }
@@ -136,7 +137,8 @@ std::vector<Device> alsa_devices(Direction direction, const AudioOptions& option
 
   std::vector<std::string> names = configured_pcms();
   if (!wanted.empty() && std::ranges::count(names, wanted) == 0 &&
-      std::ranges::none_of(devices, [&](const Device& each) { return is_called(each, wanted); }))
+      std::ranges::none_of(
+          cards, [&](const CardPcm& each) { return is_called(card_device(each), wanted); }))
     names.push_back(wanted);
   for (const std::string& name : names) {
     std::optional<Device> device = configured_device(name, direction, options, cards);

@@ -1,5 +1,4 @@
-// ALSA through alsa-lib, for what RtAudio cannot do: a PCM that it cannot name, 24-bit samples in
-// three bytes, and inputs, which it would hand over a period late.
+// ALSA through alsa-lib, with no period held back, on any PCM and in any format of samples.
 #pragma once
 
 #include <memory>

@@ -1,14 +1,14 @@
 #include "server/audio/alsa_pcm.hpp"
 
 #include <algorithm>
+#include <cstdlib>
+#include <string_view>
 
 #include "protocol/bad_input.hpp"
 #include "server/audio/alsa_chain.hpp"
 
 namespace syrinx {
 namespace {
-
-constexpr std::size_t usual_alsa_periods = 2;
 
 void check_alsa(int result, const char* what) {
   if (result < 0) throw BadInput("{} ({})", what, snd_strerror(result));
@@ -68,6 +68,15 @@ int AlsaPcm::card() const {
   return snd_pcm_info(handle(), info) == 0 ? snd_pcm_info_get_card(info) : -1;
 }
 
+/// USB takes up to a period out of the buffer ahead of its time.
+std::size_t AlsaPcm::usual_periods() const {
+  char* name = nullptr;
+  if (card() < 0 || snd_card_get_longname(card(), &name) < 0) return 2;
+  const std::unique_ptr<char, decltype(&std::free)> owner(name, std::free);
+  return std::string_view(name).find(" at usb-") != std::string_view::npos ? 3 : 2;
+}
+
+/// The rate comes before the number of channels: a large interface has its fewest only at 192 kHz.
 AlsaPcm::Format AlsaPcm::narrow(const Ranges& ranges, const AudioOptions& options,
                                 std::size_t channels) const {
   if (!narrow_to_floats(ranges)) throw BadInput("its samples cannot be converted");
@@ -75,15 +84,16 @@ AlsaPcm::Format AlsaPcm::narrow(const Ranges& ranges, const AudioOptions& option
   snd_pcm_hw_params_t* all = ranges.get();
   auto width = static_cast<unsigned>(std::max(channels, routed_channels_.value_or(0)));
   check_alsa(snd_pcm_hw_params_set_channels_min(pcm, all, &width), "it has too few channels");
-  check_alsa(snd_pcm_hw_params_set_channels_first(pcm, all, &width), "it has too few channels");
   auto rate = static_cast<unsigned>(options.rate);
   check_alsa(snd_pcm_hw_params_set_rate_near(pcm, all, &rate, nullptr), "it has no such rate");
+  check_alsa(snd_pcm_hw_params_set_channels_first(pcm, all, &width), "it has too few channels");
   snd_pcm_uframes_t block = options.block;
   check_alsa(snd_pcm_hw_params_set_period_size_near(pcm, all, &block, nullptr),
              "it has no such period");
-  snd_pcm_uframes_t buffer = block * options.periods.value_or(usual_alsa_periods);
+  const std::size_t wanted = block * options.periods.value_or(usual_periods());
+  snd_pcm_uframes_t buffer = wanted;
   check_alsa(snd_pcm_hw_params_set_buffer_size_near(pcm, all, &buffer), "it has no such buffer");
-  return {static_cast<int>(rate), block, buffer, width};
+  return {static_cast<int>(rate), block, buffer, std::min(wanted, buffer), width};
 }
 
 AlsaPcm::Format AlsaPcm::nearest_format(const AudioOptions& options, std::size_t channels) const {
@@ -98,7 +108,10 @@ AlsaPcm::Format AlsaPcm::configure(const AudioOptions& options, std::size_t chan
   snd_pcm_sw_params_alloca(&behaviour);
   snd_pcm_sw_params_current(handle(), behaviour);
   snd_pcm_sw_params_set_start_threshold(handle(), behaviour, 2 * format.buffer_frames);
-  snd_pcm_sw_params_set_avail_min(handle(), behaviour, format.block);
+  const std::size_t unused = snd_pcm_stream(handle()) == SND_PCM_STREAM_PLAYBACK
+                                 ? format.buffer_frames - format.queue_frames
+                                 : 0;
+  snd_pcm_sw_params_set_avail_min(handle(), behaviour, format.block + unused);
   check_alsa(snd_pcm_sw_params(handle(), behaviour), "it refuses its thresholds");
   return format;
 }

@@ -16,6 +16,8 @@ class AlsaPcm {
   struct Format {
     int rate;
     std::size_t block, buffer_frames;
+    std::size_t
+        queue_frames;      ///< As much of the buffer as is wanted: RME's cannot be made smaller.
     std::size_t channels;  ///< A card may refuse to open fewer than all of its own.
   };
 
@@ -30,7 +32,8 @@ class AlsaPcm {
 
   /// The nearest that it has to the options, with at least so many channels.
   [[nodiscard]] Format nearest_format(const AudioOptions& options, std::size_t channels) const;
-  /// Sets that. It then waits to be started, and stops at a dropout.
+  /// Sets that. It then waits to be started, and stops at a dropout. An output wakes its thread
+  /// when its queue has room for a period.
   Format configure(const AudioOptions& options, std::size_t channels);
 
  private:
@@ -43,6 +46,7 @@ class AlsaPcm {
   void open(const std::string& name, Direction direction, int mode);
   [[nodiscard]] Ranges all_ranges() const;
   [[nodiscard]] bool narrow_to_floats(const Ranges& ranges) const;
+  [[nodiscard]] std::size_t usual_periods() const;
   Format narrow(const Ranges& ranges, const AudioOptions& options, std::size_t channels) const;
 
   std::unique_ptr<snd_pcm_t, Closer> handle_;

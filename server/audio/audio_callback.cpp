@@ -33,17 +33,17 @@ void AudioCallback::run_period(std::size_t frames, std::span<float> speakers, do
   }
 }
 
-std::error_code AudioCallback::make_realtime() const {
+std::error_code make_realtime(pthread_t thread) {
   constexpr rlim_t wanted_priority = 70;
   int policy = 0;
   sched_param parameters{};
-  pthread_getschedparam(thread_, &policy, &parameters);
+  pthread_getschedparam(thread, &policy, &parameters);
   if (policy == SCHED_FIFO || policy == SCHED_RR) return {};
   rlimit limit{};
   getrlimit(RLIMIT_RTPRIO, &limit);  // A limit of 0 does not bind root.
   parameters.sched_priority = static_cast<int>(
       limit.rlim_cur > 0 ? std::min(limit.rlim_cur, wanted_priority) : wanted_priority);
-  return {pthread_setschedparam(thread_, SCHED_FIFO, &parameters), std::generic_category()};
+  return {pthread_setschedparam(thread, SCHED_FIFO, &parameters), std::generic_category()};
 }
 
 /// Under a limit, only what is mapped now is locked: to lock future pages too would turn a later

@@ -29,8 +29,8 @@ class AudioCallback {
   /// While no driver runs it. If one has before, the next period counts as one after an xrun.
   void expect_new_thread() { resumes_ = has_run_.exchange(false) || resumes_; }
   [[nodiscard]] bool has_run() const { return has_run_.load(); }
-  /// Once it has run: gives the thread real-time priority, unless its driver has done so.
-  [[nodiscard]] std::error_code make_realtime() const;
+  /// Once it has run.
+  [[nodiscard]] pthread_t thread() const { return thread_; }
   [[nodiscard]] std::uint64_t xruns() const { return xruns_.load(); }
   /// Those that were finished after the next was due.
   [[nodiscard]] std::uint64_t late_periods() const { return late_periods_.load(); }
@@ -45,6 +45,9 @@ class AudioCallback {
   std::atomic<std::uint64_t> xruns_ = 0, late_periods_ = 0;
   std::atomic<double> load_ = 0;
 };
+
+/// Gives it real-time priority, unless it has that.
+std::error_code make_realtime(pthread_t thread);
 
 /// Keeps the process out of swap, so that the integrator never waits for a page.
 std::error_code lock_memory();

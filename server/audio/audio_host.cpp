@@ -2,6 +2,7 @@
 
 #include <spdlog/spdlog.h>
 
+#include <cmath>
 #include <thread>
 
 #include "protocol/bad_input.hpp"
@@ -25,7 +26,7 @@ void AudioHost::start() {
   await_first_period();
   log_format();
 
-  const std::error_code priority = callback_.make_realtime();
+  const std::error_code priority = make_realtime(callback_.thread());
   realtime_ = !priority;
   memory_locked_ = !memory;
   if (priority) {
@@ -62,6 +63,17 @@ void AudioHost::log_format() const {
       "through {}, expect a delay of up to {:.1f} ms from a gesture to the device, and its "
       "converters' on top",
       format.library, 1000.0 * static_cast<double>(frames) / format.rate);
+  if (!format.hazard.empty()) spdlog::warn("{}", format.hazard);
+}
+
+void AudioHost::tell_of_new_delay() {
+  constexpr double least_change_ms = 0.25;
+  const double ms =
+      1000.0 * static_cast<double>(device_.driver().latency_frames()) / device_.format().rate;
+  if (!told_delay_ms_) told_delay_ms_ = ms;
+  if (std::abs(ms - *told_delay_ms_) < least_change_ms) return;
+  spdlog::warn("the device's delay is now {:.1f} ms, and was {:.1f}", ms, *told_delay_ms_);
+  told_delay_ms_ = ms;
 }
 
 DeviceWatchdog::News AudioHost::watch(double now_s) {
@@ -83,10 +95,11 @@ DeviceWatchdog::News AudioHost::watch(double now_s) {
         "the audio device is back with another rate or period, so the daemon starts afresh; "
         "voices keep their settings");
   }
+  if (device_.fault() == nullptr) tell_of_new_delay();
   has_new_thread_ = has_new_thread_ || news == lost || news == back;
   if (has_new_thread_ && callback_.has_run()) {
     has_new_thread_ = false;
-    realtime_ = !callback_.make_realtime();
+    realtime_ = !make_realtime(callback_.thread());
   }
   return news;
 }
@@ -113,6 +126,7 @@ HostStatus AudioHost::status() const {
           .late_periods = callback_.late_periods(),
           .library = format.library,
           .input_device = format.input_device,
+          .rtaudio_cost = format.rtaudio_cost,
           .device_fault = device_.fault() != nullptr ? device_.fault() : "",
           .dropout_remedy = remedy_for_dropouts(device_.driver())};
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
 #include "server/audio/device_watchdog.hpp"
 #include "server/status/status.hpp"
@@ -36,11 +37,13 @@ class AudioHost {
  private:
   void await_first_period();
   void log_format() const;
+  void tell_of_new_delay();
 
   DeviceWatchdog device_;
   LiveEngine engine_;
   AudioCallback callback_;
   bool realtime_ = false, memory_locked_ = false, has_new_thread_ = false;
+  std::optional<double> told_delay_ms_;
 };
 
 }  // namespace syrinx

@@ -22,6 +22,7 @@ struct Device {
   std::string description{};  ///< For people. Two devices of one model share it.
   std::vector<std::string> aliases{};
   bool is_default = false;
+  bool is_monitor = false;  ///< An input that has what an output plays, and no microphone.
   std::size_t channels = 0;
   int rate = 0;
   /// The frames of output that it would buffer, with the options for which it was listed.
@@ -35,22 +36,29 @@ struct Device {
   /// `channel_names`, it must be the same whenever the device is opened again.
   std::string place{};
   std::vector<std::string> channel_names{};
+  /// The card whose crystal paces it. Empty if that is unknown, or if a server hides its drift.
+  std::string clock{};
 };
 
 struct Wiring {
+  [[nodiscard]] bool has_two_clocks() const {
+    return input && !input->clock.empty() && !output.clock.empty() && input->clock != output.clock;
+  }
+
   Device output;
   std::optional<Device> input{};
 };
 
 struct AudioOptions {
   std::string system = "auto";  ///< Or jack, alsa, pulse or none.
-  std::string device;           ///< Its name, or a part that only it has. Empty for the default.
+  std::string driver = "auto";  ///< Or rtaudio, or native for the system's own library.
+  std::string device{};         ///< Its name, or a part that only it has. Empty for the default.
   int rate = default_output_rate;
   std::size_t block = 64;
-  std::optional<std::size_t> periods;   ///< In the output's buffer. Empty for the system's usual.
-  std::optional<std::size_t> channels;  ///< Empty for two, or one if the device has no more.
+  std::optional<std::size_t> periods{};   ///< In the output's buffer. Empty for the system's usual.
+  std::optional<std::size_t> channels{};  ///< Empty for two, or one if the device has no more.
   std::size_t inputs = 0;
-  std::string input_device;  ///< Empty for the output's, or the default if that is too.
+  std::string input_device{};  ///< Empty for the output's, or the default if that is too.
 };
 
 /// What was granted, which need not be what was asked for.
@@ -63,6 +71,10 @@ struct AudioFormat {
   std::size_t block;
   std::size_t channels;
   std::size_t inputs;
+  /// What RtAudio costs on these devices, or would cost, beside the system's own library.
+  std::string rtaudio_cost{};
+  /// How its sound could reach another cage. Empty if it cannot.
+  std::string hazard{};
 };
 
 }  // namespace syrinx

@@ -1,6 +1,6 @@
 #include "server/audio/device_names.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cctype>

@@ -13,6 +13,14 @@ constexpr double server_patience_s = 5;
 /// With less, the server's own scheduling causes dropouts on an ordinary desktop.
 constexpr double usual_buffer_s = 0.010;
 
+/// A sink that only passes its sound on can be moved to another at any time.
+const char* pulse_place(const pa_proplist* properties) {
+  for (const char* key : {PA_PROP_DEVICE_MASTER_DEVICE, PA_PROP_DEVICE_BUS_PATH}) {
+    if (const char* value = pa_proplist_gets(properties, key)) return value;
+  }
+  return "";
+}
+
 template <class Info>
 void add_device(pa_context* /*context*/, const Info* info, int /*is_last*/, void* devices) {
   if (info == nullptr) return;
@@ -24,11 +32,13 @@ void add_device(pa_context* /*context*/, const Info* info, int /*is_last*/, void
                 .address = info->name,
                 .place = pulse_place(info->proplist)};
   if (const char* socket = pa_proplist_gets(info->proplist, PA_PROP_DEVICE_BUS_PATH))
-    device.aliases.emplace_back(socket);
+    device.clock = device.aliases.emplace_back(socket);
   // A monitor inherits its card's socket, but is no microphone.
   if constexpr (std::is_same_v<Info, pa_source_info>) {
     if (info->monitor_of_sink != PA_INVALID_INDEX) {
+      device.is_monitor = true;
       device.place.clear();
+      device.clock.clear();
       device.aliases.clear();
     }
   }
@@ -84,7 +94,7 @@ std::vector<Device> PulseConnection::devices(Direction direction, const AudioOpt
   await(plays ? pa_context_get_sink_info_list(context(), add_device<pa_sink_info>, &devices)
               : pa_context_get_source_info_list(context(), add_device<pa_source_info>, &devices));
   struct Defaults {
-    std::string sink, source;
+    std::string sink, source, server;
   } defaults;
   await(pa_context_get_server_info(
       context(),
@@ -92,12 +102,14 @@ std::vector<Device> PulseConnection::devices(Direction direction, const AudioOpt
         const auto text = [](const char* name) { return name != nullptr ? name : ""; };
         if (info != nullptr)
           *static_cast<Defaults*>(into) = {text(info->default_sink_name),
-                                           text(info->default_source_name)};
+                                           text(info->default_source_name),
+                                           text(info->server_name)};
       },
       &defaults));
   for (Device& device : devices) {
     device.is_default = device.name == (plays ? defaults.sink : defaults.source);
     device.server = server_;
+    if (defaults.server.find("PipeWire") != std::string::npos) device.clock.clear();
     device.rate = options.rate;  // The server resamples.
     device.expected_latency_frames = pulse_buffer_frames(options) + options.block;
   }
@@ -107,13 +119,6 @@ std::vector<Device> PulseConnection::devices(Direction direction, const AudioOpt
 std::vector<Device> pulse_devices(Direction direction, const AudioOptions& options,
                                   const std::string& server) {
   return PulseConnection(server).devices(direction, options);
-}
-
-const char* pulse_place(const pa_proplist* properties) {
-  for (const char* key : {PA_PROP_DEVICE_MASTER_DEVICE, PA_PROP_DEVICE_BUS_PATH}) {
-    if (const char* value = pa_proplist_gets(properties, key)) return value;
-  }
-  return "";
 }
 
 std::size_t pulse_buffer_frames(const AudioOptions& options) {

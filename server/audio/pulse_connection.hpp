@@ -29,9 +29,10 @@ class PulseConnection {
   /// Its sinks or its sources.
   std::vector<Device> devices(Direction direction, const AudioOptions& options);
 
- private:
+  /// Runs its callbacks, until it is done or given up.
   void await(pa_operation* operation);
 
+ private:
   struct Closer {
     void operator()(pa_mainloop* loop) const { pa_mainloop_free(loop); }
     void operator()(pa_context* context) const;
@@ -45,9 +46,6 @@ class PulseConnection {
 /// None, if no server runs.
 std::vector<Device> pulse_devices(Direction direction, const AudioOptions& options,
                                   const std::string& server = "");
-
-/// As Device::place. A sink that only passes its sound on can be moved to another at any time.
-const char* pulse_place(const pa_proplist* properties);
 
 /// The frames that the daemon keeps queued in the server.
 std::size_t pulse_buffer_frames(const AudioOptions& options);

@@ -5,13 +5,13 @@
 #include <thread>
 
 #include "protocol/bad_input.hpp"
-#include "server/audio/pulse_connection.hpp"
+#include "server/audio/period_thread.hpp"
+#include "server/audio/pulse_guard.hpp"
 
 namespace syrinx {
 namespace {
 
 constexpr auto left_to_server = static_cast<std::uint32_t>(-1);
-constexpr const char* taken_away = "PulseAudio has taken its sink or source away";
 
 using PulseStream = std::unique_ptr<pa_stream, decltype([](pa_stream* stream) {
                                       pa_stream_disconnect(stream);
@@ -22,29 +22,26 @@ using PulseStream = std::unique_ptr<pa_stream, decltype([](pa_stream* stream) {
 pa_stream_flags_t fixed_in_place(int more) {
   // NOLINTNEXTLINE(clang-analyzer-optin.core.EnumCastOutOfRange): they are bits
   return static_cast<pa_stream_flags_t>(PA_STREAM_NO_REMIX_CHANNELS | PA_STREAM_NO_REMAP_CHANNELS |
-                                        PA_STREAM_DONT_MOVE | PA_STREAM_AUTO_TIMING_UPDATE | more);
+                                        PA_STREAM_DONT_MOVE | more);
 }
 
 std::uint32_t bytes_in(std::size_t frames, const Device& device) {
   return static_cast<std::uint32_t>(frames * device.channel_names.size() * sizeof(float));
 }
 
-/// libpulse runs on the integrator's thread, between its periods, as it would under RtAudio.
+/// One thread carries the sound to and from the server, and has the integrator's render each
+/// period.
 class PulseDriver final : public Driver {
  public:
   PulseDriver(const Wiring& wiring, const AudioOptions& options)
       : Driver(wiring, options, "libpulse"),
+        guard_(*this, options),
         connection_(wiring.output.server),
         output_frames_(options.block * wiring.output.channel_names.size()) {
     if (!connection_.is_up()) throw BadInput("its server does not answer");
     set_period(options.rate, options.block);
-    check_unchanged(wiring.output, Direction::output, options);
-    if (wiring.input) {
-      check_unchanged(*wiring.input, Direction::input, options);
-      start_recording(*wiring.input);
-    }
+    if (wiring.input) start_recording(*wiring.input, pulse_buffer_frames(options));
     start_playback(wiring.output, pulse_buffer_frames(options));
-    follow_sink();
     await_steady_flow();
     thread_ = std::jthread([this](const std::stop_token& stop) {
       while (!stop.stop_requested() && fault() == nullptr) {
@@ -52,18 +49,11 @@ class PulseDriver final : public Driver {
         serve();
       }
     });
+    make_realtime(thread_.native_handle());
   }
 
  private:
   static PulseDriver& self(void* pointer) { return *static_cast<PulseDriver*>(pointer); }
-
-  void check_unchanged(const Device& device, Direction direction, const AudioOptions& options) {
-    const std::vector<Device> present = connection_.devices(direction, options);
-    const auto found = std::ranges::find(present, device.address, &Device::address);
-    if (found == present.end()) throw BadInput("'{}' has gone", device.address);
-    if (found->place != device.place || found->channel_names != device.channel_names)
-      throw BadInput("'{}' now leads to another card, or has other channels", device.address);
-  }
 
   /// With all of the device's channels, in its own order.
   PulseStream new_stream(const char* title, const Device& device) {
@@ -75,8 +65,6 @@ class PulseDriver final : public Driver {
     });
     PulseStream stream(pa_stream_new(connection_.context(), title, &spec, &map));
     if (!stream) refuse();
-    pa_stream_set_moved_callback(
-        stream.get(), [](pa_stream* /*stream*/, void* own) { self(own).on_moved(); }, this);
     return stream;
   }
 
@@ -87,23 +75,29 @@ class PulseDriver final : public Driver {
   void await_ready(pa_stream* stream, const Device& device) {
     connection_.poll_until([&] { return pa_stream_get_state(stream) != PA_STREAM_CREATING; });
     if (pa_stream_get_state(stream) != PA_STREAM_READY) refuse();
-    if (!is_on(stream, device)) throw BadInput("its server would use another device");
-  }
-
-  static bool is_on(pa_stream* stream, const Device& device) {
     const char* name = pa_stream_get_device_name(stream);
-    return name != nullptr && device.address == name;
+    if (name == nullptr || device.address != name)
+      throw BadInput("its server would use another device");
   }
 
-  void start_recording(const Device& source) {
+  void start_recording(const Device& source, std::size_t buffer_frames) {
     recording_ = new_stream("Inputs", source);
     const pa_buffer_attr buffers{left_to_server, left_to_server, left_to_server, left_to_server,
                                  bytes_in(format().block, source)};
     pa_stream_connect_record(recording_.get(), source.address.c_str(), &buffers,
                              fixed_in_place(PA_STREAM_ADJUST_LATENCY));
     await_ready(recording_.get(), source);
-    heard_.reserve(static_cast<std::size_t>(format().rate) * source.channel_names.size());
-    input_period_ = format().block * source.channel_names.size();
+    input_width_ = source.channel_names.size();
+    if (wiring().has_two_clocks()) {
+      follow_input(format().rate, fragment_frames(), 2 * buffer_frames);
+      return;
+    }
+    heard_.reserve(static_cast<std::size_t>(format().rate) * input_width_);
+    input_period_ = format().block * input_width_;
+  }
+
+  [[nodiscard]] std::size_t fragment_frames() const {
+    return pa_stream_get_buffer_attr(recording_.get())->fragsize / sizeof(float) / input_width_;
   }
 
   /// With early requests, the sink takes a period at a time, and the server asks for each at once.
@@ -117,38 +111,6 @@ class PulseDriver final : public Driver {
     pa_stream_connect_playback(playback_.get(), sink.address.c_str(), &buffers,
                                fixed_in_place(PA_STREAM_EARLY_REQUESTS), nullptr, nullptr);
     await_ready(playback_.get(), sink);
-  }
-
-  /// A sink that is one part of a card is moved whole when the card goes, with this stream in it.
-  void follow_sink() {
-    pa_context_set_subscribe_callback(
-        connection_.context(),
-        [](pa_context* /*context*/, pa_subscription_event_type_t /*event*/, std::uint32_t sink,
-           void* own) { self(own).on_sink_event(sink); },
-        this);
-    forget(
-        pa_context_subscribe(connection_.context(), PA_SUBSCRIPTION_MASK_SINK, nullptr, nullptr));
-  }
-
-  static void forget(pa_operation* operation) {
-    if (operation != nullptr) pa_operation_unref(operation);
-  }
-
-  void on_sink_event(std::uint32_t sink) {
-    if (sink != pa_stream_get_device_index(playback_.get())) return;
-    const auto check = [](pa_context* /*context*/, const pa_sink_info* info, int last, void* own) {
-      if (last < 0) self(own).fail(taken_away);
-      if (info != nullptr && self(own).wiring().output.place != pulse_place(info->proplist))
-        self(own).fail("PulseAudio has moved its sink to another card");
-    };
-    forget(pa_context_get_sink_info_by_index(connection_.context(), sink, check, this));
-  }
-
-  void on_moved() {
-    const std::optional<Device>& input = wiring().input;
-    if ((playback_ && !is_on(playback_.get(), wiring().output)) ||
-        (input && !is_on(recording_.get(), *input)))
-      fail("PulseAudio has moved its stream to another device");
   }
 
   /// An idle sink holds seconds of silence, which it plays before it asks for more.
@@ -168,16 +130,18 @@ class PulseDriver final : public Driver {
       return;
     }
     for (const pa_stream* stream : {playback_.get(), recording_.get()}) {
-      if (stream != nullptr && pa_stream_get_state(stream) != PA_STREAM_READY) fail(taken_away);
+      if (stream != nullptr && pa_stream_get_state(stream) != PA_STREAM_READY)
+        fail("PulseAudio has taken its sink or source away");
     }
     if (fault() != nullptr) return;
     note_latency();
-    if (recording_) take_input();
+    if (recording_) read_recording();
     const std::size_t period_bytes = output_frames_.size() * sizeof(float);
     std::span<const float> heard = heard_;
     while (pa_stream_writable_size(playback_.get()) >= period_bytes &&
            heard.size() >= input_period_) {
-      play(output_frames_, heard.first(input_period_), steady_seconds());
+      period_input_ = heard.first(input_period_);
+      integrator_.run();
       if (pa_stream_write(playback_.get(), output_frames_.data(), period_bytes, nullptr, 0,
                           PA_SEEK_RELATIVE) < 0)
         break;
@@ -185,7 +149,7 @@ class PulseDriver final : public Driver {
       written_frames_ += format().block;
     }
     heard_.erase(heard_.begin(), heard_.end() - std::ssize(heard));
-    if (recording_) drop_backlog();
+    if (input_period_ > 0) drop_backlog();
   }
 
   /// Input that has waited through a whole buffer's time would lengthen the loop for good.
@@ -199,13 +163,15 @@ class PulseDriver final : public Driver {
     backlog_due_frames_ = written_frames_ + latency_frames();
   }
 
-  void take_input() {
+  void read_recording() {
     const void* data = nullptr;
     std::size_t bytes = 0;
     while (pa_stream_peek(recording_.get(), &data, &bytes) == 0 && bytes > 0) {
       const std::size_t before = heard_.size();
       const std::size_t count = bytes / sizeof(float);
-      if (data != nullptr && before + count <= heard_.capacity()) {
+      if (data != nullptr && input_period_ == 0) {
+        hear({static_cast<const float*>(data), count}, input_width_, steady_seconds());
+      } else if (data != nullptr && before + count <= heard_.capacity()) {
         heard_.resize(before + count);
         std::memcpy(&heard_[before], data, bytes);
       } else {
@@ -217,28 +183,27 @@ class PulseDriver final : public Driver {
 
   /// The server may enlarge its buffers at any time.
   void note_latency() {
-    const auto frames_in = [this](pa_usec_t time) { return time * format().rate / 1000000; };
-    const pa_timing_info* timing = pa_stream_get_timing_info(playback_.get());
     const std::size_t queued =
         pa_stream_get_buffer_attr(playback_.get())->tlength / bytes_in(1, wiring().output);
-    const std::optional<Device>& input = wiring().input;
-    set_latency(
-        queued + (timing != nullptr ? frames_in(timing->configured_sink_usec) : format().block),
-        input ? pa_stream_get_buffer_attr(recording_.get())->fragsize / bytes_in(1, *input) : 0);
+    set_latency(queued + guard_.sink_frames(), input_period_ > 0 ? fragment_frames() : 0);
   }
 
+  PulseGuard guard_;
   PulseConnection connection_;
   PulseStream playback_, recording_;
   std::vector<float> output_frames_, heard_;
-  std::size_t input_period_ = 0;  ///< In samples.
+  std::span<const float> period_input_;
+  std::size_t input_width_ = 0;
+  std::size_t input_period_ = 0;  ///< In samples. 0 unless the input has the output's clock.
   std::size_t written_frames_ = 0, backlog_due_frames_ = 0;
   std::size_t least_backlog_ = 0;  ///< In periods.
+  PeriodThread integrator_{[this] { play(output_frames_, period_input_, steady_seconds()); }};
   std::jthread thread_;
 };
 
 }  // namespace
 
-std::unique_ptr<Driver> open_pulse(const Wiring& wiring, const AudioOptions& options) {
+std::unique_ptr<Driver> open_through_libpulse(const Wiring& wiring, const AudioOptions& options) {
   return std::make_unique<PulseDriver>(wiring, options);
 }
 

@@ -1,5 +1,4 @@
-// PulseAudio, through libpulse. RtAudio's streams can be remixed onto other channels and moved to
-// other sinks, and it has no way to forbid either.
+// PulseAudio through libpulse, which can forbid the server to remix a stream or to move it.
 #pragma once
 
 #include <memory>
@@ -9,6 +8,6 @@
 namespace syrinx {
 
 /// Throws BadInput.
-std::unique_ptr<Driver> open_pulse(const Wiring& wiring, const AudioOptions& options);
+std::unique_ptr<Driver> open_through_libpulse(const Wiring& wiring, const AudioOptions& options);
 
 }  // namespace syrinx

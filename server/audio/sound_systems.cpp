@@ -1,6 +1,6 @@
 #include "server/audio/sound_systems.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <spdlog/spdlog.h>
 
 #include <algorithm>
@@ -8,12 +8,10 @@
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
 #include "server/audio/alsa_devices.hpp"
-#include "server/audio/alsa_driver.hpp"
 #include "server/audio/device_names.hpp"
-#include "server/audio/jack_driver.hpp"
+#include "server/audio/driver_choice.hpp"
+#include "server/audio/jack_devices.hpp"
 #include "server/audio/pulse_connection.hpp"
-#include "server/audio/pulse_driver.hpp"
-#include "server/audio/rtaudio_driver.hpp"
 #include "server/audio/timer_driver.hpp"
 
 namespace syrinx {
@@ -52,7 +50,12 @@ std::optional<Device> input_beside(const Device& output, AudioOptions options) {
   options.system = output.system;
   std::vector<Device> inputs = devices_present(
       options, Direction::input, options.input_device.empty() ? output.name : options.input_device);
-  std::erase_if(inputs, [&](const Device& each) { return each.transport != output.transport; });
+  // Taken for the microphone, a monitor would leave the bird unheard.
+  std::erase_if(inputs, [&](const Device& each) {
+    return each.transport != output.transport ||
+           (each.is_monitor &&
+            (options.input_device.empty() || !is_called(each, options.input_device)));
+  });
   if (!options.input_device.empty()) return chosen(inputs, options.input_device, Direction::input);
   std::erase_if(inputs, lacks_direction);
   auto found = std::ranges::find(inputs, output.name, &Device::name);
@@ -65,9 +68,8 @@ std::optional<Device> input_beside(const Device& output, AudioOptions options) {
         output.name);
   if (found == inputs.end()) found = std::ranges::find_if(inputs, &Device::is_default);
   if (found == inputs.end())
-    throw BadInput(
-        "inputs are needed, but {} has no default input device; --input-device names one",
-        output.system);
+    throw BadInput("inputs are needed, but {} has no default microphone; --input-device names one",
+                   output.system);
   return *found;
 }
 
@@ -109,14 +111,14 @@ std::unique_ptr<Driver> open_quickest(std::vector<Device> defaults, const AudioO
   return timer;
 }
 
-/// RtAudio plays if it can keep to the card, and if there is no input for it to hold back.
-std::unique_ptr<Driver> open_alsa(Wiring wiring, const AudioOptions& options) {
-  wiring.output = alsa_device_again(wiring.output, Direction::output, options);
-  if (wiring.input)
-    wiring.input = alsa_device_again(*wiring.input, Direction::input, options);
-  else if (std::unique_ptr<Driver> driver = open_through_rtaudio(wiring.output, options))
-    return driver;
-  return open_through_alsa_lib(wiring, options);
+/// ALSA's cards may have other numbers than when they were listed.
+Wiring as_it_is_now(Wiring wiring, const AudioOptions& options) {
+  if (wiring.output.transport == Transport::alsa) {
+    wiring.output = alsa_device_again(wiring.output, Direction::output, options);
+    if (wiring.input) wiring.input = alsa_device_again(*wiring.input, Direction::input, options);
+  }
+  if (!wiring.output.obstacle.empty()) throw BadInput("{}", wiring.output.obstacle);
+  return wiring;
 }
 
 }  // namespace
@@ -150,10 +152,7 @@ std::unique_ptr<Driver> open_driver(const AudioOptions& options) {
 std::unique_ptr<Driver> open_driver(const Wiring& wiring, const AudioOptions& options) {
   const Device& output = wiring.output;
   try {
-    if (output.transport == Transport::alsa) return open_alsa(wiring, options);
-    if (!output.obstacle.empty()) throw BadInput("{}", output.obstacle);
-    return output.transport == Transport::jack ? open_jack(wiring, options)
-                                               : open_pulse(wiring, options);
+    return open_through_a_library(as_it_is_now(wiring, options), options);
   } catch (const std::runtime_error& error) {
     throw BadInput("cannot open the {} device '{}': {}", output.system, output.name, error.what());
   }

@@ -1,6 +1,6 @@
 #include "server/config/trigger_section.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 

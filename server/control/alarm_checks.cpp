@@ -1,6 +1,7 @@
 // Finds what is wrong, and tells the log, the record and the lab's program of each change.
 #include <spdlog/spdlog.h>
 
+#include <fmt/ranges.h>
 #include <utility>
 
 #include "server/control/controller.hpp"

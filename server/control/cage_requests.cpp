@@ -1,6 +1,7 @@
 // The requests that tend one experiment: pause, resume and test.
 #include <spdlog/spdlog.h>
 
+#include <fmt/ranges.h>
 #include <utility>
 
 #include "protocol/bad_input.hpp"

@@ -1,7 +1,7 @@
 #include "server/control/experiment_conflicts.hpp"
 #include "protocol/bad_input.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace syrinx {
 namespace {

@@ -1,6 +1,6 @@
 #include "server/experiment_files/detector_file.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 #include <nlohmann/json.hpp>

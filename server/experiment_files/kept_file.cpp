@@ -1,6 +1,6 @@
 #include "server/experiment_files/kept_file.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <openssl/sha.h>
 
 #include <array>

@@ -1,6 +1,6 @@
 #include "server/inputs/gesture_file.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <ostream>

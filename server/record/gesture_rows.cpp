@@ -1,6 +1,6 @@
 #include "server/record/gesture_rows.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <charconv>
 

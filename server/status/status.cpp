@@ -19,6 +19,7 @@ Json describe_audio(const Snapshot& snapshot) {
   const HostStatus& host = snapshot.host;
   return {{"driver", host.driver},
           {"library", host.library},
+          {"rtaudio_cost", host.rtaudio_cost},
           {"device", host.device},
           {"input_device", host.input_device},
           {"rate", snapshot.format.rate},

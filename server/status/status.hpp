@@ -29,7 +29,7 @@ struct HostStatus {
   Recorder::Health record{};
   std::uint64_t free_bytes = 0;
   std::uint64_t late_periods = 0, dropped_datagrams = 0;
-  std::string library{}, input_device{};
+  std::string library{}, input_device{}, rtaudio_cost{};
   std::string_view device_fault{}, dropout_remedy{};
   bool record_is_stuck = false;  ///< The disk refuses even the log.
 };

@@ -33,20 +33,24 @@ constexpr double stale_s = 2;
 constexpr const char* plain_text = "text/plain; charset=utf-8";
 
 /// Past so many it accepts no more, or browsers could use up the files that the record needs.
-class BoundedPool final : public httplib::ThreadPool {
+class BoundedPool final : public httplib::TaskQueue {
  public:
-  BoundedPool() : ThreadPool(web_threads) {}
+  /// Nothing before cpp-httplib 0.15, and since then whether the connection was taken.
+  using Taken = decltype(std::declval<TaskQueue>().enqueue({}));
 
-  void enqueue(std::function<void()> connection) override {
+  Taken enqueue(std::function<void()> connection) override {
     room_.acquire();
-    ThreadPool::enqueue([this, serve = std::move(connection)] {
+    return threads_.enqueue([this, serve = std::move(connection)] {
       serve();
       room_.release();
     });
   }
 
+  void shutdown() override { threads_.shutdown(); }
+
  private:
   std::counting_semaphore<> room_{most_connections};
+  httplib::ThreadPool threads_{web_threads};
 };
 
 /// As a body of known length, which the library does not compress: Brotli would take a core.

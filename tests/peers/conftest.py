@@ -4,8 +4,10 @@ from pathlib import Path
 
 import pytest
 
+from cards import Alsa
 from programs import Daemon, Started
-from sound_servers import Alsa, Jack, PipeWire, Pulse, isolate
+from sound_checks import copy  # noqa: F401
+from sound_servers import Jack, PipeWire, Pulse, isolate
 
 
 @pytest.fixture

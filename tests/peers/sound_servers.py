@@ -28,7 +28,7 @@ def isolate(monkeypatch, folder):
             # JACK has room for eight names, and a server that is killed keeps its place.
             "JACK_DEFAULT_SERVER": f"syrinx-peers-{zlib.crc32(bytes(BUILD))}",
             "JACK_NO_START_SERVER": 1, "JACK_NO_AUDIO_RESERVATION": 1,
-            "ALSA_CONFIG_PATH": folder / "asound.conf", "MOCK_CARDS": folder / "cards"}.items():
+            "ALSA_CONFIG_PATH": folder / "asound.conf", "SIMULATED_CARDS": folder / "cards"}.items():
         monkeypatch.setenv(name, str(value))
     (folder / "asound.conf").write_text("")
 
@@ -62,7 +62,7 @@ class Ear:
 
     def sounding(self):
         """The channels, counting from 1, that have ever had anything but silence."""
-        return list(1 + np.flatnonzero(np.abs(self.sound()).max(axis=0) > 1e-6))
+        return list(1 + np.flatnonzero(np.abs(self.sound()).max(axis=0, initial=0) > 1e-6))
 
     def await_sound(self):
         wait_until(self.sounding, f"sound at {self.name}")
@@ -99,12 +99,12 @@ class Pulse:
         return self.start("pulseaudio", "-n", "--daemonize=no", "--exit-idle-time=-1",
                           "--use-pid-file=no", "-L", "module-native-protocol-unix")
 
-    def add(self, name, channels=2, positions=None):
+    def add(self, name, channels=2, positions=None, properties=""):
         positions = positions or ",".join(SURROUND.split(",")[:channels])
         self.modules[name] = int(output_of(
             "pactl", "load-module", "module-null-sink", f"sink_name={name}", f"rate={RATE}",
             "format=float32le", f"channels={channels}", f"channel_map={positions}", "norewinds=1",
-            f"sink_properties=device.description={name}"))
+            f"sink_properties='device.description={name} {properties}'"))
         wait_until(lambda: name in output_of("pactl", "list", "short", "sinks"), name)
         return Ear(self.start, name, channels, "parec", "-d", f"{name}.monitor", "--raw",
                    "--format=float32le", f"--rate={RATE}", f"--channels={channels}",
@@ -129,6 +129,10 @@ class PipeWire(Pulse):
             (settings / f"{file}.lua.d").mkdir(parents=True)
             (settings / f"{file}.lua.d/89-no-hardware.lua").write_text(
                 "".join(f"{name}_monitor.enabled = false\n" for name in monitors.split()))
+        (settings / "wireplumber.conf.d").mkdir()  # For WirePlumber 0.5, which reads no Lua.
+        (settings / "wireplumber.conf.d/no-hardware.conf").write_text(
+            "wireplumber.profiles = { main = { hardware.audio = disabled "
+            "hardware.bluetooth = disabled hardware.video-capture = disabled } }")
         self.start("dbus-daemon", "--session", "--nofork",
                    f"--address={os.environ['DBUS_SESSION_BUS_ADDRESS']}")
         wait_until((Path.home() / "bus").exists, "D-Bus")
@@ -137,31 +141,3 @@ class PipeWire(Pulse):
         self.start("wireplumber")
         self.start("pipewire-pulse")
         return program
-
-
-class Alsa:
-    """Cards that are mocked, and whose PCMs end in JACK's devices: those have a clock, a fixed
-    number of channels, and a layout of samples that has to be converted."""
-
-    TEMPLATES = """
-        pcm.hw { @args [CARD DEV] @args.CARD.type string @args.DEV { type integer default 0 }
-                 type empty slave.pcm { @func concat strings [card $CARD] } }
-        pcm.plughw { @args [CARD DEV] @args.CARD.type string @args.DEV { type integer default 0 }
-                     type plug slave.pcm { @func concat strings [card $CARD] } }
-        pcm.plug { @args [SLAVE] @args.SLAVE.type string type plug slave.pcm $SLAVE }
-        """
-
-    def __init__(self, monkeypatch):
-        self.monkeypatch = monkeypatch
-
-    def configure(self, text="", cards=()):
-        """Each card is an Ear, named for the USB socket that it is in. All are of one model."""
-        lines = []
-        for number, ear in enumerate(cards):
-            ports = " ".join(f'{i} "{ear.name}:in_{i + 1}"' for i in range(ear.channels))
-            text += f"\npcm.card{number} {{ type jack playback_ports {{ {ports} }} }}"
-            lines.append(f"{f'Device_{number}' if number else 'Device'}|USB Audio|"
-                         f"Acme USB Audio at usb-0000:00:14.0-{ear.name}, full speed\n")
-        Path(os.environ["ALSA_CONFIG_PATH"]).write_text(self.TEMPLATES + text)
-        Path(os.environ["MOCK_CARDS"]).write_text("".join(lines))
-        self.monkeypatch.setenv("LD_PRELOAD", str(BUILD / "bin/libmock_cards.so"))

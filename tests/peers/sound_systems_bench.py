@@ -1,6 +1,5 @@
-"""A gesture's delay under PulseAudio and PipeWire, and a loop through JACK beside jack_iodelay."""
+"""RtAudio beside each sound system's own library: a gesture's delay, and a loop's."""
 
-import json
 import os
 import random
 import re
@@ -12,10 +11,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from cards import Alsa, Card
 from programs import Daemon, Started, wait_until
+from sound_checks import audio_of, loop_frames
 from sound_servers import RATE, Jack, PipeWire, Pulse, isolate, output_of
 
 NOTES = 150
+DRIVERS = ["native", "rtaudio"]
 
 
 def time_until_heard(pipe, seconds):
@@ -29,12 +31,37 @@ def time_until_heard(pipe, seconds):
     return heard
 
 
-def gestures(start, kind):
+def print_delays(name, daemon, delays):
+    audio = audio_of(daemon)
+    announced = 1000 * (audio["device_latency_frames"] + audio["block"]) / RATE
+    low, median, high = np.nanpercentile(delays, [5, 50, 95])
+    print(f"{name:<10}{audio['library']:<10}{low:>7.1f}{median:>7.1f}{high:>7.1f}{announced:>11.1f}"
+          f"{median / announced:>7.2f}{np.isnan(delays).sum():>6}{audio['xruns']:>7}")
+    daemon.stop()
+
+
+def card_gestures(start, patch, driver):
+    Alsa(patch).configure(cards=[card := Card("3")])
+    daemon = Daemon(start, "--driver", driver, "--device", "hw:0", audio="alsa")
+    delays = []
+    for _ in range(NOTES):
+        first, began = card.frames(), time.monotonic()
+        daemon.client.hold("a", pitch=2000)
+        time.sleep(0.03)
+        origin = float(Path(f"{card.file}.origin").read_text())
+        onset = first + np.argmax(np.abs(card.sound(first)[:, 0]) > 0.001)
+        delays.append(1000 * (origin + onset / RATE - began))
+        daemon.client.hold("a", pitch=0)
+        time.sleep(random.uniform(0.07, 0.08))
+    print_delays("ALSA", daemon, delays)
+
+
+def server_gestures(start, _, driver, kind):
     server = kind(start)
     server.add("cage").program.kill()
     monitor = start("parec", "-d", "cage.monitor", "--raw", "--format=float32le", "--channels=1",
                     f"--rate={RATE}", "--latency-msec=1").stdout
-    daemon = Daemon(start, audio="pulse")
+    daemon = Daemon(start, "--driver", driver, audio="pulse")
     time_until_heard(monitor, 1)
     delays = []
     for _ in range(NOTES):
@@ -42,16 +69,33 @@ def gestures(start, kind):
         delays.append(1000 * time_until_heard(monitor, 0.06))
         daemon.client.hold("a", pitch=0)
         time_until_heard(monitor, random.uniform(0.07, 0.08))
-    audio = daemon.client.status()["audio"]
-    announced = 1000 * (audio["device_latency_frames"] + audio["block"]) / RATE
-    low, median, high = np.nanpercentile(delays, [5, 50, 95])
-    print(f"{kind.__name__:<10}{low:>7.1f}{median:>7.1f}{high:>7.1f}{announced:>11.1f}"
-          f"{median / announced:>7.2f}{np.isnan(delays).sum():>6}{audio['xruns']:>7}")
-    daemon.stop()
+    print_delays(kind.__name__, daemon, delays)
     server.stop()
 
 
-def jack_loop(start):
+def print_loop(start, name, daemon, reference=None):
+    audio, frames = audio_of(daemon), loop_frames(start, daemon)
+    reference = reference or audio["device_latency_frames"]
+    print(f"{name:<10}{audio['library']:<10}{frames:>7.0f}{reference:>11.0f}"
+          f"{frames / reference:>7.2f}{audio_of(daemon)['xruns']:>7}")
+    daemon.stop()
+
+
+def card_loop(start, patch, driver):
+    Alsa(patch).configure(cards=[Card("3")])
+    print_loop(start, "ALSA", Daemon(start, "--driver", driver, "--device", "hw:0", "--inputs", 1,
+                                     audio="alsa"))
+
+
+def pulse_loop(start, _, driver):
+    server = Pulse(start)
+    server.add("cage").program.kill()
+    print_loop(start, "Pulse", Daemon(start, "--driver", driver, "--inputs", 1, "--input-device",
+                                      "cage.monitor", audio="pulse"))
+    server.stop()
+
+
+def jack_loop(start, _, driver):
     server = Jack(start, RATE, 128)
     with open(start.folder / "iodelay", "w") as file:
         iodelay = start("stdbuf", "-oL", "jack_iodelay", stdout=file)
@@ -61,13 +105,9 @@ def jack_loop(start):
     iodelay.terminate()
     readings = re.findall(r"([\d.]+) frames .* total", (start.folder / "iodelay").read_text())
     reference = np.median([float(each) for each in readings])
-    daemon = Daemon(start, "--inputs", 1, audio="jack")
+    daemon = Daemon(start, "--driver", driver, "--inputs", 1, audio="jack")
     output_of("jack_connect", "syrinxd:outport 0", "syrinxd:inport 0")
-    ours = json.loads(start("syrinx", "latency", "--loopback", "--json", "--server",
-                            daemon.address).output())["round_trip_frames"]
-    print(f"\na loop through JACK at 128 frames: {ours} frames; jack_iodelay {reference:.1f}; "
-          f"ratio {ours / reference:.2f}")
-    daemon.stop()
+    print_loop(start, "JACK", daemon, reference)
     server.stop()
 
 
@@ -76,15 +116,20 @@ def privately(measure, *arguments):
         isolate(patch, Path(folder))
         start = Started(Path(folder))
         try:
-            measure(start, *arguments)
+            measure(start, patch, *arguments)
         finally:
             start.end_all()
 
 
 if __name__ == "__main__":
-    print("\na gesture to a sink's monitor with no flag set, in ms")
-    print(f"{'':<10}{'p5':>7}{'p50':>7}{'p95':>7}{'announced':>11}{'ratio':>7}{'lost':>6}"
+    print("\na gesture to a simulated card or a sink's monitor, with no flag set, in ms")
+    print(f"{'':<20}{'p5':>7}{'p50':>7}{'p95':>7}{'announced':>11}{'ratio':>7}{'lost':>6}"
           f"{'xruns':>7}")
-    for each in [Pulse, PipeWire]:
-        privately(gestures, each)
-    privately(jack_loop)
+    for measure, *more in [(card_gestures,), (server_gestures, Pulse), (server_gestures, PipeWire)]:
+        for each in DRIVERS:
+            privately(measure, each, *more)
+    print("\na loop in frames, beside what is announced, or under JACK beside jack_iodelay")
+    print(f"{'':<20}{'loop':>7}{'reference':>11}{'ratio':>7}{'xruns':>7}")
+    for measure in [card_loop, pulse_loop, jack_loop]:
+        for each in DRIVERS:
+            privately(measure, each)

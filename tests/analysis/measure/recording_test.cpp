@@ -1,6 +1,6 @@
 #include "analysis/measure/recording.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <sndfile.h>
 
 #include <cmath>
