@@ -28,6 +28,7 @@ void LogMigration::upgrade_fields(Json& json) {
   if (!is_format_1_) return;
   if (json.contains("experiment") && !json["experiment"].contains("triggers"))
     json["experiment"]["triggers"] = Json::array({json["experiment"].at("trigger")});
+  if (json.contains("settings")) json["settings"].emplace("sound_timbre", "fixed");
   if (event == "pitch")
     json.update({{"event", "rendition"}, {"trigger", 1}, {"onset_frame", json.at("frame")}});
   if (event == "pitch" || event == "rendition") json.update({{"phase", 0}, {"kind", ""}});

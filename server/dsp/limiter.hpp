@@ -3,14 +3,21 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <span>
+#include <utility>
 
 namespace syrinx {
 
 inline constexpr double limiter_release_s = 0.05;
+/// While it limits, its gain all but stands still for so long after each sample that comes this
+/// near its peak. A gain that crept up between a note's peaks would make aliases.
+inline constexpr double limiter_hold_s = 0.004;
+inline constexpr float limiter_hold_share = 0.95F;
+inline constexpr double held_release_s = 5;
 
-inline float limiter_release(double rate) {
-  return static_cast<float>(std::exp(-1 / (limiter_release_s * rate)));
+inline float limiter_release(double rate, double release_s = limiter_release_s) {
+  return static_cast<float>(std::exp(-1 / (release_s * rate)));
 }
 
 inline float finite_or_zero(float sample) { return std::isfinite(sample) ? sample : 0; }
@@ -19,10 +26,20 @@ inline float finite_or_zero(float sample) { return std::isfinite(sample) ? sampl
 /// number is silence. Real-time safe.
 class Limiter {
  public:
-  Limiter(double ceiling, double rate)
-      : ceiling_(static_cast<float>(ceiling)), release_(limiter_release(rate)) {}
+  Limiter(double ceiling, double rate, bool holds = true)
+      : ceiling_(static_cast<float>(ceiling)),
+        wanted_ceiling_(ceiling_),
+        release_(limiter_release(rate)),
+        held_release_(limiter_release(rate, held_release_s)),
+        hold_frames_(holds ? std::lround(limiter_hold_s * rate) : 0) {}
 
-  void set_ceiling(double ceiling) { ceiling_ = static_cast<float>(ceiling); }
+  /// Where a step would click, it takes so many frames.
+  void set_ceiling(double ceiling, std::int64_t frames) {
+    if (static_cast<float>(ceiling) == wanted_ceiling_) return;
+    wanted_ceiling_ = static_cast<float>(ceiling);
+    frames_left_ = peak_ > std::min(ceiling_, wanted_ceiling_) ? frames : 0;
+    if (frames_left_ == 0) ceiling_ = wanted_ceiling_;
+  }
 
   [[nodiscard]] float peak() const { return peak_; }
 
@@ -36,14 +53,21 @@ class Limiter {
 
   float operator()(float sound) {
     sound = finite_or_zero(sound);
-    peak_ = std::max(std::abs(sound), peak_ * release_);
+    if (frames_left_ > 0)
+      ceiling_ = wanted_ceiling_ *
+                 std::pow(ceiling_ / wanted_ceiling_, 1 - 1 / static_cast<float>(frames_left_--));
+    const float before = std::exchange(peak_, std::max(std::abs(sound), peak_ * release_));
     if (peak_ <= ceiling_) return sound;
+    held_for_ = std::abs(sound) > limiter_hold_share * before ? hold_frames_ : held_for_ - 1;
+    if (held_for_ > 0) peak_ = std::max(peak_, before * held_release_);
     return std::clamp(sound * (ceiling_ / peak_), -ceiling_, ceiling_);
   }
 
  private:
-  float ceiling_;
-  float release_;
+  float ceiling_, wanted_ceiling_;
+  std::int64_t frames_left_ = 0;
+  float release_, held_release_;
+  std::int64_t hold_frames_, held_for_ = 0;
   float peak_ = 0;
 };
 

@@ -234,9 +234,17 @@ class Radiation {
   }
 
   HWY_INLINE V limited(V sound) {
+    const V before = peak_;
     peak_ = max(magnitude(sound), peak_ * all<V>(work_.limiter_release));
     const V ceiling = voices_.load(group_.ceiling);
     if (HWY_LIKELY(all_below(peak_, ceiling))) return sound;
+    const V excess = peak_ - ceiling;
+    const V was_held_for = voices_.load(group_.held_for);
+    const V held_for = where(magnitude(sound) - all<V>(limiter_hold_share) * before,
+                             voices_.load(group_.hold_frames), was_held_for - all<V>(1));
+    voices_.store(where(excess, held_for, was_held_for), group_.held_for);
+    peak_ = where(excess, where(held_for, max(peak_, before * all<V>(work_.held_release)), peak_),
+                  peak_);
     return clamp(sound * (ceiling / max(peak_, ceiling)), all<V>(0) - ceiling, ceiling);
   }
 

@@ -47,6 +47,7 @@ Workspace::Workspace(double rate)
       fade_in(static_cast<float>(1 / (fade_in_s * rate))),
       fade_out(static_cast<float>(1 / (fade_out_s * rate))),
       limiter_release(syrinx::limiter_release(rate)),
+      held_release(syrinx::limiter_release(rate, held_release_s)),
       noise_scale(static_cast<float>(std::sqrt(3 * rate / noise_rate) * 0x1p-31)),
       radians_per_hz(static_cast<float>(std::numbers::pi / rate)),
       oversampled(decimator.taps.size() + tile_frames * decimator.factor) {}
@@ -79,7 +80,7 @@ void VoiceBank::open(std::size_t voice, const Voicing& voicing) {
   clear(group.beak_tube.ring, lane);
   for (std::size_t source = 0; source < source_count; ++source)
     group.seeds[source][lane] = first_seeds[source];
-  group.level[lane] = group.beak[lane] = group.peak[lane] = 0;
+  group.level[lane] = group.beak[lane] = group.peak[lane] = group.held_for[lane] = 0;
   aim(voice, Ramp{});
   tune(voice, voicing);
 }
@@ -110,6 +111,7 @@ void VoiceBank::tune(std::size_t voice, const Voicing& voicing) {
   group.airflow_per_alpha[lane] = 1 / facts_of(voicing.model).full_airflow_alpha;
   group.gain[lane] = static_cast<float>(voicing.gain) * tract.gain * voicing.source_gain();
   group.ceiling[lane] = static_cast<float>(voicing.ceiling);
+  group.hold_frames[lane] = voicing.limiter_holds ? static_cast<float>(limiter_hold_s * rate_) : 0;
 
   group.reflection[lane] = tract.reflection;
   place(tract.trachea, group.trachea, lane);

@@ -8,6 +8,7 @@
 
 #include "server/dsp/decimator.hpp"
 #include "server/dsp/gesture.hpp"
+#include "server/dsp/limiter.hpp"
 #include "server/dsp/tract.hpp"
 
 namespace syrinx {
@@ -47,7 +48,7 @@ struct Workspace {
   std::size_t euler_substeps;  ///< Euler steps that span one Runge–Kutta step.
   float envelope_rate;
   float fade_in, fade_out;  ///< Per frame.
-  float limiter_release;
+  float limiter_release, held_release;
   float noise_scale;          ///< Gives noise its stated deviation, and one density at every rate.
   float radians_per_hz;       ///< π / rate
   bool cavity_moves = false;  ///< Unless it does, `cavity_hz` and `cavity_q` are all zeros.
@@ -92,7 +93,7 @@ struct VoiceGroup {
   Row step{};                               ///< One Runge–Kutta step, in scaled time γt.
   std::array<Row, euler_kind + 1> kinds{};  ///< 1 in the row of a lane's own.
   Row is_displacement{}, airflow_per_alpha{};
-  Row gain{}, ceiling{};
+  Row gain{}, ceiling{}, hold_frames{}, held_for{};
   Row reflection{}, cavity_bypass{}, cavity_low{}, cavity_band{}, beak_pole{};
   Row cavity_hz{}, cavity_q{};  ///< As set, for when the gestures give none.
   Resonator<Row> cavity{}, highpass{};

@@ -31,6 +31,7 @@ struct Voicing {
   double highpass_hz;
   double gain;
   double ceiling;
+  bool limiter_holds = true;
 };
 
 }  // namespace syrinx

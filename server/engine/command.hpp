@@ -34,7 +34,7 @@ struct VoiceSetup {
   DirectSource* direct = nullptr;
   bool takes_sound = false;  ///< Whether the direct source runs even while the model is heard.
   /// A record of format 1 is replayed as edition 0, whose noise is not rounded to 24 bits, whose
-  /// breath is white, and whose tract does not glide.
+  /// breath is white, whose tract and ceiling do not glide, and whose limiter does not hold.
   int sound_edition = present_sound_edition;
 };
 

@@ -17,7 +17,7 @@ EngineVoice::EngineVoice(Slot slot, double rate, VoiceBank& bank, EngineSink& si
       recorded_(setup.recorded),
       experiment_(setup.experiment),
       model_(slot, rate, bank, sink, setup),
-      output_chain_(rate, setup.sound_edition > 0),
+      output_chain_(rate, setup.sound_edition),
       fader_({static_cast<int>(setup.settings.output), setup.settings.pan}),
       rate_(rate),
       tick_frames_(static_cast<Frame>(std::max(rate / ticks_a_second, 1.0))),
@@ -156,12 +156,16 @@ Frame EngineVoice::tick(Frame now) {
 
 Frame EngineVoice::follow_shape(Frame now) {
   const Frame interval = ticks_between_shapes * tick_frames_;
-  if (now % interval == 0 && model_.shape() != shape_) shape_tract(model_.shape(), now);
-  return (now / interval + 1) * interval;
+  const Frame past = (now - model_.shaped_since()) % interval;
+  if (past == 0 && model_.shape() != shape_) shape_tract(model_.shape(), now);
+  return now - past + interval;
 }
 
 void EngineVoice::shape_tract(const TractShape& shape, Frame now) {
-  if (!tract_) tract_.emplace(rate_, sound_edition_ > 0);
+  if (!tract_) {
+    tract_.emplace(rate_, sound_edition_ > 0);
+    breath_began_ = sound_edition_ > 0 ? now : 0;
+  }
   tract_->aim(shape_ = shape, ticks_between_shapes * tick_frames_);
   tract_moves_ = true;
   output_chain_.use();
@@ -169,7 +173,7 @@ void EngineVoice::shape_tract(const TractShape& shape, Frame now) {
 }
 
 void EngineVoice::move_tract(std::span<float> sound, Frame first) {
-  if (tract_) tract_->process(sound, first);
+  if (tract_) tract_->process(sound, first - breath_began_);
 }
 
 void EngineVoice::guard_against_howl(Frame now) {

@@ -130,6 +130,7 @@ class EngineVoice final : private TrialSink {
   VoiceSettings settings_;
   TractShape shape_{};
   std::optional<MovingTract> tract_;
+  Frame breath_began_ = 0;
 };
 
 }  // namespace syrinx

@@ -11,7 +11,6 @@ namespace {
 /// The most that the level is corrected for a shift, as from the tract's peak into its notch.
 constexpr double widest_correction = 10;
 /// A slider that sends 50 values a second then moves it without a pause.
-constexpr double tract_glide_ms = 20;
 
 bool either_sings(const Gesture& gesture) { return sings(gesture, 0) || sings(gesture, 1); }
 
@@ -35,7 +34,7 @@ ModelSource::ModelSource(Slot slot, double rate, VoiceBank& bank, EngineSink& si
       timeline_(slot, rate, sink, setup.held),
       rate_(rate),
       sink_(&sink),
-      glide_frames_(setup.sound_edition > 0 ? frames_in_ms(tract_glide_ms, rate) : 0) {}
+      is_first_edition_(setup.sound_edition == 0) {}
 
 void ModelSource::hold(const GesturePatch& patch, const VoiceSettings& settings, Frame now) {
   timeline_.hold(patch, now,
@@ -92,7 +91,9 @@ void ModelSource::hold_shape(std::size_t index, float value) {
 /// A stream's last shape lasts while it fades.
 void ModelSource::follow_shape(Frame now) {
   const InputBlock* block = timeline_.followed(now);
-  if (block != nullptr && !block->shapes.empty())
+  const bool is_streamed = block != nullptr && !block->shapes.empty();
+  if (is_streamed && !streamed_shape_) shaped_since_ = now;
+  if (is_streamed)
     streamed_shape_ = block->shapes[(block->playing - block->first) / block->stride];
   else if (block == nullptr && timeline_.performing() && player_)
     streamed_shape_ = player_->shape();
@@ -138,7 +139,9 @@ void ModelSource::aim(Frame now, Frame wait) {
 
 void ModelSource::alter(const Alteration& alteration, const VoiceSettings& settings, Frame now) {
   Voicing voicing = altered_voicing(settings, alteration);
-  glide_.follow(voicing, now, sings_at(now) ? glide_frames_ : 0);
+  voicing.limiter_holds = !is_first_edition_;
+  glide_.follow(voicing, now,
+                sings_at(now) && !is_first_edition_ ? frames_in_ms(tract_glide_ms, rate_) : 0);
   bank_->tune(slot_, voicing);
   const bool is_muted = alteration.mute_left == 1 && alteration.mute_right == 1 &&
                         direct_gain(settings.alteration()) == 0;

@@ -55,6 +55,8 @@ class ModelSource {
   [[nodiscard]] std::array<bool, source_count> sides_in_use(Frame now) const;
   /// Whether anything has given its tract a shape.
   [[nodiscard]] bool is_shaped() const { return is_shaped_; }
+  /// When a stream began to. Its shapes are taken at the same places wherever that was.
+  [[nodiscard]] Frame shaped_since() const { return shaped_since_; }
   [[nodiscard]] TractShape shape() const { return streamed_shape_.value_or(held_shape_); }
   /// While it does, it must be altered at every frame.
   [[nodiscard]] bool tract_glides_at(Frame now) const { return glide_.moves_at(now); }
@@ -104,9 +106,10 @@ class ModelSource {
   std::optional<SongPlayer> player_;
   TractShape held_shape_{};
   std::optional<TractShape> streamed_shape_;
+  Frame shaped_since_ = 0;
   Ramp still_;
   TractGlide glide_;
-  Frame glide_frames_;
+  bool is_first_edition_;
 };
 
 }  // namespace syrinx

@@ -7,6 +7,7 @@
 
 #include "server/dsp/frames.hpp"
 #include "server/dsp/uniform_draw.hpp"
+#include "server/engine/tract_glide.hpp"
 
 namespace syrinx {
 
@@ -21,7 +22,8 @@ void OutputChain::keep_past(Frame now, Frame fade_frames) {
 }
 
 void OutputChain::aim(const AlterationRamp& alteration, const VoiceSettings& settings, Frame now) {
-  limiter_.set_ceiling(from_decibels(settings.ceiling_db));
+  limiter_.set_ceiling(from_decibels(settings.ceiling_db),
+                       is_first_edition_ ? 0 : frames_in_ms(tract_glide_ms, rate_));
   ramp_frames_ = frames_in_ms(settings.ramp_ms, rate_);
 
   if (alteration.to.delay_ms > 0) keep_past(now, alteration.easing.frames);
@@ -94,7 +96,7 @@ float OutputChain::noise(Frame frame) const {
         std::min(into, burst_frames_ - 1 - into));
   }
   const double sample = level * std::numbers::sqrt3 * (2 * uniform_draw(0, frame) - 1);
-  return static_cast<float>(rounds_noise_ ? std::rint(sample * 0x1p23) / 0x1p23 : sample);
+  return static_cast<float>(is_first_edition_ ? sample : std::rint(sample * 0x1p23) / 0x1p23);
 }
 
 }  // namespace syrinx

@@ -17,8 +17,9 @@ std::size_t delay_line_size(double rate);
 /// It costs nothing, and changes no bit, until it is first asked for something.
 class OutputChain {
  public:
-  OutputChain(double rate, bool rounds_noise)
-      : rounds_noise_(rounds_noise), rate_(rate), limiter_(1, rate) {}
+  /// As for VoiceSetup::sound_edition.
+  OutputChain(double rate, int edition)
+      : is_first_edition_(edition == 0), rate_(rate), limiter_(1, rate, edition > 0) {}
 
   void lend(std::span<float> line) { line_ = line; }
   /// From now on the sound is kept, so that a later delay has a past to play.
@@ -40,7 +41,7 @@ class OutputChain {
   float delayed(float sample, Frame frame);
   [[nodiscard]] float noise(Frame frame) const;
 
-  bool in_use_ = false, rounds_noise_;
+  bool in_use_ = false, is_first_edition_;
   double rate_;
   Limiter limiter_;
   std::optional<Easing> closing_;

@@ -33,7 +33,9 @@ bool alters_gestures(Assignment setting) {
 void check_path(const VoiceSettings& settings, bool switches_path) {
   if (!settings.is_direct() || switches_path) return;
   for (const Assignment setting : changes_between({}, settings)) {
-    if (is_of_organ(setting) || alters_gestures(setting)) refuse_on_direct_path(setting);
+    const bool asks_for_no_timbre = setting.field == &VoiceSettings::sound_timbre;
+    if ((is_of_organ(setting) && !asks_for_no_timbre) || alters_gestures(setting))
+      refuse_on_direct_path(setting);
   }
 }
 

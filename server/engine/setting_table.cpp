@@ -53,7 +53,7 @@ constexpr std::array polarities{Choice{"normal", 1}, Choice{"inverted", -1}};
 constexpr std::array pressure_maps{Choice{"gate", 0}, Choice{"continuous", 1}};
 constexpr std::array mutes{Choice{"none", 0}, Choice{"left", 1}, Choice{"right", 2},
                            Choice{"both", 3}};
-constexpr std::array timbres{Choice{"fixed", 0}, Choice{"follow", 1}};
+constexpr std::array timbres{Choice{"follow", 1}, Choice{"fixed", 0}};
 constexpr std::array loops{Choice{"off", 0}, Choice{"on", 1}};
 constexpr std::array every_syllable{Choice{"all", 0}};
 constexpr std::array no_mask{Choice{"none", no_mask_db}};

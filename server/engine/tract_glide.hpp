@@ -1,4 +1,5 @@
-// Takes the tract to new settings gradually, so that a slider makes no click. Real-time safe.
+// Takes the tract and the ceiling to new settings gradually, so that a slider makes no click.
+// Real-time safe.
 #pragma once
 
 #include <algorithm>
@@ -9,6 +10,8 @@
 #include "server/dsp/voicing.hpp"
 
 namespace syrinx {
+
+inline constexpr double tract_glide_ms = 20;
 
 /// The trachea's length is an alteration, and has that ramp.
 class TractGlide {
@@ -30,9 +33,9 @@ class TractGlide {
   [[nodiscard]] bool moves_at(Frame now) const { return now < ends_; }
 
  private:
-  static constexpr std::array fields{&Voicing::reflection,      &Voicing::cavity_hz,
-                                     &Voicing::cavity_q,        &Voicing::beak_cm,
-                                     &Voicing::beak_area_ratio, &Voicing::highpass_hz};
+  static constexpr std::array fields{
+      &Voicing::reflection,      &Voicing::cavity_hz,   &Voicing::cavity_q, &Voicing::beak_cm,
+      &Voicing::beak_area_ratio, &Voicing::highpass_hz, &Voicing::ceiling};
   using Values = std::array<double, fields.size()>;
 
   [[nodiscard]] Values at(Frame now) const {
@@ -40,6 +43,7 @@ class TractGlide {
     const double share = static_cast<double>(now - began_) / static_cast<double>(ends_ - began_);
     Values values;
     for (std::size_t i = 0; i < fields.size(); ++i) values[i] = std::lerp(from_[i], to_[i], share);
+    values.back() = from_.back() * std::pow(to_.back() / from_.back(), share);  // In decibels.
     return values;
   }
 

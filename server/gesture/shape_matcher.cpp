@@ -11,6 +11,7 @@ namespace {
 
 /// A band in which neither sound has anything sinks back by this much of a step's share.
 constexpr float relaxing_share = 0.04F;
+constexpr float lifting_share = 0.05F;
 constexpr float slow_rise_db = 0.05F;  // In a step.
 /// Under the strongest bin's power. What lies deeper is not worth copying.
 constexpr float deepest_bin = 1e-5F;
@@ -103,15 +104,19 @@ void ShapeMatcher::approach(const Bins& wanted, const Bins& source, const Bins& 
 
     const BandPowers sung_powers = grid.powers_of(sung);
     const float sung_total = total_of(sung);
-    for (std::size_t band = 0; band < tract_band_count; ++band) {
+    // Where the top band can sink no further, the others rise. Otherwise the copy would hiss.
+    float lift_db = 0;
+    for (std::size_t band = tract_band_count; band-- > 0;) {
       const float error_db = power_db((wanted_powers[band] / wanted_total + floor_powers[band]) /
                                       (sung_powers[band] / sung_total + floor_powers[band]));
       const float highest_db = pace.boosts_slowly
                                    ? std::clamp(shape_[band] + slow_rise_db, 0.0F, widest_band_db)
                                    : widest_band_db;
-      shape_[band] =
-          std::clamp((1 - relaxing_share * pace.share) * shape_[band] + pace.share * error_db,
-                     -widest_band_db, highest_db);
+      const float wanted_db =
+          (1 - relaxing_share * pace.share) * shape_[band] + pace.share * error_db + lift_db;
+      shape_[band] = std::clamp(wanted_db, -widest_band_db, highest_db);
+      if (band + 1 == tract_band_count)
+        lift_db = lifting_share * std::max(shape_[band] - wanted_db, 0.0F);
     }
   }
 }

@@ -19,6 +19,12 @@ constexpr double interval_s = 0.001;
 /// The window's skirts, in bins.
 constexpr double line_width = 2.6;
 constexpr float following_share = 0.6F;
+/// So short a window sees even a steady note flicker, and bands that followed that would make it
+/// buzz. So they slow down for as long as a clear pitch stays put.
+constexpr float clear_periodicity_of_a_note = 0.97F;
+constexpr float steady_pitch_ratio = 0.01F;
+constexpr float slowing_share = 0.92F;
+constexpr float least_following_share = 0.04F;
 /// Under the strongest bin's power. What lies deeper is not followed.
 constexpr float deepest_followed = 3e-5F;
 
@@ -110,9 +116,13 @@ void TimbreFollower::update(Pitch pitch, const Loudness& copy) {
   Bins floor;
   floor.fill(deepest_followed * std::ranges::max(heard));
   if (is_onset) matcher_ = {};
+  const bool is_steady = !is_onset && pitch.periodicity > clear_periodicity_of_a_note &&
+                         std::abs(pitch.hz - steady_hz_) < steady_pitch_ratio * steady_hz_;
+  if (!is_steady) steady_hz_ = pitch.hz;
+  share_ = is_steady ? std::max(slowing_share * share_, least_following_share) : following_share;
   matcher_.approach(heard, lines_of(copy.harmonic_powers(pitch.hz), pitch.hz), floor,
                     noise_share_of(pitch.periodicity, age_s_),
-                    {is_onset ? 4 : 1, following_share, pitch.hz > highest_quickly_boosted_hz});
+                    {is_onset ? 4 : 1, share_, pitch.hz > highest_quickly_boosted_hz});
 }
 
 }  // namespace syrinx

@@ -32,6 +32,7 @@ class TimbreFollower {
   std::size_t pending_count_ = 0, heard_ = 0;
   std::array<float, transform_size> past_{}, window_{};
   double age_s_ = 0, due_s_ = 0;
+  float steady_hz_ = 0, share_ = 0;
   ShapeMatcher matcher_;
 };
 

@@ -251,8 +251,8 @@ void run(int argc, char** argv) {
     benchmark::RegisterBenchmark(fmt::format("direct, {} kHz, {:+} c", khz, cents).c_str(),
                                  raw_voice, raw_input("sound", 1000 * khz),
                                  SettingList{{"path", "direct"}, {"shift_cents", cents}});
-  benchmark::RegisterBenchmark("microphone, following", raw_voice, raw_input("sound", 48000),
-                               SettingList{{"sound_timbre", "follow"}});
+  benchmark::RegisterBenchmark("microphone, fixed timbre", raw_voice, raw_input("sound", 48000),
+                               SettingList{{"sound_timbre", "fixed"}});
   benchmark::RegisterBenchmark("direct, with a detector", detecting_voice,
                                raw_input("sound", 48000));
   const DenormalsOff denormals_off;  // For the baseline too, as in the engine.

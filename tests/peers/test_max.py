@@ -58,6 +58,15 @@ def test_a_note_goes_out(world, patch, daemon):
     assert cents(daemon.pitch_of("max"), 1046.5) < 2
 
 
+def test_a_song_is_started_and_slowed(world, patch):
+    patch["sing"].take(BANG)
+    patch["slow"].take(BANG)
+    messages = [decode(packet) for _, packet in world.sent]
+    assert [[each.address, *each.arguments] for each in messages] == [
+        ["/voice/max/set", "song_loop", "on"], ["/voice/max/sing", "canary"],
+        ["/voice/max/set", "song_tempo", 0.5]]
+
+
 def test_the_daemon_sings_the_phrase(world, patch, daemon):
     patch["play"].take(BANG)
     world.run(700)

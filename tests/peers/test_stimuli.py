@@ -1,7 +1,9 @@
 """Graded stimuli from a fit, as a playback experiment needs them."""
 
 import json
+import os
 import subprocess
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -42,3 +44,21 @@ def test_compare_hears_hiss(start, fit, tmp_path):
                          "--json").output()) for name in ("copy.wav", "hiss.wav"))
     assert clean["high_band_db"] < 6 < hissing["high_band_db"]
     assert "hisses" in hissing["warnings"][-1]
+
+
+def high_share_db(path):
+    sound, rate = soundfile.read(path, always_2d=True)
+    power, hz = np.abs(np.fft.rfft(sound[:, 0]))**2, np.fft.rfftfreq(len(sound), 1 / rate)
+    return 10 * np.log10(power[hz > 12500].sum() / power[hz > 300].sum())
+
+
+@pytest.mark.skipif("SYRINX_SONGS" not in os.environ, reason="SYRINX_SONGS names no folder")
+def test_no_copy_of_a_recorded_song_hisses(start, tmp_path):
+    songs = sorted(Path(os.environ["SYRINX_SONGS"]).glob("*.wav"))
+    assert songs
+    for song in songs:
+        start("syrinx", "fit", song, "-o", tmp_path / "fit.csv").output()
+        start("syrinx", "sing", tmp_path / "fit.csv", "-o", tmp_path / "fitted.wav").output()
+        start("syrinx", "render", song, "--layout", "sound", "-o", tmp_path / "live.wav").output()
+        for copy in ["fitted.wav", "live.wav"]:
+            assert high_share_db(tmp_path / copy) < high_share_db(song) + 6, (song, copy)

@@ -34,7 +34,9 @@ class Releases(unittest.TestCase):
     def test_every_public_name_is_still_there(self):
         present = public_names(BUILD, HERE.parents[1])
         offered = set((RELEASES[-1] / "public_names.txt").read_text().splitlines())
-        self.assertEqual(sorted(offered - present), [])
+        # CHANGELOG.md has the upgrade step for each of these.
+        changed = ["setting sound_timbre = fixed"]
+        self.assertEqual(sorted(offered - present), changed)
 
     def run_daemon(self, *flags):
         """Starts it and stops it, and returns its log."""

@@ -123,6 +123,22 @@ TEST_F(PlayedBird, NeitherTheCavityNorTheOutputClicks) {
   EXPECT_EQ(peak(heard(0.706, 0.8)), 0);
 }
 
+TEST_F(PlayedBird, ALoweredCeilingIsReachedWithNoClick) {
+  daemon.send({"/voice/a/pitch", {1000}});
+  daemon.run_until(0.02);
+  daemon.send_for(0.30031, {{"/voice/a/set", {"ceiling_db", -50}}});
+  const std::vector<float> sound = heard(0.1, 0.4);
+  EXPECT_GT(peak(between(sound, 0, 0.1)), 0.03);
+  EXPECT_LE(peak(between(sound, 0.122, 0.3)), 0.003163);
+  // No millisecond, which is a cycle, falls by more than 3 of the 47 dB.
+  for (int ms = 90; ms < 130; ++ms) {
+    const auto height = [&](int at) {
+      return peak(between(sound, at / 1000.0, (at + 1) / 1000.0));
+    };
+    EXPECT_LT(decibels(height(ms) / height(ms + 1)), 3) << ms;
+  }
+}
+
 TEST_F(PlayedBird, APanKeepsThePower) {
   daemon.send({"/voice/a/pitch", {1000}});
   const double whole = rms(heard(0, 0.1));

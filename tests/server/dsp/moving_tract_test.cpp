@@ -67,8 +67,10 @@ TEST(FollowedTimbre, MovesTheCopysFormantAfterTheBirdsHoweverItIsCut) {
   };
   EXPECT_NEAR(contrast(copy, 0.14), 14, 5);
   EXPECT_NEAR(contrast(copy, 0.54), -14, 5);
-  EXPECT_NEAR(contrast(sung(song), 0.14), contrast(sung(song), 0.54), 3);
-  EXPECT_LE(onset(copy), onset(sung(song)) + 12);
+  const std::vector<float> fixed =
+      sung(song, VoiceSettings(SettingList{{"sound_timbre", "fixed"}}));
+  EXPECT_NEAR(contrast(fixed, 0.14), contrast(fixed, 0.54), 3);
+  EXPECT_LE(onset(copy), onset(fixed) + 12);
 
   OfflineVoice offline(voice, 48000, 48000);
   std::vector<float> in_parts;

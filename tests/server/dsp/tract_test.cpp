@@ -139,11 +139,27 @@ TEST(Limiter, HoldsALoudNoteAtTheCeilingWithoutClipping) {
   EXPECT_LT(decibels(spectrum.near(3 * 4400) / spectrum.near(4400)), -50);
 }
 
+TEST(Limiter, ItsAliasesAreSixtyDecibelsDown) {
+  for (const float hz : {317.0F, 523.0F, 811.0F, 1234.0F, 2511.0F, 4400.0F, 6211.0F, 7919.0F}) {
+    const auto sound =
+        render_offline(steady("pitch", {hz}, 0.7),
+                       VoiceSettings({{"gain_db", 30.0}, {"ceiling_db", -20.0}}), 48000)
+            .sound;
+    const Spectrum spectrum(between(sound, 0.5, 0.7));
+    EXPECT_GT(peak(between(sound, 0.5, 0.7)), 0.097) << hz;
+    EXPECT_LT(
+        decibels(spectrum.highest_stray(spectrum.pitch_hz()) / spectrum.highest_between(0, 24000)),
+        -60)
+        << hz;
+  }
+}
+
 TEST(Limiter, GivesTheSameSoundWhenItIsLeftOutWhileIdle) {
   Limiter always(0.5, 8000);
   Limiter when_needed = always;
   int left_out = 0;
-  for (const float level : {0.4F, 0.5F, 0.1F, -0.6F, 0.1F, 0.45F, 0.45F, NAN, INFINITY, 0.3F}) {
+  for (const float level :
+       {0.4F, 0.5F, 0.1F, -0.6F, 0.1F, 0.1F, 0.45F, 0.45F, NAN, INFINITY, 0.3F}) {
     const std::vector<float> sound(50, level);
     const bool is_idle = when_needed.is_idle_for(sound);
     left_out += is_idle ? 1 : 0;

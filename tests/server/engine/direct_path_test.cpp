@@ -106,9 +106,9 @@ TEST(DirectPath, GainMuteNoiseAndTheCeilingActOnIt) {
       -30, 0.2);
 }
 
-TEST(DirectPath, NoChangeOfSettingClicks) {
+std::vector<float> through_every_change(const char* timbre) {
   const Signal tone = whistle(500, 1.2);
-  OfflineVoice voice({}, 48000, 48000);
+  OfflineVoice voice(VoiceSettings(SettingList{{"sound_timbre", timbre}}), 48000, 48000);
   std::vector<float> sound;
   const SettingList changes{{"gain_db", 0.0},        {"path", "direct"},   {"shift_cents", 100.0},
                             {"shift_cents", -100.0}, {"shift_cents", 0.0}, {"direct_delay_ms", 4.3},
@@ -118,9 +118,17 @@ TEST(DirectPath, NoChangeOfSettingClicks) {
     voice.change(check_setting(changes[i].key, changes[i].value));
     std::ranges::copy(voice.render(tone.slice(4800 * i, 4800)), std::back_inserter(sound));
   }
+  return sound;
+}
+
+TEST(DirectPath, NoChangeOfSettingClicks) {
+  const std::vector<float> sound = through_every_change("fixed");
   // The model's own pulses are rough, so only what the direct path adds can be bounded closely.
   EXPECT_LT(roughness(between(sound, 0.106, 0.999)), 0.001);
   EXPECT_LT(roughness(between(sound, 0.1, 1.2)), 1.1 * roughness(between(sound, 0.05, 0.1)));
+  const std::vector<float> followed = through_every_change("follow");
+  EXPECT_LT(roughness(between(followed, 0.106, 0.999)), 0.001);
+  EXPECT_LT(roughness(between(followed, 0.1, 1.2)), 1.1 * roughness(between(sound, 0.05, 0.1)));
 }
 
 struct Trials final : EngineSink {

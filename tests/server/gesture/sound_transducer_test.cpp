@@ -1,6 +1,7 @@
 // The live copy of a microphone.
 #include <cmath>
 #include <numbers>
+#include <numeric>
 #include <random>
 
 #include "server/gesture/pitch_map.hpp"
@@ -44,11 +45,13 @@ std::size_t right_from(Wave copy, std::size_t period) {
   return first;
 }
 
+VoiceSettings fixed_timbre() { return VoiceSettings(SettingList{{"sound_timbre", "fixed"}}); }
+
 TEST(SoundTransducer, ToneIsCopiedAtItsPitchWithinThreeMilliseconds) {
   for (const float rate : {22050.0F, 30000.0F, 48000.0F, 96000.0F}) {
     for (const std::size_t period : {23, 20, 16, 13, 12, 11, 10, 9, 8, 7, 6}) {
       const double hz = 48000.0 / static_cast<double>(period);
-      const std::size_t right = right_from(sung(note(hz, {1}, rate, 0.15)), period);
+      const std::size_t right = right_from(sung(note(hz, {1}, rate, 0.15), fixed_timbre()), period);
       EXPECT_THAT(right, AllOf(testing::Gt(4800), testing::Le(4800 + 3 * 48)))
           << hz << " Hz at " << rate;
     }
@@ -59,7 +62,7 @@ TEST(SoundTransducer, StackIsCopiedAtItsPitchWithinEightMilliseconds) {
   for (const float rate : {22050.0F, 30000.0F, 48000.0F, 96000.0F}) {
     for (const auto& harmonics :
          {stack(), std::vector<double>(12, 0.4), {1, 0.5, 0.33, 0.25, 0.2}}) {
-      EXPECT_THAT(right_from(sung(note(600, harmonics, rate, 0.2)), 80),
+      EXPECT_THAT(right_from(sung(note(600, harmonics, rate, 0.2), fixed_timbre()), 80),
                   AllOf(testing::Gt(4800), testing::Le(4800 + 8 * 48)))
           << rate;
     }
@@ -90,7 +93,19 @@ TEST(SoundTransducer, CopyHasThePitchAndTheLevelOfTheSound) {
                                  {3000, 32000},
                                  {4513, 48000},
                                  {6900, 44100}}) {
-    const std::vector<float> copy = sung(note(hz, {1}, rate, 0.4));
+    std::vector<float> followed = sung(note(hz, {1}, rate, 0.4));
+    // Under a low note the moving tract leaves an offset, which is no tone.
+    const Wave held = between(followed, 0.2, 0.4);
+    const float offset = std::reduce(held.begin(), held.end()) / static_cast<float>(held.size());
+    EXPECT_LT(std::abs(offset), 0.1 * rms(held)) << hz;
+    for (float& sample : followed) sample -= offset;
+    const Spectrum spectrum(between(followed, 0.2, 0.4));
+    EXPECT_EQ(spectrum.near(hz), spectrum.highest_between(0, 24000)) << hz;
+    EXPECT_LT(decibels(spectrum.highest_stray(hz) / spectrum.near(hz)), hz == 440 ? -50 : -28)
+        << hz;
+    EXPECT_NEAR(decibels(rms(between(followed, 0.2, 0.4)) / (0.05 / std::numbers::sqrt2)), 0, 1.5)
+        << hz;
+    const std::vector<float> copy = sung(note(hz, {1}, rate, 0.4), fixed_timbre());
     const Wave steady_part = between(copy, 0.2, 0.4);
     EXPECT_NEAR(cents(pitch_hz(steady_part), hz), 0, 5) << hz;
     EXPECT_NEAR(decibels(rms(steady_part) / (0.05 / std::numbers::sqrt2)), 0, 1.5) << hz;
@@ -129,7 +144,10 @@ TEST(SoundTransducer, ALowNoteIsLetGoWhenAHighOneFollows) {
     const double hz = t < 0.1 ? 1300 : 2600;
     return t < 0.05 ? 0 : 0.1 * (std::sin(two_pi * hz * t) + std::sin(two_pi * 2 * hz * t));
   };
-  const std::vector<float> copy = sung(sampled("sound", {song}, 0.15, 48000));
+  const std::vector<float> copy = sung(sampled("sound", {song}, 0.15, 48000), fixed_timbre());
+  const std::vector<float> followed = sung(sampled("sound", {song}, 0.15, 48000));
+  const Spectrum after(between(followed, 0.11, 0.115));
+  EXPECT_LT(decibels(after.near(1300) / after.near(2600)), -20);
   EXPECT_NEAR(pitch_hz(between(copy, 0.07, 0.1)), 1300, 13);
   EXPECT_NEAR(pitch_hz(between(copy, 0.11, 0.115)), 2600, 60);
 }
@@ -233,11 +251,14 @@ INSTANTIATE_TEST_SUITE_P(InPhaseOrLeading, RoundTrip, testing::Bool());
 
 TEST_P(RoundTrip, GesturesAreRecoveredFromTheSongAndFromItsCopy) {
   const std::vector<float> song = tonal_song();
-  for (const std::vector<float>& sound : {song, sung(heard(song))}) {
+  for (const std::vector<float>& sound : {song, sung(heard(song), fixed_timbre())}) {
     const Recovery recovery = recovered_from(sound);
     EXPECT_GT(recovery.pressure_r, 0.98);
     EXPECT_GT(recovery.tension_r, 0.98);
   }
+  const Recovery followed = recovered_from(sung(heard(song)));
+  EXPECT_GT(followed.pressure_r, 0.95);
+  EXPECT_GT(followed.tension_r, 0.98);
 }
 
 }  // namespace
