@@ -23,7 +23,9 @@ ExperimentSession& experiment_of(const std::string& voice, ExperimentRoster& ros
 
 void Controller::handle(const request::Pause& pause, const RequestContext& context) {
   const std::string& name = context.voice;
-  experiment_of(name, registry_.experiments()).set_paused(pause.on);
+  const VoicePolicy& policy = registry_.policy();
+  const bool only_listens = policy.is_cage(name) && !policy.experiments.contains(name);
+  if (pause.on || !only_listens) experiment_of(name, registry_.experiments()).set_paused(pause.on);
   if (pause.on) end_test(name);
   Voice* voice = pause.on ? registry_.find(name) : &registry_.get_or_create(name);
   if (voice == nullptr) return;

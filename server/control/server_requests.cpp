@@ -42,6 +42,12 @@ Snapshot Controller::snapshot(std::string_view only) {
   for (const auto& [name, experiment] : registry_.experiments().real()) {
     if (experiment->is_paused()) taken.stopped_experiments.push_back(name);
   }
+  const VoicePolicy& policy = registry_.policy();
+  for (VoiceStatus& voice : taken.voices) voice.configured = policy.configured(voice.name);
+  for (const auto& [name, settings] : policy.named) {
+    if (policy.is_cage(name) && registry_.find(name) == nullptr)
+      taken.stopped_cages.push_back(name);
+  }
   return taken;
 }
 

@@ -13,6 +13,10 @@ std::size_t VoicePolicy::inputs() const {
   return last;
 }
 
+bool VoicePolicy::is_cage(const std::string& name) const {
+  return experiments.contains(name) || (named.contains(name) && named.at(name).last_input() > 0);
+}
+
 VoiceSettings VoicePolicy::configured(std::string_view name) const {
   const auto own = named.find(std::string(name));
   VoiceSettings settings = own != named.end() ? own->second : defaults;

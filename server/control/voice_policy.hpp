@@ -47,6 +47,8 @@ struct VoicePolicy {
   /// Throws BadInput if there is an experiment, whose cage a voice that moves could reach.
   void allow_pan() const;
   [[nodiscard]] bool pans() const;
+  /// Whether the configuration gives it an experiment, or one of the card's inputs.
+  [[nodiscard]] bool is_cage(const std::string& name) const;
   /// The settings that the configuration gives it.
   [[nodiscard]] VoiceSettings configured(std::string_view name) const;
 };

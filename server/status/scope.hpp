@@ -21,14 +21,14 @@ struct Slice {
   struct Mark {
     Frame frame;
     std::int64_t trial;
-    bool begins, is_catch;
+    bool begins, is_catch, is_hit;
   };
 
   struct Rendition {
     Frame frame;
     std::string label;  ///< Empty with no detector.
     double hz, threshold_hz;
-    bool is_target, met;
+    bool is_target, is_hit;
   };
 
   Frame first = 0;  ///< Of the sound.

@@ -76,6 +76,7 @@ struct VoiceStatus {
   std::string experiment_warning{};
   DayTally today{};
   Rest rest = Rest::none;
+  VoiceSettings configured{};
 };
 
 /// The daemon at one moment, as plain values that any thread can read. It is quick to take.
@@ -92,6 +93,7 @@ struct Snapshot {
   std::vector<VoiceStatus> voices{};
   std::vector<std::string> stopped_experiments{}, stopped_senders{}, conflicts{};
   std::vector<Alarm> alarms{};
+  std::vector<std::string> stopped_cages{};  ///< Configured, with an experiment or an input.
 };
 
 nlohmann::ordered_json alarm_json(const Alarm& alarm);

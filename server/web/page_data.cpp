@@ -24,7 +24,6 @@ Json describe_settings() {
                    {"unit", setting.unit},
                    {"values", setting.range()},
                    {"help", setting.help},
-                   {"default", json_of(setting.show({}))},
                    {"choices", choices},
                    {"numbers", setting.numbers != Setting::Numbers::none}});
   }
@@ -82,7 +81,7 @@ Json describe_slice(const Slice& slice) {
                                   {"hz", each.hz},
                                   {"threshold_hz", each.threshold_hz},
                                   {"target", each.is_target},
-                                  {"met", each.met}});
+                                  {"hit", each.is_hit}});
   for (const auto& [frame, gesture] : slice.gestures) {
     Json& row = json["gestures"].emplace_back(Json::array({frame}));
     for (std::size_t i = 0; i < control::noise(0); ++i) row.push_back(gesture[i]);
@@ -95,7 +94,8 @@ Json describe_slice(const Slice& slice) {
     json["marks"].push_back({{"frame", mark.frame},
                              {"trial", mark.trial},
                              {"begins", mark.begins},
-                             {"catch", mark.is_catch}});
+                             {"catch", mark.is_catch},
+                             {"hit", mark.is_hit}});
   return json;
 }
 
@@ -113,6 +113,18 @@ Json describe_day(const DayTally& today, const ExperimentConfig& experiment) {
                        {"bins", bins}});
   }
   return {{"since", today.since}, {"bin_cents", DayTally::bin_cents}, {"targets", targets}};
+}
+
+/// With the length of its present phase, if that has one.
+Json describe_schedule(const VoiceStatus& voice) {
+  const std::vector<Phase>& phases = voice.experiment->phases;
+  Json json{{"phases", phases.size()}};
+  if (voice.progress.phase >= phases.size()) return json;
+  const Phase& phase = phases[voice.progress.phase];
+  if (phase.trials) json["trials"] = *phase.trials;
+  if (phase.seconds) json["seconds"] = *phase.seconds;
+  if (phase.days) json["days"] = *phase.days;
+  return json;
 }
 
 }  // namespace
@@ -141,9 +153,18 @@ std::string state_json(const Snapshot& snapshot, std::string_view chosen) {
   Json& voices = state["voices"] = Json::array();
   for (const VoiceStatus& voice : snapshot.voices) {
     Json& described = voices.emplace_back(voice_json(voice));
-    if (voice.experiment) described["today"] = describe_day(voice.today, *voice.experiment);
+    if (voice.experiment) {
+      described["today"] = describe_day(voice.today, *voice.experiment);
+      described["schedule"] = describe_schedule(voice);
+    }
+    described["changed"] = Json::array();
+    for (const Setting& setting : all_settings()) {
+      if (voice.settings.*setting.field != voice.configured.*setting.field)
+        described["changed"].push_back(setting.name);
+    }
     if (voice.name == chosen) described["settings"] = settings_json(voice.settings);
   }
+  state["stopped_cages"] = snapshot.stopped_cages;
   return json_text(state);
 }
 

@@ -6,6 +6,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include <regex>
 #include <semaphore>
 #include <thread>
 
@@ -210,6 +211,9 @@ WebServer::WebServer(const WebOptions& options, PageFacts facts)
         "loopback needs "
         "one, since it drives the loudspeakers",
         shortest_token);
+  // cpp-httplib would take these for escapes in the header, so nobody could give such a token.
+  if (std::regex_search(options.token, std::regex("%(u[[:xdigit:]]{2})?[[:xdigit:]]{2}")))
+    throw BadUsage("expected a --web-token in which no % is followed by hexadecimal digits");
   int port = routes_->bind(to_string(host), options.port);
   if (port < 0 && !options.port_is_given) {
     spdlog::warn("port {} is in use, so the page is on another", options.port);

@@ -44,3 +44,18 @@ def serve(start, monkeypatch):
 @pytest.fixture
 def alsa(serve, monkeypatch):
     return Alsa(monkeypatch)
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    from browser import Browser  # Selenium is installed only for the tests that ask for this.
+    with Browser() as browser:
+        yield browser
+
+
+@pytest.fixture
+def browser(chromium):
+    yield chromium
+    errors = chromium.script_errors()
+    chromium.get("about:blank")
+    assert errors == []

@@ -28,7 +28,8 @@ def isolate(monkeypatch, folder):
             # JACK has room for eight names, and a server that is killed keeps its place.
             "JACK_DEFAULT_SERVER": f"syrinx-peers-{zlib.crc32(bytes(BUILD))}",
             "JACK_NO_START_SERVER": 1, "JACK_NO_AUDIO_RESERVATION": 1,
-            "ALSA_CONFIG_PATH": folder / "asound.conf", "SIMULATED_CARDS": folder / "cards"}.items():
+            "ALSA_CONFIG_PATH": folder / "asound.conf",
+            "SIMULATED_CARDS": folder / "cards"}.items():
         monkeypatch.setenv(name, str(value))
     (folder / "asound.conf").write_text("")
 

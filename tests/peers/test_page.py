@@ -1,26 +1,14 @@
 """The page in real Chromium, against the real daemon."""
 
+import time
+
 import numpy as np
 import pytest
 from selenium.webdriver import ActionChains, Keys
 
 import syrinx
-from browser import Browser, page_of
+from browser import page_of
 from programs import Daemon, cents, free_port, pitch_hz, reference_hz, sounds_throughout, wait_until
-
-
-@pytest.fixture(scope="module")
-def chromium():
-    with Browser() as browser:
-        yield browser
-
-
-@pytest.fixture
-def browser(chromium):
-    yield chromium
-    errors = chromium.script_errors()
-    chromium.get("about:blank")
-    assert errors == []
 
 
 def own_voice(browser, daemon):
@@ -91,6 +79,36 @@ def test_letters_play_notes_and_the_pad_names_their_pitch(browser, daemon):
     browser.shows("#hertz", "1760 Hz")
     ActionChains(browser).key_up("h").perform()
     daemon.await_silence("page-1")
+
+
+def test_a_key_plays_for_as_long_as_it_is_held_wherever_the_focus_is(browser, daemon):
+    own_voice(browser, daemon)
+    daemon.client.set("page-1", hold_s=4)
+    ActionChains(browser).key_down("h").perform()
+    assert cents(daemon.pitch_of("page-1"), 880) < 2
+    time.sleep(5)
+    assert cents(daemon.pitch_of("page-1"), 880) < 2
+    daemon.client.set("page-1", hold_s=0)
+    browser.refresh()
+    daemon.await_silence("page-1")
+    ActionChains(browser).key_up("h").perform()
+
+
+def test_what_is_typed_is_what_is_set(browser, daemon):
+    own_voice(browser, daemon)
+    field = browser.find("[name=shift_cents]")
+    field.send_keys(Keys.CONTROL + "a" + Keys.NULL, "10", Keys.ENTER, "2")
+    time.sleep(1)
+    field.send_keys(",5", Keys.ENTER)
+    wait_until(lambda: daemon.voice("page-1")["settings"]["shift_cents"] == 2.5, "the setting")
+
+
+def test_a_token_in_the_address_may_have_any_sign_but_an_escape(browser, start):
+    refused = start("syrinxd", "--audio", "none", "--port", 0, "--web-token", "%41-sixteen-letters")
+    assert refused.wait(60) == 2 and "no % is followed" in refused.said()
+    token = 'a%xb%"<>`-sixteen-letters'
+    browser.get(page_of(Daemon(start, "--web-token", token)) + "#token=" + token)
+    browser.shows("#link", "Live")
 
 
 @pytest.mark.parametrize("verb", ["stream", "render"])
@@ -172,9 +190,9 @@ def test_stop_all_holds_against_a_rig_until_it_is_resumed(browser, start, daemon
     browser.get(page_of(daemon))
     browser.shows(".voice", "stream")
     browser.find("#stop-all").click()
-    browser.shows("#stopped-senders", "a")
+    browser.shows("#stopped", "Resume a")
     wait_until(lambda: (daemon.voice("a") or {"source": "none"})["source"] == "none", "the stop")
-    browser.find("#resume").click()
+    browser.find("#stopped button").click()
     assert cents(daemon.pitch_of("a"), 2000) < 1
     assert daemon.voice("a")["settings"]["gain_db"] == -10
 
@@ -183,7 +201,9 @@ def test_it_asks_for_the_token_and_finds_a_daemon_that_comes_back(browser, start
     flags = ["--web-port", free_port(), "--web-token", "sixteen-letters!"]
     daemon = Daemon(start, *flags)
     browser.get(page_of(daemon))
-    browser.find("#token").send_keys("sixteen-letters!", Keys.ENTER)
+    browser.find("#token").send_keys("wrong", Keys.ENTER)
+    browser.shows("#wrong-token", "wrong")
+    browser.find("#token").send_keys(Keys.BACKSPACE * 5, "sixteen-letters!", Keys.ENTER)
     browser.shows("#link", "Live")
     daemon.stop()
     browser.shows("#link", "Reconnecting")

@@ -63,8 +63,8 @@ def test_a_stream_that_is_moved_falls_silent_there(start, serve):
     daemon = daemon_on(start, "pulse", "--device", "cage")
     whistle(daemon)
     cage.await_sound()
-    output_of("pactl", "move-sink-input", output_of("pactl", "list", "short", "sink-inputs").split()[0],
-              "other")
+    stream = output_of("pactl", "list", "short", "sink-inputs").split()[0]
+    output_of("pactl", "move-sink-input", stream, "other")
     daemon.program.says("moved its stream")
     other.next(0.5)
     assert not other.next(0.5).any()

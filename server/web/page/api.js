@@ -8,10 +8,12 @@ export class Refused extends Error {
 }
 
 export const useToken = token => sessionStorage.setItem('token', token);
+export const hasToken = () => Boolean(sessionStorage.getItem('token'));
 
 // A token in the address is moved out of it, so that it stays out of bookmarks.
 if (location.hash.startsWith('#token=')) {
-  useToken(location.hash.slice('#token='.length));
+  // Browsers escape these few by themselves. No token has such an escape of its own.
+  useToken(location.hash.slice('#token='.length).replace(/%(22|3C|3E|60)/g, decodeURIComponent));
   history.replaceState(null, '', location.pathname);
 }
 

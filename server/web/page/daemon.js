@@ -1,5 +1,5 @@
 // The daemon's own facts, along the top.
-import {byId, make, notify, say} from './dom.js';
+import {byId, make, notify} from './dom.js';
 
 function factsOf({audio, record, network}, readOnly) {
   const disk = record ? `${(record.free_bytes / 1e9).toFixed(1)} GB free` : '';
@@ -17,11 +17,23 @@ function factsOf({audio, record, network}, readOnly) {
   ];
 }
 
-export function showDaemon(state, readOnly, resume) {
-  const senders = state.stopped_senders;
-  byId('stopped-senders').hidden = !senders;
-  say(byId('stopped-senders-names'), senders ? senders.join(', ') : '');
-  byId('resume').onclick = () => resume(senders);
+/** Each has a button of its own, which is kept from one state to the next. */
+function showStopped({stopped_cages: cages, stopped_senders: senders = []}, readOnly, order) {
+  const banner = byId('stopped');
+  const names = [...new Set([...cages, ...senders])];
+  banner.hidden = names.length === 0;
+  const key = JSON.stringify([cages, senders, readOnly]);
+  if (banner.dataset.key === key) return;
+  banner.dataset.key = key;
+  banner.replaceChildren('Stopped:', ...names.map(name => make('button', {
+    disabled: readOnly,
+    onclick: () => order([...(cages.includes(name) ? [[`/voice/${name}/resume`]] : []),
+      ...(senders.includes(name) ? [[`/voice/${name}/sing`, 'none']] : [])]),
+  }, `Resume ${name}`)));
+}
+
+export function showDaemon(state, readOnly, order) {
+  showStopped(state, readOnly, order);
   byId('daemon').replaceChildren(...factsOf(state, readOnly).map(([name, value, className = '']) =>
     make('div', {}, make('dt', {}, name), make('dd', {className}, value))));
   notify(byId('alarm'), [

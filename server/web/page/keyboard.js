@@ -1,26 +1,31 @@
 // The computer's keys as a piano's: A to K are the white keys, and Z and X change the octave.
 const keys = [...'AWSEDFTGYHUJKOL'].map(letter => `Key${letter}`);
 const octaves = {KeyZ: -12, KeyX: 12};
+const renewalMs = 1000;  // A note fades by itself unless its voice is told something.
 
-/** While `element` has the focus and `isPlayable()`. `play` takes verbs, and returns a promise. */
-export function playNotesOn(element, isPlayable, play) {
+/** While no field has the focus, on the voice that `playable()` names. */
+export function playNotes(playable, order) {
   let lowest = 72;
   let down = null;
   let sent = Promise.resolve();
-  const send = (note, velocity) => {
-    sent = sent.then(() => play([['note', note, velocity]]));  // So that they keep their order.
+  const send = ({name, note}, velocity) => {
+    // So that they keep their order.
+    sent = sent.then(() => order([[`/voice/${name}/note`, note, velocity]]));
   };
   const release = () => {
-    if (down) send(down.note, 0);
+    if (down) send(down, 0);
     down = null;
   };
-  element.addEventListener('keydown', event => {
-    if (event.repeat || event.ctrlKey || event.metaKey || event.altKey || !isPlayable()) return;
+  addEventListener('keydown', event => {
+    if (event.repeat || event.ctrlKey || event.metaKey || event.altKey || !playable() ||
+        event.target.closest('input, select')) return;
     lowest = Math.min(Math.max(lowest + (octaves[event.code] || 0), 48), 96);
     if (!keys.includes(event.code)) return;
-    down = {code: event.code, note: lowest + keys.indexOf(event.code)};
-    send(down.note, 100);
+    down = {name: playable(), code: event.code, note: lowest + keys.indexOf(event.code)};
+    send(down, 100);
   });
-  element.addEventListener('keyup', event => down && event.code === down.code && release());
-  element.addEventListener('blur', release);
+  addEventListener('keyup', event => down && event.code === down.code && release());
+  addEventListener('blur', release);
+  addEventListener('pagehide', release);
+  setInterval(() => down && send(down, 100), renewalMs);
 }

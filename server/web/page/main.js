@@ -1,16 +1,16 @@
 // Asks the daemon how it stands, keeps the choice of voice, and joins the parts of the page.
-import {Refused, get, getSlices, send, useToken} from './api.js';
+import {Refused, get, getSlices, hasToken, send, useToken} from './api.js';
 import {showDaemon} from './daemon.js';
 import {byId, make, notify, say} from './dom.js';
 import {History} from './history.js';
-import {playNotesOn} from './keyboard.js';
+import {playNotes} from './keyboard.js';
 import {showLatency} from './latency.js';
 import {Plane} from './plane.js';
 import {showScope} from './scope.js';
 import {buildSettings, dropEdits, showSettings} from './settings.js';
 import {Speaker} from './speaker.js';
 import {showToday} from './today.js';
-import {isTaken, showVoices} from './voices.js';
+import {hasCages, isTaken, showVoices} from './voices.js';
 
 const stateMs = 200;
 const scopeMs = 40;
@@ -53,6 +53,7 @@ function choose(name) {
   showOverview(false);
   if (name === watch.name) return;
   plane.press(false);
+  sessionStorage.setItem('voice', name);
   watch = {name, since: 0, history: new History(state.audio.rate), chosenAt: performance.now()};
   voice = null;
   dropEdits();
@@ -69,8 +70,26 @@ async function newVoice() {
   let number = 1;
   while (state.voices.some(each => each.name === `page-${number}`)) ++number;
   choose(`page-${number}`);
-  await tell([['pitch', 0]]);
+  await tell([...(hasCages(state) ? [['set', 'output', 'none']] : []), ['pitch', 0]]);
 }
+
+/** One slip of a finger must not sound in a cage. */
+function change(key, value) {
+  const isNoise = key === 'mask_db' && !Number.isNaN(parseFloat(value));
+  const question = `Play noise at ${value} dBFS to ${watch.name} now, until it is turned off?`;
+  return isNoise && isTaken(voice) && !confirm(question) ? null : tell([['set', key, value]]);
+}
+
+/** The voice from before a reload, or the only one. Among several it makes no guess. */
+function chooseFirst() {
+  const names = state.voices.map(each => each.name);
+  const former = sessionStorage.getItem('voice');
+  if (names.includes(former)) choose(former);
+  else if (names.length === 1 && state.stopped_cages.length === 0) choose(names[0]);
+  else showOverview(names.length > 0);
+}
+
+const isPaused = () => (state.stopped_experiments || []).includes(watch.name);
 
 function showChosen() {
   const taken = isTaken(voice);
@@ -84,7 +103,9 @@ function showChosen() {
       'Drag to play, or hold Space and use the arrows. The keys A to L play notes, and Z and X ' +
       'change the octave.');
   for (const button of byId('songs').children) button.disabled = taken || about.read_only;
-  showSettings(voice.settings);
+  byId('pause').hidden = byId('legend').hidden = !voice.experiment;
+  say(byId('pause'), isPaused() ? 'Resume' : 'Pause');
+  showSettings(voice);
   showToday(voice);
   byId('gesture').hidden = Boolean(voice.today) && (voice.settings.mute === 'both' ||
     voice.settings.path === 'direct');
@@ -93,7 +114,7 @@ function showChosen() {
 async function connect() {
   about = await get('about');
   say(byId('osc-port'), `${about.osc_port}`);
-  buildSettings(about.settings, (key, value) => tell([['set', key, value]]));
+  buildSettings(about.settings, change);
   byId('songs').replaceChildren(...about.songs.map(song =>
     make('button', {onclick: () => tell([['sing', song]])}, `▶ ${song}`)));
   for (const control of document.querySelectorAll('[data-changes]')) {
@@ -110,9 +131,9 @@ async function refresh() {
   // It never moves from one voice to another by itself, or an order could reach the wrong bird.
   const gone = Boolean(watch.name) && !found && !awaited;
   if (gone && state.voices.length === 0) choose('');
-  if (!watch.name && state.voices.length > 0) choose(state.voices[0].name);
+  if (!watch.name) chooseFirst();
   byId('controls').inert = gone;
-  byId('stop').disabled = gone || about.read_only;
+  byId('stop').disabled = byId('pause').disabled = gone || about.read_only;
   if (watch.history && watch.history.rate !== state.audio.rate) {
     watch.history = new History(state.audio.rate);
     listen(false);
@@ -128,8 +149,9 @@ async function refresh() {
   byId('login').hidden = true;
   byId('empty').hidden = Boolean(watch.name);
   byId('chosen').hidden = byId('controls').hidden = !watch.name;
-  showDaemon(state, about.read_only, names =>
-    order(names.slice(0, 16).map(name => [`/voice/${name}/sing`, 'none'])));
+  say(byId('hear-where'), hasCages(state) ? 'It plays in this browser alone, and in no cage.' :
+    'It plays in this browser, and on the daemon\'s sound card if it has one.');
+  showDaemon(state, about.read_only, order);
   showVoices(state.voices, watch.name, choose);
   showLatency(state, about.latency_bounds_s);
   notify(byId('warning'), gone ? 'This voice has stopped. Choose another.' :
@@ -150,6 +172,7 @@ function showLoss(error) {
   document.body.classList.remove('live');
   say(byId('link'), needsToken ? 'Locked' : 'Reconnecting');
   byId('login').hidden = !needsToken;
+  byId('wrong-token').hidden = !hasToken();
   notify(byId('alarm'), needsToken ? '' :
     `${error instanceof Refused ? error.message : 'No answer from the daemon'}, since ` +
     `${lostAt.toLocaleTimeString()}. What is shown is from before. Trying again every second.`);
@@ -190,6 +213,7 @@ byId('stop-all').onclick = () => {
   order([['/server/stop']]);
 };
 byId('stop').onclick = () => tell([['stop']]);
+byId('pause').onclick = () => tell([[isPaused() ? 'resume' : 'pause']]);
 byId('listen').onclick = () => listen(!isOn('listen'));
 byId('overview').onclick = () => showOverview(!isOn('overview'));
 byId('freeze').onclick = () => turn('freeze', !isOn('freeze'));
@@ -205,7 +229,8 @@ byId('login').onsubmit = event => {
   useToken(byId('token').value.trim());
 };
 
-playNotesOn(byId('plane'), () => plane.playable, tell);
+playNotes(() => voice && about && !about.read_only && !isTaken(voice) &&
+  !byId('controls').inert && watch.name, order);
 
 keepAsking();
 keepWatching();

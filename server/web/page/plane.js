@@ -81,7 +81,7 @@ export class Plane {
 
   show(plane, settings, history, playable) {
     const {pen, width, height} = penFor(this.canvas);
-    const box = this.box = {left: 38, top: 2, width: width - 40, height: height - 20};
+    const box = this.box = {left: 46, top: 2, width: width - 48, height: height - 20};
     Object.assign(this, {model: settings.model, playable, x: scaleOf(plane.pressure),
       y: scaleOf(plane.tension, warps[settings.model])});
     if (!playable) this.press(false);

@@ -5,6 +5,7 @@ import {floorDb, shadeOf, topDb} from './sonogram.js';
 
 const margins = {left: 52, right: 40, top: 18, bottom: 20};
 const mostInputs = 4;
+const lowestStrip = 52;
 const titles = {
   emg_left: 'emg_left, activity', emg_right: 'emg_right, activity', sound: 'sound, envelope',
   pitch: 'pitch (Hz)',
@@ -103,7 +104,7 @@ function drawSonogram(pen, box, sonogram) {
 function drawTrials(pen, box, trials, xOf) {
   clipped(pen, {...box, top: 0, height: box.top + box.height}, () => {
     for (const trial of trials) {
-      const shade = trial.catch ? 'dim' : 'warn';
+      const shade = trial.hit ? 'warn' : 'dim';
       const x = xOf(trial.frame);
       Object.assign(pen, {fillStyle: colour(shade), globalAlpha: 0.13});
       pen.fillRect(x, box.top, xOf(trial.end) - x, box.height);
@@ -117,10 +118,11 @@ function drawTrials(pen, box, trials, xOf) {
 /** Each label, and each target's pitch beside its threshold. */
 function drawRenditions(pen, box, renditions, topHz, xOf) {
   const yOf = hz => box.top + box.height * (1 - hz / topHz);
+  const ends = [-Infinity, -Infinity];  // Of the last pitch in each row of them.
   clipped(pen, box, () => {
     for (const each of renditions) {
       const x = xOf(each.frame);
-      const shade = !each.target ? 'text' : each.met ? 'bad' : 'first';
+      const shade = !each.target ? 'text' : each.hit ? 'warn' : 'first';
       label(pen, each.label, x, box.top + 24, 'center', shade);
       if (each.threshold_hz > 0) {
         stroke(pen, [x - 11, x + 11].map(end => [end, yOf(each.threshold_hz)]), 'good', 2);
@@ -128,7 +130,12 @@ function drawRenditions(pen, box, renditions, topHz, xOf) {
       if (!each.target || each.hz === 0) continue;
       dot(pen, x, yOf(each.hz), 4.5, 'ground');
       dot(pen, x, yOf(each.hz), 3.5, shade);
-      label(pen, `${each.hz.toFixed(0)} Hz`, x, box.top + 38, 'center', shade);
+      const text = `${each.hz.toFixed(0)} Hz`;
+      const half = pen.measureText(text).width / 2 + 2;
+      const row = ends.findIndex(end => end < x - half);
+      if (row < 0) continue;
+      ends[row] = x + half;
+      label(pen, text, x, box.top + 38 + 13 * row, 'center', shade);
     }
   });
 }
@@ -159,9 +166,11 @@ export function showScope(history, voice, plane) {
   const isModelled = voice.settings.mute !== 'both' && voice.settings.path !== 'direct';
   const gestures = plane ? gestureStrips(history, plane) : [];
   const inputs = inputStrips(history, voice);
-  const strips = history.sung && !isModelled && inputs.length > 0 ? inputs :
+  const room = all.height * (history.sung ? 0.5 : 0.66);
+  const wanted = history.sung && !isModelled && inputs.length > 0 ? inputs :
     [...inputs, ...gestures];
-  const tall = Math.min(all.height * (history.sung ? 0.4 : 0.62) / strips.length, all.height / 5);
+  const strips = wanted.slice(0, Math.max(room / lowestStrip, 1));
+  const tall = Math.min(room / strips.length, all.height / 5);
   const boxes = strips.map((_, i) =>
     ({...all, top: top + all.height - (strips.length - i) * tall + 5, height: tall - 5}));
   const sound = {...all, height: all.height - strips.length * tall};

@@ -1,18 +1,24 @@
 // Each bird's targets today: a histogram of their pitches, and how many were hit.
 import {byId, colour, label, make, penFor, say, stroke} from './dom.js';
 
-export const describeTarget = ({label: name, renditions, hits}) =>
-  `${name ? `${name}: ` : ''}${renditions} sung, ${(100 * hits / renditions).toFixed(0)}% hit`;
+export const describeTarget = ({label: name, renditions, hits, threshold_hz: threshold}) =>
+  `${name ? `${name}: ` : ''}${renditions} sung, ${(100 * hits / renditions).toFixed(0)}% hit` +
+  (threshold > 0 ? `, threshold ${threshold.toFixed(0)} Hz` : '');
 
-/** The bins that hold all but the outermost hundredth at either end. */
+/** Without strays, which lie far outside the middle half of the pitches. */
 function mainBins(bins) {
   const total = bins.reduce((sum, [, count]) => sum + count, 0);
-  let below = 0;
-  return bins.filter(([, count]) =>
-    (below += count) > 0.01 * total && below - count < 0.99 * total);
+  if (total === 0) return [];
+  const quantile = share => {
+    let below = 0;
+    return bins.find(([, count]) => (below += count) >= share * total)[0];
+  };
+  const [low, high] = [quantile(0.25), quantile(0.75)];
+  const reach = Math.max((high / low) ** 4, 2 ** (1 / 12));
+  return bins.filter(([hz]) => hz > low / reach && hz < high * reach);
 }
 
-/** Hits are the red part of each bar, and the threshold is a green line. */
+/** Hits are the amber part of each bar, and the threshold is a green line. */
 export function drawHistogram(canvas, target, binCents) {
   const {pen, width, height} = penFor(canvas);
   const bins = mainBins(target.bins);
@@ -25,7 +31,7 @@ export function drawHistogram(canvas, target, binCents) {
   const scale = (floor - 2) / Math.max(...bins.map(([, count]) => count));
   for (const [hz, ...counts] of bins) {
     counts.forEach((count, i) => {
-      pen.fillStyle = colour(i === 0 ? 'first' : 'bad');
+      pen.fillStyle = colour(i === 0 ? 'first' : 'warn');
       pen.fillRect(xOf(hz), floor, Math.max(xOf(hz * step) - xOf(hz) - 1, 1), -count * scale);
     });
   }
@@ -43,9 +49,7 @@ export function showToday({today}) {
   say(byId('today-since'), today.since > 0 ? `since ${since}` : '');
   const canvases = today.targets.map(() => make('canvas', {role: 'img', ariaLabel: 'Pitches'}));
   byId('targets').replaceChildren(...today.targets.flatMap((target, i) => [
-    make('p', {}, describeTarget(target) +
-      (target.threshold_hz > 0 ? `, threshold ${target.threshold_hz.toFixed(0)} Hz` : '')),
-    canvases[i]]));
+    make('p', {}, describeTarget(target)), canvases[i]]));
   if (canvases.length === 0) byId('targets').append('No target has been sung yet.');
   today.targets.forEach((target, i) => drawHistogram(canvases[i], target, today.bin_cents));
 }

@@ -11,9 +11,31 @@ function describeSource(voice) {
   return (names[voice.source] || voice.source) + rate;
 }
 
-/** Whether a rig or an experiment has it, so that playing it from here would spoil something. */
-export const isTaken = voice =>
-  Boolean(voice.experiment) || voice.source === 'card' || blocks.has(voice.source);
+const rigs = new Set();
+
+/** Whether a rig or an experiment has it, or had it until it was stopped. */
+export function isTaken({name, source, experiment}) {
+  if (experiment || source === 'card' || blocks.has(source)) rigs.add(name);
+  else if (source !== 'none') rigs.delete(name);
+  return rigs.has(name);
+}
+
+/** Whether a bird may be listening to the sound card. */
+export function hasCages({voices, stopped_cages: cages, stopped_senders: senders = []}) {
+  voices.forEach(isTaken);
+  [...cages, ...senders].forEach(name => rigs.add(name));
+  return rigs.size > 0;
+}
+
+function describeSchedule({experiment: now, schedule}) {
+  if (now.kind === 'finished') return 'finished';
+  const hours = seconds => (seconds / 3600).toFixed(1);
+  const progress = schedule.days ? `day ${now.phase_days + 1} of ${schedule.days}` :
+    schedule.seconds ? `${hours(now.phase_s)} of ${hours(schedule.seconds)} h` :
+      `${now.phase_trials}${schedule.trials ? ` of ${schedule.trials}` : ''} trials`;
+  return `phase ${now.phase} of ${schedule.phases}: ${now.kind}, ${progress}` +
+    (now.rest === 'paused' ? ', paused' : '');
+}
 
 function contentOf(voice) {
   const count = (name, value) => make('span', {className: value > 0 ? 'warn' : ''},
@@ -28,17 +50,18 @@ function contentOf(voice) {
   if (voice.sender_changes > 0) counts.push(count('two senders', voice.sender_changes));
   if (voice.stream) counts.push(make('span', {}, `drift ${voice.stream.drift_ppm.toFixed(0)} ppm`));
   const starved = blocks.has(voice.source) && voice.idle_s > 1;
-  const trials = voice.experiment;
+  const changed = voice.experiment || voice.source === 'card' ? voice.changed : [];
   return [
     make('b', {}, voice.name),
     make('span', {className: 'hint'},
-      voice.level_db > -100 ? `${voice.level_db.toFixed(0)} dBFS` : 'silent'),
+      voice.level_db > -100 ? `${voice.level_db.toFixed(0)} dBFS` : 'plays nothing'),
     make('span', {className: 'wide meter'}, meter),
     make('span', {className: `wide hint ${starved ? 'warn' : ''}`},
       starved ? `no blocks for ${voice.idle_s.toFixed(0)} s` : describeSource(voice)),
     make('span', {className: 'wide hint counts'}, ...counts),
-    ...(trials ? [make('span', {className: 'wide hint'},
-      `${trials.kind}, ${trials.trials} trials`)] : []),
+    ...(voice.experiment ? [make('span', {className: 'wide hint'}, describeSchedule(voice))] : []),
+    ...(changed.length > 0 ?
+      [make('span', {className: 'wide hint warn'}, `changed by hand: ${changed.join(', ')}`)] : []),
     ...(voice.today ? voice.today.targets : []).flatMap(target => [
       make('span', {className: 'wide'}, describeTarget(target)),
       make('canvas', {className: 'wide'})]),

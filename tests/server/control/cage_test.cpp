@@ -108,6 +108,18 @@ TEST_F(Cage, APauseOrAStopLastsUntilItIsResumed) {
   EXPECT_THAT(running->errors(), HasSubstr("expected one of a"));
 }
 
+TEST_F(Cage, OneThatOnlyListensIsResumedToo) {
+  Simulation simulation;
+  simulation.inputs = 1;
+  simulation.policy.named["a"].input_sound = 1;
+  SimulatedDaemon daemon(simulation);
+  daemon.send({"/server/stop", {}});
+  daemon.run_until(0.1);
+  EXPECT_EQ(daemon.status()["voice_count"], 0);
+  daemon.send({"/voice/a/resume", {}});
+  EXPECT_EQ(daemon.status()["voices"][0]["source"], "card");
+}
+
 TEST_F(Cage, KeepsToItsHours) {
   const Config config = design("hours = ['07:00-08:30', '22:00-01:00']");
   for (const auto& [hour, trials] :
