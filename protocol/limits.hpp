@@ -22,6 +22,7 @@ inline constexpr double max_timetag_horizon_s = 3600;
 inline constexpr std::size_t max_name_length = 64;
 inline constexpr std::size_t max_layout_channels = 64;
 inline constexpr double max_block_s = 0.1;
+inline constexpr std::size_t max_block_samples = 16000;  ///< What a datagram holds.
 inline constexpr double min_gesture_rate = 10;
 inline constexpr double max_gesture_rate = 192000;
 inline constexpr std::size_t default_max_voices = 256;

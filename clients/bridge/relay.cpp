@@ -15,7 +15,6 @@ constexpr double status_interval_s = 1;
 constexpr double daemon_patience_s = 3;
 /// After a longer hole, the rig's count is taken to have begun anew.
 constexpr double longest_gap_s = 10;
-constexpr std::size_t most_samples = 16000;  // What a datagram holds.
 constexpr int late_seconds_to_warn = 3;
 
 }  // namespace
@@ -44,8 +43,9 @@ void Relay::pass(const RigBlock& next) {
 
 /// As few pieces as can be: of two that are sent at once, the daemon takes the first to be late.
 void Relay::send(const Signal& block, std::int64_t index) {
-  const std::size_t most = std::clamp<std::size_t>(
-      static_cast<std::size_t>(max_block_s * block.rate), 1, most_samples / block.layout.size());
+  const std::size_t most =
+      std::clamp<std::size_t>(static_cast<std::size_t>(max_block_s * block.rate), 1,
+                              max_block_samples / block.layout.size());
   try {
     for (std::size_t first = 0; first < block.frames(); first += most)
       client_.stream(voice_, block.slice(first, most), index + static_cast<std::int64_t>(first));

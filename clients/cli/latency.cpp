@@ -2,6 +2,7 @@
 #include "clients/cli/borrowed_voice.hpp"
 #include "clients/cli/flags.hpp"
 #include "clients/cli/loopback.hpp"
+#include "protocol/limits.hpp"
 
 namespace syrinx {
 namespace {
@@ -69,10 +70,9 @@ Report run_latency(const LatencyOptions& options) {
                                    Layout::parse(options.layout).size());
   const std::size_t block_frames =
       std::max<std::size_t>(std::lround(options.block_ms * options.input_rate / 1000), 1);
-  constexpr std::size_t most_samples = 16000;  // What a datagram holds.
-  if (block_frames * probe.layout.size() > most_samples)
+  if (block_frames * probe.layout.size() > max_block_samples)
     throw BadUsage("expected a block of at most {} samples, got {} frames of {} channels",
-                   most_samples, block_frames, probe.layout.size());
+                   max_block_samples, block_frames, probe.layout.size());
   SettingList settings = options.voice.settings();
   settings.push_back({"output", "none"});  // A bird may be listening.
   const std::string voice = unused_voice_name("latency");

@@ -15,11 +15,10 @@ class Overlap {
   /// The block that starts at `first`, led by up to `blocks` times its length of what came before.
   /// Moves `first` back to match.
   const Signal& extend(const Signal& block, std::int64_t& first, std::size_t blocks) {
-    constexpr std::size_t most_samples = 16000;  // What a datagram holds.
     const bool continues =
         sent_ && first == end_ && sent_->layout == block.layout && sent_->rate == block.rate;
     const std::size_t most_frames = std::min(static_cast<std::size_t>(max_block_s * block.rate),
-                                             most_samples / block.layout.size());
+                                             max_block_samples / block.layout.size());
     const std::size_t room = most_frames - std::min(most_frames, block.frames());
     const std::size_t kept =
         continues ? std::min({blocks * block.frames(), sent_->frames(), room}) : 0;

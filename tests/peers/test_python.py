@@ -1,5 +1,7 @@
 """The Python package against the real daemon."""
 
+import csv
+import gzip
 import os
 import shutil
 import socket
@@ -91,3 +93,24 @@ def test_errors_name_their_cause(daemon, tmp_path):
     for size in range(len(whole) - 3):
         with pytest.raises(ValueError):
             decode(whole[:size])
+
+
+@pytest.mark.parametrize("release, counts", [("0.1.0", [13, 10]), ("0.2.0", [3, 1])])
+def test_a_released_record_has_the_rows_of_its_report(start, tmp_path, release, counts):
+    record = shutil.copytree(ROOT / "tests/releases" / release / "record", tmp_path / "record")
+    start("syrinx", "report", record, "-o", tmp_path / "report").output()
+    plain = syrinx.load_records(record)
+    assert [len(plain.renditions), len(plain.trials)] == counts
+    for name in ["renditions", "trials"]:
+        printed = csv.DictReader((tmp_path / f"report/{name}.csv").read_text().splitlines())
+        for row, cells in zip(getattr(plain, name), printed, strict=True):
+            for key in (row.keys() & cells.keys()) - {"utc"}:
+                if isinstance(row[key], str):
+                    assert row[key] == cells[key], key
+                else:
+                    assert (row[key] or 0) == pytest.approx(float(cells[key] or 0), rel=1e-5), key
+
+    (log,) = record.glob("*/log-*.jsonl")
+    log.with_suffix(".jsonl.gz").write_bytes(gzip.compress(log.read_bytes()))
+    log.unlink()
+    assert syrinx.load_records(record).trials == plain.trials
