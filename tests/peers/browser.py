@@ -7,10 +7,6 @@ from selenium.webdriver.chrome.service import Service
 from programs import wait_until
 
 
-def page_of(daemon):
-    return daemon.program.says(r"the page is at (\S+)")
-
-
 class Browser(webdriver.Chrome):
     """On a laptop's screen. It can reach nothing but loopback."""
 

@@ -9,8 +9,9 @@ from urllib.parse import urlsplit
 
 import numpy as np
 
-from browser import Browser, page_of
+from browser import Browser
 from programs import Daemon, Started
+from web import page_of
 from syrinx.link import encode
 
 ECHO = """import socket, sys

@@ -12,7 +12,7 @@ import soundfile
 
 from programs import Daemon, syrinx, wait_until
 from sound_servers import RATE, output_of
-from test_web import ask
+from web import ask
 
 DRIVER = os.environ.get("SYRINX_DRIVER", "native")
 RTAUDIO = DRIVER == "rtaudio"

@@ -7,8 +7,9 @@ import pytest
 import soundfile
 
 import syrinx
-from browser import Browser, page_of
+from browser import Browser
 from programs import Daemon, wait_until
+from web import page_of
 
 EXPERIMENT = """mute = "both"
 [voice.bird.experiment]

@@ -14,7 +14,7 @@ import pytest
 import syrinx
 from programs import Daemon, cents, free_port, wait_until
 from syrinx.link import encode
-from test_web import ask
+from web import ask
 
 
 @pytest.fixture

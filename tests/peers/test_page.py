@@ -7,8 +7,8 @@ import pytest
 from selenium.webdriver import ActionChains, Keys
 
 import syrinx
-from browser import page_of
 from programs import Daemon, cents, free_port, pitch_hz, reference_hz, sounds_throughout, wait_until
+from web import page_of
 
 
 def own_voice(browser, daemon):

@@ -3,8 +3,8 @@
 import pytest
 from selenium.webdriver import Keys
 
-from browser import page_of
 from programs import Daemon, wait_until
+from web import page_of
 
 CAGE = """
 [voice.cage{n}]

@@ -13,7 +13,7 @@ from sound_checks import (ROOMY, RTAUDIO, audio_of, await_alarm, check_song, che
                           daemon_on, experiment_in, loop_frames, native_only, notes, refusal,
                           rtaudio_only, stall, whistle)
 from sound_servers import RATE, output_of
-from test_web import ask
+from web import ask
 
 
 @pytest.mark.parametrize("kind, audio, library", [

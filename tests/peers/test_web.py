@@ -3,31 +3,16 @@
 import json
 import socket
 import struct
-from http.client import HTTPConnection
-from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from browser import page_of
 from programs import Daemon, wait_until
+from web import ask, port_of
 
 SING = json.dumps([["/voice/a/pitch", 2000]])
 TOKEN = "a-token-for-this-test"
-
-
-def port_of(daemon):
-    return urlsplit(page_of(daemon)).port
-
-
-def ask(daemon, path, body=None, **headers):
-    connection = HTTPConnection("127.0.0.1", port_of(daemon), timeout=20)
-    connection.request("POST" if body else "GET", path, body,
-                       {"Content-Type": "application/json",
-                        **{key.replace("_", "-"): value for key, value in headers.items()}})
-    answer = connection.getresponse()
-    return answer.status, answer.read()
 
 
 def test_another_site_cannot_drive_the_loudspeaker(daemon):
