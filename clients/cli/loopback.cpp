@@ -16,7 +16,7 @@ namespace syrinx {
 namespace {
 
 constexpr double measurement_s = 0.1;
-constexpr double longest_loop_s = 0.5;
+constexpr double longest_hidden_s = 0.5;  ///< Of the loop, beyond what the device reports.
 constexpr std::chrono::seconds patience{3};
 
 /// Both on the card's clock, from one frame on. What the network lost is zeros.
@@ -26,7 +26,7 @@ struct Crossing {
 
 /// One voice plays noise, and another monitors the input. Both end by a timetag too, so that no
 /// noise goes on if this program is killed.
-Crossing cross(Client& client, const LoopbackOptions& options, int rate) {
+Crossing cross(Client& client, const LoopbackOptions& options, int rate, double longest_loop_s) {
   const std::string speaker = unused_voice_name("loopback");
   const std::string monitor = speaker + "-in";
   const double seconds = static_cast<double>(options.count) * measurement_s + longest_loop_s;
@@ -133,10 +133,12 @@ Report measure_loopback(const std::string& server, const LoopbackOptions& wiring
     throw BadInput("the daemon has {} inputs open: expected it to be started with --inputs {}",
                    audio.value("inputs", 0), wiring.input);
   const int rate = audio.at("rate");
-  const Crossing crossing = cross(client, wiring, rate);
+  const double longest_loop_s =
+      longest_hidden_s + audio.at("device_latency_frames").get<double>() / rate;
+  const Crossing crossing = cross(client, wiring, rate, longest_loop_s);
 
   const auto size = static_cast<std::size_t>(measurement_s * rate);
-  const auto reach = static_cast<std::size_t>(longest_loop_s * rate) - 1;
+  const auto reach = static_cast<std::size_t>(longest_loop_s * rate) - 2;
   std::vector<std::size_t> lags;
   std::size_t inverted = 0;
   for (std::size_t i = 0; i < wiring.count; ++i) {

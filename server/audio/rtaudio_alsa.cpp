@@ -23,9 +23,9 @@ class RtAudioAlsa final : public RtAudioDriver {
  public:
   RtAudioAlsa(const Wiring& wiring, const AudioOptions& options) : RtAudioDriver(wiring, options) {
     const std::vector<CardPcm> cards = card_pcms();
-    const unsigned id = stream_.alsa_id(wiring.output, cards);
     const AlsaPcm::Format wanted =
         format_for(wiring.output, Direction::output, options, format().channels);
+    const unsigned id = stream_.alsa_id(wiring.output, cards);
     RtAudioStream::Request request{
         {id, wanted.channels}, {}, wanted.rate, wanted.block, wanted.queue_frames / wanted.block};
     if (wiring.input) prepare_input(*wiring.input, request, cards);
@@ -50,9 +50,9 @@ class RtAudioAlsa final : public RtAudioDriver {
     const bool is_in_step = !wiring().has_two_clocks() && device.address != "default" &&
                             wiring().output.address != "default";
     RtAudioStream& stream = is_in_step ? stream_ : apart_.emplace(Transport::alsa);
-    const unsigned id = stream.alsa_id(device, cards);
     const AlsaPcm::Format heard = format_for(
         device, Direction::input, {.rate = request.rate, .block = request.block}, format().inputs);
+    const unsigned id = stream.alsa_id(device, cards);
     listening_ = {{}, {id, heard.channels}, heard.rate, heard.block, roomy_periods};
     if (is_in_step && heard.rate != request.rate)
       throw BadInput("it runs at {} Hz, and the input at {}", request.rate, heard.rate);

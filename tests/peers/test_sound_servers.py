@@ -2,6 +2,7 @@
 nothing. No physical card is involved."""
 
 import json
+import shutil
 import time
 
 import numpy as np
@@ -182,7 +183,7 @@ def test_a_loop_is_measured_through_each_servers_inputs(start, serve, audio):
         flags = ["--device", "cage", "--input-device", "cage.monitor"]
     else:
         serve("jack")
-        start("jack_thru")
+        start(shutil.which("jack_thru_client") or "jack_thru", "jack_thru")
         wait_until(lambda: "jack_thru:output_2" in output_of("jack_lsp"), "jack_thru")
         flags = ["--device", "jack_thru"]
     daemon = daemon_on(start, audio, *flags, "--inputs", 1, "--block", 1024, "--periods", 4)
