@@ -119,11 +119,16 @@ void RunFolder::take(entry::Input input) {
     input_.reset();
   }
   if (!input_) {
-    const bool is_direct_too = ++inputs_ == 1 && input.in_order && signal.layout.text() == "sound" &&
+    const bool is_direct_too = ++inputs_ == 1 && input.in_order &&
+                               signal.layout.text() == "sound" &&
                                signal.rate == static_cast<float>(begin_.rate);
-    input_ = {input.take, signal.layout, signal.rate, input.in_order ? 0 : reordering_s,
-              Track({path_ / fmt::format("input{:04}", inputs_), signal.layout.size(),
-                     signal.rate, options_.rotate_s}), is_direct_too};
+    input_ = {input.take,
+              signal.layout,
+              signal.rate,
+              input.in_order ? 0 : reordering_s,
+              Track({path_ / fmt::format("input{:04}", inputs_), signal.layout.size(), signal.rate,
+                     options_.rotate_s}),
+              is_direct_too};
   }
   if (input_->is_direct_too) patches_.add_microphone(input.first, signal.samples);
   input_->track.add(input.first, std::move(input.signal.samples), seconds_at(now_));

@@ -171,6 +171,17 @@ TEST(SoundTransducer, AJumpAcrossTheCavityMakesNoClick) {
   }
 }
 
+TEST(SoundTransducer, AMutedCopyKeepsTheSteadierPitch) {
+  const auto gestures = [](const SettingList& settings) {
+    return Transducer(VoiceSettings(settings).sensing())
+        .convert(note(3050, {1}, 48000, 0.2))
+        .gestures;
+  };
+  const auto fixed = gestures({{"sound_timbre", "fixed"}});
+  EXPECT_TRUE(gestures({{"mute", "both"}}) == fixed);
+  EXPECT_FALSE(gestures({{"mute", "left"}}) == fixed);
+}
+
 TEST(SoundTransducer, RumbleAndHumAreShutOut) {
   std::mt19937 random(1);
   std::normal_distribution<double> hiss;
