@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <thread>
+#include <tuple>
 
 #include "protocol/bad_input.hpp"
 #include "server/audio/alsa_pcm.hpp"
@@ -37,7 +38,7 @@ class AlsaDriver final : public Driver {
     player_ = keep_running(&AlsaDriver::play_period, &AlsaDriver::restart_output);
     if (apart_ != nullptr) {
       listener_ = keep_running(&AlsaDriver::hear_period, &AlsaDriver::restart_input);
-      make_realtime(listener_.native_handle());
+      std::ignore = make_realtime(listener_.native_handle());
     }
     await_periods(DelayGauge::readings + 1);
   }

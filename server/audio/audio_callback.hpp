@@ -46,7 +46,7 @@ class AudioCallback {
   std::atomic<double> load_ = 0;
 };
 
-/// Gives it real-time priority, unless it has that.
+/// Gives it real-time priority, unless it has that. AudioHost tells the user of a refusal.
 std::error_code make_realtime(pthread_t thread);
 
 /// Keeps the process out of swap, so that the integrator never waits for a page.

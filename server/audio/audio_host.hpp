@@ -10,6 +10,7 @@
 namespace syrinx {
 
 /// For the network thread.
+// NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): each member needs the one before it
 class AudioHost {
  public:
   /// `wakeup` is as for AudioCallback.

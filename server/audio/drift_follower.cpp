@@ -73,7 +73,7 @@ DriftFollower::Flow DriftFollower::pull(std::span<float> period, double time_s) 
   const double length = step() * static_cast<double>(output_.block);
   const std::int64_t ahead = written - frame_;
   const bool is_whole = is_locked_ && static_cast<double>(ahead - reach_) > fraction_ + length &&
-                        ahead < static_cast<std::int64_t>(capacity_ / 2);
+                        std::cmp_less(ahead, capacity_ / 2);
   if (is_whole)
     read(period);
   else

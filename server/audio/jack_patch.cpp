@@ -56,17 +56,17 @@ JackPatch::Graph JackPatch::wire(const std::vector<std::string>& outputs,
           inputs.empty() ? 0 : jack_latency(links_.back().device, Direction::input)};
 }
 
-bool JackPatch::leave() { return jack_deactivate(client()) == 0; }
+bool JackPatch::leave() const { return jack_deactivate(client()) == 0; }
 
 /// PipeWire tells one client of another's ports a little later.
-jack_port_t* JackPatch::port_called(const std::string& name) {
+jack_port_t* JackPatch::port_called(const std::string& name) const {
   jack_port_t* port = nullptr;
   await_jack([&] { return (port = jack_port_by_name(client(), name.c_str())) != nullptr; });
   if (port == nullptr) throw BadInput("its port '{}' has gone", name);
   return port;
 }
 
-void JackPatch::connect(const std::string& from, const std::string& to) {
+void JackPatch::connect(const std::string& from, const std::string& to) const {
   const int error = jack_connect(client(), from.c_str(), to.c_str());
   if (error != 0 && error != EEXIST) throw BadInput("'{}' cannot be wired to '{}'", from, to);
 }

@@ -30,7 +30,7 @@ class JackPatch {
   /// Takes the whole names of the daemon's ports, which may be another client's.
   Graph wire(const std::vector<std::string>& outputs, const std::vector<std::string>& inputs);
   /// False if the server did not answer.
-  bool leave();
+  bool leave() const;
 
  private:
   /// One of the daemon's ports, and the device's port that it is wired to.
@@ -40,8 +40,8 @@ class JackPatch {
   };
 
   void set_callbacks();
-  void connect(const std::string& from, const std::string& to);
-  jack_port_t* port_called(const std::string& name);
+  void connect(const std::string& from, const std::string& to) const;
+  jack_port_t* port_called(const std::string& name) const;
   void on_period(jack_nframes_t frames);
   void on_port_gone(jack_port_id_t id);
   void on_connection(jack_port_id_t from_id, jack_port_id_t to_id, bool is_new);

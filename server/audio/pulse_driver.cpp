@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstring>
 #include <thread>
+#include <tuple>
 
 #include "protocol/bad_input.hpp"
 #include "server/audio/period_thread.hpp"
@@ -49,7 +50,7 @@ class PulseDriver final : public Driver {
         serve();
       }
     });
-    make_realtime(thread_.native_handle());
+    std::ignore = make_realtime(thread_.native_handle());
   }
 
  private:

@@ -1,5 +1,6 @@
 #include "server/audio/rtaudio_driver.hpp"
 
+#include <tuple>
 #include <utility>
 
 namespace syrinx {
@@ -17,7 +18,7 @@ void RtAudioDriver::listen_through(RtAudioStream& stream, const RtAudioStream::R
 void RtAudioDriver::on_input(std::span<const float> input) {
   using enum PaceMonitor::Pace;
   if (!std::exchange(has_heard_, true)) {  // The first period is empty.
-    make_realtime(pthread_self());
+    std::ignore = make_realtime(pthread_self());
     return;
   }
   const double time = steady_seconds();

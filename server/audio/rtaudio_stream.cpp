@@ -62,7 +62,7 @@ class RtAudioStream::Library : public RtAudio {
   }
 
   template <class Call>
-  static void checked(Call call) {
+  void checked(Call call) {
     call();  // It throws by itself.
   }
 
@@ -88,8 +88,8 @@ std::optional<RtAudioStream::Listed> RtAudioStream::find(
     const std::function<bool(const Listed&)>& wanted) {
   for (const unsigned id : audio_->ids()) {
     const RtAudio::DeviceInfo info = audio_->getDeviceInfo(id);
-    const Listed device{id, info.name, info.outputChannels, info.inputChannels,
-                        static_cast<int>(info.preferredSampleRate)};
+    Listed device{id, info.name, info.outputChannels, info.inputChannels,
+                  static_cast<int>(info.preferredSampleRate)};
     if (wanted(device)) return device;
   }
   return std::nullopt;

@@ -41,6 +41,7 @@ class BoundedPool final : public httplib::TaskQueue {
 
   Taken enqueue(std::function<void()> connection) override {
     room_.acquire();
+    // NOLINTNEXTLINE(readability-avoid-return-with-void-value): see Taken
     return threads_.enqueue([this, serve = std::move(connection)] {
       serve();
       room_.release();

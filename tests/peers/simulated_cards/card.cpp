@@ -141,7 +141,7 @@ std::span<std::byte> Card::sample(const Pcm& pcm, long frame, long channel) cons
   return pcm.ring.subspan(place * model_.sample_bytes, model_.sample_bytes);
 }
 
-void Card::play_frame(Pcm& pcm, std::span<float> into) {
+void Card::play_frame(Pcm& pcm, std::span<float> into) const {
   for (long channel = 0; channel < pcm.channels; ++channel) {
     const std::span bytes = sample(pcm, pcm.card_at, channel);
     std::int32_t word = 0;

@@ -73,7 +73,7 @@ class Card {
  private:
   [[nodiscard]] double ticks_now() const;
   std::span<float> air(long tick);
-  void play_frame(Pcm& pcm, std::span<float> into);
+  void play_frame(Pcm& pcm, std::span<float> into) const;
   void record_frame(Pcm& pcm);
   void note_start();
 

@@ -256,16 +256,18 @@ int answer_pcm(Lock& lock, int descriptor, const DeviceFile& file, unsigned requ
 // The C library's names, and those that its headers can put in their place.
 extern "C" {
 int simulated_open(const char* path, int flags, mode_t mode) __asm__("open");
-[[gnu::alias("open")]] int simulated_open64(const char*, int, mode_t) __asm__("open64");
+[[gnu::alias("open")]] int simulated_open64(const char* path, int flags,
+                                            mode_t mode) __asm__("open64");
 int simulated_checked_open(const char* path, int flags) __asm__("__open_2");
-[[gnu::alias("__open_2")]] int simulated_checked_open64(const char*, int) __asm__("__open64_2");
+[[gnu::alias("__open_2")]] int simulated_checked_open64(const char* path,
+                                                        int flags) __asm__("__open64_2");
 int simulated_close(int descriptor) __asm__("close");
 int simulated_ioctl(int descriptor, unsigned request, void* argument) __asm__("ioctl");
 int simulated_poll(pollfd* files, nfds_t count, int timeout_ms) __asm__("poll");
 void* simulated_mmap(void* address, size_t size, int protection, int flags, int descriptor,
                      off_t offset) __asm__("mmap");
-[[gnu::alias("mmap")]] void* simulated_mmap64(void*, size_t, int, int, int,
-                                              off_t) __asm__("mmap64");
+[[gnu::alias("mmap")]] void* simulated_mmap64(void* address, size_t size, int protection, int flags,
+                                              int descriptor, off_t offset) __asm__("mmap64");
 }
 
 int simulated_open(const char* path, int flags, mode_t mode) {
