@@ -22,10 +22,6 @@ constexpr std::int64_t shortest_note_ms = 7, least_note_pause_ms = 10;
 
 std::int64_t length_of(Span span) { return span.last_ms - span.first_ms; }
 
-float peak_in(std::span<const float> levels_db, Span span) {
-  return std::ranges::max(levels_db.subspan(span.first_ms, length_of(span)));
-}
-
 std::vector<Span> syllables_over(std::span<const float> levels_db, float threshold_db,
                                  std::int64_t shortest_ms = shortest_sound_ms) {
   std::vector<Span> spans;

@@ -4,21 +4,45 @@
 #include <cmath>
 
 #include "protocol/bad_input.hpp"
+#include "protocol/limits.hpp"
+#include "server/gesture/loudness.hpp"
 #include "server/gesture/stable_range.hpp"
+#include "server/gesture/syllable_spans.hpp"
 
 namespace syrinx {
 namespace {
 
-std::vector<Score::Stretch> pauses_and_syllables(const std::vector<Posture>& song) {
-  constexpr std::size_t shortest_pause_ms = 3;
-  std::vector<std::size_t> edges{0};
-  for (std::size_t ms = 0; ms < song.size(); ++ms) {
+std::vector<Span> sounds_of(const std::vector<Posture>& song) {
+  constexpr std::int64_t shortest_pause_ms = 3;
+  std::vector<Span> sounds;
+  for (std::int64_t ms = 0; ms < std::ssize(song); ++ms) {
     if (!sings(song[ms].gesture, 0) && !sings(song[ms].gesture, 1)) continue;
-    if (edges.size() == 1 || ms >= edges.back() + shortest_pause_ms)
-      edges.insert(edges.end(), 2, ms);
-    edges.back() = ms + 1;
+    if (sounds.empty() || ms >= sounds.back().last_ms + shortest_pause_ms)
+      sounds.push_back({ms, ms});
+    sounds.back().last_ms = ms + 1;
   }
-  edges.push_back(song.size());
+  return sounds;
+}
+
+/// A fit copies the echoes that fill a recording's short gaps, so a dip parts syllables too.
+std::vector<Score::Stretch> pauses_and_syllables(const Score::Part& song) {
+  std::vector<float> powers(song.postures.size());
+  std::ranges::transform(song.postures, powers.begin(), [&](const Posture& each) {
+    const double rms = loudest_tone(each.gesture, song.voicing, default_output_rate).rms;
+    return static_cast<float>(rms * rms);
+  });
+  const std::vector<float> envelope = smoothed(powers);
+  std::vector<std::size_t> edges{0};
+  for (const Span sound : sounds_of(song.postures)) {
+    edges.push_back(sound.first_ms);
+    const std::vector<Span> syllables = find_syllables(envelope, std::span(&sound, 1));
+    for (std::size_t i = 1; i < syllables.size(); ++i) {
+      edges.push_back(syllables[i - 1].last_ms);
+      edges.push_back(syllables[i].first_ms);
+    }
+    edges.push_back(sound.last_ms);
+  }
+  edges.push_back(song.postures.size());
   std::vector<Score::Stretch> stretches(edges.size() - 1);
   for (std::size_t i = 0; i < stretches.size(); ++i)
     stretches[i] = {edges[i], edges[i + 1] - edges[i]};
@@ -51,9 +75,9 @@ Posture between(const Posture& one, const Posture& other, double way) {
 
 }  // namespace
 
-Score::Score(Model its_model, std::vector<Posture> own, std::vector<Posture> other)
-    : model(its_model), songs{std::move(own), std::move(other)} {
-  std::array cuts{pauses_and_syllables(songs[0]), pauses_and_syllables(songs[1])};
+Score::Score(Part own, Part other) : model(own.voicing.model) {
+  std::array cuts{pauses_and_syllables(own), pauses_and_syllables(other)};
+  songs = {std::move(own.postures), std::move(other.postures)};
   pieces.resize(std::max(cuts[0].size(), cuts[1].size()));
   for (std::size_t song = 0; song < songs.size(); ++song) {
     cuts[song].insert(cuts[song].end() - 1, pieces.size() - cuts[song].size(), Stretch{});

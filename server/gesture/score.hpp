@@ -9,6 +9,7 @@
 #include "server/dsp/gesture.hpp"
 #include "server/dsp/model.hpp"
 #include "server/dsp/tract_shape.hpp"
+#include "server/dsp/voicing.hpp"
 
 namespace syrinx {
 
@@ -33,8 +34,13 @@ struct Score {
     std::size_t first = 0, count = 0;
   };
 
-  /// Each has a posture a millisecond. `other` is the song that it morphs into, or empty.
-  Score(Model its_model, std::vector<Posture> own, std::vector<Posture> other);
+  struct Part {
+    std::vector<Posture> postures;  ///< One a millisecond.
+    Voicing voicing;
+  };
+
+  /// `other` is the song that it morphs into, or has no postures.
+  Score(Part own, Part other);
 
   [[nodiscard]] std::size_t syllables() const { return pieces.size() / 2; }
   /// Throws BadInput if it has no syllable of that number.

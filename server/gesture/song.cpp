@@ -189,8 +189,8 @@ Signal Song::gestures(const Sensing& sensing, const SongControls& controls) cons
 }
 
 Score Song::score(const Sensing& sensing, const Sensing& other) const {
-  return {sensing.voicing.model, postures_of(*this, sensing),
-          towards ? postures_of(*towards, other) : std::vector<Posture>{}};
+  return {{postures_of(*this, sensing), sensing.voicing},
+          {towards ? postures_of(*towards, other) : std::vector<Posture>{}, other.voicing}};
 }
 
 }  // namespace syrinx

@@ -6,7 +6,6 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include <regex>
 #include <semaphore>
 #include <thread>
 
@@ -66,6 +65,18 @@ void answer_with(Answer& answer, int status, std::string body, const char* type 
         return first <= all.size() &&
                sink.write(all.data() + first, std::min(count, all.size() - first));
       });
+}
+
+/// cpp-httplib undoes %41 and %u0041 in a header, so nobody could give a token that has one.
+bool has_escape(std::string_view token) {
+  for (std::size_t at = 0; (at = token.find('%', at)) != std::string_view::npos;) {
+    const std::string_view rest = token.substr(++at);
+    const std::size_t first = rest.starts_with('u') ? 1 : 0;
+    const std::size_t end =
+        std::min(rest.find_first_not_of("0123456789abcdefABCDEF", first), rest.size());
+    if (end - first >= (first == 1 ? 4 : 2)) return true;
+  }
+  return false;
 }
 
 const char* type_of(std::string_view name) {
@@ -212,8 +223,7 @@ WebServer::WebServer(const WebOptions& options, PageFacts facts)
         "loopback needs "
         "one, since it drives the loudspeakers",
         shortest_token);
-  // cpp-httplib would take these for escapes in the header, so nobody could give such a token.
-  if (std::regex_search(options.token, std::regex("%(u[[:xdigit:]]{2})?[[:xdigit:]]{2}")))
+  if (has_escape(options.token))
     throw BadUsage("expected a --web-token in which no % is followed by hexadecimal digits");
   int port = routes_->bind(to_string(host), options.port);
   if (port < 0 && !options.port_is_given) {

@@ -97,7 +97,9 @@ class Pulse:
         wait_until(lambda: output_of("pactl", "info"), "the server")
 
     def launch(self):
+        """With shared memory, PulseAudio 16 can abort when a monitored stream is moved."""
         return self.start("pulseaudio", "-n", "--daemonize=no", "--exit-idle-time=-1",
+                          "--disable-shm=yes",
                           "--use-pid-file=no", "-L", "module-native-protocol-unix")
 
     def add(self, name, channels=2, positions=None, properties=""):

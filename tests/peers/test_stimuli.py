@@ -46,6 +46,18 @@ def test_compare_hears_hiss(start, fit, tmp_path):
     assert "hisses" in hissing["warnings"][-1]
 
 
+def test_syllables_that_an_echo_joins_are_still_counted_apart(start, tmp_path):
+    time = np.arange(48000) / 48000
+    sung = (time > 0.2) & (time < 0.7)
+    level = np.where((time - 0.2) % 0.125 < 0.1, 0.1, 0.004) * sung
+    soundfile.write(tmp_path / "song.wav", level * np.sin(2 * np.pi * 2500 * time), 48000)
+    start("syrinx", "fit", tmp_path / "song.wav", "-o", tmp_path / "fit.csv").output()
+    start("syrinx", "sing", tmp_path / "fit.csv", "--set", "song_syllable=3",
+          "-o", tmp_path / "third.wav").output()
+    third = soundfile.read(tmp_path / "third.wav")[0]
+    assert np.ptp(np.flatnonzero(np.abs(third) > 0.05)) / 48 == pytest.approx(100, abs=5)
+
+
 def high_share_db(path):
     sound, rate = soundfile.read(path, always_2d=True)
     power, hz = np.abs(np.fft.rfft(sound[:, 0]))**2, np.fft.rfftfreq(len(sound), 1 / rate)
