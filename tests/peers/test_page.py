@@ -94,6 +94,17 @@ def test_a_key_plays_for_as_long_as_it_is_held_wherever_the_focus_is(browser, da
     ActionChains(browser).key_up("h").perform()
 
 
+def test_a_held_key_does_not_undo_a_stop(browser, daemon):
+    own_voice(browser, daemon)
+    ActionChains(browser).key_down("h").perform()
+    assert cents(daemon.pitch_of("page-1"), 880) < 2
+    browser.find("#stop-all").click()
+    time.sleep(1.5)
+    ActionChains(browser).key_up("h").perform()
+    browser.find("#empty")
+    assert daemon.client.status()["voice_count"] == 0
+
+
 def test_what_is_typed_is_what_is_set(browser, daemon):
     own_voice(browser, daemon)
     field = browser.find("[name=shift_cents]")

@@ -3,7 +3,10 @@ const keys = [...'AWSEDFTGYHUJKOL'].map(letter => `Key${letter}`);
 const octaves = {KeyZ: -12, KeyX: 12};
 const renewalMs = 1000;  // A note fades by itself unless its voice is told something.
 
-/** While no field has the focus, on the voice that `playable()` names. */
+/**
+ * While no field has the focus, on the voice that `playable()` names. Returns a function that
+ * forgets the held key, since any note would bring a stopped voice back.
+ */
 export function playNotes(playable, order) {
   let lowest = 72;
   let down = null;
@@ -27,5 +30,6 @@ export function playNotes(playable, order) {
   addEventListener('keyup', event => down && event.code === down.code && release());
   addEventListener('blur', release);
   addEventListener('pagehide', release);
-  setInterval(() => down && send(down, 100), renewalMs);
+  setInterval(() => down && down.name === playable() && send(down, 100), renewalMs);
+  return () => { down = null; };
 }

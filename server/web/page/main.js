@@ -207,12 +207,19 @@ async function keepWatching() {
   }
 }
 
+const forgetKey = playNotes(() => voice && about && !about.read_only && !isTaken(voice) &&
+  !byId('controls').inert && watch.name, order);
+
 byId('stop-all').onclick = () => {
+  forgetKey();
   plane.press(false);
   listen(false);
   order([['/server/stop']]);
 };
-byId('stop').onclick = () => tell([['stop']]);
+byId('stop').onclick = () => {
+  forgetKey();
+  tell([['stop']]);
+};
 byId('pause').onclick = () => tell([[isPaused() ? 'resume' : 'pause']]);
 byId('listen').onclick = () => listen(!isOn('listen'));
 byId('overview').onclick = () => showOverview(!isOn('overview'));
@@ -228,9 +235,6 @@ byId('login').onsubmit = event => {
   event.preventDefault();
   useToken(byId('token').value.trim());
 };
-
-playNotes(() => voice && about && !about.read_only && !isTaken(voice) &&
-  !byId('controls').inert && watch.name, order);
 
 keepAsking();
 keepWatching();
