@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/calibrate/calibration_flaws.hpp"
 #include "analysis/calibrate/history_fit.hpp"
 #include "analysis/calibrate/map_errors.hpp"
 #include "analysis/calibrate/pressure_fit.hpp"
@@ -18,15 +19,6 @@ namespace syrinx {
 namespace {
 
 constexpr std::size_t fewest_notes = 5;  // Of 2 ms each.
-
-std::vector<double> during(std::span<const Sung> notes, std::span<const float> activity,
-                           double lead_ms) {
-  std::vector<double> activities(notes.size());
-  std::ranges::transform(notes, activities.begin(), [&](Sung note) {
-    return value_at(activity, static_cast<double>(note.ms) - lead_ms);
-  });
-  return activities;
-}
 
 std::string key_of(std::size_t side, std::string_view name) {
   return fmt::format("{}_{}", name_of(emg_channels[side]), name);
@@ -53,7 +45,8 @@ class Calibrator {
     keep("sound_min_db", std::clamp<double>(std::round(power_db(song_.loud)) - 45, -120,
                                             VoiceSettings().sound_min_db));
     if (song_.highest_hz() > highest_reachable_hz(sensing().voicing.gamma))
-      flaw("the song rises to {:.0f} Hz, which this gamma cannot reach", song_.highest_hz());
+      add_flaw(result_, "the song rises to {:.0f} Hz, which this gamma cannot reach",
+               song_.highest_hz());
   }
 
   Calibration run() && {
@@ -65,20 +58,21 @@ class Calibrator {
     if (std::ranges::all_of(emg_channels,
                             [this](Channel emg) { return recording_.layout().has(emg); })) {
       fit_handover();
-      check_sides();
+      check_sides(result_, recording_.layout(), crossover_hz_);
     }
     if (has_emg()) {
       for (std::size_t side = 0; side < source_count; ++side) fit_past(side);
       choose_pitch();
       choose_sides();
-      for (std::size_t side = 0; side < source_count; ++side) check_polynomial(side);
+      for (std::size_t side = 0; side < source_count; ++side)
+        check_polynomial(result_, side, sensing());
       keep("emg_loudness", "bird");
       keep("sound_full_db", std::clamp(std::round(power_db(song_.loud)), -160.0F, 160.0F));
       if (!sensing().follows_loudness) fit_gains();
     }
     static_cast<VoiceTrial&>(result_) =
         try_voice(recording_, song_, VoiceSettings(result_.settings), fitted_times());
-    check_trial();
+    check_trial(result_, recording_.layout(), has_emg());
     return std::move(result_);
   }
 
@@ -106,11 +100,6 @@ class Calibrator {
     const auto* number = std::get_if<double>(&value);
     result_.settings.push_back(
         {key, number != nullptr ? check_setting(key, *number).value : value});
-  }
-
-  template <class... Args>
-  void flaw(fmt::format_string<Args...> format, Args&&... args) {
-    result_.flaws.push_back(fmt::format(format, std::forward<Args>(args)...));
   }
 
   void choose_segments(const std::vector<Span>& marked) {
@@ -159,7 +148,8 @@ class Calibrator {
     }
     const Gate gate = gate_between(pauses, notes);
     if (gate.accuracy < 0.75) {
-      flaw(
+      add_flaw(
+          result_,
           "pressure tells song from silence only {:.0f}% of the time: is its cannula blocked, or "
           "is it of another recording?",
           100 * gate.accuracy);
@@ -198,8 +188,8 @@ class Calibrator {
     const std::string name(name_of(emg_channels[side]));
     if (own.trace.activity.empty()) return;
     if (own.fitted.size() < fewest_notes) {
-      flaw("{} is not calibrated: the fitted song has too few notes {} {} Hz", name,
-           side == left_side ? "under" : "over", crossover_hz_);
+      add_flaw(result_, "{} is not calibrated: the fitted song has too few notes {} {} Hz", name,
+               side == left_side ? "under" : "over", crossover_hz_);
       return;
     }
     if (!sensing().emg_is_envelope) check_contracts(emg_channels[side], own.trace.activity);
@@ -214,31 +204,6 @@ class Calibrator {
                                      {"_max", map.most},
                                      {"_lead_ms", 1000 * map.lead_s}})
       keep(name + key, value);
-  }
-
-  void check_polynomial(std::size_t side) {
-    const std::optional<MuscleFit>& found = result_.sides[side].fit;
-    if (!found) return;
-    const MuscleFit& fit = *found;
-    const std::string_view name = name_of(emg_channels[side]);
-    const bool is_used = !sensing().pitch_from_history;
-    if (!fit.monotonic)
-      flaw(
-          "the relation of {} to pitch is not monotonic, so its activity cannot stand for one "
-          "pitch",
-          name);
-    else if (is_used && fit.explained < 0.1)
-      flaw(
-          "{} tells little of its notes' pitch: they may hardly vary, or the electrode may be in "
-          "another muscle",
-          name);
-    if (fit.map.lead_s >= longest_lead_s)
-      flaw("{} leads the sound by 50 ms or more: are the channels in step?", name);
-    if (is_used && fit.lags)
-      flaw(
-          "the activity of {} lags the sound, which a live voice cannot make up; a shorter "
-          "emg_smoothing_ms lags less",
-          name);
   }
 
   /// The right muscle's activity in each side's notes decides which of them sings.
@@ -274,7 +239,8 @@ class Calibrator {
     const auto [threshold, history] = side_accuracies_of(result_.sides, sensing());
     if (history > threshold + clearly_better) keep("sides", "history");
     if (const double accuracy = sensing().side_from_history ? history : threshold; accuracy < 0.7) {
-      flaw(
+      add_flaw(
+          result_,
           "emg_right tells high notes from low ones only {:.0f}% of the time, so the wrong side "
           "will often sing",
           100 * accuracy);
@@ -313,24 +279,6 @@ class Calibrator {
     keep("emg_pitch", errors.history < errors.polynomial ? "history" : "polynomial");
   }
 
-  void check_trial() {
-    constexpr double poor_pitch = 0.3;
-    constexpr double poor_timing = 0.7;
-    constexpr double many_pauses = 0.25;
-    if (has_emg() && result_.held_out.pitch.mean > poor_pitch)
-      flaw("the voice follows this bird poorly: look at the picture before you use it");
-    if (result_.pauses_sung > many_pauses)
-      flaw(
-          "the voice sings through {:.0f}% of the bird's pauses: raise sound_min_db above the "
-          "room's noise",
-          100 * result_.pauses_sung);
-    if (!recording_.layout().has(Channel::pressure) &&
-        result_.emg_alone_r.value_or(1) < poor_timing)
-      flaw(
-          "from EMG alone, the voice will not sing at the right times. One rendition is too little "
-          "to learn from: the fitted song should hold every syllable several times");
-  }
-
   /// The model's whistles are far louder than its stacks. This gives the sides the balance that
   /// they have in the song, and the louder one an RMS of −20 dBFS.
   void fit_gains() {
@@ -349,28 +297,6 @@ class Calibrator {
       const double share = std::max(heard[side] / std::ranges::max(heard), 0.03);
       keep(key_of(side, "gain"), std::min(full_song_rms * std::sqrt(share / made[side]), 30.0));
     }
-  }
-
-  /// A muscle rises further over its own resting level in its own side's notes than the other does.
-  void check_sides() {
-    constexpr double clearly = 2;
-    double crossed_over_own = 1;
-    for (std::size_t side = 0; side < source_count; ++side) {
-      const Calibration::Side& own = result_.sides[side];
-      if (!own.fit || crossover_hz_ < lowest_pitch_hz) continue;
-      const auto rise_of = [&](const std::vector<float>& activity) {
-        return quantile(during(own.fitted, activity, 0), 0.5) /
-               std::max(quantile(activity, 0.05), 0.0);
-      };
-      crossed_over_own *=
-          rise_of(result_.sides[1 - side].trace.activity) / rise_of(own.trace.activity);
-    }
-    const bool swapped = std::isfinite(crossed_over_own) && crossed_over_own > clearly;
-    if (!swapped) return;
-    flaw(
-        "emg_left and emg_right seem swapped: each works harder in the other's notes; try --layout "
-        "{}",
-        exchanged(recording_.layout(), Channel::emg_left, Channel::emg_right));
   }
 
   const RigRecording& recording_;

@@ -220,4 +220,13 @@ MuscleFit fit_muscle(std::span<const float> activity, std::span<const Sung> note
           lags};
 }
 
+std::vector<double> during(std::span<const Sung> notes, std::span<const float> activity,
+                           double lead_ms) {
+  std::vector<double> activities(notes.size());
+  std::ranges::transform(notes, activities.begin(), [&](Sung note) {
+    return value_at(activity, static_cast<double>(note.ms) - lead_ms);
+  });
+  return activities;
+}
+
 }  // namespace syrinx

@@ -34,4 +34,8 @@ struct MuscleFit {
 MuscleFit fit_muscle(std::span<const float> activity, std::span<const Sung> notes, double gamma,
                      const LeadCost& other_error_hz = {}, std::optional<double> held_lead_ms = {});
 
+/// The activity so long ahead of each note.
+std::vector<double> during(std::span<const Sung> notes, std::span<const float> activity,
+                           double lead_ms);
+
 }  // namespace syrinx
