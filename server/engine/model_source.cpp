@@ -10,7 +10,6 @@ namespace {
 
 /// The most that the level is corrected for a shift, as from the tract's peak into its notch.
 constexpr double widest_correction = 10;
-/// A slider that sends 50 values a second then moves it without a pause.
 
 bool either_sings(const Gesture& gesture) { return sings(gesture, 0) || sings(gesture, 1); }
 

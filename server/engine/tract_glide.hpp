@@ -11,6 +11,7 @@
 
 namespace syrinx {
 
+/// A slider that sends 50 values a second then moves it without a pause.
 inline constexpr double tract_glide_ms = 20;
 
 /// The trachea's length is an alteration, and has that ramp.

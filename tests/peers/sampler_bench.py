@@ -13,7 +13,7 @@ from scipy.signal import resample
 from shift_bench import RATE, SYRINX, Sound, run
 
 SECONDS, EDGE_S, FORMANT_HZ = 1.0, 0.002, 3500
-# Each syllable's start and end in seconds, and its first and last pitch. The first is steady.
+# Each syllable's start and end in seconds, and its first and last pitch.
 SYLLABLES = [(0.2, 0.35, 700, 700), (0.4, 0.5, 1100, 600), (0.55, 0.6, 650, 900),
              (0.65, 0.8, 900, 800)]
 CASES = [(1, 0), (0.25, 0), (1, 500)]
@@ -66,7 +66,7 @@ def centroid_hz(samples):
 
 def score(path, tempo, cents):
     """The errors of length, pitch and formant, and the power that spills into the pauses."""
-    sound = Sound(path, min(cents, 0))
+    sound = Sound(path)
     length = len(sound.samples) / RATE * tempo / SECONDS
     speed = tempo if abs(length - 1) < 0.1 else tempo / length  # A sampler keeps its own time.
     sung = depth_at(sound.times * speed) > 0.01
