@@ -159,6 +159,13 @@ Action parse_trigger(Arguments arguments) {
                           finite_number(arguments[0], "a button's value") != 0};
 }
 
+Action parse_cue(Arguments arguments) {
+  expect_count(arguments, 1, 2, "a context's name or none, and perhaps a switch's value");
+  return request::Cue{
+      text_in(arguments[0], "a context's name, or none"),
+      arguments.size() == 1 || finite_number(arguments[1], "a switch's value") != 0};
+}
+
 Action parse_sing(Arguments arguments) {
   expect_count(arguments, 0, 1, "nothing, the name of a song or a generator, or a button's value");
   if (arguments.empty()) return request::Sing{};
@@ -191,6 +198,7 @@ constexpr std::array voice_verbs{Verb{"gesture", parse_gesture},
                                  Verb{"set", parse_set},
                                  Verb{"trigger", parse_trigger},
                                  Verb{"sing", parse_sing},
+                                 Verb{"cue", parse_cue},
                                  Verb{"pause", parse_pause},
                                  Verb{"resume", parse_resume},
                                  Verb{"test", parse_test},

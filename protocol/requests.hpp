@@ -78,6 +78,12 @@ struct Trigger {
   bool pressed = true;
 };
 
+/// Puts one of its experiment's contexts in force, or ends that.
+struct Cue {
+  std::string name;
+  bool on = true;
+};
+
 /// `pause` and `resume`, of the voice's experiment.
 struct Pause {
   bool on;
@@ -103,7 +109,8 @@ struct Request {
   std::string voice;  ///< A name or a pattern; empty for the server's own addresses.
   std::variant<request::Hold, request::Stream, request::Render, request::Set, request::Subscribe,
                request::Unsubscribe, request::Stop, request::Ping, request::Status,
-               request::Trigger, request::Sing, request::Pause, request::Test, request::Reload>
+               request::Trigger, request::Sing, request::Pause, request::Test, request::Reload,
+               request::Cue>
       action;
 };
 

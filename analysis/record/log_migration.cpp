@@ -85,8 +85,7 @@ void LogMigration::pass_trial(LogLine line, Run& run) {
   if (trial.is_hit && trial.stimulus)
     run.own_sound_ends = line.frame.value_or(0) + trial.stimulus->frames;
   if (run.rendition && run.rendition->frame != line.frame) pass_rendition(run);
-  if (!run.rendition && experiment != nullptr && !experiment->triggers.front().by_osc &&
-      trial.bout > 0) {
+  if (!run.rendition && experiment != nullptr && experiment->follows_song() && trial.bout > 0) {
     // At a syllable's first instant, or as it crosses a threshold, it has no pitch of its own yet.
     event::Rendition rendition{trial, line.frame.value_or(0)};
     if (experiment->triggers.front().judged_ms.value_or(0) == 0) rendition.hz = 0;

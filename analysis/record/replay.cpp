@@ -83,6 +83,7 @@ class LoggedRuns {
                                                  static_cast<float>(trial.stimulus->gain)});
                    },
                    [&](const event::TrialEnded&) { add(command::Add{}); },
+                   [&](const event::StimulusCut&) { add(command::CutStimulus{}); },
                    [&](const event::Howl& howl) { add(command::Howl{howl.stage}); },
                    [&](const event::Closing&) { add(command::Close{}); },
                    [&](const event::Rendition& sung) {

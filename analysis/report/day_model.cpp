@@ -46,6 +46,17 @@ MatrixXd trends_of(const std::vector<DayMean>& days) {
   return trends;
 }
 
+/// A bird can learn most of what it will on a phase's first day, which then lies far off the trend.
+/// This is the variance that such a leap gives each day.
+VectorXd leaps_of(const std::vector<DayMean>& days) {
+  const auto [least, most] = std::ranges::minmax(days, {}, &DayMean::mean);
+  VectorXd leaps = VectorXd::Zero(std::ssize(days));
+  for (Index i = 1; i < leaps.size(); ++i) {
+    if (days[i].phase != days[i - 1].phase) leaps[i] = std::pow(most.mean - least.mean, 2) / 2;
+  }
+  return leaps;
+}
+
 /// The restricted likelihood of the means, whose trends are unknown.
 double log_likelihood(const MatrixXd& covariance, const MatrixXd& trends, const VectorXd& means) {
   const Eigen::LLT<MatrixXd> whole(covariance);
@@ -82,6 +93,7 @@ void DayModel::weigh_guesses(bool may_drift) {
     variances.push_back(days_[i].variance);
     for (Index k = 0; k < count; ++k) walk(i, k) = days_[std::min(i, k)].day - days_[0].day;
   }
+  const VectorXd leaps = leaps_of(days_);
   const double least = least_deviation * std::sqrt(quantile(variances, 0.5));
   for (const double share : std::span(drift_shares).first(may_drift ? drift_shares.size() : 1)) {
     for (int step = 0; step < deviation_count; ++step) {
@@ -89,7 +101,10 @@ void DayModel::weigh_guesses(bool may_drift) {
       Guess guess{(1 - share) * variance, share * variance, 0};
       MatrixXd covariance = guess.drift * walk;
       for (Index i = 0; i < count; ++i) covariance(i, i) += variances[i] + guess.scatter;
-      guess.chance = log_likelihood(covariance, trends, means);
+      const double gradual = log_likelihood(covariance, trends, means);
+      covariance.diagonal() += leaps;
+      const double sudden = log_likelihood(covariance, trends, means);
+      guess.chance = std::max(gradual, sudden) + std::log1p(std::exp(-std::abs(gradual - sudden)));
       if (std::isfinite(guess.chance)) guesses_.push_back(guess);
     }
   }

@@ -14,10 +14,12 @@ constexpr double longest_pause_s = 180 * day_s;
 /// A lab moves a threshold or a band as its bird learns, and that is still one rule.
 bool is_same_rule(const Trigger& one, const Trigger& other) {
   const auto direction = [](const Trigger& trigger) {
-    return trigger.pitch ? std::optional(trigger.pitch->above) : std::nullopt;
+    return trigger.rule ? std::optional(trigger.rule->above) : std::nullopt;
   };
-  return one.by_osc == other.by_osc && one.label == other.label && one.after == other.after &&
-         one.repeat == other.repeat && one.syllable == other.syllable &&
+  return one.follows_song() == other.follows_song() && one.feature() == other.feature() &&
+         one.context == other.context && one.after_pattern == other.after_pattern &&
+         one.interval_from == other.interval_from && one.label == other.label &&
+         one.after == other.after && one.repeat == other.repeat && one.syllable == other.syllable &&
          one.judged_ms == other.judged_ms && one.pitch_span == other.pitch_span &&
          direction(one) == direction(other) && one.band.min_hz < other.band.max_hz &&
          other.band.min_hz < one.band.max_hz;

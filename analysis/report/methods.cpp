@@ -16,11 +16,51 @@ const char* describe_playback(const VoiceSettings& settings) {
   return "A synthetic copy of the song was played back to the bird.";
 }
 
+std::string describe_prompt(const Trigger& trigger) {
+  std::string text = "A trial began at each trigger message";
+  if (trigger.on == Prompt::input) text = "A trial began at each press of a key";
+  if (trigger.on == Prompt::timer)
+    text = fmt::format("A trial began every {:g} s", trigger.every_s);
+  return text +
+         (trigger.spares_song
+              ? ", but only in a pause of the bird's song, and it was cut short if the bird sang."
+              : ".");
+}
+
+std::string describe_rule(const Trigger& trigger, const ThresholdRule& rule) {
+  std::string measure = "its " + std::string(name_of(rule.feature));
+  if (rule.feature == Feature::pitch) measure = "the pitch";
+  if (rule.feature == Feature::interval)
+    measure = fmt::format("the time from the onset of {} to its own",
+                          trigger.interval_from.empty() ? "the syllable before"
+                                                        : "syllable " + trigger.interval_from);
+  return fmt::format(
+      ". A trial began if {} was {} {}{}", measure, rule.above ? "above" : "below",
+      rule.is_percentile
+          ? fmt::format("percentile {:g} of the last {} renditions", rule.value, trigger.window)
+          : fmt::format("{:g} {}", rule.value, facts_of(rule.feature).symbol),
+      rule.one_way
+          ? ", a threshold that moved back during training by no more than its sampling error"
+          : "");
+}
+
+std::string describe_context(const Context& context) {
+  std::string text = " Context " + context.name + " was in force";
+  if (context.by_cue) text += " while its cue was given";
+  if (!context.phases.empty())
+    text += fmt::format(" in phase {}", fmt::join(context.phases, " and "));
+  for (const DaySpan span : context.hours) text += " at " + span.text();
+  if (context.bouts) text += fmt::format(" for {} songs at a turn", *context.bouts);
+  return text + '.';
+}
+
 std::string describe_target(const Trigger& trigger) {
-  if (trigger.by_osc) return "A trial began at each trigger message.";
+  if (!trigger.follows_song()) return describe_prompt(trigger);
   std::string text = trigger.label.empty() ? "The target was any syllable"
                                            : "The target was syllable " + trigger.label;
+  if (!trigger.context.empty()) text += " in context " + trigger.context;
   if (!trigger.after.empty()) text += fmt::format(", after {}", fmt::join(trigger.after, " "));
+  if (!trigger.after_pattern.empty()) text += ", after the pattern " + trigger.after_pattern;
   if (trigger.repeat) text += fmt::format(", at repeat {}", *trigger.repeat);
   if (trigger.syllable) text += fmt::format(", at place {} of a bout", *trigger.syllable);
   if (trigger.pitch_span && trigger.pitch_span->to_ms > 0)
@@ -32,14 +72,7 @@ std::string describe_target(const Trigger& trigger) {
     text += fmt::format(", between {:g} and {:g} Hz", trigger.band.min_hz, trigger.band.max_hz);
   else if (trigger.band.min_hz > 0)
     text += fmt::format(", above {:g} Hz", trigger.band.min_hz);
-  if (const auto& rule = trigger.pitch) {
-    text += fmt::format(". A trial began if the pitch was {} ", rule->above ? "above" : "below");
-    text += rule->is_percentile ? fmt::format("percentile {:g} of the last {} renditions",
-                                              rule->value, trigger.window)
-                                : fmt::format("{:g} Hz", rule->value);
-    if (rule->one_way)
-      text += ", a threshold that moved back during training by no more than its sampling error";
-  }
+  if (trigger.rule) text += describe_rule(trigger, *trigger.rule);
   return text + '.';
 }
 
@@ -50,6 +83,8 @@ std::string describe_trials(const ExperimentConfig& experiment) {
     alterations.push_back(
         alteration_words(experiment.alterations[i],
                          stimuli != experiment.stimuli_of.end() ? stimuli->second.size() : 0));
+    if (experiment.context_of.contains(i))
+      alterations.back() += " in context " + experiment.context_of.at(i);
   }
   std::vector<std::string> phases;
   for (const Phase& phase : experiment.phases) {
@@ -64,13 +99,22 @@ std::string describe_trials(const ExperimentConfig& experiment) {
   using enum ExperimentConfig::Until;
   std::string length = fmt::format("for {:g} ms", experiment.duration_ms);
   if (experiment.until != duration)
-    length = experiment.until == bout ? "to the end of the bout" : "to the end of the syllable";
+    length = fmt::format("to the end of the {}",
+                         ExperimentConfig::until_names[static_cast<std::size_t>(experiment.until)]);
   if (!experiment.start_voice.empty()) length += ", and started voice " + experiment.start_voice;
+  std::string more;
+  if (experiment.catch_bout_share > 0)
+    more += fmt::format(" Of the bouts, {:g}% were drawn at random and left unaltered.",
+                        100 * experiment.catch_bout_share);
+  if (experiment.quota)
+    more += fmt::format(" There were at most {} trials in a {}.", *experiment.quota,
+                        hours.empty() ? "day" : "session");
+  for (const Context& context : experiment.contexts) more += describe_context(context);
   return fmt::format(
       "A trial applied {}, {}. Of the trials, {:g}% were drawn at random (seed {}) as catch "
-      "trials, which altered nothing. The phases were: {}{}.",
+      "trials, which altered nothing. The phases were: {}{}.{}",
       fmt::join(alterations, ", or at random "), length, 100 * experiment.catch_share,
-      experiment.seed, fmt::join(phases, ", "), hours);
+      experiment.seed, fmt::join(phases, ", "), hours, more);
 }
 
 std::string describe_loop(const ExperimentSummary& summary) {
@@ -129,7 +173,10 @@ std::string methods_paragraph(const RecordedExperiment& experiment,
       "in the microphone were left out. Pitch is given as each day's mean, in cents "
       "from the baseline, over the renditions that kept to the baseline's steady notes. Its 95% "
       "intervals allow for the scatter of renditions, bouts and days, and for a slow drift, as "
-      "estimated by restricted likelihood about each phase's trend.",
+      "estimated by restricted likelihood about each phase's trend. Lengths, levels, the chances "
+      "at "
+      "branch points and the counts of repeats are daily means too, with bouts as the unit of "
+      "sampling.",
       text, describe_trials(design), describe_loop(summary), design.triggers.front().bout_gap_ms);
 }
 

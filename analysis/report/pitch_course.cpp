@@ -3,11 +3,9 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <ranges>
 #include <set>
 
 #include "analysis/measure/statistics.hpp"
-#include "analysis/report/day_model.hpp"
 #include "analysis/report/pitch_notes.hpp"
 
 namespace syrinx {
@@ -90,42 +88,18 @@ class CourseFit {
   }
 
   void estimate() {
-    for (std::size_t i = 0; i < days_.size(); ++i)
-      days_[i].variance = scatter_.of_a_mean(
-          static_cast<double>(course_.points[counted_[i]].renditions), shares_[i]);
-    const DayModel model(days_, true);
-    const DayModel steady(days_, false);
-    course_.knows_wander = model.knows_wander();
-    const auto estimate_of = [&](const std::vector<double>& weights) {
-      if (model.knows_wander()) return model.estimate(weights);
-      return Estimate::within(model.sum(weights), model.sampling_variance(weights),
-                              scatter_.bout_freedom);
-    };
-    const std::vector<double> baseline = model.baseline();
+    std::vector<double> variances(counts_.size());
+    for (std::size_t i = 0; i < counts_.size(); ++i)
+      variances[i] = scatter_.of_a_mean(counts_[i], shares_[i]);
+    course_.estimate(variances, scatter_.bout_freedom);
     for (const PitchNotes::Note& note : notes_.notes())
-      course_.notes_hz.push_back(std::exp2((note.cents + model.sum(baseline)) / 1200));
-
-    const bool is_one_day = std::ranges::count_if(days_, &DayMean::is_baseline) == 1;
-    std::map<ExperimentPhase, int> days_of_phase;
-    for (std::size_t i = 0; i < days_.size(); ++i) {
-      PitchCourse::Point& point = course_.points[counted_[i]];
-      std::vector<double> weights = baseline;
-      for (double& weight : weights) weight = -weight;
-      weights[i] += 1;
-      point.cents = point.is_baseline && is_one_day ? Estimate{0} : estimate_of(weights);
-      if (point.cents.has_interval() && steady.knows_wander())
-        point.without_drift = steady.estimate(weights);
-      if (point.phase.kind != PhaseKind::baseline) ++days_of_phase[point.phase];
-    }
-    for (const auto& [phase, days] : days_of_phase) {
-      if (days < 2) continue;
-      const std::vector<double> slope = model.slope(phase.number);
-      course_.drifts.push_back({phase, model.estimate(slope), steady.estimate(slope)});
-    }
+      course_.notes_hz.push_back(std::exp2((note.cents + course_.baseline) / 1200));
   }
 
   [[nodiscard]] bool has_baseline() const {
-    return std::ranges::any_of(days_, &DayMean::is_baseline);
+    return std::ranges::any_of(course_.points, [](const PitchCourse::Point& point) {
+      return point.is_baseline && point.why_none.empty();
+    });
   }
 
  private:
@@ -157,12 +131,9 @@ class CourseFit {
       point.why_none = "its pitches no longer keep to the baseline's notes";
     if (!point.why_none.empty()) return;
 
-    shift_ = total / count;
-    counted_.push_back(course_.points.size() - 1);
+    point.own.mean = shift_ = total / count;
+    counts_.push_back(count);
     shares_.push_back(scatter_.add_day(bouts, shift_, count));
-    days_.push_back({static_cast<double>(point.day - Date()), point.phase.number,
-                     point.is_baseline && point.phase.kind == PhaseKind::baseline,
-                     point.is_baseline, shift_, 0});
     for (std::size_t i = 0; i < group.cents.size(); ++i) {
       const std::optional<double> away = notes_.departure(group.cents[i], shift);
       if (!away || group.places[i].trial == 0) continue;
@@ -176,10 +147,7 @@ class CourseFit {
   PitchCourse& course_;
   double shift_ = 0;  ///< Of the last day that counted.
   Scatter scatter_;
-  // For each day that counts.
-  std::vector<DayMean> days_;
-  std::vector<std::size_t> counted_;
-  std::vector<double> shares_;
+  std::vector<double> counts_, shares_;  ///< For each day that counts.
 };
 
 }  // namespace
@@ -221,9 +189,9 @@ PitchSamples PitchSamples::catch_trials() const {
 
 PitchCourse PitchSamples::course(bool mixed) const {
   if (std::ranges::all_of(groups_, [](const auto& each) { return each.second.cents.empty(); }))
-    return {"No rendition had a steady pitch that was measured."};
+    return {{"No rendition had a steady pitch that was measured."}};
   const std::set<Groups::key_type> baseline = baseline_of(groups_);
-  if (baseline.empty()) return {"No day has enough renditions with a pitch."};
+  if (baseline.empty()) return {{"No day has enough renditions with a pitch."}};
   std::vector<float> cents;
   std::size_t all = 0;
   for (const Groups::key_type& key : baseline) {
@@ -233,50 +201,21 @@ PitchCourse PitchSamples::course(bool mixed) const {
   }
   const PitchNotes notes(cents);
   const double share = static_cast<double>(notes.held()) / static_cast<double>(all);
-  PitchCourse course{.has_baseline_phase = baseline.begin()->second.kind == PhaseKind::baseline};
+  PitchCourse course;
   CourseFit fit(groups_, notes, share, course);
   if (share < (mixed ? least_mixed_share : least_steady_share) || !fit.has_baseline())
-    return {fmt::format(
+    return {{fmt::format(
         "It has no steady pitch: in the baseline, only {} of {} renditions keep to any note.{}",
         notes.held(), all,
-        mixed ? " With a detector, each kind of syllable is measured by itself." : "")};
+        mixed ? " With a detector, each kind of syllable is measured by itself." : "")}};
   fit.estimate();
   return course;
 }
 
-const PitchCourse::Point* PitchCourse::last() const {
-  for (const Point& point : std::views::reverse(points)) {
-    if (point.why_none.empty()) return &point;
-  }
-  return nullptr;
-}
-
-std::string PitchCourse::text() const {
-  if (!why_none.empty()) return why_none;
-  std::string text =
-      fmt::format("The baseline {} {:.1f} Hz{}.", notes_hz.size() == 1 ? "is" : "has notes at",
-                  fmt::join(notes_hz, ", "),
-                  has_baseline_phase ? "" : ", from the first day, for want of a baseline phase");
-  const Point& latest = *last();
-  if (latest.is_baseline) return text + " No later day has a pitch to compare with it.";
-  const auto both = [](const Estimate& estimate, const Estimate& narrow, std::string_view unit) {
-    if (!narrow.has_interval()) return estimate.text(unit);
-    return fmt::format("{}; with no slow drift, the interval would be {:+.1f} to {:+.1f}",
-                       estimate.text(unit), narrow.low, narrow.high);
-  };
-  text += fmt::format(" On {} the pitch stood at {}.", date_text(latest.day),
-                      both(latest.cents, latest.without_drift, "cents"));
-  for (const auto& [phase, cents_a_day, without_drift] : drifts)
-    text += fmt::format(" In phase {}, {}, it moved by {}.", phase.number, name_of(phase.kind),
-                        both(cents_a_day, without_drift, "cents a day"));
-  if (!knows_wander && latest.cents.has_interval())
-    text +=
-        " There are too few days to tell how the pitch wanders between days, so the intervals "
-        "allow for bouts alone.";
-  if (const auto count =
-          std::ranges::count_if(points, [](const Point& point) { return !point.why_none.empty(); }))
-    text += fmt::format(" Rows of the table that have no pitch, and say why: {}.", count);
-  return text;
+std::string PitchCourse::summary() const {
+  return text(fmt::format("The baseline {} {:.1f} Hz", notes_hz.size() == 1 ? "is" : "has notes at",
+                          fmt::join(notes_hz, ", ")),
+              "pitch", "cents");
 }
 
 }  // namespace syrinx

@@ -65,6 +65,8 @@ class RecordScan::OneRecord {
       end_trial(line, *ended, found->second);
     else if (const auto* heard = line.as<event::TrialHeard>())
       take_echo(*heard, progress_[line.run]);
+    else if (line.as<event::StimulusCut>() != nullptr)
+      cut_stimulus(line, found->second);
     else if (const auto* began = line.as<event::PhaseBegan>())
       keep_to_experiment(line.run, found->second, began->phase);
     if (found == runs_.end()) return;
@@ -129,6 +131,8 @@ class RecordScan::OneRecord {
     pass_on_trials(own, line.frame.value_or(0) - longest_wait_s * run.setup.rate);
     own.trial = {place_of(line, trial, run), trial, ++scan_.trials_};
     own.trial_first = line.frame.value_or(0);
+    if (trial.stimulus && trial.stimulus->rate > 0)
+      own.trial->stimulus_s = static_cast<double>(trial.stimulus->frames) / trial.stimulus->rate;
     own.trial_end = never;
   }
 
@@ -138,6 +142,13 @@ class RecordScan::OneRecord {
     own.trial_end = line.frame.value_or(0);
     own.trial->seconds = static_cast<double>(own.trial_end - own.trial_first) / run.setup.rate;
     own.trial->limited_db = ended.limited_db;
+  }
+
+  void cut_stimulus(const LogLine& line, const ScannedRun& run) {
+    Progress& own = progress_[line.run];
+    if (own.trial)
+      own.trial->stimulus_s =
+          static_cast<double>(line.frame.value_or(0) - own.trial_first) / run.setup.rate;
   }
 
   static void take_echo(const event::TrialHeard& heard, Progress& own) {

@@ -32,6 +32,7 @@ struct ScannedTrial : ScannedPlace {
   double limited_db = 0;
   Start start{};
   std::optional<event::TrialHeard> echo{};  ///< If it was looked for in a microphone.
+  double stimulus_s = 0;                    ///< As far as it was played.
 };
 
 struct ScannedRendition : ScannedPlace {

@@ -56,7 +56,7 @@ std::string bars_figure(const std::string& title, const ExperimentSummary& summa
 }
 
 /// Points that share a day stand side by side.
-double place_of(const PitchCourse::Point& point, const PitchCourse& course,
+double place_of(const DayCourse::Point& point, const DayCourse& course,
                 const ExperimentSummary& summary) {
   const auto first = std::ranges::find(course.points, point.day, &PitchCourse::Point::day);
   const auto count = std::ranges::count(course.points, point.day, &PitchCourse::Point::day);
@@ -100,7 +100,7 @@ std::string pitch_figure(const std::string& title, const ExperimentSummary& summ
   for (const PitchCourse::Point& point : course.points) {
     if (!point.why_none.empty()) continue;
     const double x = place_of(point, course, summary);
-    const auto [mean, low, high] = point.cents;
+    const auto [mean, low, high] = point.change;
     const std::string kind(name_of(point.phase.kind));
     reach.insert(reach.end(), {mean, low, high});
     curves.push_back({"", colour_of(point.phase.kind), {{x, low}, {x, high}}, false, 2});
@@ -116,26 +116,109 @@ std::string pitch_figure(const std::string& title, const ExperimentSummary& summ
   return canvas.svg();
 }
 
+std::string measures_figure(const std::string& title, const ExperimentSummary& summary,
+                            std::span<const MeasureCourse> courses) {
+  constexpr std::array<Colour, 6> branch_colours{red, blue, green, 0xCC79A7, 0xE69F00, 0x000000};
+  std::vector<double> reach;
+  std::vector<Curve> lines;
+  std::vector<Curve> means;
+  for (std::size_t i = 0; i < courses.size(); ++i) {
+    const MeasureCourse& course = courses[i];
+    const bool is_branch = !course.next.empty();
+    const Colour own = is_branch ? branch_colours[i % branch_colours.size()] : grey;
+    if (course.last() != nullptr)
+      lines.push_back({"",
+                       own,
+                       {{0.4, course.baseline},
+                        {summary.number_of(summary.days.rbegin()->first) + 0.6, course.baseline}},
+                       false,
+                       1});
+    for (const DayCourse::Point& point : course.points) {
+      if (!point.why_none.empty()) continue;
+      const double x = place_of(point, course, summary) + 0.06 * static_cast<double>(i);
+      const auto [mean, low, high] = point.own;
+      const std::string name =
+          is_branch ? "to " + course.next : std::string(name_of(point.phase.kind));
+      const Colour colour = is_branch ? own : colour_of(point.phase.kind);
+      reach.insert(reach.end(), {low, high});
+      lines.push_back({"", colour, {{x, low}, {x, high}}, false, 2});
+      if (std::ranges::count(means, name, &Curve::name) == 0)
+        means.push_back({name, colour, {}, true, 11});
+      std::ranges::find(means, name, &Curve::name)->points.push_back({x, mean});
+    }
+  }
+  if (means.empty()) return {};
+  const MeasureKind& kind = courses.front().kind;
+  std::string axis = fmt::format("{} ({})", kind.noun, kind.unit);
+  axis[0] = static_cast<char>(std::toupper(axis[0]));
+  Canvas canvas(figure_width, figure_height, Canvas::Medium::vectors);
+  const Panel panel =
+      day_panel(title, canvas, summary,
+                kind.is_percentage ? Axis{axis, -3, 103} : Axis::around(axis, reach, 2));
+  panel.draw(lines);
+  panel.draw(means);
+  return canvas.svg();
+}
+
+std::string after_effect_figure(const std::string& title, const AfterEffect& effect) {
+  using Estimates = std::vector<std::pair<std::string, Estimate>>;
+  const std::string timed = effect.timed.empty() ? "the next syllable" : effect.timed;
+  const std::array<std::pair<const char*, Estimates>, 3> parts{
+      {{"Later by (ms)", {{timed, effect.delay_ms}}},
+       {"Higher by (cents)", {{timed, effect.cents}}},
+       {"Comes next (points)", effect.chances}}};
+  Canvas canvas(figure_width, figure_height, Canvas::Medium::vectors);
+  canvas.text({plot_box.left, 20}, title, {.size = 20, .bold = true});
+  double left = plot_box.left;
+  for (const auto& [axis, estimates] : parts) {
+    if (estimates.empty() || std::isnan(estimates[0].second.mean)) continue;
+    const auto count = static_cast<double>(estimates.size());
+    std::vector<double> reach{0};
+    std::vector<Curve> curves{{"", grey, {{0, 0}, {count, 0}}, false, 1}};
+    for (double x = 0.5; const auto& [label, each] : estimates) {
+      reach.insert(reach.end(), {each.mean, each.low, each.high});
+      curves.push_back({"", red, {{x, each.low}, {x, each.high}}, false, 2});
+      curves.push_back({"", red, {{x++, each.mean}}, true, 11});
+    }
+    const Box box{left, plot_box.top, &estimates == &parts[2].second ? 330.0 : 130.0, 290};
+    const Panel panel(canvas, box, {"", 0, count, 2 * count}, Axis::around(axis, reach, 4));
+    panel.draw_axes(false);
+    panel.draw(curves);
+    for (double x = 0.5; const auto& [label, each] : estimates)
+      canvas.text({panel.x_of(x++), box.top + box.height + 22}, label, {.size = 16, .align = 0.5});
+    left += box.width + 115;
+  }
+  return left > plot_box.left ? canvas.svg() : "";
+}
+
+std::string trials_figure(const std::string& title, const ExperimentSummary& summary) {
+  return bars_figure(title, summary, "Trials that were heard", &ExperimentSummary::Day::hits);
+}
+
 std::string threshold_figure(const std::string& title, const ExperimentSummary& summary,
                              const SyllableSummary& syllable, const PitchCourse& course) {
   std::vector<Curve> curves{{"threshold", green, {}, false}, {"mean pitch", blue, {}, false}};
   for (const auto& [date, day] : syllable.days) {
     if (day.thresholds > 0)
       curves[0].points.push_back(
-          {summary.number_of(date), day.threshold_sum_hz / static_cast<double>(day.thresholds)});
+          {summary.number_of(date), day.threshold_sum / static_cast<double>(day.thresholds)});
   }
   if (curves[0].points.empty()) return {};
   for (const PitchCourse::Point& point : course.points) {
-    if (point.why_none.empty() && course.notes_hz.size() == 1)
+    if (point.why_none.empty() && course.notes_hz.size() == 1 && syllable.feature == Feature::pitch)
       curves[1].points.push_back({place_of(point, course, summary),
-                                  course.notes_hz[0] * std::exp2(point.cents.mean / 1200)});
+                                  course.notes_hz[0] * std::exp2(point.change.mean / 1200)});
   }
   if (curves[1].points.empty()) curves.pop_back();
   std::vector<double> reach;
   for (const Curve& curve : curves) {
     for (const Point point : curve.points) reach.push_back(point.y);
   }
-  return curves_figure(title, summary, Axis::around("Pitch (Hz)", reach, 10), std::move(curves));
+  const std::string axis = fmt::format("Threshold on {} ({})", name_of(syllable.feature),
+                                       facts_of(syllable.feature).symbol);
+  return curves_figure(title, summary,
+                       Axis::around(axis, reach, syllable.feature == Feature::pitch ? 10 : 2),
+                       std::move(curves));
 }
 
 std::string hit_rate_figure(const std::string& title, const ExperimentSummary& summary,

@@ -8,7 +8,13 @@ namespace syrinx {
 /// Empty if there is no pitch.
 std::string pitch_figure(const std::string& title, const ExperimentSummary& summary,
                          const PitchCourse& course);
-/// Beside the mean pitch. Empty if there never was one.
+/// One measure, or the chances at one branch point. Empty if no day has any.
+std::string measures_figure(const std::string& title, const ExperimentSummary& summary,
+                            std::span<const MeasureCourse> courses);
+/// Empty if nothing could be measured.
+std::string after_effect_figure(const std::string& title, const AfterEffect& effect);
+std::string trials_figure(const std::string& title, const ExperimentSummary& summary);
+/// One on pitch is beside the mean pitch. Empty if there never was one.
 std::string threshold_figure(const std::string& title, const ExperimentSummary& summary,
                              const SyllableSummary& syllable, const PitchCourse& course);
 std::string hit_rate_figure(const std::string& title, const ExperimentSummary& summary,

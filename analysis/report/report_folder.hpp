@@ -14,6 +14,8 @@ struct ExperimentResult {
   std::vector<std::pair<SyllableKey, PitchCourse>> targets{};
   std::vector<TrialEffect> effects{};
   std::vector<std::string> caveats{};
+  std::vector<MeasureCourse> measures{};  ///< Those that the page shows.
+  std::vector<AfterEffect> after_effects{};
 };
 
 /// By bird, and then in the order in which they began. Throws BadInput.

@@ -28,11 +28,12 @@ std::string with_interval(const Estimate& estimate) {
 }  // namespace
 
 ReportRows day_rows(const ExperimentSummary& summary) {
-  ReportRows rows{{"date", "songs", "trials", "hits", "noise (s)", "noise level (dBFS RMS)",
-                   "recorded sounds (s)", "loop (ms)", "in the microphone (dBFS RMS)"}};
+  ReportRows rows{{"date", "songs", "trials", "hits", "requests that started no trial", "noise (s)",
+                   "noise level (dBFS RMS)", "recorded sounds (s)", "loop (ms)",
+                   "in the microphone (dBFS RMS)"}};
   for (const auto& [date, day] : summary.days)
     rows.push_back({date_text(date), std::to_string(day.songs), std::to_string(day.trials),
-                    std::to_string(day.hits), fixed(day.noise_s, 2),
+                    std::to_string(day.hits), std::to_string(day.unanswered), fixed(day.noise_s, 2),
                     fixed(10 * std::log10(day.noise_energy / day.noise_s), 1),
                     fixed(day.stimulus_s, 2), median_of(day.loop_ms, 2),
                     median_of(day.heard_db, 1)});
@@ -45,14 +46,47 @@ ReportRows pitch_rows(const PitchCourse& course) {
   for (const PitchCourse::Point& point : course.points)
     rows.push_back({date_text(point.day), std::string(name_of(point.phase.kind)),
                     std::to_string(point.renditions), std::to_string(point.left_out),
-                    std::to_string(point.bouts), fixed(point.cents.mean, 2),
-                    fixed(point.cents.low, 2), fixed(point.cents.high, 2),
+                    std::to_string(point.bouts), fixed(point.change.mean, 2),
+                    fixed(point.change.low, 2), fixed(point.change.high, 2),
                     fixed(point.without_drift.low, 2), fixed(point.without_drift.high, 2),
                     std::string(point.why_none)});
   return rows;
 }
 
-ReportRows transition_rows(const ExperimentSummary::Transitions& transitions) {
+ReportRows measure_rows(const MeasureCourse& course) {
+  ReportRows rows{{"date", "phase", "of", "renditions", "left_out", "bouts", "mean", "mean_low_95",
+                   "mean_high_95", "change", "low_95", "high_95", "low_no_drift", "high_no_drift",
+                   "why_none"}};
+  for (const DayCourse::Point& point : course.points) {
+    ReportPage::Row& row = rows.emplace_back(
+        ReportPage::Row{date_text(point.day), std::string(name_of(point.phase.kind)),
+                        std::string(point.of), std::to_string(point.renditions),
+                        std::to_string(point.left_out), std::to_string(point.bouts)});
+    for (const double value :
+         {point.own.mean, point.own.low, point.own.high, point.change.mean, point.change.low,
+          point.change.high, point.without_drift.low, point.without_drift.high})
+      row.push_back(fixed(value, 2));
+    row.emplace_back(point.why_none);
+  }
+  return rows;
+}
+
+ReportRows after_effect_rows(std::span<const AfterEffect> effects) {
+  ReportRows rows{{"target", "alteration", "trials", "catch trials", "syllable that was timed",
+                   "its onset (ms)", "its pitch (cents)", "chance of coming next (points)"}};
+  for (const AfterEffect& each : effects) {
+    std::string chances;
+    for (const auto& [label, chance] : each.chances)
+      chances += fmt::format("{}{}: {}", chances.empty() ? "" : "; ", label, with_interval(chance));
+    rows.push_back({each.target, each.alteration, std::to_string(each.trials),
+                    std::to_string(each.catch_trials), each.timed, with_interval(each.delay_ms),
+                    with_interval(each.cents),
+                    chances.empty() ? "our own sound lay over it" : chances});
+  }
+  return rows;
+}
+
+ReportRows transition_rows(const SongOrder::Transitions& transitions) {
   // What is hidden is no fair sample, so it could move each probability by as much.
   constexpr double most_hidden_share = 0.02;
   std::set<std::string> labels;

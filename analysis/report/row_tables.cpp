@@ -29,7 +29,7 @@ std::string cells_of(const ScannedPlace& place, const event::Judgement& seen,
                   place.time.text(), text_cell(place.experiment->bird), seen.phase,
                   name_of(seen.phase_kind), unless_zero(place.bout), seen.syllable,
                   text_cell(seen.label), unless_zero(std::int64_t{start.trigger}),
-                  unless_zero(seen.hz), unless_zero(seen.threshold_hz), start.met,
+                  unless_zero(seen.hz), unless_zero(seen.threshold_hz()), start.met,
                   unless_zero(seen.trial), seen.is_hit, seen.is_catch);
   if (trial != nullptr) {
     row += fmt::format(",{:g}", trial->strength);
@@ -48,26 +48,31 @@ std::string cells_of(const ScannedPlace& place, const event::Judgement& seen,
   return row;
 }
 
-std::string last_cells_of(const ScannedPlace& place) {
-  return fmt::format(",{},{}\n", place.experiment->number,
-                     place.position ? std::to_string(*place.position) : "");
+constexpr std::string_view last_headings =
+    ",experiment,position,feature,threshold,context,catch_bout\n";
+
+std::string last_cells_of(const ScannedPlace& place, const event::Judgement& seen) {
+  return fmt::format(",{},{},{},{},{},{:d}\n", place.experiment->number,
+                     place.position ? std::to_string(*place.position) : "",
+                     seen.threshold != 0 ? name_of(seen.feature) : "", unless_zero(seen.threshold),
+                     text_cell(seen.context), seen.in_catch_bout);
 }
 
 }  // namespace
 
 RowTables::RowTables(std::ostream& renditions, std::ostream& trials)
     : renditions_(renditions), trials_(trials) {
-  renditions_ << headings() << ",sung_ms,level_db,masked,experiment,position\n";
-  trials_ << headings() << ",duration_ms,limited_db,loop_ms,heard_db,experiment,position\n";
+  renditions_ << headings() << ",sung_ms,level_db,masked,interval_ms" << last_headings;
+  trials_ << headings() << ",duration_ms,limited_db,loop_ms,heard_db" << last_headings;
 }
 
 void RowTables::on_rendition(const ScannedRendition& sung) {
   const event::Rendition& each = sung.rendition;
   renditions_ << cells_of(sung, each, {each.trigger, each.met, sung.onset_s},
                           sung.began != nullptr ? &sung.began->trial : nullptr)
-              << fmt::format(",{},{},{:d}", if_known(each.sung_ms), if_known(each.level_db),
-                             each.masked)
-              << last_cells_of(sung);
+              << fmt::format(",{},{},{:d},{}", if_known(each.sung_ms), if_known(each.level_db),
+                             each.masked, if_known(each.interval_ms))
+              << last_cells_of(sung, each);
 }
 
 void RowTables::on_trial(const ScannedTrial& trial) {
@@ -76,7 +81,7 @@ void RowTables::on_trial(const ScannedTrial& trial) {
           << (trial.seconds ? fmt::format(",{:.2f},{:g}", 1000 * *trial.seconds, trial.limited_db)
                             : ",,")
           << fmt::format(",{},{}", if_known(echo.loop_ms), if_known(echo.heard_db))
-          << last_cells_of(trial);
+          << last_cells_of(trial, trial.trial);
 }
 
 }  // namespace syrinx

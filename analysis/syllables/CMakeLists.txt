@@ -3,10 +3,9 @@ syrinx_library(syrinx_labels
   PUBLIC syrinx_experiment_files syrinx_inputs syrinx_matlab)
 
 syrinx_library(syrinx_syllables
-  SOURCES clustering.cpp detector_training.cpp kind_examples.cpp labelling.cpp network_trainer.cpp
-          segmentation.cpp song_finder.cpp
-          steady_pitch.cpp strangers.cpp training_examples.cpp trigger_score.cpp
-          unnamed_syllables.cpp
+  SOURCES clustering.cpp detector_training.cpp edge_level.cpp kind_examples.cpp labelling.cpp
+          network_trainer.cpp segmentation.cpp song_finder.cpp steady_pitch.cpp strangers.cpp
+          training_examples.cpp trigger_score.cpp unnamed_syllables.cpp
   PUBLIC syrinx_labels syrinx_measure
   PRIVATE Eigen3::Eigen)
 if(NOT SYRINX_SANITIZE)

@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "analysis/measure/statistics.hpp"
+#include "analysis/syllables/edge_level.hpp"
 #include "analysis/syllables/kind_examples.hpp"
 #include "analysis/syllables/network_trainer.hpp"
 #include "analysis/syllables/unnamed_syllables.hpp"
@@ -160,6 +161,7 @@ TrainedDetector train_detector(std::vector<LabelledSong> songs, std::vector<Labe
     result.other_seconds_aside += other.seconds();
   }
   learn(songs, others, rounds_after_test, highest_learning_rate / 2);
+  model.edge_share = best_edge_share(songs, model);
   for (DetectorModel::Kind& kind : model.kinds)
     kind.pitch = result.pitches.emplace_back(survey_pitch(kind, songs)).steadiest;
   return result;

@@ -46,7 +46,7 @@ void RehearsalLog::add_rendition(const event::Rendition& rendition, double time_
   masked_ += rendition.masked ? 1 : 0;
   if (watch_.add(rendition)) watch_warning_ = watch_.warning();
   if (draws_ && (!label.empty() || rendition.trigger > 0))
-    figure_.renditions.push_back({time_s, label, rendition.hz, rendition.threshold_hz,
+    figure_.renditions.push_back({time_s, label, rendition.hz, rendition.threshold_hz(),
                                   rendition.trigger > 0, rendition.met});
   show(Interest::rendition, time_s);
 }
@@ -134,7 +134,7 @@ void RehearsalLog::describe_trials(Report& report) const {
         fmt::format("the ceiling took up to {} dB off a trial; lower gain_db", limited_db_));
   if (trials > 0) return;
   report.warnings.push_back(judged_ > 0
-                                ? fmt::format("no trial: {} pitches were measured, and none met "
+                                ? fmt::format("no trial: {} targets were measured, and none met "
                                               "the rule. A percentile needs 20 first",
                                               judged_)
                                 : "no trial: see the trigger's conditions, and its level_db");

@@ -21,15 +21,42 @@ Json result_json(const SyllableKey& key, const PitchCourse& course, int experime
   Json json{{"experiment", experiment},
             {"label", key.label},
             {"trigger", key.trigger},
+            {"context", key.context},
             {"baseline_hz", course.notes_hz.empty() ? Json() : Json(course.notes_hz.front())},
             {"notes_hz", course.notes_hz},
             {"drifts", Json::array()}};
   if (!course.why_none.empty()) json["why_no_pitch"] = course.why_none;
-  if (course.last() != nullptr) json["last_day_cents"] = result_json(course.last()->cents);
+  if (course.last() != nullptr) json["last_day_cents"] = result_json(course.last()->change);
   for (const auto& [phase, cents_a_day, without_drift] : course.drifts)
     json["drifts"].push_back({{"phase", phase.number},
                               {"kind", name_of(phase.kind)},
                               {"cents_a_day", result_json(cents_a_day)}});
+  return json;
+}
+
+Json result_json(const MeasureCourse& course, int experiment) {
+  Json json{{"experiment", experiment}, {"measure", course.kind.name}, {"unit", course.kind.unit},
+            {"label", course.label},    {"next", course.next},         {"trigger", course.trigger},
+            {"context", course.context}};
+  if (course.last() == nullptr)
+    json["why_none"] = course.why_none;
+  else
+    json.update(
+        {{"baseline", course.baseline}, {"last_day_change", result_json(course.last()->change)}});
+  return json;
+}
+
+Json result_json(const AfterEffect& effect, int experiment) {
+  Json json{{"experiment", experiment},
+            {"target", effect.target},
+            {"alteration", effect.alteration},
+            {"trials", effect.trials},
+            {"catch_trials", effect.catch_trials},
+            {"timed", effect.timed},
+            {"delay_ms", result_json(effect.delay_ms)},
+            {"cents", result_json(effect.cents)},
+            {"chances", Json::object()}};
+  for (const auto& [label, chance] : effect.chances) json["chances"][label] = result_json(chance);
   return json;
 }
 
@@ -49,8 +76,19 @@ void describe_experiment(const ExperimentResult& result, Json& bird, Report& rep
                                  {"trials", result.trials}});
   for (const auto& [key, course] : result.targets) {
     bird["targets"].push_back(result_json(key, course, result.number));
-    report.line("  {}. {}", printable(key.title()), course.text());
+    report.line("  {}. {}", printable(key.title()), course.summary());
   }
+  for (const MeasureCourse& course : result.measures) {
+    bird["measures"].push_back(result_json(course, result.number));
+    if (course.trigger > 0 || course.kind.is_of_order)
+      report.line(
+          "  {}. {}",
+          printable(SyllableKey{course.trigger == 0, course.label, course.trigger, course.context}
+                        .title()),
+          course.summary());
+  }
+  for (const AfterEffect& effect : result.after_effects)
+    bird["after_effects"].push_back(result_json(effect, result.number));
   for (const TrialEffect& effect : result.effects)
     bird["effects"].push_back({{"experiment", result.number},
                                {"alteration", effect.alteration},

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "protocol/text.hpp"
+#include "server/config/context_section.hpp"
 #include "server/config/trigger_section.hpp"
 #include "server/engine/path_rules.hpp"
 #include "server/experiment_files/stimulus_file.hpp"
@@ -64,6 +65,8 @@ void add_alteration(const toml::node& node, const VoiceSettings& voice, const Pa
       altered.apply(change);
     });
   }
+  if (const std::string context = context_named_in(keys, experiment); !context.empty())
+    experiment.context_of[experiment.alterations.size()] = context;
   add_stimuli(keys, voice, config, experiment);
   keys.finish();
   Alteration added = altered.alteration();
@@ -138,10 +141,8 @@ void read_limits(Keys& keys, ExperimentConfig& experiment) {
       keys.number("max_trials_a_minute", 1, 1e6).value_or(limits.trials_a_minute);
   limits.noise_s_a_day =
       keys.number("max_noise_s_a_day", 0.001, 1e6).value_or(limits.noise_s_a_day);
-  for (const toml::node* span : keys.tables("hours"))
-    at(*span, [&] { experiment.hours.push_back(DaySpan::parse(span->value_or(std::string()))); });
-  if (keys.node("hours") != nullptr && experiment.hours.empty())
-    keys.refuse("hours: expected at least one span");
+  experiment.hours = hours_in(keys);
+  experiment.quota = keys.whole("quota", 1, 1e9);
 }
 
 /// Refuses what the bird would not hear as the log tells it.
@@ -173,8 +174,43 @@ void refuse_unplayable(const Keys& keys, const ExperimentConfig& experiment,
         fmt::format("a delay would play back the altered sound of the trial before: expected a "
                     "refractory_ms of {} or more",
                     least_ms));
-  if (experiment.triggers.front().by_osc && experiment.until != ExperimentConfig::Until::duration)
-    keys.refuse("a message can come in silence, so its trials need duration_ms");
+}
+
+/// Refuses a trigger whose trials could not happen.
+void refuse_idle_trigger(const Keys& keys, const Trigger& trigger,
+                         const ExperimentConfig& experiment) {
+  using enum ExperimentConfig::Until;
+  if (!trigger.follows_song() && (experiment.until == syllable || experiment.until == bout))
+    keys.refuse("a message, a timer or a key can come in silence, so its trials need duration_ms");
+  const bool waits_for_end =
+      trigger.rule && (trigger.feature() == Feature::level ||
+                       (trigger.feature() == Feature::duration && !trigger.rule->above));
+  if (waits_for_end && experiment.until == syllable)
+    keys.refuse(
+        R"(this rule is met only once the syllable has ended, so until = "syllable" would play nothing)");
+  if (trigger.spares_song && !experiment.start_voice.empty())
+    keys.refuse(
+        R"(a started voice cannot be cut short, so during_song = "wait" needs its song as a stimulus: `syrinx sing -o` writes one)");
+  if (trigger.on == Prompt::input && experiment.on_render)
+    keys.refuse("a key needs the card's clock");
+  bool is_served = trigger.context.empty();
+  for (std::size_t i = 0; i < experiment.alterations.size(); ++i)
+    is_served = is_served || experiment.alters_in(i, trigger.context);
+  if (!is_served)
+    keys.refuse(fmt::format("context '{}' has a trigger: expected an alteration for it too",
+                            printable(trigger.context)));
+}
+
+void read_length(Keys& keys, ExperimentConfig& experiment) {
+  using enum ExperimentConfig::Until;
+  const std::optional<double> duration_ms = keys.number("duration_ms", 1, a_day_ms);
+  const std::optional<std::string> until = keys.text("until", {"syllable", "bout", "stimulus"});
+  if (duration_ms.has_value() == until.has_value())
+    keys.refuse(R"(expected either duration_ms, or until = "syllable", "bout" or "stimulus")");
+  experiment.duration_ms = duration_ms.value_or(0);
+  if (until == "syllable") experiment.until = syllable;
+  if (until == "bout") experiment.until = bout;
+  if (until == "stimulus") experiment.until = stimulus;
 }
 
 /// The mean of each millisecond.
@@ -204,8 +240,10 @@ ExperimentConfig experiment_in(const toml::node& node, const std::string& name,
   const std::vector<const toml::node*> triggers = keys.tables("trigger");
   const std::vector<const toml::node*> alterations = keys.tables("alteration");
   const std::vector<const toml::node*> phases = keys.tables("phase");
-  const std::optional<double> duration_ms = keys.number("duration_ms", 1, a_day_ms);
-  const std::optional<std::string> until = keys.text("until", {"syllable", "bout"});
+  const std::vector<const toml::node*> contexts = keys.tables("context");
+  keys.node("duration_ms");
+  keys.node("until");
+  experiment.catch_bout_share = keys.number("catch_bout_share", 0, 1).value_or(0);
   experiment.refractory_ms = keys.number("refractory_ms", 0, a_day_ms).value_or(0);
   experiment.catch_share = keys.number("catch_share", 0, 1).value_or(0);
   experiment.seed = keys.whole("seed", 0, 0x1p53).value_or(1);
@@ -219,20 +257,25 @@ ExperimentConfig experiment_in(const toml::node& node, const std::string& name,
   experiment.text = (std::ostringstream() << *node.as_table()).str();
   keys.finish();
 
-  read_triggers(triggers, config.parent_path(), experiment);
-  if (duration_ms.has_value() == until.has_value())
-    keys.refuse(R"(expected either duration_ms, or until = "syllable" or "bout")");
-  experiment.duration_ms = duration_ms.value_or(0);
-  if (until)
-    experiment.until =
-        until == "bout" ? ExperimentConfig::Until::bout : ExperimentConfig::Until::syllable;
-  if (alterations.empty()) keys.refuse("expected an alteration table");
-  for (const toml::node* each : alterations) add_alteration(*each, voice, config, experiment);
-  refuse_unplayable(keys, experiment, voice);
   if (!phases.empty()) experiment.phases.clear();
   for (const toml::node* each : phases)
     experiment.phases.push_back(phase_in(
         *each, experiment.phases.empty() ? 0 : experiment.phases.back().to, each == phases.back()));
+  read_contexts(contexts, voice, experiment);
+  read_triggers(triggers, config.parent_path(), experiment);
+  read_length(keys, experiment);
+  if (alterations.empty()) keys.refuse("expected an alteration table");
+  for (const toml::node* each : alterations) add_alteration(*each, voice, config, experiment);
+  if (experiment.until == ExperimentConfig::Until::stimulus &&
+      experiment.stimuli_of.size() < experiment.alterations.size())
+    keys.refuse(R"(until = "stimulus" needs a stimulus in each alteration)");
+  refuse_unplayable(keys, experiment, voice);
+  for (const Trigger& trigger : experiment.triggers) refuse_idle_trigger(keys, trigger, experiment);
+  for (const double input : voice.inputs()) {
+    if (experiment.signal_inputs().contains(static_cast<int>(input)))
+      keys.refuse(fmt::format(
+          "input {:g} has the bird's own signal: expected another for a key or a cue", input));
+  }
   return experiment;
 }
 

@@ -87,7 +87,8 @@ void override_in(toml::table& config, const std::string& voice, const request::S
   const std::optional<double> number = parse_number(text);
   if (keys.back() == "detector" || keys.back() == "stimulus")
     table->insert_or_assign(keys.back(), named_in(std::filesystem::current_path(), text).string());
-  else if (number && keys.back() != "label" && keys.back() != "after")
+  else if (number && keys.back() != "label" && keys.back() != "after" &&
+           keys.back() != "after_pattern" && keys.back() != "interval_from")
     table->insert_or_assign(keys.back(), *number);
   else
     table->insert_or_assign(keys.back(), text);

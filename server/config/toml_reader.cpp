@@ -101,7 +101,7 @@ void check_table_place(std::string_view key, const toml::node& node) {
   for (const std::string_view place :
        {"voice.NAME.experiment", "voice.NAME.prosthesis", "voice.NAME.map",
         "voice.NAME.experiment.trigger", "voice.NAME.experiment.alteration",
-        "voice.NAME.experiment.phase"}) {
+        "voice.NAME.experiment.phase", "voice.NAME.experiment.context"}) {
     if (is_near(key, place.substr(place.rfind('.') + 1)))
       throw BadInput("{}: no table '{}' belongs here; did you mean [{}]?", where(node.source()),
                      printable(key), place);

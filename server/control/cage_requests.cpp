@@ -1,10 +1,11 @@
-// The requests that tend one experiment: pause, resume and test.
+// The requests that tend one experiment: pause, resume, cue and test.
 #include <spdlog/spdlog.h>
 
 #include <fmt/ranges.h>
 #include <utility>
 
 #include "protocol/bad_input.hpp"
+#include "protocol/text.hpp"
 #include "server/control/controller.hpp"
 
 namespace syrinx {
@@ -32,6 +33,21 @@ void Controller::handle(const request::Pause& pause, const RequestContext& conte
   if (pause.on && voice->settings->has_own_sound())
     apply(*voice, {&VoiceSettings::mask_db, no_mask_db}, {name, context.sender, now_s_});
   follow_settings(*voice);
+}
+
+void Controller::handle(const request::Cue& cue, const RequestContext& context) {
+  const std::vector<Context>& all =
+      experiment_of(context.voice, registry_.experiments()).config()->contexts;
+  std::vector<std::string_view> names{"none"};
+  std::optional<std::size_t> index;
+  for (std::size_t i = 0; i < all.size(); ++i) {
+    if (all[i].by_cue && names.emplace_back(all[i].name) == cue.name && cue.on) index = i;
+  }
+  if (names.size() == 1)
+    throw BadInput(R"(expected an experiment that has a context with on = "cue")");
+  if (std::ranges::count(names, cue.name) == 0)
+    throw BadInput("unknown cue '{}'; {}", printable(cue.name), suggestion(cue.name, names));
+  registry_.open_live(registry_.get_or_create(context.voice)).cue(index, frame_of(context));
 }
 
 void Controller::handle(const request::Test& /*test*/, const RequestContext& context) {

@@ -122,6 +122,7 @@ class Controller final : private EngineSink {
   // cage_requests.cpp
   void handle(const request::Pause& pause, const RequestContext& context);
   void handle(const request::Test& test, const RequestContext& context);
+  void handle(const request::Cue& cue, const RequestContext& context);
   /// Returns whether the request was a tester's stop. Throws BadInput for one whose test is over.
   bool ends_test(const Request& request, const RequestContext& context);
   void end_test(const std::string& name);

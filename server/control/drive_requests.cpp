@@ -35,8 +35,7 @@ void Controller::handle(const request::Render& block, const RequestContext& cont
 void Controller::handle(const request::Trigger& trigger, const RequestContext& context) {
   const auto& experiments = registry_.policy().experiments;
   const auto experiment = experiments.find(context.voice);
-  const bool has_trials =
-      experiment != experiments.end() && experiment->second->triggers.front().by_osc;
+  const bool has_trials = experiment != experiments.end() && !experiment->second->follows_song();
   const bool generates =
       registry_.settings_of(context.voice, frame_of(context)).pattern() != Pattern::none;
   if (!has_trials && !generates)

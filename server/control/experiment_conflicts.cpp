@@ -28,6 +28,7 @@ void refuse_shared_loudspeakers(
     const std::map<std::string, std::shared_ptr<const ExperimentConfig>>& experiments,
     const std::function<VoiceSettings(const std::string& voice)>& settings_of) {
   std::map<std::string, double> outputs;
+  std::map<int, std::string> cues;
   for (const auto& [name, experiment] : experiments) {
     if (experiment->on_render) continue;
     const double output = settings_of(name).output;
@@ -39,6 +40,14 @@ void refuse_shared_loudspeakers(
             other, name);
     }
     outputs[name] = output;
+    for (const Context& context : experiment->contexts) {
+      const std::string& user = cues.try_emplace(context.cue_output, name).first->second;
+      if (context.cue_output > 0 && user != name)
+        throw BadInput(
+            "the experiments of voices {} and {} would share cue_output {}: expected each to have "
+            "its own",
+            user, name, context.cue_output);
+    }
   }
 }
 

@@ -33,10 +33,18 @@ std::string limit_reached(Rest cause, const DoseLimits& limits) {
 void ExperimentSession::check(const std::string& voice, const ExperimentConfig& config,
                               const EngineFormat& format) {
   if (!config.send_to.empty()) parse_destination(config.send_to);
-  if (std::cmp_greater(config.pulse_output, format.channels))
-    throw BadInput(
-        "voice {}: pulse_output: expected a channel from 1 to {}, got {}; --channels opens more",
-        voice, format.channels, config.pulse_output);
+  for (const int output : config.signal_outputs()) {
+    if (std::cmp_greater(output, format.channels))
+      throw BadInput("voice {}: {}: expected a channel from 1 to {}, got {}; --channels opens more",
+                     voice, output == config.pulse_output ? "pulse_output" : "cue_output",
+                     format.channels, output);
+  }
+  for (const int input : config.signal_inputs()) {
+    if (std::cmp_greater(input, format.inputs))
+      throw BadInput(
+          "voice {}: input: expected one of the {} that are open, got {}; --inputs opens more",
+          voice, format.inputs, input);
+  }
 }
 
 ExperimentSession::ExperimentSession(std::string voice, const ExperimentConfig& config,
@@ -49,7 +57,7 @@ ExperimentSession::ExperimentSession(std::string voice, const ExperimentConfig& 
       rate_(engine.format().rate) {
   if (const std::size_t strays = keeper_->fit_to(voice_, config); strays > 0)
     spdlog::warn(
-        "voice {}: its trigger has changed, so the {} pitches in {} are dropped, and its "
+        "voice {}: its trigger has changed, so the {} measures in {} are dropped, and its "
         "percentile starts afresh",
         voice_, strays, config.state_file);
   std::vector<ThresholdMemory> memories(config.triggers.size());
@@ -81,7 +89,7 @@ void ExperimentSession::follow_clock(std::int64_t local_s, Rest imposed) {
 void ExperimentSession::tell_experiment() const {
   Rest cause = by_clock_.rest != Rest::none ? by_clock_.rest : imposed_;
   if (is_paused()) cause = Rest::paused;
-  experiment_->set_circumstances({by_clock_.day, cause});
+  experiment_->set_circumstances({by_clock_.day, cause, by_clock_.minute});
 }
 
 void ExperimentSession::set_paused(bool paused) {
@@ -94,6 +102,12 @@ void ExperimentSession::set_paused(bool paused) {
 void ExperimentSession::retire() {
   keeper_->save();
   keeper_ = std::make_shared<ProgressKeeper>(keeper_->state);
+}
+
+std::vector<DayTally> ExperimentSession::today() const {
+  std::vector<DayTally> tallies(keeper_->state.rules.size());
+  std::ranges::transform(keeper_->state.rules, tallies.begin(), &SavedRule::today);
+  return tallies;
 }
 
 void ExperimentSession::raise_alarms(AlarmList& alarms, double now_s) const {
@@ -124,7 +138,7 @@ void ExperimentSession::on_event(const Event& event, std::optional<Position> pos
                       static_cast<float>(trial.hz), senders_index},
                      1);
             watch_.add(trial);
-            if (config_->triggers.front().by_osc) silence_.note_song();
+            if (!config_->follows_song()) silence_.note_song();
           },
           [&](const event::TrialEnded& ended) {
             announce("trial_end", {count(ended.trial), index, senders_index}, 0);
@@ -136,15 +150,17 @@ void ExperimentSession::on_event(const Event& event, std::optional<Position> pos
             spdlog::info("voice {}: its experiment is in phase {}, {}", voice_, began.phase, kind);
             announce("phase", {count(began.phase), index, kind, senders_index}, std::nullopt);
           },
+          [&](const event::ContextBegan& began) {
+            context_ = began.name;
+            announce("context", {context_.empty() ? "none" : context_, index, senders_index},
+                     std::nullopt);
+          },
           [&](const event::Rendition& rendition) {
-            today_.keep_to(std::time(nullptr));
-            today_.add(rendition);
             watch_.add(rendition);
             if (config_->is_song(rendition.syllable)) silence_.note_song();
             keeper_->add(rendition, *config_);
           },
           [&](const event::Advanced& advanced) {
-            today_.keep_to(std::time(nullptr));
             keeper_->add(advanced, static_cast<double>(event.at) / rate_);
             if (advanced.is_last) rest_ = Rest::none;
           },

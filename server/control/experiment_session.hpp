@@ -11,7 +11,6 @@
 #include "server/experiment/experiment_watch.hpp"
 #include "server/record/progress_keeper.hpp"
 #include "server/status/alarms.hpp"
-#include "server/status/day_tally.hpp"
 #include "server/status/silence_watch.hpp"
 
 namespace syrinx {
@@ -46,7 +45,9 @@ class ExperimentSession {
   /// As the experiment last said.
   [[nodiscard]] Rest rest() const { return rest_; }
   [[nodiscard]] std::string warning() const { return watch_.warning(); }
-  [[nodiscard]] const DayTally& today() const { return today_; }
+  [[nodiscard]] std::vector<DayTally> today() const;
+  /// The one in force; or empty.
+  [[nodiscard]] const std::string& context() const { return context_; }
 
  private:
   void tell_experiment() const;
@@ -64,7 +65,7 @@ class ExperimentSession {
   Rest imposed_ = Rest::none, rest_ = Rest::none;
   ExperimentWatch watch_;
   SilenceWatch silence_;
-  DayTally today_;
+  std::string context_;
 };
 
 }  // namespace syrinx

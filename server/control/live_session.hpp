@@ -43,6 +43,7 @@ class LiveSession {
   void change(Assignment change, Frame at);
   void sing(const command::Sing& sing, Frame at);
   void trigger(Frame at) { submit(command::Trigger{}, at); }
+  void cue(std::optional<std::size_t> context, Frame at) { submit(command::Cue{context}, at); }
   /// If the engine has no room, the next reading will do.
   void set_loop(const Loop& loop) { std::ignore = engine_.submit({slot_, command::SetLoop{loop}}); }
 

@@ -29,7 +29,7 @@ bool is_any_of(const Request& request) {
 /// Whether it acts on the live engine, and so can be given a frame ahead of its time.
 inline bool has_a_frame(const Request& request) {
   return is_any_of<request::Hold, request::Stream, request::Set, request::Trigger, request::Sing,
-                   request::Stop>(request);
+                   request::Stop, request::Cue>(request);
 }
 
 }  // namespace syrinx

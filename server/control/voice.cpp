@@ -57,6 +57,7 @@ VoiceStatus Voice::status(const CardClock& card, double now_s) const {
     status.progress = experiment->progress();
     status.experiment_warning = experiment->warning();
     status.today = experiment->today();
+    status.context = experiment->context();
     status.rest = experiment->is_paused() ? Rest::paused : experiment->rest();
   }
   if (const StreamClock& stream = live.stream_clock(); stream.rate() > 0) {

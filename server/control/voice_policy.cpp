@@ -10,6 +10,9 @@ namespace syrinx {
 std::size_t VoicePolicy::inputs() const {
   int last = defaults.last_input();
   for (const auto& [name, settings] : named) last = std::max(last, settings.last_input());
+  for (const auto& [name, config] : experiments) {
+    for (const int input : config->signal_inputs()) last = std::max(last, input);
+  }
   return last;
 }
 
@@ -45,12 +48,13 @@ void VoicePolicy::check_outputs() const {
 
 void VoicePolicy::check_output(double output) const {
   for (const auto& [name, config] : experiments) {
-    if (config->pulse_output == 0 || (output != config->pulse_output && output != every_output))
-      continue;
-    throw BadInput(
-        "output: channel {} carries the pulses of voice {}'s experiment, so expected no "
-        "loudspeaker on it",
-        config->pulse_output, name);
+    for (const int channel : config->signal_outputs()) {
+      if (output == channel || output == every_output)
+        throw BadInput(
+            "output: channel {} carries the {} of voice {}'s experiment, so expected no "
+            "loudspeaker on it",
+            channel, channel == config->pulse_output ? "pulses" : "cues", name);
+    }
   }
 }
 

@@ -73,6 +73,10 @@ struct Lend {
 };
 /// For an experiment whose trials are started from outside.
 struct Trigger {};
+/// One of its experiment's contexts is in force from now on; or with none, the scheduled one is.
+struct Cue {
+  std::optional<std::size_t> context;
+};
 /// What its experiment's LoopMeter has found.
 struct SetLoop {
   Loop loop;
@@ -105,6 +109,7 @@ struct PlayStimulus {
   std::span<const float> samples;  ///< Likewise.
   float gain;
 };
+struct CutStimulus {};
 struct Howl {
   HowlStage stage;
 };
@@ -119,7 +124,8 @@ struct Command {
   std::variant<command::Close, command::Open, command::Change, command::Hold, command::Play,
                command::Subscribe, command::Watch, command::Lend, command::Trigger, command::Link,
                command::Sing, command::Steer, command::Add, command::Supply, command::PlayStimulus,
-               command::Howl, command::HoldShape, command::Shape, command::SetLoop>
+               command::Howl, command::HoldShape, command::Shape, command::SetLoop, command::Cue,
+               command::CutStimulus>
       action;
   Frame at = 0;  ///< The frame at which it takes effect; one in the past means now.
 };

@@ -5,6 +5,7 @@
 #include <functional>
 #include <utility>
 
+#include <numbers>
 #include "protocol/overloaded.hpp"
 #include "server/dsp/denormals.hpp"
 
@@ -20,6 +21,7 @@ Engine::Engine(const EngineFormat& format, EngineSink& sink, const Kernels& kern
       input_channels_(format.inputs),
       buses_(format.channels),
       limiters_(format.channels, Limiter(from_decibels(format.ceiling_db), format.rate)),
+      rate_(format.rate),
       now_(format.first_frame) {
   voices_.reserve(format.voices);
   for (Slot slot = 0; slot < format.voices; ++slot) {
@@ -112,6 +114,7 @@ void Engine::obey(const Command& command) {
             tell_outlet(slot, now_);
             voice.trigger(now_);
           },
+          [&](const command::Cue& cue) { voice.cue(cue.context); },
           [&](const command::SetLoop& set) { voice.set_loop(set.loop); },
           [&](const command::Link& link) {
             std::erase_if(links_, [slot](const auto& each) { return each.first == slot; });
@@ -133,6 +136,7 @@ void Engine::obey(const Command& command) {
           [&](const command::PlayStimulus& stimulus) {
             voice.add_stimulus(stimulus.samples, stimulus.gain, now_);
           },
+          [&](const command::CutStimulus&) { voice.cut_stimulus(now_); },
           [&](const command::Howl& howl) { voice.answer_howl(howl.stage, now_); },
           [&](const command::Close&) { close(slot); },
       },
@@ -328,7 +332,11 @@ void Engine::deliver(Slot slot, const Tile& sound, std::size_t frames,
   voice.fader().mix(sound, frames, buses_);
   if (!was_plain && voice.is_plain())
     ticks_at_[slot] = std::min(ticks_at_[slot], now_ + static_cast<Frame>(frames));
-  if (const Experiment* experiment = voice.experiment()) pulse(*experiment, frames);
+  if (const Experiment* experiment = voice.experiment()) {
+    pulse(*experiment, frames);
+    if (const Context* context = experiment->context()) show_cue(*context, frames);
+    voice.hear_switches(inputs, input_channels_, now_);
+  }
 
   if (voice.recorded()) sink_.on_audio(slot, Feed::record, now_, std::span(sound).first(frames));
   if (voice.watched) {
@@ -358,6 +366,16 @@ void Engine::pulse(const Experiment& experiment, std::size_t frames) {
   const Frame last = std::min(pulse.last, now_ + static_cast<Frame>(frames));
   for (Frame frame = std::max(pulse.first, now_); frame < last; ++frame)
     buses_[output - 1][frame - now_] += pulse.level;
+}
+
+void Engine::show_cue(const Context& context, std::size_t frames) {
+  if (context.cue_output == 0 || std::cmp_greater(context.cue_output, buses_.size())) return;
+  const double level = from_decibels(context.cue_db);
+  for (std::size_t i = 0; i < frames; ++i) {
+    const double turns = context.cue_hz * static_cast<double>(now_ + static_cast<Frame>(i)) / rate_;
+    buses_[context.cue_output - 1][i] +=
+        static_cast<float>(level * std::cos(2 * std::numbers::pi * (turns - std::floor(turns))));
+  }
 }
 
 void Engine::mix_down(std::size_t frames, std::span<float> speakers) {

@@ -73,6 +73,7 @@ class Engine {
   void integrate(std::size_t group, Frame first, Frame end);
   void deliver(Slot slot, const Tile& sound, std::size_t frames, std::span<const float> inputs);
   void pulse(const Experiment& experiment, std::size_t frames);
+  void show_cue(const Context& context, std::size_t frames);
   void mix_down(std::size_t frames, std::span<float> speakers);
 
   VoiceBank bank_;
@@ -89,6 +90,7 @@ class Engine {
   std::vector<Tile> buses_;
   std::vector<Limiter> limiters_;
   Outlets outlets_;
+  double rate_;
   Frame now_;
   std::array<Tile, group_lanes> sounds_{};  ///< Of the group in progress.
 };

@@ -86,7 +86,7 @@ void EngineVoice::start_direct() {
 
 void EngineVoice::mix_direct(std::span<float> sound, Frame first) {
   const std::span<const float> input = direct_->mix_into(sound, first, alteration_, settings_);
-  if (experiment_ != nullptr && experiment_->is_with(*this)) experiment_->hear(input);
+  if (has_experiment()) experiment_->hear(input);
 }
 
 void EngineVoice::hear_loop(std::span<const float> played, Frame first) {
@@ -96,7 +96,7 @@ void EngineVoice::hear_loop(std::span<const float> played, Frame first) {
 }
 
 void EngineVoice::set_loop(const Loop& loop) {
-  if (experiment_ != nullptr && experiment_->is_with(*this)) experiment_->set_loop(loop);
+  if (has_experiment()) experiment_->set_loop(loop);
 }
 
 void EngineVoice::play(InputBlock* block, Frame now) {
@@ -119,8 +119,15 @@ void EngineVoice::silence(Frame now) {
 }
 
 void EngineVoice::trigger(Frame now) {
-  if (experiment_ != nullptr && experiment_->is_with(*this) && !experiment_->fire(now))
-    record({now, event::TriggerIgnored{}});
+  if (has_experiment()) experiment_->ask(now);
+}
+
+void EngineVoice::cue(std::optional<std::size_t> context) {
+  if (has_experiment()) experiment_->cue(context);
+}
+
+void EngineVoice::hear_switches(std::span<const float> frames, std::size_t channels, Frame first) {
+  if (has_experiment()) experiment_->hear_switches(frames, channels, first);
 }
 
 void EngineVoice::set_outlet(Unheard outlet, bool starts_heard_voice, Frame now) {
@@ -132,7 +139,7 @@ void EngineVoice::close(Frame now) {
   const Frame fade = frames_in(fade_out_s, rate_);
   closes_at_ = now + fade + 1;
   record({now, event::Closing{}});
-  if (experiment_ != nullptr && experiment_->is_with(*this)) experiment_->leave(now);
+  if (has_experiment()) experiment_->leave(now);
   output_chain_.fade_out(now, fade);
   silence(now);
 }
@@ -261,6 +268,7 @@ Playback EngineVoice::playback(Frame now) const {
 void EngineVoice::on_trial_event(Frame at, const TrialEvent& event) {
   const auto* trial = std::get_if<event::Trial>(&event);
   trial_began_ = trial_began_ || (trial != nullptr && trial->acts());
+  if (std::holds_alternative<event::StimulusCut>(event)) cut_stimulus(at);
   std::visit([&](const auto& what) { sink_->on_event(slot_, {at, what}); }, event);
 }
 

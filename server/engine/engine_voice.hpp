@@ -30,6 +30,9 @@ class EngineVoice final : private TrialSink {
   void silence(Frame now);
   void trigger(Frame now);
   void set_loop(const Loop& loop);
+  void cue(std::optional<std::size_t> context);
+  /// All the card's inputs, interleaved.
+  void hear_switches(std::span<const float> frames, std::size_t channels, Frame first);
   /// Whether its sound reaches an ear, and whether that of the voice that its trials start does.
   void set_outlet(Unheard outlet, bool starts_heard_voice, Frame now);
   // A replay calls these in place of its experiment, its detector of feedback and its timeline.
@@ -37,6 +40,7 @@ class EngineVoice final : private TrialSink {
   void add_stimulus(std::span<const float> samples, float gain, Frame now) {
     output_chain_.play(samples, gain, now);
   }
+  void cut_stimulus(Frame now) { output_chain_.cut_stimulus(now); }
   void answer_howl(HowlStage stage, Frame now);
   void shape_tract(const TractShape& shape, Frame now);
 
@@ -84,6 +88,9 @@ class EngineVoice final : private TrialSink {
  private:
   void play_stimulus(std::span<const float> samples, float gain, Frame now) override {
     add_stimulus(samples, gain, now);
+  }
+  [[nodiscard]] bool has_experiment() const {
+    return experiment_ != nullptr && experiment_->is_with(*this);
   }
   void run_experiment(Frame now);
   void start_direct();

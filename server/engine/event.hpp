@@ -53,8 +53,6 @@ struct Steered {
 struct Shaped {
   TractShape shape;
 };
-/// A `trigger` came during a trial or its refractory period, or after the last phase.
-struct TriggerIgnored {};
 /// Whether what it plays reaches an ear from here on. At its opening it is taken to.
 struct Outlet {
   Unheard unheard;
@@ -108,7 +106,7 @@ struct Event {
                event::Resting, event::Outlet, event::DirectDelay, event::Howl, event::Electrodes,
                event::MotifBegan, event::MotifEnded, event::Gap, event::LateBlock, event::Clamped,
                event::Xrun, event::Concealed, event::SoundJump, event::HoldExpired,
-               event::EarlyCommand>
+               event::EarlyCommand, event::StimulusCut, event::ContextBegan>
       what;
 };
 

@@ -50,7 +50,13 @@ void OutputChain::play(std::span<const float> stimulus, float gain, Frame now) {
   stimulus_ = stimulus;
   stimulus_gain_ = gain;
   stimulus_began_ = now;
+  stimulus_fade_.reset();
   in_use_ = true;
+}
+
+void OutputChain::cut_stimulus(Frame now) {
+  constexpr double fade_ms = 5;
+  stimulus_fade_ = {now, frames_in_ms(fade_ms, rate_)};
 }
 
 void OutputChain::process(std::span<float> sound, Frame first) {
@@ -61,7 +67,8 @@ void OutputChain::process(std::span<float> sound, Frame first) {
       sample *= static_cast<float>(std::lerp(old_cut_, cut_, cut_easing_.at(frame)));
     sample += noise(frame);
     if (frame - stimulus_began_ < std::ssize(stimulus_))
-      sample += stimulus_gain_ * stimulus_[frame - stimulus_began_];
+      sample += stimulus_gain_ * stimulus_[frame - stimulus_began_] *
+                (stimulus_fade_ ? static_cast<float>(1 - stimulus_fade_->at(frame)) : 1);
     if (closing_) sample *= static_cast<float>(1 - closing_->at(frame));
     sample = limiter_(sample) + 0.0F;  // Adding zero turns −0 into 0.
   }

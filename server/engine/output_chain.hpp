@@ -31,6 +31,7 @@ class OutputChain {
   void cut(double gain, Frame now);
   /// The samples are borrowed until they have been played.
   void play(std::span<const float> stimulus, float gain, Frame now);
+  void cut_stimulus(Frame now);
   void fade_out(Frame now, Frame frames) { closing_ = {now, frames}; }
 
   [[nodiscard]] bool in_use() const { return in_use_; }
@@ -58,6 +59,7 @@ class OutputChain {
   std::span<const float> stimulus_;
   float stimulus_gain_ = 0;
   Frame stimulus_began_ = 0;
+  std::optional<Easing> stimulus_fade_;
 
   double old_mask_ = 0, mask_ = 0;
   Easing mask_easing_;

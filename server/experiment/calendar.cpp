@@ -46,13 +46,10 @@ std::string DaySpan::text() const {
 }
 
 Circumstances circumstances_at(std::span<const DaySpan> hours, std::int64_t local_s) {
-  const std::int64_t minute = local_s % seconds_a_day / 60;
-  const auto holds = [minute](DaySpan span) {
-    return span.from < span.to ? minute >= span.from && minute < span.to
-                               : minute >= span.from || minute < span.to;
-  };
+  const auto minute = static_cast<std::int16_t>(local_s % seconds_a_day / 60);
+  const auto holds = [minute](DaySpan span) { return span.holds(minute); };
   return {static_cast<std::int32_t>(local_s / seconds_a_day),
-          hours.empty() || std::ranges::any_of(hours, holds) ? Rest::none : Rest::hours};
+          hours.empty() || std::ranges::any_of(hours, holds) ? Rest::none : Rest::hours, minute};
 }
 
 }  // namespace syrinx

@@ -30,6 +30,7 @@ inline constexpr std::array<std::string_view, 8> rest_names{
 struct alignas(8) Circumstances {
   std::int32_t day = 0;
   Rest rest = Rest::none;
+  std::int16_t minute = -1;  ///< From midnight; or −1 if there is no clock.
 };
 
 /// In minutes from midnight. It may run past the next one.
@@ -37,6 +38,9 @@ struct DaySpan {
   /// As 07:00-21:00. Throws BadInput.
   static DaySpan parse(std::string_view text);
   [[nodiscard]] std::string text() const;
+  [[nodiscard]] bool holds(int minute) const {
+    return from < to ? minute >= from && minute < to : minute >= from || minute < to;
+  }
 
   int from = 0, to = 0;
 };

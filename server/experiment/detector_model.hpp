@@ -40,6 +40,12 @@ struct DetectorModel {
     return found - kinds.begin();
   }
 
+  [[nodiscard]] std::vector<std::string> labels() const {
+    std::vector<std::string> all(kinds.size());
+    std::ranges::transform(kinds, all.begin(), &Kind::label);
+    return all;
+  }
+
   /// Whether it has its kinds' examples, and so their levels and pitches too.
   [[nodiscard]] bool knows_strangers() const { return !kinds.front().examples.empty(); }
   /// Where a kind's pitch is measured, unless a rule says otherwise. It is empty if there is none.
@@ -52,6 +58,7 @@ struct DetectorModel {
   float usual_power = 1;  ///< Of the syllables that it learned from.
   /// The last has a unit for each kind, and then one for none.
   std::array<Layer, 3> layers{};
+  double edge_share = 0.05;  ///< Of the usual RMS: the level at which a syllable begins and ends.
 };
 
 }  // namespace syrinx

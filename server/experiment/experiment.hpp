@@ -6,6 +6,7 @@
 #include <span>
 
 #include "server/experiment/rendition_judge.hpp"
+#include "server/experiment/switch_input.hpp"
 #include "server/gesture/loudness.hpp"
 
 namespace syrinx {
@@ -39,7 +40,12 @@ class Experiment final : private RenditionJudge::Listener {
   /// Every frame of the voice's output, beside its microphone's.
   void hear_loop(std::span<const float> played, std::span<const float> heard) {
     own_sound_.add(played, heard);
+    if (!config_.takes_sound()) judge_.hear(heard);
   }
+  /// All the card's inputs, interleaved.
+  void hear_switches(std::span<const float> frames, std::size_t channels, Frame first);
+  /// The context of that index is in force until another cue comes. An empty one ends that.
+  void cue(std::optional<std::size_t> context) { cued_ = context; }
   void set_loop(const Loop& loop) { own_sound_.set_loop(loop); }
   /// Any thread may call it.
   void set_circumstances(Circumstances circumstances) { circumstances_.store(circumstances); }
@@ -47,8 +53,8 @@ class Experiment final : private RenditionJudge::Listener {
   [[nodiscard]] Frame next_due(Frame now) const {
     return std::min(trial_ends(), judge_.next_due(now));
   }
-  /// Starts a trial now. False if one is running, or the refractory period is, or it rests.
-  bool fire(Frame now);
+  /// A message or a key asks for a trial.
+  void ask(Frame now);
 
   /// The voice's peak over its ceiling, as a ratio.
   void note_excess(double excess) {
@@ -58,12 +64,14 @@ class Experiment final : private RenditionJudge::Listener {
   /// What the present trial adds to the voice's alteration.
   [[nodiscard]] Alteration added() const { return trial_ ? trial_->added : Alteration{}; }
   [[nodiscard]] const Pulse& pulse() const { return pulse_; }
+  /// The one in force; or null.
+  [[nodiscard]] const Context* context() const { return context_; }
   /// It never changes, so any thread may read it.
   [[nodiscard]] const ExperimentConfig& config() const { return config_; }
 
  private:
   struct RunningTrial {
-    Frame began;
+    Frame ends;
     Alteration added;
     double excess = 1;
   };
@@ -74,8 +82,17 @@ class Experiment final : private RenditionJudge::Listener {
   void on_event(Frame at, const TrialEvent& event) override { tell(at, event); }
 
   void begin_trial(event::Judgement& judgement, Frame now);
-  [[nodiscard]] Frame trial_ends() const;
-  void draw_stimulus(std::size_t alteration, event::Trial& trial, Frame now);
+  [[nodiscard]] Frame trial_ends() const { return trial_ ? trial_->ends : never; }
+  [[nodiscard]] bool can_begin_trial(Frame now) const;
+  /// Empty if the context has none.
+  [[nodiscard]] std::optional<std::size_t> draw_alteration(std::int64_t trial) const;
+  [[nodiscard]] const Stimulus* draw_stimulus(std::size_t alteration, std::int64_t trial) const;
+  void cut_stimulus(Frame now);
+  void follow_prompts(Frame now);
+  bool begin_prompted_trial(Frame now);
+  void follow_context(int minute, Frame now);
+  void keep_quota(Circumstances around);
+  void count_bout(const event::Judgement& judgement);
   void tell_phase(Frame now) const;
   void keep_time(bool adds_sound, Frame now);
   void keep_calendar(std::int32_t day, Frame now);
@@ -99,6 +116,16 @@ class Experiment final : private RenditionJudge::Listener {
   Frame updated_at_ = 0, told_at_ = 0, ready_at_ = 0, stimulus_ends_ = 0;
   std::optional<RunningTrial> trial_;
   Pulse pulse_;
+
+  SwitchInput key_;
+  Frame timer_due_ = never;
+  std::optional<Frame> asked_at_;  ///< Of a trial that waits for a pause in the song.
+
+  std::vector<SwitchInput> cue_inputs_;  ///< One for each context.
+  std::optional<std::size_t> cued_;
+  const Context* context_ = nullptr;
+  std::int64_t drawn_bout_ = 0, counted_bout_ = 0;
+  bool in_catch_bout_ = false;
 };
 
 }  // namespace syrinx

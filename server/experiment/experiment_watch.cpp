@@ -57,7 +57,7 @@ std::string LoopWatch::warning() const {
 bool ExperimentWatch::add(const event::Rendition& rendition) {
   if (rendition.trigger == 0) return false;
   unjudged_run_ = rendition.masked && !rendition.met ? unjudged_run_ + 1 : 0;
-  if (rendition.threshold_hz == 0) return unjudged_run_ == longest_run;
+  if (rendition.threshold == 0) return unjudged_run_ == longest_run;
   std::int64_t& run = runs_[rendition.trigger];
   run = rendition.met ? run + 1 : 0;
   return run > 0 && run % longest_run == 0;
@@ -86,10 +86,10 @@ std::vector<ExperimentWatch::Finding> ExperimentWatch::findings() const {
   std::int64_t longest = 0;
   for (const auto& [trigger, run] : runs_) longest = std::max(longest, run);
   if (longest >= longest_run)
-    found.push_back({"inescapable",
-                     fmt::format("{} renditions running have met the pitch rule, so the bird has "
-                                 "no way to escape; check the threshold",
-                                 longest)});
+    found.push_back(
+        {"inescapable", fmt::format("{} renditions running have met the rule, so the bird has "
+                                    "no way to escape; check the threshold",
+                                    longest)});
   return found;
 }
 

@@ -1,4 +1,4 @@
-// Notices an experiment that cannot work: a bird whose every rendition meets a pitch rule cannot
+// Notices an experiment that cannot work: a bird whose every rendition meets a rule cannot
 // learn to escape, and nor can one that does not hear its trials, or hears another's.
 #pragma once
 
@@ -56,7 +56,7 @@ class ExperimentWatch {
   [[nodiscard]] std::string warning() const;
 
  private:
-  std::map<int, std::int64_t> runs_;  ///< Of renditions that met each trigger's pitch rule.
+  std::map<int, std::int64_t> runs_;  ///< Of renditions that met each trigger's rule.
   std::int64_t unjudged_run_ = 0;
   Unheard unheard_ = Unheard::no;
   LoopWatch loop_;

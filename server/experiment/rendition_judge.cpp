@@ -17,6 +17,12 @@ constexpr double least_bout_share = 0.125;
 constexpr double longest_drowning_ms = 10000;
 /// A syllable that is heard for this long after our sound was not cut short by it.
 constexpr double clear_end_ms = 5;
+/// With no detector, a syllable's edges lie at this share of the bird's recent peaks.
+constexpr double edge_share_of_peak = 0.05;
+/// An edge that is further from where a syllable was found is that of some other sound.
+constexpr double widest_onset_error_ms = 12;
+/// A syllable whose end our own noise hid is remembered as so much longer than the threshold.
+constexpr double beyond_threshold = 1.02;
 
 }  // namespace
 
@@ -25,24 +31,27 @@ RenditionJudge::RenditionJudge(const ExperimentConfig& experiment, double rate,
     : experiment_(experiment),
       rate_(rate),
       listener_(listener),
+      microphone_(rate),
       segmenter_(experiment.triggers.front(), rate),
+      timer_(segmenter_),
       tones_(rate),
       source_(experiment.detector ? syllables_by_detector(*experiment.detector, rate)
                                   : syllables_by_level(segmenter_, tones_)),
-      least_bout_rms_(experiment.detector
-                          ? least_bout_share * std::sqrt(experiment.detector->usual_power)
-                          : 0) {
-  for (std::size_t i = 0; i < experiment.triggers.size(); ++i)
-    thresholds_.emplace_back(experiment.triggers[i].pitch, experiment.triggers[i].window,
-                             i < memories.size() ? memories[i] : ThresholdMemory{});
-  for (std::size_t i = 0; i < std::min(memories.size(), experiment.triggers.size()); ++i) {
-    for (const float hz : memories[i].values) source_->follow(experiment.triggers[i].label, hz);
+      usual_rms_(experiment.detector ? std::sqrt(experiment.detector->usual_power) : 0) {
+  for (std::size_t i = 0; i < experiment.triggers.size(); ++i) {
+    const Trigger& trigger = experiment.triggers[i];
+    const ThresholdMemory memory = i < memories.size() ? memories[i] : ThresholdMemory{};
+    triggers_.emplace_back(trigger, experiment.detector.get(), memory);
+    if (trigger.feature() != Feature::pitch) continue;
+    for (const float hz : memory.values) source_->follow(trigger.label, hz);
   }
   open_.reserve(most_open);
 }
 
 void RenditionJudge::restart(Frame now) {
+  microphone_ = MicrophoneLevel(rate_);
   segmenter_.restart();
+  timer_.restart();
   tones_.restart(now);
   source_->restart(now);
   in_bout_ = false;
@@ -56,9 +65,15 @@ void RenditionJudge::listen(const Tone& tone, const Overlay& overlay, Frame now)
   if (overlay.masks_as_song) masked_as_song_at_ = now;
   if (overlay.drowns) drowned_at_ = now;
   const bool is_ours = in_syllable() ? overlay.explains_level : overlay.explains_onset;
-  const SyllableSegmenter::State& level = segmenter_.update(is_ours ? 0 : tone.rms, now);
-  tones_.add(level.sounding ? tone : Tone{}, now);
-  const bool is_loud = tone.rms >= least_bout_rms_;
+  const double rms = microphone_.is_live() ? microphone_.rms() : tone.rms;
+  const double edge = experiment_.detector ? experiment_.detector->edge_share * usual_rms_
+                                           : edge_share_of_peak * microphone_.peak_rms();
+  const double clear_rms = microphone_.is_live() ? microphone_.rms_over(edge) : tone.rms;
+  timer_.update(is_ours ? 0 : clear_rms, now);
+  const double found_rms = experiment_.detector ? clear_rms : tone.rms;
+  const SyllableSegmenter::State& level = segmenter_.update(is_ours ? 0 : found_rms, now);
+  tones_.add({level.sounding ? tone.hz : 0, is_ours ? 0 : rms}, now);
+  const bool is_loud = found_rms >= least_bout_share * usual_rms_;
   bird_sings_ = level.sounding && is_loud;
   in_bout_ = in_bout_ || (bird_sings_ && continues_bout(now));
   if (bird_sings_ && in_bout_) sung_at_ = now;
@@ -83,10 +98,12 @@ void RenditionJudge::judge(Frame now) {
     else if (found || is_overdue)
       end(last, std::nullopt, now);
   }
+  for (Open& open : open_) time(open, found.has_value(), now);
   tell_finished();
   if (found) add(*found, now);
   for (Open& open : open_) {
-    if (open.trigger != nullptr) decide(open, now);
+    if (open.judge != nullptr) decide(open, now);
+    if (open.awaits != nullptr) judge_measure(open, now);
     if (now >= open.pitch_due) take_pitch(open, now);
   }
 }
@@ -112,8 +129,9 @@ bool RenditionJudge::continues_bout(Frame now) const {
 
 void RenditionJudge::finish(Frame now) {
   for (Open& open : open_) {
-    open.trigger = nullptr;
+    open.judge = open.awaits = nullptr;
     open.pitch_due = never;
+    open.is_timed = true;
     if (!open.has_ended) end(open, std::nullopt, now);
   }
   tell_finished();
@@ -130,70 +148,134 @@ void RenditionJudge::add(const FoundSyllable& syllable, Frame now) {
     syllable_ = 0;
   }
   sung_at_ = now;
-  repeat_ = syllable_++ > 0 && labels_.front() == syllable.label ? repeat_ + 1 : 1;
-  std::ranges::rotate(labels_, labels_.end() - 1);
-  labels_.front() = syllable.label;
-  const bool follows_masking = syllable_ > 1 && masked_at_ >= clear_end_;
-  follow_masking_ = follow_masking_ << 1U | (follows_masking ? 1U : 0U);
+  repeat_ = syllable_++ > 0 && last_label_ == syllable.label ? repeat_ + 1 : 1;
+  last_label_ = syllable.label;
+  Open open{{{bout_, syllable_, syllable.label, syllable.score}, syllable.onset},
+            nullptr,
+            syllable.is_recognised,
+            now,
+            syllable.is_recognised,
+            syllable.pitch_due};
+  event::Rendition& rendition = open.rendition;
+  rendition.follows_masking = syllable_ > 1 && masked_at_ >= clear_end_;
+  rendition.masked = is_masked(open);
   clear_end_ = now;
-  if (open_.size() == most_open) return;
+  listener_.on_judged(rendition, false, now);
 
-  const std::vector<Trigger>& triggers = experiment_.triggers;
-  const auto trigger =
-      std::ranges::find_if(triggers, [this](const Trigger& each) { return is_wanted_by(each); });
-  Open& open =
-      open_.emplace_back(Open{{{bout_, syllable_, syllable.label, syllable.score}, syllable.onset},
-                              trigger != triggers.end() ? &*trigger : nullptr,
-                              syllable.is_recognised,
-                              now,
-                              syllable.is_recognised,
-                              syllable.pitch_due});
-  open.rendition.follows_masking = follows_masking;
-  open.rendition.masked = is_masked(open);
-  listener_.on_judged(open.rendition, false, now);
+  open.began = timed_onset(syllable.onset);
+  const Frame began = open.began.value_or(syllable.onset);
+  for (TriggerState& each : triggers_) {
+    if (each.wants(rendition, repeat_) && open.judge == nullptr) {
+      open.judge = &each;
+      const std::optional<Frame> from = each.interval_began();
+      if (each.trigger().feature() == Feature::interval && from && !rendition.masked)
+        rendition.interval_ms = ms_of(began - *from);
+    }
+    each.pass(rendition, began);
+  }
+  if (open_.size() < most_open) open_.push_back(open);
 }
 
-bool RenditionJudge::is_wanted_by(const Trigger& trigger) const {
-  return !trigger.by_osc && trigger.label == labels_.front() &&
-         trigger.repeat.value_or(repeat_) == repeat_ &&
-         trigger.syllable.value_or(syllable_) == syllable_ &&
-         std::ssize(trigger.after) < syllable_ &&
-         follow_masking_ % (1U << trigger.after.size()) == 0 &&
-         std::equal(trigger.after.rbegin(), trigger.after.rend(), labels_.begin() + 1);
+std::optional<Frame> RenditionJudge::timed_onset(Frame onset) const {
+  const Frame began = timer_.state().began;
+  if (began == never || std::abs(ms_of(began - onset)) > widest_onset_error_ms) return std::nullopt;
+  return began;
+}
+
+/// A syllable has no length and no level if it runs into another sound, or lies under our own.
+void RenditionJudge::time(Open& open, bool is_followed, Frame now) {
+  if (open.is_timed) return;
+  event::Rendition& rendition = open.rendition;
+  const SyllableSegmenter::State& level = timer_.state();
+  if (!open.began) open.began = timed_onset(rendition.onset);
+  const double age_ms = ms_of(now - rendition.onset);
+  rendition.end_masked = is_masked(open);
+  if (rendition.end_masked || !open.began || level.began != *open.began || level.in_syllable) {
+    open.is_timed = rendition.end_masked || is_followed ||
+                    (open.began ? level.began != *open.began : age_ms > widest_onset_error_ms) ||
+                    (open.has_ended && age_ms > longest_recognised_ms);
+    return;
+  }
+  open.is_timed = true;
+  const Frame frames = level.silent_since - *open.began;
+  const std::optional<double> level_db = tones_.level_db(*open.began, level.silent_since);
+  if (frames <= lag() || !level_db) return;
+  rendition.sung_ms = ms_of(frames - lag());
+  rendition.level_db = *level_db + 10 * std::log10(ms_of(frames) / *rendition.sung_ms);
 }
 
 void RenditionJudge::decide(Open& open, Frame now) {
-  const Trigger& trigger = *open.trigger;
+  TriggerState& judge = *open.judge;
+  const Trigger& trigger = judge.trigger();
   event::Rendition& rendition = open.rendition;
   if (now < rendition.onset + frames_in_ms(trigger.judged_ms.value_or(0), rate_)) return;
-  if (trigger.judged_ms) open.trigger = nullptr;
+  if (trigger.judged_ms) open.judge = nullptr;
   const std::optional<double> hz = source_->pitch_for(trigger, rendition.onset, now);
   if (!hz) return;
 
-  const auto index = &trigger - experiment_.triggers.data();
-  rendition.trigger = static_cast<int>(index) + 1;
-  if (masked_as_song_at_ >= rendition.onset || (trigger.pitch && is_masked(open))) {
-    open.trigger = nullptr;
+  rendition.trigger = static_cast<int>(&judge - triggers_.data()) + 1;
+  rendition.feature = trigger.feature();
+  if (masked_as_song_at_ >= rendition.onset || (trigger.rule && is_masked(open))) {
+    open.judge = nullptr;
     rendition.masked = true;
     return;
   }
-  RunningThreshold& threshold = thresholds_[index];
-  const RunningThreshold::Verdict verdict = *hz > 0 || !trigger.pitch
-                                                ? threshold.judge(*hz, listener_.trains())
-                                                : RunningThreshold::Verdict{};
   open.has_pitch_window = trigger.judged_ms && trigger.uses_pitch();
-  if (open.has_pitch_window && *hz > 0 && !is_masked(open)) threshold.remember(*hz);
-  rendition.threshold_hz = verdict.threshold;
-  rendition.held_hz = threshold.held();
+  if (rendition.feature == Feature::pitch) {
+    judge_pitch(open, judge, *hz, now);
+    return;
+  }
+  open.judge = nullptr;
+  open.awaits = &judge;
+  if (open.has_pitch_window) rendition.hz = *hz;
+  if (!trigger.pitch_follows_decision()) open.pitch_due = never;
+  rendition.threshold = judge.threshold.judge(0, listener_.trains()).threshold;
+  rendition.held = judge.threshold.held();
+}
+
+void RenditionJudge::judge_pitch(Open& open, TriggerState& judge, double hz, Frame now) {
+  const Trigger& trigger = judge.trigger();
+  event::Rendition& rendition = open.rendition;
+  const RunningThreshold::Verdict verdict = hz > 0 || !trigger.rule
+                                                ? judge.threshold.judge(hz, listener_.trains())
+                                                : RunningThreshold::Verdict{};
+  if (open.has_pitch_window && hz > 0 && !is_masked(open)) judge.threshold.remember(hz);
+  rendition.threshold = verdict.threshold;
+  rendition.held = judge.threshold.held();
   if (!trigger.judged_ms && !verdict.met) return;
 
-  open.trigger = nullptr;
-  open.judged_at = now;
-  rendition.met = verdict.met;
+  open.judge = nullptr;
   rendition.masked = is_masked(open);
-  rendition.hz = trigger.judged_ms || trigger.uses_pitch() ? *hz : 0;
+  rendition.hz = trigger.judged_ms || trigger.uses_pitch() ? hz : 0;
   if (!trigger.pitch_follows_decision()) open.pitch_due = never;
-  listener_.on_judged(rendition, verdict.met, now);
+  announce(open, verdict.met, now);
+}
+
+/// A syllable that is too long is known to be so before it ends.
+void RenditionJudge::judge_measure(Open& open, Frame now) {
+  event::Rendition& rendition = open.rendition;
+  const ThresholdRule rule = open.awaits->trigger().rule.value_or(ThresholdRule{});
+  std::optional<double> measure = rendition.measure(rule.feature);
+  const bool is_final = open.is_timed || rule.feature == Feature::interval;
+  if (!is_final && rule.feature == Feature::duration && rule.above && open.began)
+    measure = ms_of(timer_.state().silent_since - lag() - *open.began);
+  if (measure && rendition.threshold != 0 && !rendition.met) {
+    const bool met = rule.is_met(*measure, rendition.threshold);
+    if (met || is_final) announce(open, met, now);
+  }
+  if (!is_final) return;
+  if (!measure && rendition.met) measure = beyond_threshold * rendition.threshold;
+  if (measure)
+    open.awaits->threshold.remember(rendition.remembered = *measure);
+  else
+    rendition.threshold = 0;
+  open.awaits = nullptr;
+}
+
+void RenditionJudge::announce(Open& open, bool met, Frame now) {
+  open.judged_at = now;
+  open.rendition.met = met;
+  listener_.on_judged(open.rendition, met, now);
 }
 
 void RenditionJudge::take_pitch(Open& open, Frame now) {
@@ -203,16 +285,11 @@ void RenditionJudge::take_pitch(Open& open, Frame now) {
   rendition.masked = rendition.masked || is_masked(open);
 }
 
-/// A syllable whose end was not heard, or lay under our own sound, has no length and no level.
 void RenditionJudge::end(Open& open, std::optional<Frame> offset, Frame now) {
   event::Rendition& rendition = open.rendition;
   open.has_ended = true;
-  if (!open.is_recognised) open.trigger = nullptr;
+  if (!open.is_recognised) open.judge = nullptr;
   clear_end_ = offset.value_or(now) - frames_in_ms(clear_end_ms, rate_);
-  if (offset && *offset > rendition.onset && !is_masked(open)) {
-    rendition.sung_ms = 1000 * static_cast<double>(*offset - rendition.onset) / rate_;
-    rendition.level_db = tones_.level_db(rendition.onset, *offset);
-  }
   if (open.has_pitch_window) return;
   const PitchBand band =
       rendition.trigger > 0 ? experiment_.triggers[rendition.trigger - 1].band : PitchBand{};
@@ -223,7 +300,9 @@ void RenditionJudge::end(Open& open, std::optional<Frame> offset, Frame now) {
 void RenditionJudge::tell_finished() {
   while (!open_.empty()) {
     const Open& open = open_.front();
-    if (!open.has_ended || open.trigger != nullptr || open.pitch_due != never) return;
+    if (!open.has_ended || !open.is_timed || open.judge != nullptr || open.awaits != nullptr ||
+        open.pitch_due != never)
+      return;
     if (!open.rendition.masked) source_->follow(open.rendition.label, open.rendition.hz);
     listener_.on_event(open.judged_at, open.rendition);
     open_.erase(open_.begin());

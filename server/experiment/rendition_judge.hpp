@@ -7,10 +7,11 @@
 #include <span>
 #include <vector>
 
+#include "server/experiment/microphone_level.hpp"
 #include "server/experiment/own_sound.hpp"
-#include "server/experiment/running_threshold.hpp"
 #include "server/experiment/syllable_source.hpp"
 #include "server/experiment/trial_event.hpp"
+#include "server/experiment/trigger_state.hpp"
 
 namespace syrinx {
 
@@ -27,7 +28,7 @@ class RenditionJudge {
     [[nodiscard]] virtual bool trains() const = 0;
     /// Whether syllables are to be passed over.
     [[nodiscard]] virtual bool rests() const = 0;
-    /// It is to fill in the phase, and the trial if one begins.
+    /// It is to fill in the phase and the context, and the trial if one begins.
     virtual void on_judged(event::Judgement& judgement, bool met, Frame now) = 0;
     virtual void on_event(Frame at, const TrialEvent& event) = 0;
   };
@@ -37,7 +38,11 @@ class RenditionJudge {
                  std::span<const ThresholdMemory> memories, Listener& listener);
 
   void restart(Frame now);
-  void hear(std::span<const float> sound) { source_->hear(sound); }
+  /// Every frame of the voice's `sound`.
+  void hear(std::span<const float> sound) {
+    source_->hear(sound);
+    microphone_.hear(sound);
+  }
   [[nodiscard]] Frame next_due(Frame now) const { return source_->next_due(now); }
   /// The first step at each tick: it follows the level.
   void listen(const Tone& tone, const Overlay& overlay, Frame now);
@@ -48,6 +53,8 @@ class RenditionJudge {
 
   [[nodiscard]] bool in_syllable() const { return segmenter_.state().in_syllable; }
   [[nodiscard]] bool in_bout() const { return in_bout_; }
+  /// How many the present bout has had; or 0.
+  [[nodiscard]] std::int64_t syllables() const { return in_bout_ ? syllable_ : 0; }
   [[nodiscard]] bool bird_sings() const { return bird_sings_; }
   /// The place in the song, for a trial that no syllable began.
   [[nodiscard]] event::Judgement present() const;
@@ -55,20 +62,31 @@ class RenditionJudge {
  private:
   struct Open {
     event::Rendition rendition;
-    const Trigger* trigger;  ///< The one that is still to judge it, if any.
+    TriggerState* judge;  ///< The one that is still to look at it, if any.
     bool is_recognised;
     Frame judged_at;
     bool has_pitch_window;  ///< If not, its pitch is the steady one of the whole syllable.
     Frame pitch_due;  ///< When its kind's own stretch has been heard, if that gives its pitch.
     bool has_ended = false;
+    TriggerState* awaits = nullptr;  ///< The one whose rule waits for its end, if any.
+    std::optional<Frame> began{};    ///< By the timer.
+    bool is_timed = false;           ///< Its length and level are known, or never will be.
   };
 
   [[nodiscard]] std::optional<event::Ignored::Cause> reason_to_ignore(const FoundSyllable& syllable,
                                                                       Frame now) const;
   [[nodiscard]] bool continues_bout(Frame now) const;
   void add(const FoundSyllable& syllable, Frame now);
-  [[nodiscard]] bool is_wanted_by(const Trigger& trigger) const;
+  [[nodiscard]] std::optional<Frame> timed_onset(Frame onset) const;
+  void time(Open& open, bool is_followed, Frame now);
   void decide(Open& open, Frame now);
+  void judge_pitch(Open& open, TriggerState& judge, double hz, Frame now);
+  void judge_measure(Open& open, Frame now);
+  void announce(Open& open, bool met, Frame now);
+  [[nodiscard]] double ms_of(Frame frames) const {
+    return 1000 * static_cast<double>(frames) / rate_;
+  }
+  [[nodiscard]] Frame lag() const { return microphone_.is_live() ? microphone_.lag() : 0; }
   void take_pitch(Open& open, Frame now);
   void end(Open& open, std::optional<Frame> offset, Frame now);
   void tell_finished();
@@ -77,12 +95,14 @@ class RenditionJudge {
   const ExperimentConfig& experiment_;
   double rate_;
   Listener& listener_;
-  SyllableSegmenter segmenter_;
+  MicrophoneLevel microphone_;
+  /// The first finds syllables and bouts. The second times them, by the microphone if there is one.
+  SyllableSegmenter segmenter_, timer_;
   ToneHistory tones_;
   std::unique_ptr<SyllableSource> source_;
-  std::vector<RunningThreshold> thresholds_;
+  std::vector<TriggerState> triggers_;
   std::vector<Open> open_;  ///< It never outgrows its capacity.
-  double least_bout_rms_;
+  double usual_rms_;        ///< Of the bird's syllables; or 0 with no detector.
 
   Overlay overlay_;
   /// When our own sound last did each of these.
@@ -93,8 +113,7 @@ class RenditionJudge {
   bool in_bout_ = false, bird_sings_ = false;
   Frame sung_at_ = 0;  ///< When there last was a syllable, or any sound.
   std::int64_t bout_ = 0, syllable_ = 0, repeat_ = 0;
-  std::array<std::string_view, longest_context + 1> labels_{};  ///< The newest first.
-  std::uint32_t follow_masking_ = 0;  ///< A bit for each of those, from the lowest.
+  std::string_view last_label_;
 };
 
 }  // namespace syrinx

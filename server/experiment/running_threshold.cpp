@@ -33,8 +33,7 @@ RunningThreshold::Verdict RunningThreshold::judge(double value, bool trains) {
     else
       held_ = 0;
   }
-  const auto kept = static_cast<float>(value);  // As it is remembered, so that a tie is a tie.
-  return {rule.above ? kept > threshold : kept < threshold, threshold};
+  return {rule.is_met(value, threshold), threshold};
 }
 
 void RunningThreshold::remember(double value) {
@@ -76,9 +75,9 @@ double RunningThreshold::one_way(const ThresholdRule& rule, double present) {
     const double margin =
         share > 0 && share < 1 ? reach_of_chance * sampling_error(share, present) : 0;
     const double sure = percentile(rule.above ? share + margin : share - margin, values_.size());
-    held_ = held_ > 0 ? further(held_, sure) : sure;
+    held_ = held_ != 0 ? further(held_, sure) : sure;
   }
-  return held_ > 0 ? further(held_, present) : present;
+  return held_ != 0 ? further(held_, present) : present;
 }
 
 }  // namespace syrinx

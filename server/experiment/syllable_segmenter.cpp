@@ -13,6 +13,7 @@ const SyllableSegmenter::State& SyllableSegmenter::update(double rms, Frame now)
   if (sounds) last_sound_ = now;
   state_.sounding = sounds;
   state_.is_onset = sounds && !state_.in_syllable;
+  if (state_.is_onset) state_.began = now;
   state_.in_syllable =
       sounds || (state_.in_syllable && static_cast<double>(now - last_sound_) < gap_frames_);
   return state_;

@@ -13,6 +13,7 @@ class SyllableSegmenter {
     bool in_syllable = false;  ///< It lasts through a short silence.
     bool is_onset = false;
     Frame silent_since = 0;  ///< While it sounds, this is the present.
+    Frame began = never;     ///< Of the last syllable.
   };
 
   SyllableSegmenter(const Trigger& trigger, double rate);

@@ -31,6 +31,13 @@ std::string_view reason_for(Unheard unheard) {
   return reasons[static_cast<std::size_t>(unheard)];
 }
 
+std::optional<double> event::Rendition::measure(Feature which) const {
+  if (which == Feature::duration) return sung_ms;
+  if (which == Feature::level) return level_db;
+  if (which == Feature::interval) return interval_ms;
+  return hz > 0 && !masked ? std::optional(hz) : std::nullopt;
+}
+
 void event::Trial::play_on(const Playback& playback) {
   const Alteration before = within_range(playback.own);
   const Alteration after = applied = within_range(playback.own + added);

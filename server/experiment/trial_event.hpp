@@ -32,21 +32,29 @@ namespace event {
 
 /// A place in the song and in the schedule, and what the rule saw there.
 struct Judgement {
+  [[nodiscard]] double threshold_hz() const { return feature == Feature::pitch ? threshold : 0; }
+
   std::int64_t bout = 0, syllable = 0;  ///< Each counts from 1, and is 0 outside song.
   std::string_view label{};             ///< Empty with no detector.
   double score = 0;                     ///< The detector's.
   double hz = 0;                        ///< 0 where there is none, as is the threshold.
-  double threshold_hz = 0;
+  double threshold = 0;
   std::size_t phase = 0;  ///< Counting from 1.
   PhaseKind phase_kind = PhaseKind::unknown;
 
   std::int64_t trial = 0;  ///< Counting from 1; or 0 if none began.
   bool is_catch = false;
   bool is_hit = false;  ///< The trial altered something that could be heard.
+
+  Feature feature = Feature::pitch;  ///< That the threshold is of.
+  std::string_view context{};
+  bool in_catch_bout = false;
 };
 
 /// Every syllable, judged or not. It is told once it has ended, with the frame of its judgement.
 struct Rendition : Judgement {
+  [[nodiscard]] std::optional<double> measure(Feature which) const;
+
   Frame onset = 0;
   std::optional<double> sung_ms{}, level_db{};  ///< Empty if they could not be measured.
   bool masked = false;  ///< Our own sound lay over the part that its label and pitch come from.
@@ -54,7 +62,11 @@ struct Rendition : Judgement {
   bool follows_masking = false;
   int trigger = 0;  ///< The one whose target it is, counting from 1; or 0.
   bool met = false;
-  double held_hz = 0;  ///< As in ThresholdMemory, after it.
+  bool end_masked = false;              ///< Our own sound is why it has no length and no level.
+  std::optional<double> interval_ms{};  ///< For the target of a rule on an interval.
+
+  // As in ThresholdMemory, after it; or 0. These are not logged.
+  double remembered = 0, held = 0;
 };
 
 /// What a detector recognised, and is not taken for the bird's.
@@ -103,6 +115,16 @@ struct PhaseBegan {
   std::size_t phase = 0;  ///< Counting from 1.
   PhaseKind kind = PhaseKind::unknown;
 };
+/// The bird has begun to sing, or the experiment was paused, and the stimulus fades.
+struct StimulusCut {
+  std::int64_t trial = 0;
+};
+/// A message or a key started no trial.
+struct TriggerIgnored {};
+struct ContextBegan {
+  std::string_view name{};  ///< Empty for none.
+  bool by_cue = false;
+};
 /// After each trial's start, and twice a second.
 struct Advanced {
   ExperimentProgress progress;
@@ -116,7 +138,8 @@ struct Resting {
 }  // namespace event
 
 using TrialEvent = std::variant<event::Rendition, event::Ignored, event::Trial, event::TrialEnded,
-                                event::PhaseBegan, event::Advanced, event::Resting>;
+                                event::PhaseBegan, event::Advanced, event::Resting,
+                                event::StimulusCut, event::TriggerIgnored, event::ContextBegan>;
 
 event::PlayedStimulus as_played(const Stimulus& stimulus);
 

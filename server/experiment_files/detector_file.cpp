@@ -79,6 +79,8 @@ DetectorModel model_in(const nlohmann::json& json) {
   DetectorModel model;
   model.usual_power =
       static_cast<float>(number_within(json.at("usual_power"), "usual_power", 1e-12, 1e20));
+  if (json.contains("edge_share"))
+    model.edge_share = number_within(json["edge_share"], "edge_share", 0, 1);
   if (json.at("kinds").size() >= most_units)
     throw BadInput("expected at most {} kinds", most_units - 1);
   for (const nlohmann::json& kind : json.at("kinds")) {
@@ -132,9 +134,10 @@ std::string detector_text(const DetectorModel& model) {
     layers.push_back(fmt::format(R"({{"biases":[{}],"weights":[{}]}})",
                                  fmt::join(layer.biases, ","), fmt::join(layer.weights, ",")));
   return fmt::format(
-      "{{\"format\":{},\n\"kinds\":[\n{}],\n\"usual_power\":{},\n\"layers\":[\n{}]}}\n",
+      "{{\"format\":{},\n\"kinds\":[\n{}],\n\"usual_power\":{},\"edge_share\":{},\n\"layers\":[\n{}"
+      "]}}\n",
       model.knows_strangers() ? detector_format : 1, fmt::join(kinds, ",\n"), model.usual_power,
-      fmt::join(layers, ",\n"));
+      model.edge_share, fmt::join(layers, ",\n"));
 }
 
 }  // namespace syrinx

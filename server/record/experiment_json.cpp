@@ -9,8 +9,17 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
-std::string key_of(bool above, bool is_percentile) {
-  return fmt::format("pitch_{}_{}", above ? "above" : "below", is_percentile ? "percentile" : "hz");
+Json hours_json(std::span<const DaySpan> hours) {
+  Json json;
+  for (const DaySpan span : hours) json.push_back(span.text());
+  return json;
+}
+
+std::vector<DaySpan> logged_hours(const Json& owner) {
+  std::vector<DaySpan> hours;
+  for (const Json& each : owner.value("hours", Json::array()))
+    hours.push_back(DaySpan::parse(each.get<std::string>()));
+  return hours;
 }
 
 std::shared_ptr<const KeptFile> kept_file_in(const Json& json) {
@@ -24,6 +33,21 @@ void phase_fields(Io io, Phase& phase) {
 }
 
 template <class Io>
+void context_fields(Io io, Context& context) {
+  io("name", context.name).if_any("phases", context.phases).if_any("bouts", context.bouts);
+  io.if_any("by_cue", context.by_cue).if_any("input", context.input);
+  io("cue_output", context.cue_output)("cue_db", context.cue_db)("cue_hz", context.cue_hz);
+}
+
+/// Those that few triggers have.
+template <class Io>
+void design_fields(Io io, Trigger& trigger) {
+  io.if_any("every_s", trigger.every_s).if_any("input", trigger.input);
+  io.if_any("spares_song", trigger.spares_song).if_any("context", trigger.context);
+  io.if_any("after_pattern", trigger.after_pattern).if_any("interval_from", trigger.interval_from);
+}
+
+template <class Io>
 void trial_fields(Io io, ExperimentConfig& experiment) {
   io("refractory_ms", experiment.refractory_ms)("catch_share", experiment.catch_share);
   io("seed", experiment.seed)("pulse_output", experiment.pulse_output);
@@ -32,19 +56,21 @@ void trial_fields(Io io, ExperimentConfig& experiment) {
   io.if_any("max_burst_s", experiment.limits.burst_s);
   io.if_any("max_trials_a_minute", experiment.limits.trials_a_minute);
   io.if_any("max_noise_s_a_day", experiment.limits.noise_s_a_day);
+  io.if_any("until", experiment.until).if_any("catch_bout_share", experiment.catch_bout_share);
+  io.if_any("quota", experiment.quota);
 }
 
 Trigger logged_trigger(const Json& json, BorrowedTexts& texts) {
-  Trigger trigger{.by_osc = json.at("on") == "osc"};
+  Trigger trigger;
   FieldReader io(json, texts);
+  design_fields(io("on", trigger.on), trigger);
   io.if_any("after_onset_ms", trigger.after_onset_ms).if_any("syllable", trigger.syllable);
   io("window", trigger.window)("min_hz", trigger.band.min_hz).if_any("max_hz", trigger.band.max_hz);
   io("level_db", trigger.level_db)("gap_ms", trigger.gap_ms)("bout_gap_ms", trigger.bout_gap_ms);
-  for (const bool above : {true, false}) {
-    for (const bool is_percentile : {true, false}) {
-      if (const std::string key = key_of(above, is_percentile); json.contains(key))
-        trigger.pitch = {above, is_percentile, json[key], json.contains("threshold_moves")};
-    }
+  for (const auto& [key, rule] : rule_forms()) {
+    if (json.contains(key))
+      trigger.rule = {rule.above, rule.is_percentile, json[key], json.contains("threshold_moves"),
+                      rule.feature};
   }
   trigger.judged_ms = trigger.after_onset_ms;
   if (!json.contains("label")) return trigger;
@@ -73,13 +99,15 @@ Alteration alteration_in(const Json& json) {
 
 /// A state file knows its rules by this text, so the keys keep their order.
 Json json_of(const Trigger& trigger) {
-  Json json{{"on", trigger.by_osc ? "osc" : "song"}};
+  Json json;
   FieldWriter io(json);
+  Trigger copy = trigger;
+  design_fields(io("on", trigger.on), copy);
   io("after_onset_ms", trigger.after_onset_ms)("syllable", trigger.syllable);
   io("window", trigger.window)("min_hz", trigger.band.min_hz)("max_hz", trigger.band.max_hz);
   io("level_db", trigger.level_db)("gap_ms", trigger.gap_ms)("bout_gap_ms", trigger.bout_gap_ms);
-  if (const auto& rule = trigger.pitch) {
-    json[key_of(rule->above, rule->is_percentile)] = rule->value;
+  if (const auto& rule = trigger.rule) {
+    json[rule->key()] = rule->value;
     if (rule->one_way) json["threshold_moves"] = "one_way";
   }
   if (!trigger.pitch_span) return json;
@@ -97,11 +125,16 @@ Json json_of(const ExperimentConfig& experiment) {
         {"file", file->name}, {"sha256", file->sha256}, {"copy", detector_copy_of(*file)}};
   ExperimentConfig copy = experiment;
   trial_fields(FieldWriter(json), copy);
-  if (experiment.until != ExperimentConfig::Until::duration)
-    json["until"] = experiment.until == ExperimentConfig::Until::bout ? "bout" : "syllable";
-  for (const DaySpan span : experiment.hours) json["hours"].push_back(span.text());
+  if (!experiment.hours.empty()) json["hours"] = hours_json(experiment.hours);
+  for (Context& context : copy.contexts) {
+    Json& own = json["contexts"].emplace_back();
+    context_fields(FieldWriter(own), context);
+    if (!context.hours.empty()) own["hours"] = hours_json(context.hours);
+  }
   Json& alterations = json["alterations"] = Json::array();
   for (const Alteration& each : experiment.alterations) alterations.push_back(json_of(each));
+  for (const auto& [alteration, name] : experiment.context_of)
+    alterations[alteration]["context"] = name;
   for (const auto& [alteration, indices] : experiment.stimuli_of) {
     for (const std::size_t index : indices) {
       event::PlayedStimulus played = as_played(experiment.stimuli[index]);
@@ -120,12 +153,14 @@ ExperimentConfig logged_experiment(const Json& json) {
   if (experiment.triggers.empty()) throw BadInput("expected a trigger");
   if (json.contains("detector")) experiment.detector_file = kept_file_in(json["detector"]);
   trial_fields(FieldReader(json, texts), experiment);
-  if (json.contains("until"))
-    experiment.until =
-        json["until"] == "bout" ? ExperimentConfig::Until::bout : ExperimentConfig::Until::syllable;
-  for (const Json& each : json.value("hours", Json::array()))
-    experiment.hours.push_back(DaySpan::parse(each.get<std::string>()));
+  experiment.hours = logged_hours(json);
+  for (const Json& each : json.value("contexts", Json::array())) {
+    context_fields(FieldReader(each, texts), experiment.contexts.emplace_back());
+    experiment.contexts.back().hours = logged_hours(each);
+  }
   for (const Json& each : json.at("alterations")) {
+    if (each.contains("context"))
+      experiment.context_of[experiment.alterations.size()] = each["context"];
     for (const Json& stimulus : each.value("stimuli", Json::array())) {
       experiment.stimuli_of[experiment.alterations.size()].push_back(experiment.stimuli.size());
       experiment.stimuli.push_back(

@@ -12,6 +12,11 @@
 namespace syrinx {
 
 constexpr std::span<const std::string_view> names_of(PhaseKind /*any*/) { return phase_kind_names; }
+constexpr std::span<const std::string_view> names_of(Feature /*any*/) { return feature_names; }
+constexpr std::span<const std::string_view> names_of(Prompt /*any*/) { return prompt_names; }
+constexpr std::span<const std::string_view> names_of(ExperimentConfig::Until /*any*/) {
+  return ExperimentConfig::until_names;
+}
 inline std::span<const std::string_view> names_of(HowlStage /*any*/) {
   static constexpr std::array<std::string_view, 4> names{"suspected", "confirmed", "dismissed",
                                                          "lifted"};

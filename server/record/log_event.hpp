@@ -123,18 +123,17 @@ struct Lost : Fault {
 
 }  // namespace event
 
-using LogEvent =
-    std::variant<event::Stopped, event::LogBegan, event::RunBegan, event::RunRestated,
-                 event::RunEnded, event::Changed, event::Closing, event::Rendition, event::Ignored,
-                 event::Trial, event::TrialEnded, event::TrialHeard, event::Microphone,
-                 event::Crosstalk, event::TriggerIgnored, event::PhaseBegan, event::Outlet,
-                 event::DirectDelay, event::Howl, event::MotifBegan, event::MotifEnded, event::Gap,
-                 event::LateBlock, event::Clamped, event::Xrun, event::Concealed, event::SoundJump,
-                 event::HoldExpired, event::EarlyCommand, event::Held, event::SongAsked,
-                 event::TakeBegan, event::Anchor, event::StrayBlock, event::Resync,
-                 event::TwoSenders, event::InputLost, event::InputBack, event::DeviceLost,
-                 event::DeviceBack, event::DeviceRewired, event::ClockStep, event::FileBegan,
-                 event::FileEnded, event::Lost, event::Resting, event::Alarm, event::Reloaded>;
+using LogEvent = std::variant<
+    event::Stopped, event::LogBegan, event::RunBegan, event::RunRestated, event::RunEnded,
+    event::Changed, event::Closing, event::Rendition, event::Ignored, event::Trial,
+    event::TrialEnded, event::TrialHeard, event::Microphone, event::Crosstalk,
+    event::TriggerIgnored, event::PhaseBegan, event::Outlet, event::DirectDelay, event::Howl,
+    event::MotifBegan, event::MotifEnded, event::Gap, event::LateBlock, event::Clamped, event::Xrun,
+    event::Concealed, event::SoundJump, event::HoldExpired, event::EarlyCommand, event::Held,
+    event::SongAsked, event::TakeBegan, event::Anchor, event::StrayBlock, event::Resync,
+    event::TwoSenders, event::InputLost, event::InputBack, event::DeviceLost, event::DeviceBack,
+    event::DeviceRewired, event::ClockStep, event::FileBegan, event::FileEnded, event::Lost,
+    event::Resting, event::Alarm, event::Reloaded, event::StimulusCut, event::ContextBegan>;
 
 /// Empty for those that have no line: the gestures have tables, and the progress a file.
 std::optional<LogEvent> for_the_log(const Event& event);

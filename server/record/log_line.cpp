@@ -34,15 +34,18 @@ struct Lines {
 
   void judgement(event::Judgement& seen) {
     io("bout", seen.bout)("syllable", seen.syllable)("pitch_hz", seen.hz);
-    io.if_any("threshold_hz", seen.threshold_hz).if_any("label", seen.label);
+    io.if_any("feature", seen.feature);
+    io.if_any(facts_of(seen.feature).threshold_key, seen.threshold).if_any("label", seen.label);
     io.if_any("score", seen.score, 3)("phase", seen.phase)("kind", seen.phase_kind);
+    io.if_any("context", seen.context).if_any("catch_bout", seen.in_catch_bout);
   }
 
   const char* fields(event::Rendition& sung) {
     judgement(sung);
     io("onset_frame", sung.onset).if_any("sung_ms", sung.sung_ms, 2);
     io.if_any("level_db", sung.level_db, 2).if_any("masked", sung.masked);
-    io.if_any("follows_masking", sung.follows_masking);
+    io.if_any("follows_masking", sung.follows_masking).if_any("end_masked", sung.end_masked);
+    io.if_any("interval_ms", sung.interval_ms, 2);
     io.if_any("trigger", sung.trigger)("met", sung.met).if_any("trial", sung.trial);
     io.if_any("catch", sung.is_catch).if_any("hit", sung.is_hit);
     return "rendition";
@@ -80,6 +83,8 @@ struct Lines {
   const char* fields(event::SongAsked& e) { io("name", e.name); return "sing"; }
   const char* fields(event::TrialEnded& e) { io("trial", e.trial)("limited_db", e.limited_db); return "trial_end"; }
   const char* fields(event::PhaseBegan& e) { io("phase", e.phase)("kind", e.kind); return "phase"; }
+  const char* fields(event::StimulusCut& e) { io("trial", e.trial); return "stimulus_cut"; }
+  const char* fields(event::ContextBegan& e) { io("name", e.name).if_any("cue", e.by_cue); return "context"; }
   const char* fields(event::Outlet& e) { io.if_any("unheard", e.unheard); return "outlet"; }
   const char* fields(event::DirectDelay& e) { io("ms", e.ms); return "direct_delay"; }
   const char* fields(event::Howl& e) { io("stage", e.stage)("cut_db", e.cut_db); return "howl"; }

@@ -81,6 +81,7 @@ void ProgressKeeper::catch_up_with_log(const std::string& voice, const Path& rec
         const auto trial = parse_shallow<nlohmann::ordered_json>(line);
         if (trial.at("trial") != progress.trials + 1) continue;
         ++progress.trials;
+        ++progress.session_trials;
         if (trial.at("phase") == progress.phase + 1) ++progress.phase_trials;
       } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch): the report tells of it
       }
@@ -113,19 +114,28 @@ std::size_t ProgressKeeper::fit_to(const std::string& voice, const ExperimentCon
 }
 
 void ProgressKeeper::add(const event::Rendition& rendition, const ExperimentConfig& experiment) {
-  if (rendition.trigger == 0 || rendition.hz == 0 || rendition.masked) return;
-  ThresholdMemory& memory = state.rules[rendition.trigger - 1].memory;
+  if (rendition.trigger == 0) return;
+  SavedRule& rule = state.rules[rendition.trigger - 1];
+  rule.today.add(rendition);
+  has_news_ = true;
+  const double value = rendition.feature == Feature::pitch
+                           ? rendition.measure(Feature::pitch).value_or(0)
+                           : rendition.remembered;
+  if (value == 0) return;
+  ThresholdMemory& memory = rule.memory;
   if (memory.values.size() >= experiment.triggers[rendition.trigger - 1].window)
     memory.values.erase(memory.values.begin());
-  memory.values.push_back(static_cast<float>(rendition.hz));
-  memory.held = rendition.held_hz;
-  has_news_ = true;
+  memory.values.push_back(static_cast<float>(value));
+  memory.held = rendition.held;
 }
 
 void ProgressKeeper::add(const event::Advanced& advanced, double time_s) {
   constexpr double news_interval_s = 1.5;
   constexpr double backup_interval_s = 60;
   const ExperimentProgress before = std::exchange(state.progress, advanced.progress);
+  if (before.day != state.progress.day) {
+    for (SavedRule& rule : state.rules) rule.today = {.threshold = rule.today.threshold};
+  }
   has_news_ = has_news_ || before.trials != state.progress.trials ||
               before.sung_today != state.progress.sung_today;
   if (advanced.is_last || before.phase != state.progress.phase ||

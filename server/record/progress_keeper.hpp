@@ -25,7 +25,7 @@ class ProgressKeeper {
 
   /// Throws BadInput unless the phases are the same, up to the present one.
   void check_schedule(const std::string& voice, const ExperimentConfig& experiment) const;
-  /// Returns how many pitches were dropped, since they belong to no trigger now.
+  /// Returns how many values were dropped, since they belong to no trigger now.
   std::size_t fit_to(const std::string& voice, const ExperimentConfig& experiment);
 
   void add(const event::Rendition& rendition, const ExperimentConfig& experiment);

@@ -106,7 +106,7 @@ void RunFolder::take(entry::Audio audio, WallTime wall) {
     return;
   }
   now_ = audio.first + std::ssize(audio.samples);
-  wall_ = wall;
+  wall_ = wall + std::chrono::microseconds(1000000 * std::ssize(audio.samples) / begin_.rate);
   audio_.add(audio.first, std::move(audio.samples), seconds_at(audio.first));
 }
 

@@ -20,28 +20,36 @@ SavedRule fresh_rule(const Trigger& trigger, const ExperimentConfig& experiment)
   Json threshold = Json::object();
   const Json whole = json_of(trigger);
   for (const auto& [key, value] : whole.items()) {
-    const bool is_of_threshold = key.starts_with("pitch_above") || key.starts_with("pitch_below") ||
-                                 key == "threshold_moves";
+    const bool is_of_threshold =
+        (trigger.rule && key == trigger.rule->key()) || key == "threshold_moves";
     if (key != "window") (is_of_threshold ? threshold : measures)[key] = value;
   }
   if (experiment.detector_file) measures["detector"] = experiment.detector_file->sha256;
-  return {measures.dump(), threshold.dump(), {}};
+  if (trigger.feature() != Feature::pitch) measures["feature"] = name_of(trigger.feature());
+  return {measures.dump(), threshold.dump(), {}, {}, trigger.feature()};
 }
 
 /// Pitches that do not say whose they are can at least be outside the band.
 bool belongs_to(const SavedRule& saved, const SavedRule& fresh, const Trigger& trigger) {
   if (!saved.measures.empty()) return saved.measures == fresh.measures;
-  return trigger.label.empty() &&
+  return trigger.label.empty() && trigger.feature() == Feature::pitch &&
          std::ranges::all_of(saved.memory.values, [&](float hz) { return trigger.band.holds(hz); });
 }
 
 std::vector<SavedRule> rules_in(const Json& json) {
   if (json.at("format") == 1) return {{"", "", {json.at("pitches_hz").get<std::vector<float>>()}}};
   std::vector<SavedRule> rules;
-  for (const Json& rule : json.at("rules"))
-    rules.push_back({rule.at("measures").dump(),
-                     rule.at("threshold").dump(),
-                     {rule.at("pitches_hz").get<std::vector<float>>(), rule.at("held_hz")}});
+  for (const Json& rule : json.at("rules")) {
+    const bool is_pitch = rule.contains("pitches_hz");
+    SavedRule& saved = rules.emplace_back(
+        SavedRule{rule.at("measures").dump(),
+                  rule.at("threshold").dump(),
+                  {rule.at(is_pitch ? "pitches_hz" : "values").get<std::vector<float>>(),
+                   rule.at(is_pitch ? "held_hz" : "held")}});
+    if (!rule.contains("today")) continue;
+    const Json& today = rule["today"];
+    saved.today = {today.at("all"), today.at("bins"), today.at("threshold")};
+  }
   return rules;
 }
 
@@ -53,6 +61,7 @@ SavedState state_in(const Json& json) {
     return value;
   };
   const auto count = [&](const char* key) { return std::llround(number(key, 0)); };
+  const auto any_count = [&](const char* key) { return json.contains(key) ? count(key) : 0; };
   SavedState state{json.at("schedule"),
                    {count("trials"), static_cast<std::size_t>(number("phase", 1)) - 1,
                     count("phase_trials"), number("phase_s", 0), count("phase_s") / seconds_a_day},
@@ -62,6 +71,11 @@ SavedState state_in(const Json& json) {
   state.progress.day = static_cast<std::int32_t>(number("day", 0, 1e9));
   state.progress.sung_today = count("sung_today");
   state.progress.noise_s_today = number("noise_s_today", 0);
+  state.progress.bouts = any_count("bouts");
+  state.progress.block = {static_cast<std::size_t>(any_count("block_context")),
+                          any_count("block_bouts")};
+  state.progress.session = any_count("session");
+  state.progress.session_trials = any_count("session_trials");
   json.at("paused").get_to(state.paused);
   json.at("song_hours").get_to(state.song_hours);
   return state;
@@ -78,6 +92,7 @@ std::size_t SavedState::fit_to(const ExperimentConfig& experiment) {
     if (saved == left.end()) continue;
     rule.memory = {saved->memory.values,
                    saved->threshold == rule.threshold ? saved->memory.held : 0};
+    rule.today = saved->today;
     left.erase(saved);
   }
   std::size_t strays = 0;
@@ -97,13 +112,23 @@ std::string state_text(const SavedState& state) {
             {"day", progress.day},
             {"sung_today", progress.sung_today},
             {"noise_s_today", progress.noise_s_today},
+            {"bouts", progress.bouts},
+            {"block_context", progress.block.context},
+            {"block_bouts", progress.block.bouts},
+            {"session", progress.session},
+            {"session_trials", progress.session_trials},
             {"paused", state.paused},
             {"song_hours", state.song_hours}};
-  for (const SavedRule& rule : state.rules)
-    json["rules"].push_back({{"measures", Json::parse(rule.measures)},
-                             {"threshold", Json::parse(rule.threshold)},
-                             {"held_hz", rule.memory.held},
-                             {"pitches_hz", rule.memory.values}});
+  for (const SavedRule& rule : state.rules) {
+    const bool is_pitch = rule.feature == Feature::pitch;
+    const DayTally& today = rule.today;
+    json["rules"].push_back(
+        {{"measures", Json::parse(rule.measures)},
+         {"threshold", Json::parse(rule.threshold)},
+         {is_pitch ? "held_hz" : "held", rule.memory.held},
+         {is_pitch ? "pitches_hz" : "values", rule.memory.values},
+         {"today", {{"all", today.all}, {"bins", today.bins}, {"threshold", today.threshold}}}});
+  }
   return json.dump() + '\n';
 }
 

@@ -8,20 +8,23 @@
 
 #include "protocol/bad_input.hpp"
 #include "server/disk/disk.hpp"
+#include "server/experiment/day_tally.hpp"
 #include "server/experiment/experiment_config.hpp"
 
 namespace syrinx {
 
 /// One trigger's memory, and the rule that it belongs to.
 struct SavedRule {
-  std::string measures;   ///< All that decides which pitches it takes. Format 1 does not say.
+  std::string measures;   ///< All that decides which values it takes. Format 1 does not say.
   std::string threshold;  ///< All that decides what it makes of them.
   ThresholdMemory memory;
+  DayTally today{};
+  Feature feature = Feature::pitch;
 };
 
 struct SavedState {
   /// Leaves a rule for each of the experiment's triggers, with what was saved of that same rule.
-  /// Returns how many saved pitches belong to none.
+  /// Returns how many saved values belong to none.
   std::size_t fit_to(const ExperimentConfig& experiment);
 
   /// The voice and the kinds of its phases, which the progress is a place in.

@@ -116,7 +116,7 @@ void Scope::add_held(request::ChannelValue held) {
 void Scope::add_event(const Event& event) {
   if (const auto* sung = std::get_if<event::Rendition>(&event.what))
     slice_.renditions.push_back({event.at + offset_, std::string(sung->label), sung->hz,
-                                 sung->threshold_hz, sung->trigger > 0, sung->is_hit});
+                                 sung->threshold_hz(), sung->trigger > 0, sung->is_hit});
   if (const auto* began = std::get_if<event::Trial>(&event.what))
     slice_.marks.push_back(
         {event.at + offset_, began->trial, true, began->is_catch, began->is_hit});

@@ -83,6 +83,7 @@ Json voice_json(const VoiceStatus& voice) {
                           {"phase_days", progress.phase_days},
                           {"noise_s_today", rounded(progress.noise_s_today)},
                           {"rest", rest_names[static_cast<std::size_t>(voice.rest)]},
+                          {"context", voice.context},
                           {"test", voice.experiment->is_test}};
   }
   if (const auto& stream = voice.stream) {

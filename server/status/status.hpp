@@ -6,9 +6,9 @@
 #include <string>
 
 #include "server/engine/live_engine.hpp"
+#include "server/experiment/day_tally.hpp"
 #include "server/record/recorder.hpp"
 #include "server/status/alarms.hpp"
-#include "server/status/day_tally.hpp"
 #include "server/status/latencies.hpp"
 
 namespace syrinx {
@@ -74,7 +74,8 @@ struct VoiceStatus {
   std::shared_ptr<const ExperimentConfig> experiment{};  ///< Null if it has no experiment.
   ExperimentProgress progress{};
   std::string experiment_warning{};
-  DayTally today{};
+  std::vector<DayTally> today{};  ///< By trigger.
+  std::string context{};
   Rest rest = Rest::none;
   VoiceSettings configured{};
 };

@@ -99,20 +99,26 @@ Json describe_slice(const Slice& slice) {
   return json;
 }
 
-/// Each bin is its lower edge in hertz, its renditions and its hits.
-Json describe_day(const DayTally& today, const ExperimentConfig& experiment) {
+/// Each bin is its two edges, its renditions and its hits.
+Json describe_day(std::span<const DayTally> today, const ExperimentConfig& experiment) {
   Json targets = Json::array();
-  for (const auto& [trigger, target] : today.targets) {
+  for (std::size_t i = 0; i < today.size(); ++i) {
+    const Trigger& trigger = experiment.triggers[i];
+    const Feature feature = trigger.feature();
     Json bins = Json::array();
-    for (const auto& [bin, count] : target.bins)
-      bins.push_back({std::exp2(bin * DayTally::bin_cents / 1200), count.renditions, count.hits});
-    targets.push_back({{"label", experiment.triggers[trigger].label},
-                       {"renditions", target.all.renditions},
-                       {"hits", target.all.hits},
-                       {"threshold_hz", target.threshold_hz},
+    for (const auto& [bin, count] : today[i].bins)
+      bins.push_back({DayTally::edge_of(bin, feature), DayTally::edge_of(bin + 1, feature),
+                      count[0], count[1]});
+    targets.push_back({{"label", trigger.label},
+                       {"context", trigger.context},
+                       {"feature", name_of(feature)},
+                       {"unit", facts_of(feature).symbol},
+                       {"renditions", today[i].all[0]},
+                       {"hits", today[i].all[1]},
+                       {"threshold", today[i].threshold},
                        {"bins", bins}});
   }
-  return {{"since", today.since}, {"bin_cents", DayTally::bin_cents}, {"targets", targets}};
+  return {{"targets", experiment.follows_song() ? targets : Json::array()}};
 }
 
 /// With the length of its present phase, if that has one.

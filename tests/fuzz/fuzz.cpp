@@ -66,7 +66,7 @@ void osc(std::string_view input) {
   if (!daemon || now_s > 2) {
     VoicePolicy policy{.max_voices = 4, .songs = built_in_songs()};
     policy.experiments["e"] = std::make_shared<ExperimentConfig>(ExperimentConfig{
-        .triggers = {{.by_osc = true}}, .alterations = {{100, 3, -3}}, .duration_ms = 2});
+        .triggers = {{.on = Prompt::osc}}, .alterations = {{100, 3, -3}}, .duration_ms = 2});
     policy.named["e"] = {};
     daemon.emplace(Simulation{.policy = policy, .inputs = 1});
     spdlog::set_level(spdlog::level::off);

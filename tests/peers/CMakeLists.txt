@@ -3,7 +3,7 @@
 set(peers acquisition_files c6713 faults intan open_ephys web)
 if(NOT SYRINX_SANITIZE)
   list(APPEND peers cages cmake_package emg_network experiment lab_folders long_inputs
-                    matlab max package page page_cages pd python rtp stimuli tutorials)
+                    matlab max nwb package page page_cages pd python rtp stimuli tutorials)
   add_executable(jack_sink jack_sink.cpp)
   target_link_libraries(jack_sink PkgConfig::jack)
   add_library(simulated_cards MODULE simulated_cards/card.cpp simulated_cards/device_files.cpp)

@@ -111,19 +111,43 @@ def score(songs, kinds, detector, condition, folder):
     return len(hit) / count, false / count, *timing
 
 
-def rehearsed_pitches(song, detector, folder):
-    """With no setting: each rendition's label and pitch, and Praat's over the same stretch."""
+def rehearsed(song, detector, folder):
+    """Its renditions, with no setting."""
     soundfile.write(folder / "song.wav", song.sound, song.rate, "FLOAT")
+    label = json.loads(detector.read_text())["kinds"][0]["label"]
+    (folder / "rig.toml").write_text(
+        "[voice.a.experiment]\nduration_ms = 1\nalteration.gain_db = 0\n"
+        f"trigger = {{detector = '{detector}', label = '{label}'}}")
+    events = json.loads(run(SYRINX, "rehearse", folder / "song.wav", "--config",
+                            folder / "rig.toml", "--json"))["events"]
+    return [event for event in events if event["event"] == "rendition"]
+
+
+def print_lengths(songs, kinds, detector, folder):
+    """Each kind's own offset from the labels does not matter to an experiment. Its scatter does."""
+    errors = {kind: [] for kind in kinds}
+    for song in songs:
+        for event in rehearsed(song, detector, folder):
+            for onset, offset, kind in song.labels:
+                if kind == event["label"] and kind in kinds and abs(
+                        event["onset_frame"] / 48000 - onset) < 0.015:
+                    errors[kind].append(event.get("sung_ms", np.nan) - 1000 * (offset - onset))
+    offsets = [np.nanmedian(each) for each in errors.values()]
+    rest = np.abs(np.concatenate([each - np.nanmedian(each) for each in errors.values()]))
+    print(f"lengths: {np.mean(~np.isnan(rest)):.1%} measured; a kind's offset from the labels is "
+          f"{min(offsets):+.1f} to {max(offsets):+.1f} ms; about that, "
+          f"{np.nanmedian(rest):.2f} ms at the median, and {np.mean(rest > 5):.1%} over 5 ms")
+
+
+def rehearsed_pitches(song, detector, folder):
+    """Each rendition's label and pitch, and Praat's over the same stretch."""
+    renditions = rehearsed(song, detector, folder)
     (folder / "pitch.praat").write_text(PRAAT)
     times, hz = np.array(run("praat", "--run", folder / "pitch.praat").split(),
                          float).reshape(-1, 2).T
     kinds = {kind["label"]: kind for kind in json.loads(detector.read_text())["kinds"]}
-    (folder / "rig.toml").write_text(
-        "[voice.a.experiment]\nduration_ms = 1\nalteration.gain_db = 0\n"
-        f"trigger = {{detector = '{detector}', label = '{next(iter(kinds))}'}}")
-    for event in json.loads(run(SYRINX, "rehearse", folder / "song.wav", "--config",
-                                folder / "rig.toml", "--json"))["events"]:
-        if event["event"] == "rendition" and "pitch_hz" in (kind := kinds[event["label"]]):
+    for event in renditions:
+        if "pitch_hz" in (kind := kinds[event["label"]]):
             ms = 1000 * times - event["onset_frame"] / 48
             theirs = hz[(ms >= kind["pitch_from_ms"]) & (ms <= kind["pitch_to_ms"])]
             yield event["label"], event["pitch_hz"] + 1e-3, np.median(theirs)
@@ -185,6 +209,7 @@ def measure(bird, strangers, detectors, folder):
         print("{:<16}{:>8.3f}{:>8.3f}{:>10.1f}{:>11.1f}".format(
             condition, *score(tested, kinds, detector, condition, folder)), flush=True)
     print_pitches(tested, kinds, detector, folder)
+    print_lengths(tested, kinds, detector, folder)
     own = [(song.sound, song.rate) for song in tested]
     print_strangers({**strangers, "itself, 15 dB softer": (own, -15),
                      "itself, 20 dB softer": (own, -20)},

@@ -65,6 +65,10 @@ class SimulatedDaemon final : private Outbox {
   /// One part of a datagram.
   void send_element(const Element& element);
   void run_until(double time_s);
+  /// The inputs go on with these frames, after those that they have been given.
+  void hear(std::span<const float> frames) {
+    heard_.insert(heard_.end(), frames.begin(), frames.end());
+  }
   /// At that time the card is to stop for so long, and report an xrun.
   void drop_out(double time_s, double seconds);
   /// The wall clock jumps, and the steady one does not.

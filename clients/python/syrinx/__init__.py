@@ -2,6 +2,7 @@
 
 from .client import Client, Sound, Subscription
 from .link import NoAnswer, Refused
+from .nwb import write_nwb
 from .record import Record, Run, Track, load_record
 from .records import Records, load_records
 
@@ -17,4 +18,5 @@ __all__ = [
     "Track",
     "load_record",
     "load_records",
+    "write_nwb",
 ]

@@ -67,6 +67,11 @@ class Run:
         return dict(next(event["settings"] for event in self.events if "settings" in event))
 
     @property
+    def experiment(self) -> dict[str, Any] | None:
+        """Its design, if it has one."""
+        return next((event["experiment"] for event in self.events if "experiment" in event), None)
+
+    @property
     def trials(self) -> list[Event]:
         """With `loop_ms` and `heard_db`, for those that were found again in the microphone."""
         keys = "loop_ms", "heard_db"

@@ -25,6 +25,7 @@ class Records:
 
 
 def _row_of(event: Event, record: Record) -> Row:
+    thresholds = [value for key, value in event.items() if key.startswith("threshold_")]
     return {"utc": time_of(event["time"]), "bird": event["voice"], "phase": event["phase"],
             "phase_kind": event["kind"], "bout": event["bout"], "syllable": event["syllable"],
             "label": event.get("label", ""), "trigger": event.get("trigger"),
@@ -32,7 +33,10 @@ def _row_of(event: Event, record: Record) -> Row:
             "met": event.get("met", True), "trial": event.get("trial"),
             "hit": event.get("hit", False), "catch": event.get("catch", False),
             "record": str(record.folder), "run": event["run"], "frame": event["frame"],
-            "position": event.get("position"), "masked": event.get("masked", False)}
+            "position": event.get("position"), "masked": event.get("masked", False),
+            "feature": event.get("feature", "pitch") if thresholds else None,
+            "threshold": thresholds[0] if thresholds else None,
+            "context": event.get("context", ""), "catch_bout": event.get("catch_bout", False)}
 
 
 def _add_rows(run: Run, record: Record, rows: Records) -> None:
@@ -41,13 +45,16 @@ def _add_rows(run: Run, record: Record, rows: Records) -> None:
     rate = next((event["rate"] for event in run.events if "settings" in event), None)
     for event in run.events:
         if event["event"] == "rendition":
-            rows.renditions.append(_row_of(event, record))
+            onset_ms = 1000 * (event["onset_frame"] - event["frame"]) / rate if rate else 0
+            rows.renditions.append({
+                **_row_of(event, record), "onset_ms": onset_ms,
+                **{key: event.get(key) for key in ("sung_ms", "level_db", "interval_ms")}})
             triggers[event.get("trial", 0)] = event.get("trigger", 0)
         elif event["event"] == "trial":
             trials[event["trial"]] = {
                 **_row_of(event, record), "strength": event["strength"], **event["applied"],
                 "stimulus": event.get("stimulus", {}).get("file"), "duration_ms": None,
-                "limited_db": None}
+                "limited_db": None, "applied": event["applied"]}
         elif event["event"] == "trial_end" and rate and (trial := trials.get(event["trial"])):
             trial.update(duration_ms=1000 * (event["frame"] - trial["frame"]) / rate,
                          limited_db=event["limited_db"])
@@ -79,7 +86,7 @@ def load_records(*folders: str | Path) -> Records:
     rows = Records([record_in(copies) for copies in _with_copies_together(in_order)])
     for record in rows.records:
         for run in record.runs:
-            if not any(event.get("experiment", {}).get("test") for event in run.events):
+            if not (run.experiment or {}).get("test"):
                 _add_rows(run, record, rows)
     for table in (rows.renditions, rows.trials):
         table.sort(key=itemgetter("utc"))

@@ -69,7 +69,7 @@ TEST_P(PitchIntervals, CoverTheTruthAboutNineteenTimesInTwenty) {
       covered.last_days += last.low < learned(bird, 9) && learned(bird, 9) < last.high ? 1 : 0;
       covered.slopes += slope.low < true_slope && true_slope < slope.high ? 1 : 0;
     };
-    count(stated, course.points.back().cents, course.drifts.at(0).cents_a_day);
+    count(stated, course.points.back().change, course.drifts.at(0).a_day);
     count(without_drift, course.points.back().without_drift, course.drifts.at(0).without_drift);
     ASSERT_EQ(course.points.back().left_out, 1);
   }
@@ -103,8 +103,8 @@ TEST(PitchCourse, ADayWithOneRenditionDoesNotCount) {
     return 2000 * std::exp2((std::array{0, 0, 0, 60, 60, 140}[day] + i % 5) / 1200.0);
   };
   const PitchCourse course = days_of(hz, 1).course(false);
-  EXPECT_NEAR(course.last()->cents.mean, 60, 0.1);
-  EXPECT_NEAR(course.drifts.at(0).cents_a_day.mean, 0, 0.1);
+  EXPECT_NEAR(course.last()->change.mean, 60, 0.1);
+  EXPECT_NEAR(course.drifts.at(0).a_day.mean, 0, 0.1);
   EXPECT_EQ(course.points.back().why_none, "too few renditions with a pitch");
 }
 
@@ -114,14 +114,14 @@ TEST(PitchCourse, ASyllableWithNoSteadyPitchGetsAReasonAndNoNumber) {
     return 500 * std::exp2(static_cast<double>(random() % 3000) / 1000);
   };
   const PitchCourse course = days_of(anywhere).course(false);
-  EXPECT_THAT(course.text(), testing::StartsWith("It has no steady pitch"));
+  EXPECT_THAT(course.summary(), testing::StartsWith("It has no steady pitch"));
   EXPECT_EQ(course.last(), nullptr);
 }
 
 TEST(PitchCourse, CatchTrialsKeepTheBaselineOfAllRenditions) {
   PitchSamples samples = days_of([](int day, int) { return day < 3 ? 2000 : 2100; });
   for (int i = 0; i < 30; ++i) samples.add(Date() + 5, phase_of(5), {2100, 900 + i, 0, true});
-  EXPECT_NEAR(samples.catch_trials().course(false).last()->cents.mean, 84.5, 0.1);
+  EXPECT_NEAR(samples.catch_trials().course(false).last()->change.mean, 84.5, 0.1);
 }
 
 }  // namespace

@@ -48,8 +48,8 @@ TEST_F(BirdReport, CoversTheDriftOfABirdThatLearns) {
   const auto covers = [](Estimate estimate, double truth) {
     return 0 < estimate.low && estimate.low < truth && truth < estimate.high;
   };
-  EXPECT_TRUE(covers(course.points.back().cents, 56)) << course.text();
-  EXPECT_TRUE(covers(course.drifts.at(0).cents_a_day, 8)) << course.text();
+  EXPECT_TRUE(covers(course.points.back().change, 56)) << course.summary();
+  EXPECT_TRUE(covers(course.drifts.at(0).a_day, 8)) << course.summary();
   EXPECT_THAT(bird.caveats,
               testing::Contains("The experiment did not run for 216.0 hours in all."));
   EXPECT_THAT(bird.caveats, testing::Contains(HasSubstr("settings/gain_db became -66")));
@@ -59,8 +59,8 @@ TEST_F(BirdReport, CoversTheDriftOfABirdThatLearns) {
 TEST_F(BirdReport, ShowsNothingForABirdThatDoesNot) {
   live(10, 0);
   const PitchCourse course = report().at(0).targets.at(0).second;
-  for (const Estimate estimate : {course.points.back().cents, course.drifts.at(0).cents_a_day})
-    EXPECT_LT(estimate.low * estimate.high, 0) << course.text();
+  for (const Estimate estimate : {course.points.back().change, course.drifts.at(0).a_day})
+    EXPECT_LT(estimate.low * estimate.high, 0) << course.summary();
 }
 
 TEST_F(BirdReport, RowsPointAtTheirSoundAndNamesStayText) {

@@ -60,7 +60,7 @@ class ShippedExample : public ReportedDays {
   double last_cents() {
     const PitchCourse course = report().at(0).targets.at(0).second;
     EXPECT_EQ(course.why_none, "");
-    return course.last() != nullptr ? course.last()->cents.mean : NAN;
+    return course.last() != nullptr ? course.last()->change.mean : NAN;
   }
 };
 

@@ -30,7 +30,7 @@ class UntidyRecords : public ReportedDays {
       live_a_day(config, first_day + static_cast<int>(i), song_at(cents[i]));
   }
   static double last_cents(const ExperimentResult& result) {
-    return result.targets.at(0).second.last()->cents.mean;
+    return result.targets.at(0).second.last()->change.mean;
   }
   std::vector<std::string> caveats() { return report().at(0).caveats; }
 };
@@ -46,8 +46,8 @@ TEST_F(UntidyRecords, TwoExperimentsOnOneBirdStayApart) {
     live(design(second_rule), 4, {30, 20, 10, 0});
     const std::vector<ExperimentResult> results = report();
     ASSERT_EQ(results.size(), 2);
-    EXPECT_NEAR(results[0].targets.at(0).second.drifts.at(0).cents_a_day.mean, 10, 0.5);
-    EXPECT_NEAR(results[1].targets.at(0).second.drifts.at(0).cents_a_day.mean, -10, 0.5);
+    EXPECT_NEAR(results[0].targets.at(0).second.drifts.at(0).a_day.mean, 10, 0.5);
+    EXPECT_NEAR(results[1].targets.at(0).second.drifts.at(0).a_day.mean, -10, 0.5);
     EXPECT_EQ(results[1].why_new, reason);
   }
 }

@@ -78,10 +78,11 @@ TEST(Threads, AVoiceComesThroughWholeWhileOthersComeAndGo) {
   Motif motif{{}, std::vector(100, Gesture{singing_alpha, -1, 1}), 1000, 20, 0.5, 10};
   for (int ms = 0; ms < 100; ++ms) motif.pressure.push_back(static_cast<float>(ms % 2));
   for (const char* name : {"0", "1", "2", "3"}) {
-    ExperimentConfig design{.triggers = {{.by_osc = *name == '0', .window = 2}},
-                            .alterations = {{100, 3, -3}},
-                            .duration_ms = 9,
-                            .pulse_output = 2};
+    ExperimentConfig design{
+        .triggers = {{.on = *name == '0' ? Prompt::osc : Prompt::song, .window = 2}},
+        .alterations = {{100, 3, -3}},
+        .duration_ms = 9,
+        .pulse_output = 2};
     if (*name == '0') {
       design.alterations[0].direct = 1;
       design.stimuli = {{std::make_shared<KeptFile>(), false, 1,
@@ -89,7 +90,7 @@ TEST(Threads, AVoiceComesThroughWholeWhileOthersComeAndGo) {
       design.stimuli_of[0] = {0};
     }
     if (*name == '1')
-      design.triggers[0] = {.judged_ms = 1, .pitch = {{true, true, 50}}, .window = 2};
+      design.triggers[0] = {.judged_ms = 1, .rule = {{true, true, 50}}, .window = 2};
     if (*name == '2') {
       DetectorModel eager = whistle_detector();
       eager.layers[2].biases[0] = 20;
@@ -97,7 +98,7 @@ TEST(Threads, AVoiceComesThroughWholeWhileOthersComeAndGo) {
       design.triggers[0] = {.label = "a",
                             .judged_ms = 24,
                             .pitch_span = {{8, 24}},
-                            .pitch = {{true, true, 50, true}},
+                            .rule = {{true, true, 50, true}},
                             .window = 2};
     }
     policy.experiments[name] = std::make_shared<ExperimentConfig>(design);

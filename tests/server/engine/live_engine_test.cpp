@@ -17,7 +17,7 @@ struct Tally final : EngineSink {
 TEST(LiveEngine, AFloodOfGesturesCrowdsOutNoTrial) {
   constexpr std::size_t frames = 150000;
   LiveEngine engine({}, 64);
-  Experiment experiment({.triggers = {{.by_osc = true}}, .alterations = {{}}, .duration_ms = 1},
+  Experiment experiment({.triggers = {{.on = Prompt::osc}}, .alterations = {{}}, .duration_ms = 1},
                         48000);
   ASSERT_TRUE(engine.submit({0, engine.storage(0).open({{}, &experiment, true})}));
   std::vector<Gesture> gestures(frames, {singing_alpha, -1, 1});
