@@ -12,6 +12,7 @@ add_subdirectory(status)
 add_subdirectory(control)
 add_subdirectory(audio)
 add_subdirectory(net)
+add_subdirectory(lab)
 add_subdirectory(web)
 
 add_executable(syrinxd alarm_program.cpp daemon.cpp daemon_options.cpp main.cpp)

@@ -1,16 +1,16 @@
 #include "server/alarm_program.hpp"
 
 #include <fcntl.h>
-#include <spawn.h>
 #include <spdlog/spdlog.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include <array>
 #include <csignal>
-#include <system_error>
 #include <tuple>
+
+#include "protocol/bad_input.hpp"
+#include "server/disk/child_process.hpp"
 
 namespace syrinx {
 
@@ -44,32 +44,16 @@ void AlarmProgram::work(const std::stop_token& stop) {
   }
 }
 
-/// Its input is a file in memory, so a program that reads none of it holds nothing up. It gets none
-/// of the daemon's sockets, locks or ignored signals.
+/// Its input is a file in memory, so a program that reads none of it holds nothing up.
 void AlarmProgram::spawn(const std::string& input) {
   const int file = memfd_create("alarm", MFD_CLOEXEC);
   std::ignore = pwrite(file, input.data(), input.size(), 0);
-  posix_spawn_file_actions_t actions;
-  posix_spawn_file_actions_init(&actions);
-  posix_spawn_file_actions_adddup2(&actions, file, STDIN_FILENO);
-  posix_spawn_file_actions_addclosefrom_np(&actions, STDERR_FILENO + 1);
-  posix_spawnattr_t attributes;
-  posix_spawnattr_init(&attributes);
-  sigset_t all;
-  sigfillset(&all);
-  posix_spawnattr_setsigdefault(&attributes, &all);
-  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGDEF | POSIX_SPAWN_SETPGROUP);
-  pid_t child = 0;
-  const std::array<char*, 2> words{program_.data(), nullptr};
-  const int error = posix_spawn(&child, words[0], &actions, &attributes, words.data(), environ);
-  posix_spawnattr_destroy(&attributes);
-  posix_spawn_file_actions_destroy(&actions);
+  try {
+    running_.emplace_back(start_child({{program_}, {file, -1, -1}}), Clock::now());
+  } catch (const BadInput& error) {
+    spdlog::error("--on-alarm: {}", error.what());
+  }
   close(file);
-  if (error == 0)
-    running_.emplace_back(child, Clock::now());
-  else
-    spdlog::error("--on-alarm: cannot run {}: {}", program_,
-                  std::generic_category().message(error));
 }
 
 void AlarmProgram::reap() {

@@ -133,7 +133,10 @@ class Daemon {
 
   /// Detectors and stimuli take a while to read, and no cage may wait for that.
   void follow_reload() {
-    if (controller_.begin_reload())
+    const bool is_asked = !reading_.valid() && controller_.begin_reload();
+    const bool is_free = !reading_.valid() && !is_asked;
+    if (is_free && web_) for_page_ = web_->mailbox().take_reload();
+    if (is_asked || (is_free && for_page_))
       reading_ = std::async(
           std::launch::async, [read = options_.read_voices, rate = audio_.engine().format().rate] {
             VoicePolicy policy = read();
@@ -144,16 +147,22 @@ class Daemon {
     if (!reading_.valid() ||
         reading_.wait_for(std::chrono::seconds(0)) != std::future_status::ready)
       return;
+    std::string refusal;
     try {
       VoicePolicy policy = reading_.get();
       options_.check_voices(policy, audio_.device().format());
-      controller_.reload(policy);
+      controller_.reload(policy, for_page_ ? for_page_->bird : "");
       policy.motifs.insert(policy.motifs.end(), options_.voices.motifs.begin(),
                            options_.voices.motifs.end());
       options_.voices = std::move(policy);
     } catch (const std::exception& error) {
-      controller_.refuse_reload(error.what());
+      refusal = error.what();
     }
+    if (for_page_)
+      for_page_->refusal.set_value(refusal);
+    else if (!refusal.empty())
+      controller_.refuse_reload(refusal);
+    for_page_.reset();
   }
 
   void poll_at(double time_s) {
@@ -239,6 +248,7 @@ class Daemon {
   HealthLogger health_logger_;
   std::unique_ptr<AlarmProgram> alarm_program_;  ///< Null if there is none.
   std::future<VoicePolicy> reading_;
+  std::optional<WebMailbox::Reload> for_page_;  ///< If it is the page that has asked for that.
   bool timetags_are_heard_;
 
   eventfd_t wakeups_ = 0;

@@ -8,6 +8,7 @@
 #include <csignal>
 #include <future>
 
+#include <utility>
 #include "protocol/bad_input.hpp"
 #include "protocol/text.hpp"
 #include "server/audio/sound_systems.hpp"
@@ -46,6 +47,9 @@ void declare_flags(CLI::App& app, DaemonOptions& options) {
   flag("--web-token", options.web.token,
        "The secret that they then ask for; best kept in the configuration")
       ->type_name("TOKEN");
+  flag("--lab", options.web.lab,
+       "A folder in which the page keeps birds, songs, experiments and their records")
+      ->type_name("DIR");
   flag("--audio", options.audio.system, "The sound system")
       ->check(CLI::IsMember({"auto", "jack", "alsa", "pulse", "none"}));
   flag("--driver", options.audio.driver,
@@ -108,7 +112,7 @@ void apply_flag(CLI::App& app, const Config::Flag& flag) {
     if (option->count() > 0) return;
     try {
       option
-          ->add_result(flag.name == "record" && flag.values.size() == 1
+          ->add_result((flag.name == "record" || flag.name == "lab") && flag.values.size() == 1
                            ? std::vector{named_in({}, flag.values[0]).string()}
                            : flag.values)
           ->run_callback();
@@ -136,11 +140,12 @@ void take_voices(const Config& config, VoicePolicy& policy) {
 }
 
 /// `policy` has only what the flags say.
-VoicePolicy reread(const std::string& path, const Config& first, VoicePolicy policy,
-                   bool takes_experiments) {
-  if (path.empty()) throw BadInput("the daemon was started with no --config");
-  const Config config = read_config(path);
-  for (const auto& [one, other] : {std::pair{&first, &config}, {&config, &first}}) {
+VoicePolicy reread(const std::string& path, const std::string& lab, const Config& first,
+                   VoicePolicy policy, bool takes_experiments) {
+  if (path.empty() && lab.empty()) throw BadInput("the daemon was started with no --config");
+  Config config = path.empty() ? Config{} : read_config(path);
+  if (!lab.empty()) add_birds(Path(lab) / "birds", config);
+  for (const auto& [one, other] : {std::pair{&first, &std::as_const(config)}, {&config, &first}}) {
     for (const Config::Flag& flag : one->flags) {
       const Config::Flag* same = other->flag(flag.name);
       if (same == nullptr || same->values != flag.values)
@@ -152,6 +157,20 @@ VoicePolicy reread(const std::string& path, const Config& first, VoicePolicy pol
     throw BadInput("an experiment needs a record, and the daemon has none; start it again");
   take_voices(config, policy);
   return policy;
+}
+
+/// The page looks for the birds' songs in its own records, and a new bird needs a microphone.
+void prepare_lab(const CLI::App& app, DaemonOptions& options, Config& config) {
+  if (app.count("--record") > 0)
+    throw BadUsage("--lab has its own folder of records, so it takes no --record");
+  const Path lab = options.web.lab;
+  options.record.folder = lab / "records";
+  if (app.count("--record-mode") == 0) options.record.mode = "bouts";
+  if (app.count("--inputs") == 0 &&
+      (options.audio.system != "none" &&
+       (options.audio.system != "auto" || !options.audio.device.empty())))
+    options.audio.inputs = 1;
+  add_birds(lab / "birds", config);
 }
 
 void record_experiments(const CLI::App& app, DaemonOptions& options) {
@@ -200,12 +219,13 @@ int run(int argc, char** argv) {
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? 0 : exit_usage;
   }
-  const Config configured = config.empty() ? Config{} : read_config(config);
+  Config configured = config.empty() ? Config{} : read_config(config);
   for (const Config::Flag& flag : configured.flags) apply_flag(app, flag);
-  options.read_voices = [&, bare = options.voices,
+  if (!options.web.lab.empty()) prepare_lab(app, options, configured);
+  options.read_voices = [&, bare = options.voices, lab = options.web.lab,
                          takes_experiments =
                              !options.record.folder.empty() || !configured.experiments.empty()] {
-    return reread(config, configured, bare, takes_experiments);
+    return reread(config, lab, configured, bare, takes_experiments);
   };
   take_voices(configured, options.voices);
   const bool has_empty_record = options.record.folder.empty() && app.count("--record") > 0;

@@ -52,9 +52,20 @@ class RecordScan::OneRecord {
       runs_.try_emplace(line.run, ScannedRun{line.voice, *setup, *setup->settings});
       return;
     }
+    const auto found = runs_.find(line.run);
+    if (scan_.only_bird_.empty() || line.voice == scan_.only_bird_) take_of_experiment(line, found);
+    if (found == runs_.end()) return;
+    if (const auto* changed = line.as<event::Changed>())
+      found->second.settings.apply(changed->assignment);
+    if (line.as<event::RunEnded>() == nullptr) return;
+    pass_on_trials(progress_[line.run], never);
+    progress_.erase(line.run);
+    runs_.erase(found);
+  }
+
+  void take_of_experiment(const LogLine& line, ScannedRuns::iterator found) {
     const auto* rendition = line.as<event::Rendition>();
     const auto* trial = line.as<event::Trial>();
-    const auto found = runs_.find(line.run);
     if (found == runs_.end() || !found->second.setup.experiment || found->second.setup.rate <= 0)
       orphans_ += rendition != nullptr || trial != nullptr ? 1 : 0;
     else if (rendition != nullptr)
@@ -69,13 +80,6 @@ class RecordScan::OneRecord {
       cut_stimulus(line, found->second);
     else if (const auto* began = line.as<event::PhaseBegan>())
       keep_to_experiment(line.run, found->second, began->phase);
-    if (found == runs_.end()) return;
-    if (const auto* changed = line.as<event::Changed>())
-      found->second.settings.apply(changed->assignment);
-    if (line.as<event::RunEnded>() == nullptr) return;
-    pass_on_trials(progress_[line.run], never);
-    progress_.erase(line.run);
-    runs_.erase(found);
   }
 
   Progress& keep_to_experiment(RunId id, ScannedRun& run, std::size_t phase) {

@@ -73,7 +73,8 @@ class RecordListener {
 class RecordScan {
  public:
   /// Throws BadInput if the time zone is unknown.
-  explicit RecordScan(std::vector<std::string>& damage) : damage_(damage), zone_(local_zone()) {}
+  explicit RecordScan(std::vector<std::string>& damage, std::string only_bird = "")
+      : damage_(damage), only_bird_(std::move(only_bird)), zone_(local_zone()) {}
 
   /// Throws BadInput.
   void read(std::span<const RecordFiles> records, std::span<RecordListener* const> listeners);
@@ -87,6 +88,7 @@ class RecordScan {
   class OneRecord;
 
   std::vector<std::string>& damage_;
+  std::string only_bird_;  ///< Empty for all.
   cctz::time_zone zone_;
   BorrowedTexts texts_;
   ExperimentList experiments_;

@@ -18,8 +18,9 @@ std::string heading_of(const ExperimentResult& result, std::span<const Experimen
 }  // namespace
 
 std::vector<ExperimentResult> write_report(std::span<const RecordFiles> records, const Path& folder,
-                                           std::vector<std::string>& damage) {
-  RecordScan scan(damage);
+                                           std::vector<std::string>& damage,
+                                           const std::string& only_bird) {
+  RecordScan scan(damage, only_bird);
   make_folder(folder / "figures");
   ExperimentSummaries summaries;
   Caveats caveats;

@@ -20,6 +20,7 @@ struct ExperimentResult {
 
 /// By bird, and then in the order in which they began. Throws BadInput.
 std::vector<ExperimentResult> write_report(std::span<const RecordFiles> records, const Path& folder,
-                                           std::vector<std::string>& damage);
+                                           std::vector<std::string>& damage,
+                                           const std::string& only_bird = "");
 
 }  // namespace syrinx

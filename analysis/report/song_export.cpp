@@ -38,12 +38,18 @@ Labels labels_of(std::span<const float> sound, const std::map<double, std::strin
 
 }  // namespace
 
+bool SongExport::wants(const std::string& bird, WallTime time) const {
+  const bool has_enough =
+      options_.most && written_.contains(bird) && written_.at(bird) >= *options_.most;
+  return (options_.bird.empty() || options_.bird == bird) && time >= options_.since && !has_enough;
+}
+
 /// With no detector, the songs are looked for in all that the microphone heard.
 void SongExport::on_file(const Path& file, const LogLine& line, const ScannedRun& run) {
   const auto& named = std::get<event::FileBegan>(line.what);
   const std::vector<std::string_view> channels = split(named.layout, ':');
   const auto channel = std::ranges::find(channels, "sound");
-  if (channel == channels.end() || !wants(run.voice) ||
+  if (channel == channels.end() || !wants(run.voice, line.time) ||
       (run.setup.experiment && run.setup.experiment->detector_file))
     return;
   std::vector<float> sound;
@@ -64,7 +70,7 @@ void SongExport::on_file(const Path& file, const LogLine& line, const ScannedRun
   const std::chrono::milliseconds lead(
       lead_s >= 0 && lead_s < most_lead_s ? std::llround(1000 * lead_s) : 0);
   for (const auto [first_ms, last_ms] : songs_in(sound)) {
-    if (found_[run.voice]++ % options_.every == 0)
+    if (wants(run.voice, line.time) && found_[run.voice]++ % options_.every == 0)
       write_song(
           run.voice, line.time - lead + std::chrono::milliseconds(first_ms),
           std::span(sound).first(last_ms * samples_per_ms).subspan(first_ms * samples_per_ms));
@@ -75,6 +81,7 @@ Path SongExport::write_song(const std::string& bird, WallTime time, std::span<co
   std::string name = utc_text(time).substr(0, 23);
   std::ranges::replace(name, ':', '-');
   Path file = Path(options_.folder) / bird / fmt::format("{}_{}Z.wav", bird, name);
+  if (options_.most && exists(file)) return file;
   make_folder(file.parent_path());
   write_sound(file, sound, analysis_rate);
   ++written_[bird];
@@ -83,7 +90,8 @@ Path SongExport::write_song(const std::string& bird, WallTime time, std::span<co
 
 /// A song that runs over the end of a file becomes two.
 void SongExport::on_rendition(const ScannedRendition& rendition) {
-  if (!rendition.sung || rendition.rendition.label.empty() || !wants(rendition.experiment->bird))
+  if (!rendition.sung || rendition.rendition.label.empty() ||
+      !wants(rendition.experiment->bird, rendition.time.utc))
     return;
   std::vector<ScannedRendition>& song = songs_[rendition.experiment->bird];
   if (!song.empty()) {
@@ -103,7 +111,9 @@ void SongExport::end_song(std::vector<ScannedRendition>& song) {
   if (renditions.empty() || renditions.size() < options_.least_renditions) return;
   const ScannedRendition& first = renditions.front();
   const std::optional<SoundPlace>& place = first.sung;
-  if (!place || found_[first.experiment->bird]++ % options_.every != 0) return;
+  if (!place || !wants(first.experiment->bird, first.time.utc) ||
+      found_[first.experiment->bird]++ % options_.every != 0)
+    return;
 
   std::map<double, std::string> onsets_s;
   for (const ScannedRendition& each : renditions) {

@@ -12,6 +12,9 @@ class SongExport final : public RecordListener {
     std::string bird{};  ///< Empty for all.
     std::size_t least_renditions = 3;
     std::size_t every = 1;  ///< One in so many is kept.
+    std::optional<std::size_t>
+        most{};  ///< Of songs that the folder does not have yet, for each bird.
+    WallTime since{};
   };
 
   /// What cannot be read is added to `damage`.
@@ -27,9 +30,7 @@ class SongExport final : public RecordListener {
 
  private:
   void end_song(std::vector<ScannedRendition>& song);
-  [[nodiscard]] bool wants(const std::string& bird) const {
-    return options_.bird.empty() || options_.bird == bird;
-  }
+  [[nodiscard]] bool wants(const std::string& bird, WallTime time) const;
   Path write_song(const std::string& bird, WallTime time, std::span<const float> sound);
 
   Options options_;

@@ -67,6 +67,7 @@ void add_gamma(Commands& commands);
 void add_calibrate(Commands& commands);
 void add_surrogate(Commands& commands);
 void add_label(Commands& commands);
+void add_list(Commands& commands);
 void add_learn(Commands& commands);
 void add_detect(Commands& commands);
 void add_rehearse(Commands& commands);

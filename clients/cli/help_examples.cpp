@@ -23,6 +23,7 @@ void add_examples(CLI::App& app) {
       {"gamma", "gamma 715:6.6 5468:1.0245"},
       {"calibrate", "calibrate rig.wav --layout sound:pressure:emg_left:emg_right -o bird.toml"},
       {"surrogate", "surrogate song.wav -o rig.wav"},
+      {"list", "list songs --labels labels"},
       {"label", "label songs -o labels"},
       {"learn", "learn songs --labels labels -o bird.detector"},
       {"detect", "detect songs --detector bird.detector -o triggers.csv"},

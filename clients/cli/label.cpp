@@ -15,6 +15,7 @@ struct LabelOptions {
   Excerpt excerpt;
   std::string output, format = "csv";
   std::vector<std::string> renames;
+  bool only_new = false;
 };
 
 std::pair<std::string, std::string> parse_rename(const std::string& text) {
@@ -45,7 +46,13 @@ void rename_kinds(const std::vector<std::string>& renames, Labelling& labelling)
 }
 
 Report run_label(const LabelOptions& options) {
-  const std::vector<Path> songs = sound_files_in(options.inputs);
+  std::vector<Path> songs = sound_files_in(options.inputs);
+  std::vector<std::string> ignored;
+  LabelFinder finder({options.output}, options.excerpt, songs.size(), ignored);
+  const std::size_t labelled = std::erase_if(songs, [&](const Path& song) {
+    return options.only_new && finder.labels_for(song).has_value();
+  });
+  if (songs.empty() && labelled > 0) throw BadInput("every song has labels already");
   LabelFolder folder(options.output, songs, options.format == "csv");
   const Path picture = Path(options.output) / "kinds.png";
   check_picture_output(picture);
@@ -55,7 +62,7 @@ Report run_label(const LabelOptions& options) {
                        [&](double share) { bar.advance(0, share); });
   }();
   Report report{.warnings = labelling.warnings};
-  if (!folder.has_others()) {
+  if (!folder.has_others() && labelled == 0) {
     folder.renames = options.renames;
   } else if (folder.kinds.empty() ||
              (!options.renames.empty() && options.renames != folder.renames)) {
@@ -97,6 +104,8 @@ void add_label(Commands& commands) {
   flags.add_option("--format", options.format, "Audacity's can be corrected there")
       ->check(CLI::IsMember({"csv", "audacity"}))
       ->capture_default_str();
+  flags.add_flag("--only-new", options.only_new,
+                 "Pass over the songs that have labels in that folder");
   flags
       .add_option("--rename", options.renames,
                   "Rename a kind; two with one name are merged, and - drops one; may be repeated")

@@ -66,10 +66,10 @@ int run(int argc, char** argv) {
   app.require_subcommand(0, 1);
   Commands commands(app);
   for (const auto add :
-       {add_render,    add_sing,    add_map,    add_play,    add_status,   add_tending,
-        add_identify,  add_latency, add_fit,    add_compare, add_gamma,    add_calibrate,
-        add_surrogate, add_label,   add_learn,  add_detect,  add_rehearse, add_replay,
-        add_report,    add_export,  add_bridge, add_rtp,     add_settings})
+       {add_render,    add_sing,    add_map,    add_play,    add_status, add_tending,
+        add_identify,  add_latency, add_fit,    add_compare, add_gamma,  add_calibrate,
+        add_surrogate, add_list,    add_label,  add_learn,   add_detect, add_rehearse,
+        add_replay,    add_report,  add_export, add_bridge,  add_rtp,    add_settings})
     add(commands);
   add_examples(app);
   if (argc > 1 && argv[1][0] != '-') {

@@ -10,7 +10,7 @@ namespace {
 
 struct RecordReportOptions {
   std::vector<std::string> records;
-  std::string output;
+  std::string output, bird;
 };
 
 Json result_json(const Estimate& estimate) {
@@ -108,7 +108,8 @@ Report run_report(const RecordReportOptions& options) {
   report.json = {
       {"output", options.output}, {"records", records.size()}, {"birds", Json::object()}};
   std::map<std::string, std::set<Date>> days;
-  for (const ExperimentResult& result : write_report(records, options.output, report.warnings)) {
+  for (const ExperimentResult& result :
+       write_report(records, options.output, report.warnings, options.bird)) {
     Json& bird = report.json["birds"][result.bird];
     if (bird.is_null())
       bird = {{"days", 0},
@@ -141,6 +142,7 @@ void add_report(Commands& commands) {
                   "For report.html, its tables as CSV, and its figures as SVG")
       ->required()
       ->type_name("FOLDER");
+  flags.add_option("--bird", options.bird, "Only this voice's experiments")->type_name("NAME");
 }
 
 }  // namespace syrinx

@@ -4,4 +4,4 @@ syrinx_library(syrinx_config
   PUBLIC syrinx_engine syrinx_experiment_files syrinx_inputs
   PRIVATE tomlplusplus::tomlplusplus)
 file(GLOB songs CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/songs/*.toml)
-syrinx_embed(syrinx_config song_files ${songs})
+syrinx_embed(syrinx_config song_files ${PROJECT_SOURCE_DIR}/songs ${songs})

@@ -181,13 +181,35 @@ Config read_config(const Path& path, const std::string& voice, const SettingList
   return config;
 }
 
+void add_birds(const Path& folder, Config& config) {
+  std::error_code missing;
+  for (const Path& path : std::filesystem::directory_iterator(folder, missing)) {
+    if (path.extension() != ".toml" || path.filename().string().starts_with('.')) continue;
+    Config bird = read_config(path);
+    const std::string name = path.stem();
+    if (!bird.flags.empty() || !bird.defaults.empty() || !bird.songs.empty() ||
+        !bird.voices.contains(name))
+      throw BadInput(
+          "{}: expected [voice.{}] and its tables; the daemon's own keys belong in its --config",
+          path.string(), name);
+    for (auto& [voice, settings] : bird.voices) {
+      if (!config.voices.emplace(voice, std::move(settings)).second)
+        throw BadInput("{}: another configuration has voice {} too", path.string(), voice);
+      config.without_defaults.insert(voice);
+    }
+    config.experiments.merge(bird.experiments);
+    config.motifs.merge(bird.motifs);
+    std::ranges::move(bird.routes, std::back_inserter(config.routes));
+  }
+}
+
 const Config::Flag* Config::flag(std::string_view name) const {
   const auto found = std::ranges::find(flags, name, &Flag::name);
   return found != flags.end() ? &*found : nullptr;
 }
 
 VoiceSettings Config::settings_of(const std::string& voice) const {
-  SettingList all = defaults;
+  SettingList all = without_defaults.contains(voice) ? SettingList() : defaults;
   if (const auto own = voices.find(voice); own != voices.end())
     std::ranges::copy(own->second, std::back_inserter(all));
   VoiceSettings settings(all);

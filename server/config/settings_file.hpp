@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include <set>
 #include "protocol/address_map.hpp"
 #include "server/disk/disk.hpp"
 #include "server/engine/settings.hpp"
@@ -30,6 +31,7 @@ struct Config {
   std::vector<Flag> flags;
   SettingList defaults;                       ///< From [defaults].
   std::map<std::string, SettingList> voices;  ///< From each [voice.NAME].
+  std::set<std::string> without_defaults;
   std::map<std::string, std::shared_ptr<const ExperimentConfig>> experiments;
   std::map<std::string, std::shared_ptr<const Motif>> motifs;
   std::vector<Route> routes;
@@ -42,6 +44,9 @@ SettingList read_voice_file(const Path& path);
 /// is.
 Config read_config(const Path& path, const std::string& voice = {},
                    const SettingList& overrides = {});
+/// Adds the voices of each configuration in the folder, which can have nothing else. They do not
+/// get the [defaults], so that each file is rehearsed as it runs.
+void add_birds(const Path& folder, Config& config);
 
 /// Throws BadInput.
 void write_voice_file(const Path& path, const SettingList& settings, std::string_view comment = {});

@@ -10,6 +10,7 @@
 #include <map>
 #include <optional>
 
+#include <set>
 #include "server/control/experiment_observer.hpp"
 #include "server/control/latency_observer.hpp"
 #include "server/control/microphone_observer.hpp"
@@ -59,8 +60,9 @@ class Controller final : private EngineSink {
   void ask_for_reload() { reload_askers_.emplace_back(); }
   /// Whether the configuration is to be read. One of the next two must then be called.
   bool begin_reload();
-  /// Each changed voice takes its part between its bouts. Throws BadInput, and changes nothing.
-  void reload(VoicePolicy policy);
+  /// Each changed voice takes its part between its bouts; or `only` that one does. Throws BadInput,
+  /// and changes nothing.
+  void reload(VoicePolicy policy, const std::string& only = "");
   void refuse_reload(const std::string& reason);
 
   /// It is called as each begins and ends.
@@ -187,6 +189,8 @@ class Controller final : private EngineSink {
   std::vector<Slot> to_flush_;
   std::map<std::string, const Score*> scores_;  ///< Of the policy's songs.
   std::vector<std::string> conflicts_;
+  std::set<std::string>
+      rigs_;  ///< The voices whose last sender streamed, and has not stopped them.
   std::map<std::string, Tester> testers_;
   std::map<std::string, VoiceChange> changes_;
   std::vector<Peer> reload_askers_, reload_awaiters_;

@@ -101,6 +101,10 @@ Voice& Controller::voice_to_drive(const RequestContext& context) {
 void Controller::note_input(Voice& voice, std::string_view kind, const RequestContext& context,
                             const Layout* layout) {
   VoiceInput& input = voice.input;
+  if (!context.is_from_page() && (kind != input.kind || context.sender != input.sender)) {
+    rigs_.erase(voice.name);
+    if (kind == "stream" && rigs_.size() < most_saved_voices) rigs_.insert(voice.name);
+  }
   // A sender that moves to a new port does not come back to the old one.
   if (context.sender != input.sender) {
     if (context.sender == voice.former_input.sender && context.time_s < voice.former_input.at_s + 1)

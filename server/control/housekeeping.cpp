@@ -112,6 +112,7 @@ void Controller::link_started_voices() {
 
 void Controller::meter() {
   for (const auto& [name, voice] : registry_.voices()) {
+    voice->microphone_peak = voice->microphone.take_peak();
     voice->level = std::min(std::max(voice->live.take_level(), voice->render.take_level()),
                             static_cast<float>(from_decibels(voice->settings->ceiling_db)));
   }

@@ -61,7 +61,7 @@ bool Controller::differs(const std::string& name, const VoicePolicy& policy) con
          !are_alike(registry_.settings_of(name), policy.configured(name));
 }
 
-void Controller::reload(VoicePolicy policy) {
+void Controller::reload(VoicePolicy policy, const std::string& only) {
   if (shutting_down_) throw BadInput("the daemon is stopping");
   policy.check_outputs();
   if (!policy.experiments.empty() && (has_panned_ || registry_.policy().pans()))
@@ -74,6 +74,10 @@ void Controller::reload(VoicePolicy policy) {
   std::map<std::string, VoiceChange> changes;
   std::size_t voices = registry_.voices().size();
   for (const std::string& name : names) {
+    if (!only.empty() && name != only) {
+      if (changes_.contains(name)) changes[name] = changes_[name];
+      continue;
+    }
     if (!differs(name, policy)) continue;
     VoiceChange& change = changes[name] = {.settings = {}, .asked_s = now_s_};
     if (policy.named.contains(name)) change.settings = policy.configured(name);
@@ -90,8 +94,9 @@ void Controller::reload(VoicePolicy policy) {
   map_ = AddressMap(present.routes = std::move(policy.routes));
   take_songs(std::move(policy.songs));
   present.motifs.insert(present.motifs.end(), policy.motifs.begin(), policy.motifs.end());
-  registry_.unstarted.clear();
-  alarms_.lower("", "reload");
+  std::erase_if(registry_.unstarted,
+                [&](const auto& each) { return only.empty() || each.first == only; });
+  if (only.empty()) alarms_.lower("", "reload");
   spdlog::info("the configuration has been read again, and changes {} voices", changes_.size());
   log(event::Reloaded{});
   tend_experiments();

@@ -48,6 +48,10 @@ Snapshot Controller::snapshot(std::string_view only) {
     if (policy.is_cage(name) && registry_.find(name) == nullptr)
       taken.stopped_cages.push_back(name);
   }
+  taken.rigs = {rigs_.begin(), rigs_.end()};
+  for (auto freed = policy.saved_voices.lower_bound("page-");
+       freed != policy.saved_voices.end() && freed->first.starts_with("page-"); ++freed)
+    taken.freed_voices.push_back(freed->first);
   return taken;
 }
 

@@ -28,9 +28,10 @@ void StoppedSenders::note_stop(const VoiceRegistry::Voices& voices, const Reques
         input.kind == "held" || (input.kind == "stream" && now_s < input.at_s + streaming_s);
     if (by_voice_.size() >= most_saved_voices) by_voice_.erase(by_voice_.begin());
     by_voice_.insert_or_assign(
-        name,
-        StoppedSender{input.sender, voice->saved(),
-                      context.is_from_page() && goes_on ? now_s + shortest_pause_s : -INFINITY});
+        name, StoppedSender{input.sender, voice->saved(),
+                            (context.is_from_page() || input.sender == Peer{}) && goes_on
+                                ? now_s + shortest_pause_s
+                                : -INFINITY});
   }
 }
 

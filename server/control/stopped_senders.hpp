@@ -16,7 +16,8 @@ class StoppedSenders {
  public:
   /// For a sender's stop of one voice, or of all if the name is empty, before it is carried out.
   void note_stop(const VoiceRegistry::Voices& voices, const RequestContext& context, double now_s);
-  /// A sender that the page has stopped is ignored for as long as it does not pause.
+  /// A sender that the page has stopped, and a page that a sender has, is ignored for as long as it
+  /// does not pause.
   bool ignores(const Request& request, const RequestContext& context, double now_s);
   /// What the voice had, if this is its sender going on. It is forgotten if another takes over.
   std::optional<SavedVoice> resume(const Request& request, const RequestContext& context);

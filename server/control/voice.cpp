@@ -46,6 +46,7 @@ VoiceStatus Voice::status(const CardClock& card, double now_s) const {
                      .subscribers = subscribers.size(),
                      .held = live.held(),
                      .direct = direct};
+  status.microphone_peak = microphone_peak;
   if (settings->last_input() == 0) {
     status.source = input.kind;
     status.layout = input.layout;

@@ -70,6 +70,7 @@ class Voice final : private EngineSink {
   LoopMeter loop_meter;  ///< Of its live session.
   std::size_t crosstalk_checks = 0;
   MicrophoneWatch microphone;
+  std::optional<float> microphone_peak;
   MicrophoneFault microphone_fault = MicrophoneFault::none;  ///< As its direct path has it.
   std::string_view electrode_fault;
   std::optional<double> noisy_since_s;  ///< While its own `mask_db` plays.

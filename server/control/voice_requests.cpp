@@ -86,6 +86,10 @@ void Controller::handle(const request::Stop& /*stop*/, const RequestContext& con
     experiment->set_paused(true);
     end_test(name);
   }
+  for (const auto& [name, voice] : registry_.voices()) {
+    if (context.means(name) && !context.is_from_page() && voice->input.sender == context.sender)
+      rigs_.erase(name);
+  }
   stopped_senders_.note_stop(registry_.voices(), context, now_s_);
   SavedVoices kept;
   if (context.is_from_page()) {

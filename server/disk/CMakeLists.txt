@@ -1,4 +1,4 @@
 syrinx_library(syrinx_disk
-  SOURCES disk.cpp draft_file.cpp
+  SOURCES child_process.cpp disk.cpp draft_file.cpp
   PUBLIC syrinx_protocol
   PRIVATE PkgConfig::icu)

@@ -22,6 +22,7 @@ bool MicrophoneWatch::add(std::span<const float> samples, std::size_t stride, do
       if (count_ == 0) each = {each.hz, 2 * std::cos(2 * std::numbers::pi * each.hz / sample_rate)};
       each.before = std::exchange(each.last, sample + each.gain * each.last - each.before);
     }
+    peak_ = std::max(peak_.value_or(0), std::abs(sample));
     sum_ += sample;
     energy_ += sample * sample;
     clipped_samples_ += std::abs(sample) >= full_scale ? 1 : 0;

@@ -6,6 +6,7 @@
 #include <optional>
 #include <span>
 
+#include <utility>
 #include "server/dsp/gesture.hpp"
 
 namespace syrinx {
@@ -21,6 +22,8 @@ class MicrophoneWatch {
   /// Once for each loss: the frame at which it began.
   std::optional<Frame> take_loss(Frame now);
 
+  /// Since the last call; or empty if no sound has come.
+  std::optional<float> take_peak() { return std::exchange(peak_, std::nullopt); }
   [[nodiscard]] bool is_lost() const { return is_lost_; }
   /// In five seconds of the last sixty.
   [[nodiscard]] bool clips() const { return clipped_.count() >= 5; }
@@ -39,6 +42,7 @@ class MicrophoneWatch {
   std::optional<Frame> came_at_;
   Frame varied_at_ = 0;
   float resting_value_ = 0;
+  std::optional<float> peak_;
   bool is_lost_ = false;
 
   std::array<Resonator, 4> mains_{{{50}, {60}, {100}, {120}}};

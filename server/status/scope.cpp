@@ -27,11 +27,6 @@ void Scope::add_feed(Feed feed, Frame first, std::span<const float> samples,
   if (feed != Feed::watched_gesture || end() < next_gesture_) return;
   next_gesture_ = end() + rate_ / points_a_second;
   std::ranges::copy(samples, slice_.gestures.emplace_back(end(), Gesture{}).second.begin());
-  const Gesture& gesture = slice_.gestures.back().second;
-  const Voicing voicing = settings.voicing();
-  const double frequency = sings(gesture, 0) ? frequency_at(voicing.model, pose_of(gesture, 0)) : 0;
-  hz_ = frequency / scaled_frequency(1, voicing.gamma) *
-        std::exp2(settings.alteration().shift_cents / 1200);
 }
 
 /// A short hole is silence. After a longer one, or a fresh start, it goes on where it was.
@@ -125,7 +120,6 @@ void Scope::add_event(const Event& event) {
 }
 
 Slice Scope::cut() {
-  slice_.hz = hz_;
   if (!sung_.empty()) {
     sung_.resize(std::max(sung_.size(), slice_.sound.size()));
     slice_.sung.assign(sung_.begin(), sung_.begin() + std::ssize(slice_.sound));

@@ -35,7 +35,7 @@ struct Slice {
   std::vector<float> sound;
   std::vector<float> sung;  ///< The `sound` channel over the same frames, if the voice gets one.
   std::vector<Rendition> renditions;
-  double hz = 0;  ///< What the first source sings at its end, ahead of any trial; or 0.
+
   std::vector<std::pair<Frame, Gesture>> gestures;
   /// By channel. EMG is its activity, and `sound` its envelope, with the `gate` that it has to
   /// pass.
@@ -69,7 +69,6 @@ class Scope {
   bool anchored_ = false;
   Slice slice_;
   Frame next_gesture_ = 0;
-  double hz_ = 0;
   /// From the slice's first frame on. A stream comes ahead of its time, so it can outrun the slice.
   std::vector<float> sung_;
   double sung_at_ = 0;  ///< The frame of the last sample that came.

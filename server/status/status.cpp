@@ -68,6 +68,8 @@ Json voice_json(const VoiceStatus& voice) {
                       {"howls", health.howls},
                       {"howl_cut_db", voice.direct.howl_cut_db}};
   }
+  if (voice.microphone_peak)
+    json["microphone_db"] = rounded(20 * std::log10(std::max(*voice.microphone_peak, 1e-6F)));
   if (!voice.advice.empty()) json["warning"] = voice.advice;
   if (!voice.experiment_warning.empty()) json["warning"] = voice.experiment_warning;
   if (voice.source != "none") json["idle_s"] = rounded(voice.idle_s);

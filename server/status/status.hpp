@@ -78,6 +78,7 @@ struct VoiceStatus {
   std::string context{};
   Rest rest = Rest::none;
   VoiceSettings configured{};
+  std::optional<float> microphone_peak{};
 };
 
 /// The daemon at one moment, as plain values that any thread can read. It is quick to take.
@@ -95,6 +96,9 @@ struct Snapshot {
   std::vector<std::string> stopped_experiments{}, stopped_senders{}, conflicts{};
   std::vector<Alarm> alarms{};
   std::vector<std::string> stopped_cages{};  ///< Configured, with an experiment or an input.
+  std::vector<std::string> rigs{};           ///< Voices that a stream drives, or did.
+  std::vector<std::string>
+      freed_voices{};  ///< Those of the page that would come back as they were.
 };
 
 nlohmann::ordered_json alarm_json(const Alarm& alarm);

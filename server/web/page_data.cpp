@@ -67,13 +67,9 @@ std::string describe_plane(Model model) {
 }
 
 Json describe_slice(const Slice& slice) {
-  Json json{{"first", slice.first},
-            {"frames", slice.sound.size()},
-            {"gestures", Json::array()},
-            {"inputs", Json::object()},
-            {"marks", Json::array()},
-            {"sung_frames", slice.sung.size()},
-            {"hz", slice.hz},
+  Json json{{"first", slice.first},       {"frames", slice.sound.size()},
+            {"gestures", Json::array()},  {"inputs", Json::object()},
+            {"marks", Json::array()},     {"sung_frames", slice.sung.size()},
             {"renditions", Json::array()}};
   for (const Slice::Rendition& each : slice.renditions)
     json["renditions"].push_back({{"frame", each.frame},
@@ -135,11 +131,13 @@ Json describe_schedule(const VoiceStatus& voice) {
 
 }  // namespace
 
-std::string about_json(const PageFacts& facts, bool read_only) {
+std::string about_json(const PageFacts& facts, const WebOptions& options) {
   Json bounds = Json::array();
   for (std::size_t i = 0; i < LatencyHistogram().counts.size(); ++i)
     bounds.push_back(LatencyHistogram::upper_bound_s(i));
-  return json_text({{"read_only", read_only},
+  return json_text({{"read_only", options.mode == "read-only"},
+                    {"has_lab", !options.lab.empty()},
+                    {"defaults", settings_json(VoiceSettings())},
                     {"songs", facts.songs},
                     {"osc_port", facts.osc_port},
                     {"latency_bounds_s", bounds},
@@ -171,6 +169,8 @@ std::string state_json(const Snapshot& snapshot, std::string_view chosen) {
     if (voice.name == chosen) described["settings"] = settings_json(voice.settings);
   }
   state["stopped_cages"] = snapshot.stopped_cages;
+  state["rigs"] = snapshot.rigs;
+  state["freed"] = snapshot.freed_voices;
   return json_text(state);
 }
 

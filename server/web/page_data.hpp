@@ -8,7 +8,7 @@
 namespace syrinx {
 
 /// What never changes while the daemon runs.
-std::string about_json(const PageFacts& facts, bool read_only);
+std::string about_json(const PageFacts& facts, const WebOptions& options);
 /// A model's axes, bifurcations and lines of pitch. Throws BadInput for an unknown one.
 std::string plane_json(std::string_view name);
 /// With the settings of the chosen voice alone.

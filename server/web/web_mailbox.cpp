@@ -78,4 +78,14 @@ std::future<std::string> WebMailbox::order(std::vector<Message> messages) {
   return orders_.emplace_back(std::move(messages)).refusal.get_future();
 }
 
+std::future<std::string> WebMailbox::reload(std::string bird) {
+  const std::scoped_lock lock(mutex_);
+  return reload_.emplace(Reload{std::move(bird), {}}).refusal.get_future();
+}
+
+std::optional<WebMailbox::Reload> WebMailbox::take_reload() {
+  const std::unique_lock lock(mutex_, std::try_to_lock);
+  return lock ? std::exchange(reload_, std::nullopt) : std::nullopt;
+}
+
 }  // namespace syrinx

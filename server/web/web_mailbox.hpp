@@ -25,9 +25,16 @@ class WebMailbox {
     std::vector<std::shared_ptr<const Slice>> slices;
     std::uint64_t next = 0;  ///< What to ask for next time.
   };
+  /// Of one bird's configuration.
+  struct Reload {
+    std::string bird;
+    std::promise<std::string> refusal;
+  };
 
   /// For the network thread, every 10 ms.
   void exchange(Controller& controller, double now_s);
+  /// The next that waits, if any does.
+  std::optional<Reload> take_reload();
 
   // For the others.
   Posted latest();
@@ -36,6 +43,7 @@ class WebMailbox {
   Slices slices_of(const std::string& voice, std::uint64_t since, double now_s);
   /// They are obeyed in order, up to the first refusal. The future has its reason, or is empty.
   std::future<std::string> order(std::vector<Message> messages);
+  std::future<std::string> reload(std::string bird);
 
  private:
   struct Watch {
@@ -54,6 +62,7 @@ class WebMailbox {
   std::map<std::string, Watch> watches_;
   std::uint64_t serial_ = 1;
   std::vector<Order> orders_;
+  std::optional<Reload> reload_;  ///< They come one at a time.
 
   // The network thread's, until it gets the lock.
   Posted unposted_;

@@ -14,6 +14,9 @@
 #include "server/control/peer.hpp"
 #include "server/disk/embedded.hpp"
 #include "server/engine/steady_seconds.hpp"
+#include "server/lab/page_toml.hpp"
+#include "server/web/answers.hpp"
+#include "server/web/lab_routes.hpp"
 #include "server/web/metrics.hpp"
 #include "server/web/page_data.hpp"
 #include "server/web/web_auth.hpp"
@@ -30,7 +33,7 @@ constexpr std::size_t shortest_token = 16;
 constexpr std::size_t web_threads = 32;
 constexpr int most_connections = 128;
 constexpr double stale_s = 2;
-constexpr const char* plain_text = "text/plain; charset=utf-8";
+constexpr std::size_t longest_order = 4096, longest_toml = 65536, longest_upload = 64U << 20U;
 
 /// Past so many it accepts no more, or browsers could use up the files that the record needs.
 class BoundedPool final : public httplib::TaskQueue {
@@ -53,19 +56,6 @@ class BoundedPool final : public httplib::TaskQueue {
   std::counting_semaphore<> room_{most_connections};
   httplib::ThreadPool threads_{web_threads};
 };
-
-/// As a body of known length, which the library does not compress: Brotli would take a core.
-void answer_with(Answer& answer, int status, std::string body, const char* type = plain_text) {
-  answer.status = status;
-  if (body.empty()) return;
-  const std::size_t size = body.size();
-  answer.set_content_provider(
-      size, type,
-      [all = std::move(body)](std::size_t first, std::size_t count, httplib::DataSink& sink) {
-        return first <= all.size() &&
-               sink.write(all.data() + first, std::min(count, all.size() - first));
-      });
-}
 
 /// cpp-httplib undoes %41 and %u0041 in a header, so nobody could give a token that has one.
 bool has_escape(std::string_view token) {
@@ -97,21 +87,31 @@ class WebServer::Routes {
         .set_keep_alive_timeout(1)
         .set_read_timeout(1s)
         .set_write_timeout(1s);
-    server.set_tcp_nodelay(true).set_payload_max_length(4096);
+    server.set_tcp_nodelay(true).set_payload_max_length(longest_upload);
     // Its own choice is SO_REUSEPORT, with which two daemons would share a port unawares.
     server.set_socket_options([this](int socket) {
       const int yes = 1;
       setsockopt(sink_ = socket, SOL_SOCKET, SO_REUSEADDR, &yes, sizeof yes);
     });
-    server.set_default_headers(
-        {{"Content-Security-Policy", "default-src 'self'; frame-ancestors 'none'; base-uri 'none'"},
-         {"X-Content-Type-Options", "nosniff"},
-         {"Cache-Control", "no-store"}});
+    server.set_default_headers({{"Content-Security-Policy",
+                                 "default-src 'self'; img-src 'self' data:; style-src 'self' "
+                                 "'unsafe-inline'; frame-ancestors 'none'; base-uri 'none'"},
+                                {"X-Content-Type-Options", "nosniff"},
+                                {"Cache-Control", "no-store"}});
     server.set_pre_routing_handler([this](const Ask& ask, Answer& answer) {
       using enum httplib::Server::HandlerResponse;
       return answered_from_headers(ask, answer) ? Handled : Unhandled;
     });
     server.Post("/api/send", [this](const Ask& ask, Answer& answer) { send(ask, answer); });
+    server.Post("/api/toml", [](const Ask& ask, Answer& answer) {
+      answer_with(answer, 200, toml_as_json(ask.body, ask.get_param_value("name")).dump(),
+                  "application/json");
+    });
+    if (!options_.lab.empty())
+      lab_ = std::make_unique<Lab>(options_.lab,
+                                   [this](const std::string& bird) { return reload(bird); });
+    for (const char* route : {"/api/lab/file", "/api/lab/remove", "/api/lab/start", "/api/lab/run"})
+      server.Post(route, [this](const Ask& ask, Answer& answer) { work_in_lab(ask, answer); });
     server.set_exception_handler(
         [](const Ask& /*ask*/, Answer& answer, const std::exception_ptr& thrown) {
           try {
@@ -147,11 +147,11 @@ class WebServer::Routes {
                         is_file ? "" : ask.get_header_value("Sec-Fetch-Site"),
                         ask.get_header_value("Authorization")};
     const bool has_token = !options_.token.empty();
-    const bool orders = ask.method == "POST" && ask.path == "/api/send";
+    const bool orders = ask.method == "POST" && ask.path.starts_with("/api/");
     if (const std::string reason = foreign_because(caller, has_token); !reason.empty())
       answer_with(answer, 403, reason);
     else if (!orders && ask.method != "GET" && ask.method != "HEAD")
-      answer_with(answer, 405, "expected GET, or POST to /api/send");
+      answer_with(answer, 405, "expected GET, or POST under /api/");
     else if (is_file)
       answer_with(answer, 200, std::string(file->text), type_of(file->name));
     else if (has_token && ask.path != "/healthz" && !bears(caller, options_.token))
@@ -164,9 +164,29 @@ class WebServer::Routes {
              !ask.has_header("Content-Length") || ask.has_header("Transfer-Encoding") ||
              ask.has_header("Content-Encoding"))
       answer_with(answer, 415, "expected plain application/json, with a Content-Length");
+    else if (parse_number(ask.get_header_value("Content-Length")).value_or(INFINITY) >
+             longest_body(ask))
+      answer_with(answer, 413, fmt::format("expected at most {} KiB", longest_body(ask) / 1024));
     else
       return false;
     return true;
+  }
+
+  static double longest_body(const Ask& ask) {
+    const bool is_toml = ask.path == "/api/toml" || ask.get_param_value("name").ends_with(".toml");
+    if (is_toml) return longest_toml;
+    return ask.path == "/api/lab/file" ? longest_upload : longest_order;
+  }
+
+  void work_in_lab(const Ask& ask, Answer& answer) {
+    if (!lab_) throw BadInput("the daemon was started with no --lab");
+    serve_lab(ask, answer, *lab_, facts_.osc_port);
+  }
+
+  std::string reload(const std::string& bird) {
+    std::future<std::string> refusal = board.reload(bird);
+    return refusal.wait_for(60s) == std::future_status::ready ? refusal.get()
+                                                              : "the daemon does not answer";
   }
 
   void get(const Ask& ask, Answer& answer) {
@@ -179,8 +199,10 @@ class WebServer::Routes {
       answer_with(answer, wrong.empty() ? 200 : 503, (wrong.empty() ? "ok" : wrong) + "\n");
     } else if (ask.path == "/metrics") {
       answer_with(answer, 200, metrics_text(*snapshot), "text/plain; version=0.0.4; charset=utf-8");
+    } else if (ask.path.starts_with("/api/lab")) {
+      work_in_lab(ask, answer);
     } else if (ask.path == "/api/about") {
-      answer_with(answer, 200, about_json(facts_, options_.mode == "read-only"), json);
+      answer_with(answer, 200, about_json(facts_, options_), json);
     } else if (ask.path == "/api/state") {
       answer_with(answer, 200, state_json(*snapshot, ask.get_param_value("voice")), json);
     } else if (ask.path == "/api/plane") {
@@ -208,6 +230,7 @@ class WebServer::Routes {
 
   WebOptions options_;
   PageFacts facts_;
+  std::unique_ptr<Lab> lab_;  ///< Null if there is no such folder.
   int sink_ = -1;
 };
 

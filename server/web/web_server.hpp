@@ -1,4 +1,4 @@
-// The page, /metrics and /healthz, over HTTP. Only web_server.cpp knows cpp-httplib.
+// The page, /metrics and /healthz, over HTTP.
 #pragma once
 
 #include <cstdint>
@@ -18,6 +18,7 @@ struct WebOptions {
   std::uint16_t port = 6714;   ///< 0 takes any free port.
   bool port_is_given = false;  ///< If not, and it is in use, a free one is taken.
   std::string token;
+  std::string lab{};  ///< The folder in which the page may work; or empty.
 };
 
 struct PageFacts {

@@ -1,9 +1,9 @@
 # The real programs against other people's, or against stand-ins for them. Under a sanitizer, only
 # those tests run in which our C++ reads a stranger's bytes.
-set(peers acquisition_files c6713 faults intan open_ephys web)
+set(peers acquisition_files c6713 faults intan lab open_ephys web)
 if(NOT SYRINX_SANITIZE)
   list(APPEND peers cages cmake_package emg_network experiment lab_folders long_inputs
-                    matlab max nwb package page page_cages pd python rtp stimuli tutorials)
+                    matlab max nwb package page page_cages page_lab pd python rtp stimuli tutorials)
   add_executable(jack_sink jack_sink.cpp)
   target_link_libraries(jack_sink PkgConfig::jack)
   add_library(simulated_cards MODULE simulated_cards/card.cpp simulated_cards/device_files.cpp)
@@ -21,7 +21,7 @@ foreach(peer ${peers})
 endforeach()
 if(NOT SYRINX_SANITIZE)
   # A browser or a sound server beside a daemon keeps two cores busy, in real time.
-  set(busy Peers.emg_network Peers.experiment Peers.page Peers.page_cages)
+  set(busy Peers.emg_network Peers.experiment Peers.page Peers.page_cages Peers.page_lab)
   set(drivers rtaudio)
   if(SYRINX_NATIVE_DRIVERS)
     list(APPEND drivers native)

@@ -18,8 +18,8 @@ sys.path.insert(0, str(ROOT / "clients/python"))
 import syrinx  # noqa: E402
 
 
-def wait_until(condition, what):
-    deadline = time.monotonic() + 30
+def wait_until(condition, what, seconds=30):
+    deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
         time.sleep(0.01)

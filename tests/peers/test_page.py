@@ -105,6 +105,56 @@ def test_a_held_key_does_not_undo_a_stop(browser, daemon):
     assert daemon.client.status()["voice_count"] == 0
 
 
+def test_a_held_key_does_not_undo_a_stop_by_osc(browser, daemon):
+    own_voice(browser, daemon)
+    ActionChains(browser).key_down("h").perform()
+    assert cents(daemon.pitch_of("page-1"), 880) < 2
+    daemon.client.stop("page-1")
+    time.sleep(1.5)
+    ActionChains(browser).key_up("h").perform()
+    assert daemon.client.status()["voice_count"] == 0
+
+
+@pytest.mark.parametrize("settings", [{"beta_offset": -0.4}, {"model": "physical"}])
+def test_the_readout_is_the_pitch_that_is_heard(browser, daemon, settings):
+    own_voice(browser, daemon)
+    daemon.client.set("page-1", hold_s=0, **settings)
+    if "model" in settings:
+        daemon.client.hold("page-1", pitch=1500)
+    else:
+        daemon.client.gesture("page-1", -0.01, -0.1)
+    heard = daemon.pitch_of("page-1")
+    assert cents(float(browser.find("#hertz", "Hz").text.split()[0]), heard) < 5
+
+
+def test_a_voice_keeps_its_settings_through_a_song_a_stop_and_a_file(browser, daemon, tmp_path):
+    def gamma(name):
+        return (daemon.voice(name) or {"settings": {}})["settings"].get("gamma")
+    browser.execute_cdp_cmd("Browser.setDownloadBehavior",
+                            {"behavior": "allow", "downloadPath": str(tmp_path)})
+    own_voice(browser, daemon)
+    browser.execute_script("document.querySelector('[name=gamma]').closest('details').open = true")
+    browser.enter("gamma", "31000")
+    browser.shows(".setting.changed", "gamma")
+    browser.press("▶ zebra-finch")
+    browser.shows("#refusal", "The song has its own gamma")
+    browser.press("Put mine back")
+    wait_until(lambda: browser.find("[name=gamma]").get_property("value") == "31000", "my gamma")
+    browser.fits("live")
+    browser.press("Save")
+    wait_until((tmp_path / "page-1.toml").exists, "the voice file")
+
+    browser.press("Stop all")
+    browser.find("#empty")
+    browser.press("New voice")
+    browser.shows("#chosen-name", "page-2")
+    assert gamma("page-2") != 31000
+    browser.find_element("id", "voice-file").send_keys(str(tmp_path / "page-1.toml"))
+    wait_until(lambda: gamma("page-2") == 31000, "the loaded voice")
+    browser.press("Resume page-1")
+    wait_until(lambda: gamma("page-1") == 31000, "the stopped voice")
+
+
 def test_what_is_typed_is_what_is_set(browser, daemon):
     own_voice(browser, daemon)
     field = browser.find("[name=shift_cents]")
@@ -203,9 +253,12 @@ def test_stop_all_holds_against_a_rig_until_it_is_resumed(browser, start, daemon
     browser.find("#stop-all").click()
     browser.shows("#stopped", "Resume a")
     wait_until(lambda: (daemon.voice("a") or {"source": "none"})["source"] == "none", "the stop")
+    browser.refresh()
     browser.find("#stopped button").click()
     assert cents(daemon.pitch_of("a"), 2000) < 1
     assert daemon.voice("a")["settings"]["gain_db"] == -10
+    browser.find(".voice").click()
+    browser.shows("#how", "A rig")
 
 
 def test_it_asks_for_the_token_and_finds_a_daemon_that_comes_back(browser, start):

@@ -1,7 +1,6 @@
 """The page of a daemon that has birds, where a wrong click would reach an animal."""
 
 import pytest
-from selenium.webdriver import Keys
 
 from programs import Daemon, wait_until
 from web import page_of
@@ -29,10 +28,6 @@ def rig(start, tmp_path, browser):
 def choose_second(browser):
     browser.find(".voice + .voice").click()
     browser.shows("#chosen-name", "cage2")
-
-
-def enter(browser, key, text):
-    browser.find(f"[name={key}]").send_keys(Keys.CONTROL + "a" + Keys.NULL, text, Keys.ENTER)
 
 
 def paused(daemon):
@@ -70,13 +65,13 @@ def test_after_stop_all_no_song_reaches_a_cage_and_each_resumes_alone(browser, r
 def test_noise_is_asked_about_and_flagged_until_it_is_off(browser, rig):
     choose_second(browser)
     assert not browser.find_elements("css selector", ".setting.changed")
-    enter(browser, "mask_db", "0")
+    browser.enter("mask_db", "0")
     browser.switch_to.alert.dismiss()
     assert rig.voice("cage2")["settings"]["mask_db"] == "none"
-    enter(browser, "mask_db", "-40")
+    browser.enter("mask_db", "-40")
     browser.switch_to.alert.accept()
     browser.shows(".voice + .voice", "changed by hand: mask_db")
-    enter(browser, "mask_db", "off")
+    browser.enter("mask_db", "off")
     wait_until(lambda: rig.voice("cage2")["settings"]["mask_db"] == "none", "silence")
     rig.client.set("cage2", mute="none")
     browser.shows(".setting.changed", "mute")

@@ -1,4 +1,5 @@
 // The daemon's routes.
+import {complain} from './dom.js';
 
 export class Refused extends Error {
   constructor(status, reason) {
@@ -29,9 +30,26 @@ async function ask(route, query, options = {}) {
 
 export const get = async (route, query = {}) => (await ask(route, query)).json();
 
-/** Each message is an OSC address and its arguments. */
-export const send = messages =>
-  ask('send', {}, {method: 'POST', body: JSON.stringify(messages), keepalive: true});
+/** For what takes a while: a file of the lab's, or a change to one. */
+const patiently = () => ({signal: AbortSignal.timeout(120000)});
+export const getFile = async name => (await ask('lab/file', {name}, patiently())).blob();
+export const post = async (route, query, body = '') =>
+  (await ask(route, query, {method: 'POST', body, ...patiently()})).text();
+export const parseToml = async file =>
+  JSON.parse(await post('toml', {name: file.name}, await file.text()));
+
+/** Each message is an OSC address and its arguments. A refusal is shown, and ends them. */
+export async function order(messages) {
+  const most = 16;
+  try {
+    for (let i = 0; i < messages.length; i += most) {
+      const body = JSON.stringify(messages.slice(i, i + most));
+      await ask('send', {}, {method: 'POST', body, keepalive: true});
+    }
+  } catch (error) {
+    complain(error);
+  }
+}
 
 export async function getSlices(voice, since) {
   const bytes = await (await ask('scope', {voice, since})).arrayBuffer();

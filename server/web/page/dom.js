@@ -19,6 +19,28 @@ export function notify(element, text) {
   element.hidden = !text;
 }
 
+export const sleep = ms => new Promise(resolve => setTimeout(resolve, ms));
+export const isOn = id => byId(id).getAttribute('aria-pressed') === 'true';
+export const turn = (id, on) => byId(id).setAttribute('aria-pressed', on);
+
+let noticeTimer = 0;
+export function tellUser(...content) {
+  const notice = byId('refusal');
+  notice.replaceChildren(...content);
+  notice.hidden = false;
+  clearTimeout(noticeTimer);
+  noticeTimer = setTimeout(() => { notice.hidden = true; }, 6000 + 40 * notice.textContent.length);
+}
+
+export const complain = error => tellUser(['TypeError', 'TimeoutError', 'AbortError'].includes(
+  error.name) ? 'The daemon did not answer, so that may not have been done.' : error.message);
+
+export function download(name, blob) {
+  const href = URL.createObjectURL(blob);
+  make('a', {href, download: name}).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60000);
+}
+
 const style = getComputedStyle(document.documentElement);
 export const colour = name => style.getPropertyValue(`--${name}`);
 

@@ -24,14 +24,10 @@ class Bird {
 
   /// After its gap. Returns whether the loudspeaker has sounded since the last note.
   bool sing(const Note& note) {
-    const std::size_t before = cage_.left.size();
     std::vector<float> sound(std::lround(48 * (note.gap_ms - 6)));
     std::ranges::copy(whistle(note), std::back_inserter(sound));
     sound.resize(sound.size() + 240);
-    go_on(sound);
-    const bool has_heard = peak(Wave(cage_.left).subspan(before)) > 0.001;
-    heard += has_heard ? 1 : 0;
-    return has_heard;
+    return go_on(sound);
   }
   void rest(double seconds = 0.55) { go_on(std::vector<float>(std::lround(48000 * seconds))); }
   [[nodiscard]] bool sees_light(std::size_t output) const {
@@ -57,10 +53,14 @@ class Bird {
   int heard = 0;
 
  private:
-  void go_on(std::span<const float> sound) {
+  bool go_on(std::span<const float> sound) {
+    const std::size_t before = cage_.left.size();
     cage_.hear(sound);
     frames_ += sound.size();
     cage_.run_until(now_s() - 0.003);
+    const bool has_heard = peak(Wave(cage_.left).subspan(before)) > 0.001;
+    heard += has_heard ? 1 : 0;
+    return has_heard;
   }
 
   SimulatedDaemon& cage_;

@@ -1,7 +1,7 @@
 // The computer's keys as a piano's: A to K are the white keys, and Z and X change the octave.
 const keys = [...'AWSEDFTGYHUJKOL'].map(letter => `Key${letter}`);
 const octaves = {KeyZ: -12, KeyX: 12};
-const renewalMs = 1000;  // A note fades by itself unless its voice is told something.
+const renewalMs = 400;  // A note fades by itself unless its voice is told something.
 
 /**
  * While no field has the focus, on the voice that `playable()` names. Returns a function that

@@ -1,8 +1,9 @@
 // The plane of pressure and tension: its bifurcations, the live gesture, and a finger to play it.
-import {brief, byId, clamp, clipped, colour, dot, label, penFor, say, stroke} from './dom.js';
+import {brief, byId, clamp, clipped, colour, dot, label, penFor, say, stroke} from '../dom.js';
+import {pitchOf} from './pitch.js';
 
 const trailSeconds = 0.6;
-const renewalMs = 1000;
+const renewalMs = 400;
 const steps = {ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowDown: [0, -1], ArrowUp: [0, 1]};
 
 /** Between an axis's values and shares of its length. Low notes get more room than their due. */
@@ -149,5 +150,6 @@ function drawTrail(pen, {pressure, tension}, history, at) {
   }
   pen.globalAlpha = 1;
   say(byId('pose'), readout);
-  say(byId('hertz'), readout && history.hz > 0 ? `${history.hz.toFixed(0)} Hz` : '');
+  const hz = readout ? pitchOf(history.latest, history.rate) : 0;
+  say(byId('hertz'), hz > 0 ? `${hz.toFixed(0)} Hz` : '');
 }

@@ -1,5 +1,5 @@
 // The histogram of the last minute's latencies, from the daemon's running counts.
-import {brief, byId, colour, label, make, penFor, stroke} from './dom.js';
+import {brief, byId, colour, label, make, penFor, stroke} from '../dom.js';
 
 const shades = {stream: 'first', gesture: 'warn', render: 'second'};
 const past = [];

@@ -1,7 +1,8 @@
 // The chosen voice's sound and its bird's, with inputs, gestures and trials, on one time axis.
-import {brief, byId, clipped, colour, dot, label, penFor, stroke} from './dom.js';
+import {brief, byId, clipped, colour, dot, label, penFor, stroke} from '../dom.js';
 import {seconds} from './history.js';
-import {floorDb, shadeOf, topDb} from './sonogram.js';
+import {shadeOf} from '../spectrum.js';
+import {floorDb, topDb} from './sonogram.js';
 
 const margins = {left: 52, right: 40, top: 18, bottom: 20};
 const mostInputs = 4;

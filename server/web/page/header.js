@@ -1,4 +1,5 @@
 // The daemon's own facts, along the top.
+import {order} from './api.js';
 import {byId, make, notify} from './dom.js';
 
 function factsOf({audio, record, network}, readOnly) {
@@ -18,22 +19,23 @@ function factsOf({audio, record, network}, readOnly) {
 }
 
 /** Each has a button of its own, which is kept from one state to the next. */
-function showStopped({stopped_cages: cages, stopped_senders: senders = []}, readOnly, order) {
+function showStopped({stopped_cages: cages, stopped_senders: senders = []}, readOnly, own) {
+  const resume = name => () => order([
+    ...(cages.includes(name) ? [[`/voice/${name}/resume`]] : []),
+    ...(senders.includes(name) ? [[`/voice/${name}/sing`, 'none']] : [])]);
+  const all = new Map([...[...cages, ...senders].map(name => [name, resume(name)]), ...own]);
   const banner = byId('stopped');
-  const names = [...new Set([...cages, ...senders])];
-  banner.hidden = names.length === 0;
-  const key = JSON.stringify([cages, senders, readOnly]);
+  banner.hidden = all.size === 0;
+  const key = JSON.stringify([cages, senders, [...all.keys()], readOnly]);
   if (banner.dataset.key === key) return;
   banner.dataset.key = key;
-  banner.replaceChildren('Stopped:', ...names.map(name => make('button', {
-    disabled: readOnly,
-    onclick: () => order([...(cages.includes(name) ? [[`/voice/${name}/resume`]] : []),
-      ...(senders.includes(name) ? [[`/voice/${name}/sing`, 'none']] : [])]),
-  }, `Resume ${name}`)));
+  banner.replaceChildren('Stopped:', ...[...all].map(([name, onclick]) =>
+    make('button', {disabled: readOnly, onclick}, `Resume ${name}`)));
 }
 
-export function showDaemon(state, readOnly, order) {
-  showStopped(state, readOnly, order);
+/** `own` are the page's stopped voices, each with the function that brings it back. */
+export function showHeader(state, readOnly, own) {
+  showStopped(state, readOnly, own);
   byId('daemon').replaceChildren(...factsOf(state, readOnly).map(([name, value, className = '']) =>
     make('div', {}, make('dt', {}, name), make('dd', {className}, value))));
   notify(byId('alarm'), [

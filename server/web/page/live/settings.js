@@ -1,5 +1,5 @@
 // The chosen voice's settings, as the daemon declares them.
-import {byId, make} from './dom.js';
+import {byId, make} from '../dom.js';
 
 const settlingMs = 500;  // By then the state has a new value.
 const fields = new Map();

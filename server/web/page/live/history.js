@@ -13,7 +13,7 @@ export class History {
     this.sonogram = new Sonogram(this.rate, seconds);
     this.sung = null;  // The bird's own sonogram, once there is sound from it.
     this.renditions = [];
-    this.hz = 0;
+    this.latest = new Float32Array(0);  // The last 25 ms of sound.
     this.end = 0;
     this.gestures = [];  // Each is a frame, and then α, β and gain for both sources.
     this.inputs = new Map();
@@ -27,14 +27,15 @@ export class History {
     if (this.sung) {
       this.sung.add(slice.first, slice.sung.length > 0 ? slice.sung : slice.sound.map(() => 0));
     }
-    this.hz = slice.hz;
+    const kept = Math.round(this.rate / 40);
+    this.latest = Float32Array.from([...this.latest, ...slice.sound.slice(-kept)].slice(-kept));
     this.end = slice.first + slice.frames;
     const oldest = this.end - seconds * this.rate;
     // The last point before the window stays, since a held value lasts.
     const extended = (rows, more) => {
       const all = rows.concat(more);
-      const kept = all.findIndex(row => row[0] >= oldest);
-      return all.slice(Math.max((kept < 0 ? all.length : kept) - 1, 0));
+      const first = all.findIndex(row => row[0] >= oldest);
+      return all.slice(Math.max((first < 0 ? all.length : first) - 1, 0));
     };
     this.gestures = extended(this.gestures, slice.gestures);
     for (const name of new Set([...this.inputs.keys(), ...Object.keys(slice.inputs)])) {

@@ -1,39 +1,8 @@
 // A scrolling sonogram, kept as a ring of columns on a canvas of its own.
-import {clamp} from './dom.js';
+import {analyser, paintColumn} from '../spectrum.js';
 
 export const floorDb = -80;
 export const topDb = -10;
-const stops = [[11, 15, 20], [60, 25, 100], [180, 55, 110], [250, 140, 60], [255, 250, 200]];
-
-export function shadeOf(share) {
-  const place = clamp(share, 0, 0.999) * (stops.length - 1);
-  const below = Math.floor(place);
-  return stops[below].map((part, i) => part + (place - below) * (stops[below + 1][i] - part));
-}
-
-const shades = Array.from({length: 256}, (_, i) => [...shadeOf(i / 255), 255]);
-
-/** Stockham's radix-2 transform. The browser's own cannot be run on samples at hand. */
-function transform(real, cosines) {
-  const size = real.length;
-  let [re, im, nextRe, nextIm] = [real, 0, 0, 0].map(given => given || new Float32Array(size));
-  for (let span = 1; span < size; span *= 2) {
-    for (let i = 0; i < size / 2; ++i) {
-      const k = i % span;
-      const turn = k * size / span / 2;
-      const cosine = cosines[turn];
-      const sine = cosines[turn + size / 4];
-      const turnedRe = re[i + size / 2] * cosine - im[i + size / 2] * sine;
-      const turnedIm = re[i + size / 2] * sine + im[i + size / 2] * cosine;
-      nextRe[2 * i - k] = re[i] + turnedRe;
-      nextIm[2 * i - k] = im[i] + turnedIm;
-      nextRe[2 * i - k + span] = re[i] - turnedRe;
-      nextIm[2 * i - k + span] = im[i] - turnedIm;
-    }
-    [re, im, nextRe, nextIm] = [nextRe, nextIm, re, im];
-  }
-  return [re, im];
-}
 
 export class Sonogram {
   constructor(rate, seconds) {
@@ -44,8 +13,7 @@ export class Sonogram {
     this.canvas = new OffscreenCanvas(Math.ceil(seconds * rate / this.hop), rows);
     this.pen = this.canvas.getContext('2d');
     this.column = new ImageData(1, rows);
-    this.cosines = Float32Array.from({length: this.size},
-      (_, i) => Math.cos(2 * Math.PI * i / this.size));
+    this.levelsOf = analyser(this.size);
     this.unused = new Float32Array(this.size / 2);
     this.next = null;  // The frame at the centre of the next column.
   }
@@ -78,14 +46,7 @@ export class Sonogram {
   }
 
   paint(samples) {
-    const [re, im] = transform(this.cosines.map((cosine, i) =>
-      samples[i] * (1 - cosine) * 2 / this.size), this.cosines);
-    const rows = this.canvas.height;
-    for (let bin = 0; bin < rows; ++bin) {
-      const db = 10 * Math.log10(re[bin] ** 2 + im[bin] ** 2 + 1e-20);
-      const shade = clamp(Math.round(255 * (db - floorDb) / (topDb - floorDb)), 0, 255);
-      this.column.data.set(shades[shade], 4 * (rows - 1 - bin));
-    }
+    paintColumn(this.column, 0, this.levelsOf(samples), floorDb, topDb);
     this.pen.putImageData(this.column, this.placeOf(this.next), 0);
   }
 

@@ -1,9 +1,10 @@
 // The list of voices. Its buttons are kept from one state to the next, so the focus stays.
-import {byId, clamp, make} from './dom.js';
+import {byId, clamp, make} from '../dom.js';
 import {describeTarget, drawHistogram} from './today.js';
 
 const buttons = new Map();
 const blocks = new Set(['stream', 'render']);
+const rests = {paused: ', paused', hours: ', outside its hours'};
 
 function describeSource(voice) {
   const names = {none: 'not driven yet', held: 'held gesture', card: 'sound card inputs'};
@@ -11,37 +12,35 @@ function describeSource(voice) {
   return (names[voice.source] || voice.source) + rate;
 }
 
-const rigs = new Set();
-
 /** Whether a rig or an experiment has it, or had it until it was stopped. */
-export function isTaken({name, source, experiment}) {
-  if (experiment || source === 'card' || blocks.has(source)) rigs.add(name);
-  else if (source !== 'none') rigs.delete(name);
-  return rigs.has(name);
-}
+export const isTaken = ({name, source, experiment}, {rigs}) =>
+  Boolean(experiment) || source === 'card' || blocks.has(source) || rigs.includes(name);
 
 /** Whether a bird may be listening to the sound card. */
-export function hasCages({voices, stopped_cages: cages, stopped_senders: senders = []}) {
-  voices.forEach(isTaken);
-  [...cages, ...senders].forEach(name => rigs.add(name));
-  return rigs.size > 0;
+export const hasCages = state => state.stopped_cages.length + state.rigs.length > 0 ||
+  state.voices.some(voice => isTaken(voice, state));
+
+export function levelMeter(db, className = '') {
+  const bar = make('span');
+  bar.style.width = `${clamp(100 + db / 0.7, 0, 100)}%`;
+  return make('span', {className: `meter ${className}`}, bar);
 }
 
-function describeSchedule({experiment: now, schedule}) {
+export function describeSchedule({experiment: now, schedule}) {
   if (now.kind === 'finished') return 'finished';
   const hours = seconds => (seconds / 3600).toFixed(1);
   const progress = schedule.days ? `day ${now.phase_days + 1} of ${schedule.days}` :
     schedule.seconds ? `${hours(now.phase_s)} of ${hours(schedule.seconds)} h` :
       `${now.phase_trials}${schedule.trials ? ` of ${schedule.trials}` : ''} trials`;
   return `phase ${now.phase} of ${schedule.phases}: ${now.kind}, ${progress}` +
-    (now.rest === 'paused' ? ', paused' : '');
+    (now.context ? `, context ${now.context}` : '') + (rests[now.rest] || '');
 }
 
 function contentOf(voice) {
   const count = (name, value) => make('span', {className: value > 0 ? 'warn' : ''},
     `${name} ${value}`);
-  const meter = make('span');
-  meter.style.width = `${clamp(100 + voice.level_db / 0.7, 0, 100)}%`;
+  const hears = 'microphone_db' in voice;
+  const db = hears ? voice.microphone_db : voice.level_db;
   const counts = [count('clamps', voice.clamps)];
   if (voice.blocks > 0) {
     counts.unshift(count('gaps', voice.gaps), count('lost', voice.lost_frames),
@@ -54,8 +53,8 @@ function contentOf(voice) {
   return [
     make('b', {}, voice.name),
     make('span', {className: 'hint'},
-      voice.level_db > -100 ? `${voice.level_db.toFixed(0)} dBFS` : 'plays nothing'),
-    make('span', {className: 'wide meter'}, meter),
+      hears || db > -100 ? `${hears ? 'hears ' : ''}${db.toFixed(0)} dBFS` : 'plays nothing'),
+    levelMeter(db, 'wide'),
     make('span', {className: `wide hint ${starved ? 'warn' : ''}`},
       starved ? `no blocks for ${voice.idle_s.toFixed(0)} s` : describeSource(voice)),
     make('span', {className: 'wide hint counts'}, ...counts),
@@ -87,6 +86,6 @@ export function showVoices(voices, chosen, choose) {
     button.setAttribute('aria-current', voice.name === chosen);
     button.replaceChildren(...contentOf(voice));
     button.querySelectorAll('canvas').forEach((canvas, i) =>
-      drawHistogram(canvas, voice.today.targets[i], voice.today.bin_cents));
+      drawHistogram(canvas, voice.today.targets[i]));
   });
 }
