@@ -23,7 +23,10 @@ bool VoicePolicy::is_cage(const std::string& name) const {
 VoiceSettings VoicePolicy::configured(std::string_view name) const {
   const auto own = named.find(std::string(name));
   VoiceSettings settings = own != named.end() ? own->second : defaults;
-  settings.has_experiment = experiments.contains(std::string(name));
+  if (const auto found = experiments.find(std::string(name)); found != experiments.end()) {
+    settings.experiment_needs_copy = found->second->needs_copy();
+    settings.has_detector = found->second->detector != nullptr;
+  }
   return settings;
 }
 

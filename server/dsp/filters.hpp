@@ -37,29 +37,38 @@ struct Smoother {
 class Highpass {
  public:
   Highpass(double hz, double rate)
-      : pitch_(std::tan(std::numbers::pi * std::min(hz / rate, highest_tuning))),
-        sections_{Section(pitch_, 0.5412), Section(pitch_, 1.3066)} {}
+      : sections_{Section(std::min(hz / rate, highest_tuning), 0.5412),
+                  Section(std::min(hz / rate, highest_tuning), 1.3066)} {}
 
   /// As if it had always heard this value, so that an offset makes no step.
-  void settle_on(double in) { sections_[0].low = in; }
-
-  double operator()(double in) {
-    for (Section& section : sections_) {
-      in = (in - section.low - section.feedback * section.band) * section.scale;
-      section.low += 2 * pitch_ * (section.band + pitch_ * in);
-      section.band += 2 * pitch_ * in;
-    }
-    return in;
+  void settle_on(double in) {
+    sections_[0].later = sections_[0].gain * in;
+    sections_[0].next = -sections_[0].later;
   }
 
- private:
-  struct Section {
-    Section(double pitch, double q) : feedback(pitch + 1 / q), scale(1 / (1 + pitch * feedback)) {}
+  double operator()(double in) { return sections_[1](sections_[0](in)); }
 
-    double feedback, scale, band = 0, low = 0;
+ private:
+  /// In the transposed direct form, where each sample waits least for the last.
+  struct Section {
+    Section(double turns, double q) {
+      const double pitch = std::tan(std::numbers::pi * turns);
+      gain = 1 / (1 + pitch * (pitch + 1 / q));
+      first = 2 * (pitch * pitch - 1) * gain;
+      second = (1 + pitch * (pitch - 1 / q)) * gain;
+    }
+
+    double operator()(double in) {
+      in *= gain;
+      const double out = in + next;
+      next = (later - 2 * in) - first * out;
+      later = in - second * out;
+      return out;
+    }
+
+    double gain, first, second, next = 0, later = 0;
   };
 
-  double pitch_;
   std::array<Section, 2> sections_;
 };
 

@@ -26,9 +26,11 @@ class HowlDetector {
 
   explicit HowlDetector(double rate);
 
-  void push(float sample) {
-    history_.push(sample);
-    peak_ = std::max(peak_, std::abs(sample));
+  void push(std::span<const float> samples) {
+    history_.push(samples);
+    float peak = peak_;
+    for (const float sample : samples) peak = std::max(peak, std::abs(sample));
+    peak_ = peak;
   }
 
   /// To be called at every hop. An input of `full_level` just reaches the voice's ceiling. With 0,

@@ -40,19 +40,32 @@ MicrophoneGuard::MicrophoneGuard(double rate)
       filtered_(window_frames_),
       fade_step_(1 / static_cast<float>(frames_in_ms(guard_fade_ms, rate))) {}
 
-float MicrophoneGuard::operator()(float sample) {
-  const auto filtered = static_cast<float>(highpass_(sample));
-  filtered_.push(filtered);
-  energy_ += sample * sample;
-  filtered_energy_ += filtered * filtered;
-  if (++frames_ == window_frames_) end_window();
-  if (fault_ == MicrophoneFault::none && filtered_share_ == 0 && gain_ == 1) return sample;
-
-  const auto fade = [this](float& share, bool up) {
-    return share = std::clamp(share + (up ? fade_step_ : -fade_step_), 0.0F, 1.0F);
-  };
-  return fade(gain_, fault_ != MicrophoneFault::noise) *
-         std::lerp(sample, filtered, fade(filtered_share_, filtering_windows_left_ > 0));
+void MicrophoneGuard::process(std::span<float> samples) {
+  // As copies, these stay in registers.
+  Highpass highpass = highpass_;
+  double energy = energy_;
+  double filtered_energy = filtered_energy_;
+  for (const float sample : samples) {
+    const auto filtered = static_cast<float>(highpass(sample));
+    filtered_.push(filtered);
+    energy += sample * sample;
+    filtered_energy += filtered * filtered;
+  }
+  highpass_ = highpass;
+  energy_ = energy;
+  filtered_energy_ = filtered_energy;
+  if (fault_ != MicrophoneFault::none || filtered_share_ > 0 || gain_ < 1) {
+    const auto fade = [this](float& share, bool up) {
+      return share = std::clamp(share + (up ? fade_step_ : -fade_step_), 0.0F, 1.0F);
+    };
+    const std::span filtered = filtered_.last(samples.size());
+    for (std::size_t i = 0; i < samples.size(); ++i)
+      samples[i] =
+          fade(gain_, fault_ != MicrophoneFault::noise) *
+          std::lerp(samples[i], filtered[i], fade(filtered_share_, filtering_windows_left_ > 0));
+  }
+  frames_ += samples.size();
+  if (frames_ == window_frames_) end_window();
 }
 
 void MicrophoneGuard::end_window() {

@@ -23,7 +23,10 @@ class MicrophoneGuard {
  public:
   explicit MicrophoneGuard(double rate);
 
-  float operator()(float sample);
+  /// In place. Its fault can change only at the last of these samples.
+  void process(std::span<float> samples);
+  /// The most that `process` can be given.
+  [[nodiscard]] std::size_t room() const { return window_frames_ - frames_; }
   [[nodiscard]] MicrophoneFault fault() const { return fault_; }
 
  private:

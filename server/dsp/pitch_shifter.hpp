@@ -20,6 +20,9 @@ class PitchShifter {
 
   /// Frames must follow one another. `ratio` is that of the pitches, from 0.5 to 2.
   float operator()(float sample, double ratio, Frame frame);
+  /// Whether, with no shift, `skip` would leave it just as those samples themselves would.
+  [[nodiscard]] bool is_centred() const { return delay_ == nominal_ && faded_ == fade_frames_; }
+  void skip(std::span<const float> samples) { line_.push(samples); }
   /// At that frame, a few milliseconds on, the tap returns to its nominal delay. What follows then
   /// depends on nothing that came before.
   void recentre_at(Frame frame) { recentres_at_ = frame; }

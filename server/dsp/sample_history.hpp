@@ -38,6 +38,16 @@ class SampleHistory {
     if (++next_ == size_) next_ = 0;
   }
 
+  void push(std::span<const float> samples) {
+    while (!samples.empty()) {
+      const std::span part = samples.first(std::min(samples.size(), size_ - next_));
+      std::ranges::copy(part, &twice_[next_]);
+      std::ranges::copy(part, &twice_[next_ + size_]);
+      next_ = next_ + part.size() == size_ ? 0 : next_ + part.size();
+      samples = samples.subspan(part.size());
+    }
+  }
+
   /// So many samples, the oldest first, of which the last is `age` before the newest.
   [[nodiscard]] std::span<const float> last(std::size_t count, std::size_t age = 0) const {
     return {&twice_[next_ + size_ - age - count], count};

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "server/dsp/kernels.hpp"
+#include "server/dsp/quad.hpp"
 #include "server/dsp/voice_group.hpp"
 #include "server/dsp/voicing.hpp"
 
@@ -53,13 +54,10 @@ class VoiceBank {
   void mix(std::size_t voice, Tile& sum) const {
 #pragma GCC unroll 8
     for (std::size_t quad = 0; quad < work_.quads.size(); ++quad) {
-      using Quad [[gnu::vector_size(quad_frames * sizeof(float))]] = float;
-      Quad own;
-      Quad total;
-      std::memcpy(&own, &work_.quads[quad][voice % group_lanes * quad_frames], sizeof own);
-      std::memcpy(&total, &sum[quad * quad_frames], sizeof total);
-      total += own;
-      std::memcpy(&sum[quad * quad_frames], &total, sizeof total);
+      float* total = &sum[quad * quad_frames];
+      store_quad(
+          load_quad(total) + load_quad(&work_.quads[quad][voice % group_lanes * quad_frames]),
+          total);
     }
   }
 

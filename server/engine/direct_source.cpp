@@ -58,11 +58,16 @@ std::span<const float> DirectSource::mix_into(std::span<float> sound, Frame firs
   if (recorded_) sink_->on_audio(slot_, Feed::direct_input, first, input);
 
   if (alteration.to != settled_) controls_ = Controls(settled_ = alteration.to);
+  howl_.push(input);
+  if (first >= alteration.easing.ends() && controls_.share == 0 && controls_.ratio == 1 &&
+      shifter_.is_centred()) {
+    shifter_.skip(input);
+    return input;
+  }
   for (std::size_t i = 0; i < sound.size(); ++i) {
     const Frame frame = first + static_cast<Frame>(i);
     const Controls now =
         frame < alteration.easing.ends() ? Controls(alteration.at(frame)) : controls_;
-    howl_.push(input[i]);
     sound[i] = std::lerp(sound[i], now.gain * shifter_(input[i], now.ratio, frame), now.share);
   }
   return input;
@@ -76,9 +81,9 @@ std::span<const float> DirectSource::supplied_from(Frame first) const {
 void DirectSource::listen(std::size_t frames, Frame first) {
   const std::span<const float> supplied = supplied_from(first);
   for (std::size_t i = 0; i < frames; ++i) {
-    const float streamed = stream_.next(first + static_cast<Frame>(i));
-    microphone_[i] = std::clamp(finite_or_zero(supplied.empty() ? streamed : supplied[i]),
-                                -loudest_input, loudest_input);
+    const float sample =
+        supplied.empty() ? stream_.next(first + static_cast<Frame>(i)) : supplied[i];
+    microphone_[i] = std::clamp(finite_or_zero(sample), -loudest_input, loudest_input);
     resampling_frames_[i] = supplied.empty() ? stream_.delay() : 0;
   }
 }
@@ -99,17 +104,36 @@ void DirectSource::take_input(std::span<float> input, Frame first, const VoiceSe
   if (!fade_in_) fade_in_ = {first, fades_in_ ? frames_in_ms(input_fade_ms, rate_) : 0};
   const Easing fade_in = *fade_in_;
   listen(input.size(), first);
+  guard(input, first);
+  const auto is_aimed = [&](double frames) {
+    return aimed_ == std::pair{settings.direct_delay_ms, frames};
+  };
+  if (wait_frames_ == 0 && first >= std::max(fade_in.ends(), wait_crossfade_.ends()) &&
+      std::ranges::all_of(std::span(resampling_frames_).first(input.size()), is_aimed)) {
+    waiting_.push(input);
+    return;
+  }
   for (std::size_t i = 0; i < input.size(); ++i) {
     const Frame frame = first + static_cast<Frame>(i);
-    const MicrophoneFault fault = guard_.fault();
-    const float sample = guard_(microphone_[i]);
-    if (guard_.fault() != fault) sink_->on_event(slot_, {frame, event::Microphone{guard_.fault()}});
+    const float sample = input[i];
     waiting_.push(frame < fade_in.ends() ? sample * static_cast<float>(fade_in.at(frame)) : sample);
     aim_delay(settings.direct_delay_ms, resampling_frames_[i], frame);
     input[i] = waiting_.last(1, wait_frames_).front();
     if (frame < wait_crossfade_.ends())
       input[i] = std::lerp(waiting_.last(1, old_wait_frames_).front(), input[i],
                            static_cast<float>(wait_crossfade_.at(frame)));
+  }
+}
+
+void DirectSource::guard(std::span<float> input, Frame first) {
+  std::copy_n(microphone_.begin(), input.size(), input.begin());
+  while (!input.empty()) {
+    const std::span part = input.first(std::min(input.size(), guard_.room()));
+    const MicrophoneFault fault = guard_.fault();
+    guard_.process(part);
+    first += std::ssize(part);
+    if (guard_.fault() != fault) sink_->on_event(slot_, {first, event::Microphone{guard_.fault()}});
+    input = input.subspan(part.size());
   }
 }
 

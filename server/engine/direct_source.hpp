@@ -52,6 +52,7 @@ class DirectSource {
   };
 
   void take_input(std::span<float> input, Frame first, const VoiceSettings& settings);
+  void guard(std::span<float> input, Frame first);
   [[nodiscard]] std::span<const float> supplied_from(Frame first) const;
   void aim_delay(double wanted_ms, double resampling_frames, Frame now);
 

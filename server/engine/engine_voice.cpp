@@ -213,7 +213,7 @@ void EngineVoice::run_experiment(Frame now) {
     experiment_->note_excess(std::max(model_peak / ceiling, 1.0) *
                              std::max(output_chain_.peak() / ceiling, 1.0));
     const Alteration& altered = alteration_.to;
-    experiment_->update(model_.tone_at(settings_, now),
+    experiment_->update(experiment_->config().detector ? Tone{} : model_.tone_at(settings_, now),
                         {.noise = altered.mask_rms > 0 && outlet_ == Unheard::no,
                          .shifts = altered.shift_cents != 0,
                          .late_ms = altered.delay_ms + altered.direct * settings_.direct_delay_ms,

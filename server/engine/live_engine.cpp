@@ -13,6 +13,15 @@ constexpr std::size_t fault_room = 4096;
 /// never crowd out a trial or a change of setting, and yet all keep their order.
 constexpr std::size_t gesture_event_room = 65536;
 constexpr std::size_t other_event_room = 49152;
+/// These are passed on in one piece for each call of `collect`, in this order.
+constexpr std::array gathered_feeds{Feed::card_input, Feed::direct_input, Feed::loop, Feed::record};
+
+std::size_t width_of(Feed feed) {
+  if (feed == Feed::card_input) return raw_channels.size();
+  if (feed == Feed::watched_gesture) return control::count;
+  return feed == Feed::loop ? 2 : 1;
+}
+
 constexpr std::size_t chunk_room = 65536;
 
 // Each voice has a share of its own, so that one sender cannot crowd out the rest.
@@ -49,6 +58,7 @@ LiveEngine::LiveEngine(const EngineFormat& format, std::size_t period, const Ker
       storage_(storage_for(format.voices, format.rate, *this)),
       engine_(format, *this, kernels),
       clock_(format.rate, period),
+      gathered_(format.voices),
       loans_(format.voices) {}
 
 // NOLINTNEXTLINE(bugprone-exception-escape): a Command always holds a value
@@ -122,20 +132,49 @@ void LiveEngine::collect(EngineSink& sink) {
   // Counted first, so that all that a voice said before it closed is passed on before its closing.
   std::size_t closings = closed_.size_approx();
   // Likewise, what made a sound is passed on before that sound.
-  std::size_t chunks = audio_.size_approx();
+  const std::size_t chunks = audio_.size_approx();
   clock();
   SlotEvent told{};
   for (std::size_t n = events_.size_approx(); n > 0 && events_.try_dequeue(told); --n) {
     if (is_gesture_line(told.event)) --queued_gestures_;
     sink.on_event(told.voice, told.event);
   }
-  for (Chunk chunk{}; chunks > 0 && audio_.try_dequeue(chunk); --chunks) {
-    sink.on_audio(chunk.voice, chunk.feed, chunk.first, std::span(chunk.samples).first(chunk.size));
-  }
+  collect_audio(chunks, sink);
   while (faults_.try_dequeue(told)) sink.on_event(told.voice, told.event);
   for (Slot voice = 0; closings > 0 && closed_.try_dequeue(voice); --closings)
     sink.on_closed(voice);
   free_retired();
+}
+
+void LiveEngine::collect_audio(std::size_t chunks, EngineSink& sink) {
+  const auto pass_on = [&](Slot voice) {
+    for (std::size_t i = 0; i < gathered_feeds.size(); ++i) {
+      Gathered& part = gathered_[voice][i];
+      if (!part.samples.empty()) sink.on_audio(voice, gathered_feeds[i], part.first, part.samples);
+      part.samples.clear();
+    }
+  };
+  for (Chunk chunk{}; chunks > 0 && audio_.try_dequeue(chunk); --chunks) {
+    const std::span samples = std::span(chunk.samples).first(chunk.size);
+    const auto* feed = std::ranges::find(gathered_feeds, chunk.feed);
+    if (feed == gathered_feeds.end()) {
+      pass_on(chunk.voice);
+      sink.on_audio(chunk.voice, chunk.feed, chunk.first, samples);
+      continue;
+    }
+    constexpr std::size_t most_samples = 4096;
+    Gathered& part = gathered_[chunk.voice][feed - gathered_feeds.begin()];
+    const Frame end = part.first + static_cast<Frame>(part.samples.size() / width_of(*feed));
+    if (!part.samples.empty() && (end != chunk.first || part.samples.size() >= most_samples))
+      pass_on(chunk.voice);
+    if (part.samples.empty()) {
+      part.first = chunk.first;
+      gathering_.push_back(chunk.voice);
+    }
+    part.samples.insert(part.samples.end(), samples.begin(), samples.end());
+  }
+  for (const Slot voice : gathering_) pass_on(voice);
+  gathering_.clear();
 }
 
 const CardClock& LiveEngine::clock() {
@@ -154,9 +193,7 @@ void LiveEngine::free_retired() {
 
 /// The record can wait for the other thread's next round.
 void LiveEngine::on_audio(Slot voice, Feed feed, Frame first, std::span<const float> samples) {
-  std::size_t width = feed == Feed::card_input ? raw_channels.size() : 1;
-  if (feed == Feed::watched_gesture) width = control::count;
-  if (feed == Feed::loop) width = 2;
+  const std::size_t width = width_of(feed);
   while (!samples.empty()) {
     const std::size_t size = std::min(samples.size(), tile_frames);
     Chunk chunk{voice, feed, static_cast<std::uint8_t>(size), first, {}};

@@ -81,11 +81,17 @@ class LiveEngine final : private EngineSink {
     Slot voice;
     InputBlock* block;
   };
+  /// Chunks that follow one another.
+  struct Gathered {
+    Frame first = 0;
+    std::vector<float> samples;
+  };
   struct Loan {
     std::size_t blocks = 0;
     std::size_t gestures = 0;
   };
 
+  void collect_audio(std::size_t chunks, EngineSink& sink);
   void meter();
   void free_retired();
 
@@ -127,6 +133,8 @@ class LiveEngine final : private EngineSink {
   std::uint64_t submitted_ = 0;
   bool in_batch_ = false;
   CardClock clock_;
+  std::vector<std::array<Gathered, 4>> gathered_;  ///< By slot, and by `gathered_feeds`.
+  std::vector<Slot> gathering_;
   std::vector<Loan> loans_;
   Loan total_loan_;
 };

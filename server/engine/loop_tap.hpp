@@ -19,12 +19,14 @@ class LoopTap {
   /// `input_delay` is what the engine itself has added to `heard`, and is no part of the loop.
   void add(std::span<const float> played, std::span<const float> heard, Frame first,
            std::size_t input_delay) {
+    played_.push(played);
+    played = played_.last(played.size(), std::min(input_delay, longest_input_delay));
+    has_microphone_ =
+        has_microphone_ || std::ranges::any_of(heard, [](float each) { return each != 0; });
     for (std::size_t i = 0; i < played.size(); ++i) {
-      played_.push(played[i]);
-      has_microphone_ = has_microphone_ || heard[i] != 0;
       const Frame frame = first + static_cast<Frame>(i);
       const auto place = static_cast<std::size_t>(frame) % frames_at_once;
-      pairs_[2 * place] = played_.last(1, std::min(input_delay, longest_input_delay)).front();
+      pairs_[2 * place] = played[i];
       pairs_[2 * place + 1] = heard[i];
       if (place + 1 == frames_at_once && has_microphone_)
         sink_->on_audio(slot_, Feed::loop, frame - static_cast<Frame>(place), pairs_);
@@ -36,7 +38,7 @@ class LoopTap {
 
   Slot slot_;
   EngineSink* sink_;
-  SampleHistory played_{longest_input_delay + 1};
+  SampleHistory played_{longest_input_delay + tile_frames};
   Tile pairs_{};
   bool has_microphone_ = false;
 };

@@ -17,7 +17,10 @@ OfflineVoice::OfflineVoice(const VoiceSettings& settings, float input_rate, int 
       engine_({.rate = output_rate, .voices = slots_.size(), .first_frame = mapping_.start_of(0)},
               *this, kernels) {
   engine_.set_outlets({.subscribers = setup.has_listener});
-  settings_.has_experiment = settings.has_experiment || setup.experiment != nullptr;
+  if (setup.experiment != nullptr) {
+    settings_.experiment_needs_copy = setup.experiment->config().needs_copy();
+    settings_.has_detector = setup.experiment->config().detector != nullptr;
+  }
   transducer_.tune(settings_.sensing());
   plays_sound_ = settings.is_direct() || setup.experiment != nullptr;
   if (setup.experiment != nullptr) {

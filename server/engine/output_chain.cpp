@@ -60,6 +60,15 @@ void OutputChain::cut_stimulus(Frame now) {
 }
 
 void OutputChain::process(std::span<float> sound, Frame first) {
+  const bool only_limits = !kept_since_ && cut_ == 1 && old_cut_ == 1 && mask_ == 0 &&
+                           first >= mask_easing_.ends() && !closing_ &&
+                           first - stimulus_began_ >= std::ssize(stimulus_);
+  if (only_limits) {
+    Limiter limiter = limiter_;  // As a copy, it stays in registers.
+    for (float& sample : sound) sample = limiter(sample) + 0.0F;
+    limiter_ = limiter;
+    return;
+  }
   for (float& sample : sound) {
     const Frame frame = first++;
     sample = delayed(sample, frame);

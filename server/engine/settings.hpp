@@ -107,8 +107,9 @@ struct VoiceSettings {
 
   /// Of a voice that is a prosthesis. It is no setting, and must outlive every copy of these.
   const Motif* motif = nullptr;
-  /// No setting either. Its trigger needs the pitch of the `sound` channel even on the direct path.
-  bool has_experiment = false;
+  /// Its experiment follows the gestures, or can make them heard; or it has a detector, and needs
+  /// none.
+  bool experiment_needs_copy = false, has_detector = false;
 };
 
 struct Setting {

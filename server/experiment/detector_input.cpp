@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include "server/dsp/quad.hpp"
 
 namespace syrinx {
 namespace {
@@ -37,10 +38,16 @@ void make_detector_input(std::span<const HopLevels> past, std::span<float> input
   auto out = input.begin();
   for (const HopLevels& hop : past.last(timing_hops)) *out++ = hop.whole;
   const auto take_mean = [&past](int hops) {
-    SongBands mean{};
-    for (const HopLevels& hop : past.last(hops))
-      std::ranges::transform(mean, hop.bands, mean.begin(), std::plus{});
-    for (float& level : mean) level /= static_cast<float>(hops);
+    constexpr std::size_t quads = song_band_count / 4;
+    std::array<Quad, quads> sums{};
+    for (const HopLevels& hop : past.last(hops)) {
+#pragma GCC unroll 10
+      for (std::size_t i = 0; i < quads; ++i) sums[i] += load_quad(&hop.bands[4 * i]);
+    }
+    SongBands mean;
+#pragma GCC unroll 10
+    for (std::size_t i = 0; i < quads; ++i)
+      store_quad(sums[i] / static_cast<float>(hops), &mean[4 * i]);
     past = past.first(past.size() - hops);
     return mean;
   };

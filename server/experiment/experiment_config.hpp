@@ -108,6 +108,7 @@ struct ExperimentConfig {
   }
   /// Whether the engine needs the voice's `sound` channel as samples, whatever its path.
   [[nodiscard]] bool takes_sound() const { return detector != nullptr || switches_path(); }
+  [[nodiscard]] bool needs_copy() const { return detector == nullptr || switches_path(); }
   [[nodiscard]] bool switches_path() const {
     return std::ranges::any_of(alterations,
                                [](const Alteration& each) { return each.direct != 0; });

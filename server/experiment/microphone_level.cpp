@@ -23,16 +23,31 @@ MicrophoneLevel::MicrophoneLevel(double rate)
 }
 
 void MicrophoneLevel::hear(std::span<const float> sound) {
-  for (double sample : sound) {
-    const double flat = rumble_(sample);
-    energy_ += flat * flat;
-    for (Smoother& low : lows_) {
-      const double before = low.value;
-      sample -= (before + low(sample)) / 2;
+  // As copies, they stay in registers.
+  Highpass rumble = rumble_;
+  std::array<Smoother, 2> lows = lows_;
+  while (!sound.empty()) {
+    const std::span part =
+        sound.first(std::min<std::size_t>(sound.size(), step_frames_ - frames_in_step_));
+    double energy = energy_;
+    double edge_energy = edge_energy_;
+    for (double sample : part) {
+      const double flat = rumble(sample);
+      energy += flat * flat;
+      for (Smoother& low : lows) {
+        const double before = low.value;
+        sample -= (before + low(sample)) / 2;
+      }
+      edge_energy += sample * sample;
     }
-    edge_energy_ += sample * sample;
-    if (++frames_in_step_ == step_frames_) end_step();
+    energy_ = energy;
+    edge_energy_ = edge_energy;
+    sound = sound.subspan(part.size());
+    frames_in_step_ += std::ssize(part);
+    if (frames_in_step_ == step_frames_) end_step();
   }
+  rumble_ = rumble;
+  lows_ = lows;
 }
 
 /// Its first second counts as silent, since a recording can begin in the middle of a song.

@@ -49,12 +49,22 @@ void OwnSound::follow(const Playing& playing, bool bird_sings) {
 }
 
 void OwnSound::add(std::span<const float> played, std::span<const float> heard) {
-  for (std::size_t i = 0; i < played.size(); ++i) {
-    const auto sound = static_cast<float>(rumble_(heard[i]));
-    played_sums_[0] += played[i] * played[i];
-    heard_sums_[0] += sound * sound;
-    if (++frames_in_hop_ == hop_frames_) end_hop();
+  Highpass rumble = rumble_;  // As copies, these stay in registers.
+  for (std::size_t i = 0; i < played.size();) {
+    const std::size_t end = std::min(played.size(), i + hop_frames_ - frames_in_hop_);
+    frames_in_hop_ += end - i;
+    float played_sum = played_sums_[0];
+    float heard_sum = heard_sums_[0];
+    for (; i < end; ++i) {
+      const auto sound = static_cast<float>(rumble(heard[i]));
+      played_sum += played[i] * played[i];
+      heard_sum += sound * sound;
+    }
+    played_sums_[0] = played_sum;
+    heard_sums_[0] = heard_sum;
+    if (frames_in_hop_ == hop_frames_) end_hop();
   }
+  rumble_ = rumble;
 }
 
 void OwnSound::end_hop() {

@@ -24,6 +24,13 @@ constexpr int most_refusals = 3;
 constexpr float faintest_db = -13, doubtful_db = 4;
 constexpr int song_hops = 200;
 
+/// A rise of 4 dB wakes it, for longer than any kind's moment. Asleep, it takes one spectrum in so
+/// many.
+constexpr float least_stir = 2.5F;
+constexpr float least_loud_level = 0.25F;  ///< 15 dB under the usual, at which it never sleeps.
+constexpr int waking_hops = 130;
+constexpr Frame sleeping_stride = 8;
+
 }  // namespace
 
 SyllableDetector::SyllableDetector(const DetectorModel& model, double rate)
@@ -33,37 +40,61 @@ SyllableDetector::SyllableDetector(const DetectorModel& model, double rate)
       samples_(analyser_.window()),
       past_(2 * detector_past_hops),
       powers_(2 * detector_past_hops),
-      last_chances_(model.kinds.size()) {
-  units_[0].resize(detector_input_size);
-  for (std::size_t i = 0; i < model.layers.size(); ++i)
-    units_[i + 1].resize(model.layers[i].biases.size());
-}
+      network_(model),
+      last_chances_(model.kinds.size()) {}
 
 void SyllableDetector::restart() {
   for (std::size_t i = 0; i < analyser_.window(); ++i) samples_.push(0);
   std::ranges::fill(past_, HopLevels());
   std::ranges::fill(last_chances_, 0);
   std::ranges::fill(powers_, SongBands{});
-  hops_to_wait_ = refusals_ = song_hops_left_ = 0;
+  energies_ = {};
+  hops_to_wait_ = refusals_ = song_hops_left_ = awake_hops_ = 0;
 }
 
-void SyllableDetector::hear(std::span<const float> samples) {
-  for (const float sample : samples) samples_.push(sample);
+void SyllableDetector::hear(std::span<const float> samples) { samples_.push(samples); }
+
+/// The difference of two near samples leaves out the rumble, which is never steady.
+bool SyllableDetector::has_stirred() {
+  const std::size_t lag = analyser_.window() / 96 + 1;
+  const std::span now = samples_.last(analyser_.window() / 2);
+  const std::span before = samples_.last(now.size(), lag);
+  std::array<float, 4> sums{};
+  for (std::size_t i = 0; i + sums.size() <= now.size(); i += sums.size()) {
+    for (std::size_t k = 0; k < sums.size(); ++k)
+      sums[k] += (now[i + k] - before[i + k]) * (now[i + k] - before[i + k]);
+  }
+  const float energy = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+  energies_[energy_count_++ % energies_.size()] = energy;
+  return energy > least_stir * std::ranges::min(energies_);
 }
 
-std::optional<SyllableDetector::Detection> SyllableDetector::decide() {
-  powers_[oldest_] = powers_[oldest_ + detector_past_hops] =
-      analyser_(samples_.last(analyser_.window()));
-  past_[oldest_] = past_[oldest_ + detector_past_hops] = {powers_[oldest_], model_->usual_power};
-  song_hops_left_ = std::max(song_hops_left_ - 1, 0);
+void SyllableDetector::analyse(bool afresh) {
+  const std::size_t newest = oldest_ + detector_past_hops - 1;
+  powers_[oldest_] = afresh ? analyser_(samples_.last(analyser_.window())) : powers_[newest];
+  past_[oldest_] = afresh ? HopLevels(powers_[oldest_], model_->usual_power) : past_[newest];
+  powers_[newest + 1] = powers_[oldest_];
+  past_[newest + 1] = past_[oldest_];
   oldest_ = (oldest_ + 1) % detector_past_hops;
-  make_detector_input(std::span(past_).subspan(oldest_, detector_past_hops), units_.front());
-  run_network();
+}
+
+std::optional<SyllableDetector::Detection> SyllableDetector::decide(Frame now) {
+  const bool is_loud = past_[oldest_ + detector_past_hops - 1].whole > least_loud_level;
+  awake_hops_ = has_stirred() || is_loud ? waking_hops : std::max(awake_hops_ - 1, 0);
+  analyse(awake_hops_ > 0 || now / hop_ % sleeping_stride == 0);
+  song_hops_left_ = std::max(song_hops_left_ - 1, 0);
+  if (awake_hops_ == 0) {
+    std::ranges::fill(last_chances_, 0);
+    hops_to_wait_ = refusals_ = 0;
+    return std::nullopt;
+  }
+  make_detector_input(std::span(past_).subspan(oldest_, detector_past_hops), network_.input());
+  const std::span<const float> chances = network_.run();
 
   // Two hops must agree, since a knock can pass for a syllable in one.
   Detection best{0, 0, 0};
   for (std::size_t kind = 0; kind < last_chances_.size(); ++kind) {
-    const float chance = units_.back()[kind];
+    const float chance = chances[kind];
     const float mean = (chance + std::exchange(last_chances_[kind], chance)) / 2;
     if (mean > best.score) best = {kind, mean, 0};
   }
@@ -91,25 +122,6 @@ bool SyllableDetector::is_loud_enough(float db_from_usual) {
          faintest_db;
 }
 
-/// Rectified linear units, and then a softmax.
-void SyllableDetector::run_network() {
-  for (std::size_t i = 0; i < model_->layers.size(); ++i) {
-    const DetectorModel::Layer& layer = model_->layers[i];
-    const std::span<const float> in = units_[i];
-    std::vector<float>& out = units_[i + 1];
-    const float least = &out == &units_.back() ? -INFINITY : 0;
-    for (std::size_t unit = 0; unit < out.size(); ++unit) {
-      const std::span weights = std::span(layer.weights).subspan(unit * in.size(), in.size());
-      out[unit] = std::max(dot(weights, in) + layer.biases[unit], least);
-    }
-  }
-  std::vector<float>& chances = units_.back();
-  const float most = std::ranges::max(chances);
-  float sum = 0;
-  for (float& chance : chances) sum += chance = std::exp(chance - most);
-  for (float& chance : chances) chance /= sum;
-}
-
 void DetectorRun::hear(std::span<const float> samples) {
   while (!samples.empty()) {
     const auto count =
@@ -118,7 +130,7 @@ void DetectorRun::hear(std::span<const float> samples) {
     samples = samples.subspan(count);
     now_ += static_cast<Frame>(count);
     if (now_ % detector_.hop() != 0) continue;
-    if (const auto found = detector_.decide()) detections_.push_back({*found, now_});
+    if (const auto found = detector_.decide(now_)) detections_.push_back({*found, now_});
   }
 }
 

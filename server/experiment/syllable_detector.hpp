@@ -8,11 +8,12 @@
 #include "server/dsp/gesture.hpp"
 #include "server/dsp/sample_history.hpp"
 #include "server/experiment/detector_input.hpp"
-#include "server/experiment/detector_model.hpp"
+#include "server/experiment/detector_network.hpp"
 
 namespace syrinx {
 
-/// It forgets all in a pause of half a second. All but the constructor is real-time safe.
+/// It forgets all in a pause of half a second, and sleeps until the sound next rises. All but the
+/// constructor is real-time safe.
 class SyllableDetector {
  public:
   struct Detection {
@@ -27,11 +28,12 @@ class SyllableDetector {
   void restart();
   void hear(std::span<const float> samples);
   /// To be called whenever it has heard up to a frame that is a multiple of `hop()`.
-  std::optional<Detection> decide();
+  std::optional<Detection> decide(Frame now);
   [[nodiscard]] Frame hop() const { return hop_; }
 
  private:
-  void run_network();
+  [[nodiscard]] bool has_stirred();
+  void analyse(bool afresh);
   [[nodiscard]] bool is_loud_enough(float db_from_usual);
 
   const DetectorModel* model_;
@@ -42,7 +44,10 @@ class SyllableDetector {
       past_;  ///< A ring in which each stands twice, so that it reads as one run.
   std::vector<SongBands> powers_;  ///< Likewise.
   std::size_t oldest_ = 0;
-  std::array<std::vector<float>, 4> units_;  ///< The input, and each layer's output.
+  DetectorNetwork network_;
+  std::array<float, 24> energies_{};  ///< A ring, of the last hops.
+  std::size_t energy_count_ = 0;
+  int awake_hops_ = 0;
   std::vector<float> last_chances_;
   int hops_to_wait_ = 0, refusals_ = 0;
   float song_db_ = 0;  ///< How loud the last syllables were, for their kinds.

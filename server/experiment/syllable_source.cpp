@@ -32,6 +32,9 @@ class LevelSource final : public SyllableSource {
   const ToneHistory& tones_;
 };
 
+/// Of the filter against rumble, which runs only where a pitch is taken.
+constexpr double settling_ms = 16;
+
 class DetectorSource final : public SyllableSource {
  public:
   DetectorSource(const DetectorModel& model, double rate)
@@ -39,7 +42,8 @@ class DetectorSource final : public SyllableSource {
         rate_(rate),
         detector_(model, rate),
         rumble_(pitch_rumble_hz, rate),
-        sound_(frames_in_ms(latest_judgement_ms + 2 * detector_hop_ms, rate)) {
+        sound_(frames_in_ms(latest_judgement_ms + 2 * detector_hop_ms + settling_ms, rate)),
+        filtered_(frames_in_ms(latest_judgement_ms + 2 * detector_hop_ms + settling_ms, rate)) {
     for (const DetectorModel::Kind& kind : model.kinds)
       expected_hz_.push_back(kind.pitch ? kind.pitch->hz : 0);
   }
@@ -51,7 +55,7 @@ class DetectorSource final : public SyllableSource {
 
   void hear(std::span<const float> sound) override {
     detector_.hear(sound);
-    for (const float sample : sound) sound_.push(static_cast<float>(rumble_(sample)));
+    sound_.push(sound);
   }
 
   [[nodiscard]] Frame next_due(Frame now) const override {
@@ -60,7 +64,7 @@ class DetectorSource final : public SyllableSource {
 
   std::optional<FoundSyllable> find(const SyllableSegmenter::State& /*level*/, Frame now) override {
     if (now % detector_.hop() != 0 || std::exchange(decided_at_, now) == now) return std::nullopt;
-    const std::optional<SyllableDetector::Detection> found = detector_.decide();
+    const std::optional<SyllableDetector::Detection> found = detector_.decide(now);
     if (!found) return std::nullopt;
     const DetectorModel::Kind& kind = model_.kinds[found->kind];
     const Frame onset = now - frames_in_ms(kind.moment_ms, rate_);
@@ -106,7 +110,13 @@ class DetectorSource final : public SyllableSource {
   [[nodiscard]] std::span<const float> sound_in(Trigger::Span span, Frame onset, Frame now) const {
     const Frame first = onset + frames_in_ms(span.from_ms, rate_);
     const Frame last = onset + frames_in_ms(span.to_ms, rate_);
-    return sound_.last(last - first, now - last);
+    const Frame settling = frames_in_ms(settling_ms, rate_);
+    const std::span sound = sound_.last(settling + last - first, now - last);
+    Highpass rumble = rumble_;
+    rumble.settle_on(sound.front());
+    for (std::size_t i = 0; i < sound.size(); ++i)
+      filtered_[i] = static_cast<float>(rumble(sound[i]));
+    return std::span(filtered_).subspan(settling, last - first);
   }
 
   [[nodiscard]] double pitch_near_expected(std::size_t kind, std::span<const float> sound) const {
@@ -119,6 +129,7 @@ class DetectorSource final : public SyllableSource {
   SyllableDetector detector_;
   Highpass rumble_;
   SampleHistory sound_;
+  mutable std::vector<float> filtered_;  ///< Room to work in.
   Frame decided_at_ = 0;
   std::vector<double> expected_hz_;  ///< For each kind; or 0.
 };

@@ -11,6 +11,7 @@ bool MicrophoneWatch::add(std::span<const float> samples, std::size_t stride, do
                           Frame now) {
   constexpr float last_bits = 2.1F / 32768;
   constexpr float full_scale = 0.999F;
+  float peak = peak_.value_or(0);
   bool varies = !came_at_ || samples.empty();
   for (std::size_t i = 0; i < samples.size(); i += stride) {
     const float sample = std::isfinite(samples[i]) ? samples[i] : 0;
@@ -18,19 +19,27 @@ bool MicrophoneWatch::add(std::span<const float> samples, std::size_t stride, do
       resting_value_ = sample;
       varies = true;
     }
-    for (Resonator& each : mains_) {
-      if (count_ == 0) each = {each.hz, 2 * std::cos(2 * std::numbers::pi * each.hz / sample_rate)};
-      each.before = std::exchange(each.last, sample + each.gain * each.last - each.before);
-    }
-    peak_ = std::max(peak_.value_or(0), std::abs(sample));
+    block_sum_ += sample;
+    if (++block_count_ == block_samples) end_block(sample_rate);
+    peak = std::max(peak, std::abs(sample));
     sum_ += sample;
     energy_ += sample * sample;
     clipped_samples_ += std::abs(sample) >= full_scale ? 1 : 0;
-    if (++count_ >= sample_rate) end_second();
+    if (++count_ >= sample_rate && block_count_ == 0) end_second();
   }
+  if (!samples.empty()) peak_ = peak;
   came_at_ = now;
   if (varies) varied_at_ = now;
   return varies && std::exchange(is_lost_, false);
+}
+
+void MicrophoneWatch::end_block(double sample_rate) {
+  for (Resonator& each : mains_) {
+    if (count_ < block_samples)
+      each = {each.hz, 2 * std::cos(2 * std::numbers::pi * each.hz * block_samples / sample_rate)};
+    each.before = std::exchange(each.last, block_sum_ + each.gain * each.last - each.before);
+  }
+  block_sum_ = block_count_ = 0;
 }
 
 /// Hum counts if it is over −40 dBFS, and most of the sound.

@@ -36,6 +36,10 @@ class MicrophoneWatch {
     double hz, gain = 0, last = 0, before = 0;
   };
 
+  /// The mains are so slow that the resonators take so many samples at once.
+  static constexpr int block_samples = 8;
+
+  void end_block(double sample_rate);
   void end_second();
 
   int rate_;
@@ -47,7 +51,8 @@ class MicrophoneWatch {
 
   std::array<Resonator, 4> mains_{{{50}, {60}, {100}, {120}}};
   double count_ = 0, sum_ = 0, energy_ = 0;
-  int clipped_samples_ = 0;
+  double block_sum_ = 0;
+  int block_count_ = 0, clipped_samples_ = 0;
   std::bitset<60> clipped_;
   std::bitset<30> hummed_;
 };

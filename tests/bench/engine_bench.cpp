@@ -15,7 +15,7 @@
 #include "server/engine/offline_voice.hpp"
 #include "server/experiment/detector_input.hpp"
 #include "server/gesture/translation.hpp"
-#include "tests/bench/paper_loop.hpp"
+#include "tests/bench/baseline.hpp"
 
 namespace syrinx {
 namespace {
@@ -87,16 +87,8 @@ class Voices final : private EngineSink {
 };
 
 void paper_loop(benchmark::State& state) {
-  PaperLoop loop;
-  float alpha = singing_alpha;
-  float beta = -0.03F;
-  benchmark::DoNotOptimize(alpha);
-  benchmark::DoNotOptimize(beta);
-  while (state.KeepRunningBatch(period)) {
-    float sum = 0;
-    for (std::size_t i = 0; i < period; ++i) sum += loop.next(alpha, beta);
-    benchmark::DoNotOptimize(sum);
-  }
+  while (state.KeepRunningBatch(period))
+    benchmark::DoNotOptimize(run_paper_loop(singing_alpha, -0.03F, period));
 }
 
 void whole_voices(benchmark::State& state, const VoiceSet& set) {

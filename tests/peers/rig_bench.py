@@ -1,27 +1,32 @@
-"""Sixteen birds on one daemon, each with a detector, a direct path and a record, beside the same
-daemon with no bird and the paper's loop."""
+"""Sixteen cages on one daemon, each with a detector and a record, beside the same daemon with no
+bird and the paper's loop. A simulated card gives them their microphone."""
 
 import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
+import pytest
 import soundfile
 
+from cards import Alsa, Card
 from programs import BUILD, Daemon, Started
+from sound_servers import isolate
 
-BIRDS, SECONDS, BLOCK = 16, 10, 480
+BIRDS, SECONDS = 16, 8
 BIRD = """
 [voice.bird{0}]
-path = "direct"
+input_sound = 1
 output = {0}
-stream_delay_ms = 100
+{1}
 [voice.bird{0}.experiment]
 duration_ms = 50
-alteration.shift_cents = 100
+alteration = {{ {2} }}
 trigger = {{ detector = "bird.detector", label = "d" }}
 """
+NOISE, SHIFT = ('mute = "both"', "mask_db = -30"), ('path = "direct"', "shift_cents = 100")
 
 
 def prepare(start):
@@ -41,28 +46,28 @@ def processor_s(pid):
                for path in Path(f"/proc/{pid}/task").glob("*/schedstat")) / 1e9
 
 
-def shares_of_a_core(start, song, birds):
-    """Of the whole daemon and of its integrator thread; and the trials."""
+def share_of_a_core(start, alsa, song, design, birds=BIRDS):
+    """The room has a faint hiss, and the 24 bits of a real card."""
+    room = np.round((song + np.random.default_rng(1).normal(0, 3e-4, len(song))) * 2**23) / 2**23
+    alsa.configure(cards=[Card("3", [(48000, BIRDS, 1)], room=room, cable_gain=0)])
     with tempfile.TemporaryDirectory() as record:
         config = start.folder / "rig.toml"
-        config.write_text(f"channels = {BIRDS}\n"
-                          + "".join(BIRD.format(bird + 1) for bird in range(birds)))
-        daemon = Daemon(start, "--record", record, config=config)
-        sound = np.resize(song, (SECONDS + 1) * 48000)
+        config.write_text(f"channels = {BIRDS}\ninputs = 1\n"
+                          + "".join(BIRD.format(bird + 1, *design) for bird in range(birds)))
+        daemon = Daemon(start, "--record", record, "--record-mode", "bouts", "--device", "hw:0",
+                        "--block", 256, "--periods", 8, config=config, audio="alsa")
+        time.sleep(1)
         before, began = processor_s(daemon.program.pid), time.monotonic()
-        for first in range(0, SECONDS * 48000, BLOCK):
-            time.sleep(max(began + first / 48000 - time.monotonic(), 0))
-            for bird in range(birds):
-                daemon.client.send_block(f"bird{bird + 1}", sound[first + 3000 * bird:][:BLOCK],
-                                         "sound", 48000, first)
+        time.sleep(SECONDS)
         share = (processor_s(daemon.program.pid) - before) / (time.monotonic() - began)
         status = daemon.client.status()
         daemon.stop()
-        for state in start.folder.glob("*.json"):
+        for state in start.folder.glob("*.json*"):
             state.unlink()
     trials = sum(voice["experiment"]["trials"] for voice in status["voices"])
-    assert trials >= birds * SECONDS // 2 and status["record"]["lost_entries"] == 0
-    return share, status["audio"]["load"], trials
+    assert trials >= birds * SECONDS // 2 if song.any() else trials == 0
+    assert status["record"]["lost_entries"] == 0
+    return share
 
 
 def papers_loop_share():
@@ -72,16 +77,21 @@ def papers_loop_share():
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as environment:
         started = Started(Path(folder))
+        isolate(environment, Path(folder))
         try:
-            motif = prepare(started)
-            rounds = [[*shares_of_a_core(started, motif, BIRDS),
-                       shares_of_a_core(started, motif, 0)[0], papers_loop_share()]
-                      for _ in range(3)]
+            motif, cards = prepare(started), Alsa(environment)
+            cases = {"noise, while the bird sings": (motif, NOISE),
+                     "noise, in a quiet cage": (0 * motif, NOISE),
+                     "a shift of its own song": (motif, SHIFT)}
+            rounds = [[papers_loop_share(), share_of_a_core(started, cards, motif, NOISE, 0),
+                       *(share_of_a_core(started, cards, *case) for case in cases.values())]
+                      for _ in range(int(sys.argv[1]) if sys.argv[1:] else 3)]
         finally:
             started.end_all()
-    whole, integrator, count, idle, loop = np.median(rounds, axis=0)
-    print(f"\n{BIRDS} birds, {count:.0f} trials in {SECONDS} s: the daemon takes {whole:.1%} of a "
-          f"core, and its integrator {integrator:.1%}; with no bird it takes {idle:.1%}")
-    print(f"a bird costs {(whole - idle) / BIRDS / loop:.1f} times the paper's loop ({loop:.2%})")
+    loop, idle, *shares = np.median(rounds, axis=0)
+    print(f"\nOf a core, the paper's loop takes {loop:.2%}, and a daemon with no bird {idle:.1%}.")
+    for name, share in zip(cases, shares):
+        each = (share - idle) / BIRDS
+        print(f"{name:<30}{each:>7.2%} a cage, {each / loop:.1f} times the loop")
