@@ -4,6 +4,7 @@ syrinx_library(syrinx_labels
 
 syrinx_library(syrinx_syllables
   SOURCES clustering.cpp detector_training.cpp edge_level.cpp kind_examples.cpp labelling.cpp
+          moment_search.cpp
           network_trainer.cpp segmentation.cpp song_finder.cpp steady_pitch.cpp strangers.cpp
           training_examples.cpp trigger_score.cpp unnamed_syllables.cpp
   PUBLIC syrinx_labels syrinx_measure

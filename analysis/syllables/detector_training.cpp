@@ -7,6 +7,7 @@
 #include "analysis/measure/statistics.hpp"
 #include "analysis/syllables/edge_level.hpp"
 #include "analysis/syllables/kind_examples.hpp"
+#include "analysis/syllables/moment_search.hpp"
 #include "analysis/syllables/network_trainer.hpp"
 #include "analysis/syllables/unnamed_syllables.hpp"
 #include "protocol/bad_input.hpp"
@@ -15,16 +16,18 @@
 namespace syrinx {
 namespace {
 
-/// Later is surer, but leaves less of the syllable to act on.
-constexpr double usual_moment_ms = 28, earliest_usual_moment_ms = 10;
+constexpr double earliest_usual_moment_ms = 10;
 
 constexpr std::size_t examples_per_round = 8192;
-constexpr double rounds_before_test = 50, rounds_after_test = 30;
+constexpr double rounds_before_test = 50, rounds_at_later_moments = 20, rounds_after_test = 30;
+constexpr double most_rounds = rounds_before_test + 2 * rounds_at_later_moments + rounds_after_test;
 constexpr double highest_learning_rate = 0.003;
 constexpr std::size_t one_aside_in = 5;
 
+/// `latest_ms` gets the kinds whose moment the plan leaves free.
 DetectorModel untrained_model(std::span<const LabelledSong> songs, const TrainingPlan& plan,
-                              std::map<std::string, std::size_t>& examples) {
+                              std::map<std::string, std::size_t>& examples,
+                              std::map<std::string, double>& latest_ms) {
   std::map<std::string, std::vector<double>> lengths_ms;
   std::vector<float> powers;
   for (const LabelledSong& song : songs) {
@@ -50,9 +53,11 @@ DetectorModel untrained_model(std::span<const LabelledSong> songs, const Trainin
     const auto chosen = plan.kinds.find(label);
     const bool is_chosen = chosen != plan.kinds.end();
     if (lengths.size() < least_examples || (!plan.kinds.empty() && !is_chosen)) continue;
-    const double moment_ms = plan.moment_ms.value_or(
-        std::clamp(std::floor(quantile(lengths, 0.1)), earliest_usual_moment_ms, usual_moment_ms));
-    model.kinds.push_back({label, is_chosen ? chosen->second.value_or(moment_ms) : moment_ms});
+    const std::optional<double> moment_ms =
+        is_chosen && chosen->second ? chosen->second : plan.moment_ms;
+    model.kinds.push_back({label, moment_ms.value_or(0)});
+    if (!moment_ms)
+      latest_ms[label] = std::max(std::floor(quantile(lengths, 0.1)), earliest_usual_moment_ms);
   }
   if (model.kinds.empty())
     throw BadInput("expected a label that {} syllables or more have", least_examples);
@@ -116,12 +121,15 @@ std::size_t keep_others_aside(std::vector<LabelledSong>& others) {
 
 }  // namespace
 
-/// It learns from four fifths of the songs, is tested on the rest, and then learns from them all.
+/// It learns from four fifths of the songs, is tested on the rest, chooses the moments, and then
+/// learns from them all.
 TrainedDetector train_detector(std::vector<LabelledSong> songs, std::vector<LabelledSong> others,
                                const TrainingPlan& plan,
                                const std::function<void(double)>& progress) {
   TrainedDetector result;
-  DetectorModel& model = result.model = untrained_model(songs, plan, result.examples);
+  std::map<std::string, double> latest_ms;
+  DetectorModel& model = result.model = untrained_model(songs, plan, result.examples, latest_ms);
+  MomentSearch moments(model, std::move(latest_ms));
   result.unnamed = mark_unnamed_syllables(songs, model);
   const std::size_t aside = keep_aside(songs, model);
   const std::size_t others_aside = keep_others_aside(others);
@@ -138,42 +146,34 @@ TrainedDetector train_detector(std::vector<LabelledSong> songs, std::vector<Labe
       source.make(examples_per_round, examples);
       const double rate = highest_rate * (1 + std::cos(std::numbers::pi * round / rounds)) / 2;
       trainer.train(examples, static_cast<float>(rate));
-      done += usual_rounds / (rounds_before_test + rounds_after_test) / rounds;
-      if (progress) progress(std::min(done, 1.0));
+      done += usual_rounds / rounds;
+      if (progress) progress(std::min(done / most_rounds, 1.0));
     }
     model.layers = trainer.layers();
   };
 
-  learn(std::span(songs).first(songs.size() - aside),
-        std::span(others).first(others.size() - others_aside), rounds_before_test,
-        highest_learning_rate);
-  for (const LabelledSong& song : std::span(songs).last(aside)) {
-    DetectorRun run(model, training_rate);
-    run.hear(song.samples);
-    score_triggers(song.labels, trigger_times(run, model, training_rate), result.scores);
+  const auto learn_and_test = [&](double rounds, double highest_rate) {
+    learn(std::span(songs).first(songs.size() - aside),
+          std::span(others).first(others.size() - others_aside), rounds, highest_rate);
+    return test_kinds(model, songs, aside, std::span(others).last(others_aside));
+  };
+  KindTests tests = learn_and_test(rounds_before_test, highest_learning_rate);
+  while (moments.try_later(tests))
+    tests = learn_and_test(rounds_at_later_moments, highest_learning_rate / 2);
+  for (const auto& [label, test] : moments.settle()) {
+    result.scores[label] = test.aside;
+    result.other_triggers[label] = test.other_triggers;
+  }
+  for (const LabelledSong& song : std::span(songs).last(aside))
     result.seconds_aside += song.seconds();
-  }
-  for (const LabelledSong& other : std::span(others).last(others_aside)) {
-    DetectorRun run(model, training_rate);
-    run.hear(other.samples);
-    for (const DetectorRun::Detection& found : run.detections())
-      ++result.other_triggers[model.kinds[found.kind].label];
+  for (const LabelledSong& other : std::span(others).last(others_aside))
     result.other_seconds_aside += other.seconds();
-  }
+  done = most_rounds - rounds_after_test;
   learn(songs, others, rounds_after_test, highest_learning_rate / 2);
   model.edge_share = best_edge_share(songs, model);
   for (DetectorModel::Kind& kind : model.kinds)
     kind.pitch = result.pitches.emplace_back(survey_pitch(kind, songs)).steadiest;
   return result;
-}
-
-std::vector<TriggerTime> trigger_times(const DetectorRun& run, const DetectorModel& model,
-                                       double rate) {
-  std::vector<TriggerTime> times;
-  times.reserve(run.detections().size());
-  for (const DetectorRun::Detection& found : run.detections())
-    times.push_back({model.kinds[found.kind].label, static_cast<double>(found.at) / rate});
-  return times;
 }
 
 }  // namespace syrinx

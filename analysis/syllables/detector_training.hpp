@@ -40,8 +40,4 @@ TrainedDetector train_detector(std::vector<LabelledSong> songs, std::vector<Labe
                                const TrainingPlan& plan,
                                const std::function<void(double)>& progress = {});
 
-/// What a detector's hits are called, and when they came.
-std::vector<TriggerTime> trigger_times(const DetectorRun& run, const DetectorModel& model,
-                                       double rate);
-
 }  // namespace syrinx

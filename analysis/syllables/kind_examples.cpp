@@ -11,6 +11,8 @@ constexpr std::size_t most_tried = 200;
 /// The tolerance is a multiple of what nearly all renditions need, which leaves room for another
 /// day and another perch.
 constexpr double nearly_all_renditions = 0.95, tolerance_margin = 1.45;
+/// A short opening varies more, with where the onset is taken to be.
+constexpr double settled_moment_ms = 28, margin_per_ms_earlier = 0.02;
 constexpr double least_tolerance = 0.09, most_tolerance = 0.36;
 
 /// Each rendition is tried as a detector might catch it, against the examples other than itself.
@@ -26,7 +28,10 @@ float tolerance_for(const DetectorModel::Kind& kind, std::span<const Sung> chose
     needed.push_back(
         opening_of(sung, kind.moment_ms, late_ms, draws.between(-50, 50)).unlikeness(others));
   }
-  return static_cast<float>(std::clamp(tolerance_margin * quantile(needed, nearly_all_renditions),
+  const double widening =
+      1 + margin_per_ms_earlier * std::max(settled_moment_ms - kind.moment_ms, 0.0);
+  return static_cast<float>(widening *
+                            std::clamp(tolerance_margin * quantile(needed, nearly_all_renditions),
                                        least_tolerance, most_tolerance));
 }
 

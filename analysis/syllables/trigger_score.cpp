@@ -19,6 +19,15 @@ double KindScore::deviation_ms() const {
   return std::sqrt(squares / count);
 }
 
+std::vector<TriggerTime> trigger_times(const DetectorRun& run, const DetectorModel& model,
+                                       double rate) {
+  std::vector<TriggerTime> times;
+  times.reserve(run.detections().size());
+  for (const DetectorRun::Detection& found : run.detections())
+    times.push_back({model.kinds[found.kind].label, static_cast<double>(found.at) / rate});
+  return times;
+}
+
 const Label* label_at(const Labels& labels, double time_s) {
   constexpr double grace_s = 0.015;
   const auto next = std::ranges::upper_bound(labels, time_s, {}, &Label::onset_s);

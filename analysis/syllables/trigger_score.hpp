@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "analysis/syllables/label.hpp"
+#include "server/experiment/syllable_detector.hpp"
 
 namespace syrinx {
 
@@ -23,6 +24,10 @@ struct TriggerTime {
   std::string label;
   double time_s;
 };
+
+/// What a detector's hits are called, and when they came.
+std::vector<TriggerTime> trigger_times(const DetectorRun& run, const DetectorModel& model,
+                                       double rate);
 
 /// The syllable that is being sung at that time, or that has just ended; or null.
 const Label* label_at(const Labels& labels, double time_s);

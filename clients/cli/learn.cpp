@@ -230,7 +230,7 @@ void add_learn(Commands& commands) {
   flags
       .add_option(
           "--moment-ms", options.plan.moment_ms,
-          "How long after its onset a syllable is detected; by default 28, or less in a short one")
+          "How long after its onset a syllable is detected; by default the earliest that does well")
       ->transform(within(earliest_moment_ms, longest_moment_ms));
   add_number(flags, "--seed", options.plan.seed, "The same seed and songs give the same detector",
              0, 1e15);
