@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(syrinx VERSION 0.2.0 LANGUAGES CXX)
+project(syrinx VERSION 0.3.0 LANGUAGES CXX)
 
 option(SYRINX_TESTS "Build the tests and benchmarks" ON)
 option(SYRINX_NATIVE_DRIVERS "Build the drivers that play without RtAudio" ON)

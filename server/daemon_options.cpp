@@ -24,11 +24,6 @@ void DaemonOptions::check_voices(const VoicePolicy& policy, const AudioFormat& c
           "voice {}: an experiment needs its sound card named, or it could play in another cage. "
           "For the one that was found, give --audio {} --device '{}'; for none, --audio none",
           name, card.driver, card.device);
-    if (settings.ceiling_db > ceiling_db)
-      spdlog::warn(
-          "voice {}: the daemon's ceiling of {} dBFS may cut its trials, which the record would "
-          "not show; give the voice a ceiling_db no higher",
-          name, ceiling_db);
   }
 }
 

@@ -222,6 +222,7 @@ int run(int argc, char** argv) {
   Config configured = config.empty() ? Config{} : read_config(config);
   for (const Config::Flag& flag : configured.flags) apply_flag(app, flag);
   if (!options.web.lab.empty()) prepare_lab(app, options, configured);
+  options.voices.ceiling_db = options.ceiling_db;
   options.read_voices = [&, bare = options.voices, lab = options.web.lab,
                          takes_experiments =
                              !options.record.folder.empty() || !configured.experiments.empty()] {

@@ -64,6 +64,8 @@ void describe_delivery(const Signal& signal, const Performance& performance, con
 
   if (audio["driver"] == "none")
     report.line("not played aloud: the daemon has no sound card");
+  else if (settings_from(voice.at("settings")).output == no_output)
+    report.line("not played aloud: the voice has no output; --set output=N gives it one");
   else
     report.line("played on {} '{}'", audio["driver"].get<std::string>(),
                 audio.at("device").get<std::string>());
@@ -123,7 +125,9 @@ struct PlayOptions : StreamOptions {
   Excerpt excerpt;
 };
 
-Report run_play(const PlayOptions& options) {
+Report run_play(const PlayOptions& given) {
+  PlayOptions options = given;
+  if (!options.tries_experiment) options.voice.take_voice_beside(options.inputs.front());
   if (!options.output.empty()) check_sound_output(options.output);
   InputHints hints = options.hints;
   if (options.tries_experiment && hints.layout.empty() && is_sound_file(options.inputs.front()))
@@ -134,7 +138,7 @@ Report run_play(const PlayOptions& options) {
   options.voice.override_columns(signal);
   Report report = stream_through_daemon(signal, options.inputs.front(), options);
   report.add_warnings(input.reader->warnings());
-  check_for_forgotten_voice(options.inputs.front(), options.voice, report);
+  options.voice.describe_voice_taken(report);
   return report;
 }
 

@@ -101,16 +101,13 @@ void describe_started_voice(const Config& config, const std::string& name, Repor
     report.line("the sound includes voice {}, which each trial starts", name);
 }
 
-/// That one acts on the output channel, which a rehearsal does not have.
-void check_daemons_ceiling(const Config& config, float peak, Report& report) {
+/// As the daemon does to an experiment's voice.
+void keep_under_daemons_ceiling(Config& config, const std::string& name) {
   const Config::Flag* given = config.flag("ceiling_db");
   if (given == nullptr || given->values.empty()) return;
-  const double ceiling = from_decibels(parse_number(given->values[0]).value_or(0));
-  if (peak > 1.001 * ceiling)
-    report.warnings.push_back(
-        fmt::format("{}: this ceiling would cut what the bird hears, and neither this sound nor a "
-                    "record shows it; give the voice a ceiling_db no higher",
-                    given->where));
+  const double ceiling_db = parse_number(given->values[0]).value_or(0);
+  if (ceiling_db < config.settings_of(name).ceiling_db)
+    config.voices[name].push_back({"ceiling_db", ceiling_db});
 }
 
 /// It starts from the first trial, and neither reads nor writes the experiment's state file.
@@ -119,7 +116,8 @@ Report run_rehearse(const RehearseOptions& options) {
   const std::string name = chosen_voice(read_config(options.config), options);
   SettingList overrides(options.pairs.size());
   std::ranges::transform(options.pairs, overrides.begin(), parse_override);
-  const Config config = read_config(options.config, name, overrides);
+  Config config = read_config(options.config, name, overrides);
+  keep_under_daemons_ceiling(config, name);
   const VoiceSettings voice = config.settings_of(name);
   const auto found = config.experiments.find(name);
   const ExperimentConfig* experiment =
@@ -156,7 +154,6 @@ Report run_rehearse(const RehearseOptions& options) {
     if (input.sound != nullptr)
       describe_syllables_hit(input.sound->parts(), log.trials(), options, report);
   }
-  check_daemons_ceiling(config, run.peak(), report);
   report.json["events"] = log.take_events();
   run.describe(voice.alteration().mute_left != 0, report);
   if (!options.record.empty()) {

@@ -84,7 +84,9 @@ Report render_series(SignalReader& input, const RenderOptions& options) {
   return report;
 }
 
-Report run_render(const RenderOptions& options) {
+Report run_render(const RenderOptions& given) {
+  RenderOptions options = given;
+  options.voice.take_voice_beside(options.inputs.front());
   if (!options.output.empty()) check_sound_output(options.output);
   options.voice.refuse_song_controls();
   const Input input = open_input(options.inputs, options.hints, options.excerpt);
@@ -92,7 +94,7 @@ Report run_render(const RenderOptions& options) {
   Report report = options.series.empty()
                       ? rendered(reader, VoiceSettings(options.voice.settings()), options)
                       : render_series(*input.reader, options);
-  check_for_forgotten_voice(options.inputs.front(), options.voice, report);
+  options.voice.describe_voice_taken(report);
   return report;
 }
 

@@ -64,19 +64,22 @@ void check_voice_output(const Path& path, const VoiceOptions& given) {
   check_writable(path);
 }
 
-void check_for_forgotten_voice(const Path& input, const VoiceOptions& given, Report& report) {
+void VoiceOptions::take_voice_beside(const Path& input) {
   const Path beside = Path(input).replace_extension(".toml");
-  if (std::error_code missing; !given.file.empty() || !std::filesystem::exists(beside, missing))
+  if (std::error_code missing;
+      !file.empty() || !has_extension(input, ".csv") || !std::filesystem::exists(beside, missing))
     return;
   try {
-    std::ignore = VoiceOptions{beside.string(), {}}.settings();
+    std::ignore = read_voice_file(beside);
   } catch (const BadInput&) {
     return;  // It is no voice file, but perhaps the daemon's configuration.
   }
-  report.warnings.push_back(
-      fmt::format("{0} was not used; a fitted table or a calibrated rig has the right pitch only "
-                  "with --voice {0}",
-                  beside.string()));
+  file = beside.string();
+  was_beside = true;
+}
+
+void VoiceOptions::describe_voice_taken(Report& report) const {
+  if (was_beside) report.line("voice: {}, from beside the table", file);
 }
 
 }  // namespace syrinx

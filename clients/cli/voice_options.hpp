@@ -21,9 +21,13 @@ struct VoiceOptions {
   void override_columns(Signal& signal) const;
   /// Throws BadUsage for a pair that acts on `sing` alone.
   void refuse_song_controls() const;
+  /// With no file given, takes the one that `fit` left beside a table, whose pitch needs it.
+  void take_voice_beside(const Path& input);
+  void describe_voice_taken(Report& report) const;
 
   std::string file;
   std::vector<std::string> pairs;
+  bool was_beside = false;
 };
 
 /// From KEY=VALUE. Throws BadInput unless it is a setting with a value in range.
@@ -34,8 +38,5 @@ request::Set parse_pair(const std::string& pair);
 void check_voice_output(const Path& path, const VoiceOptions& given);
 /// For a voice file: the whole organ, since a daemon may have other defaults; and what was given.
 SettingList settings_to_keep(const VoiceSettings& voice, const SettingList& given);
-
-/// Warns if the input has a voice file beside it, as `fit` leaves them, and none was given.
-void check_for_forgotten_voice(const Path& input, const VoiceOptions& given, Report& report);
 
 }  // namespace syrinx

@@ -20,12 +20,26 @@ bool VoicePolicy::is_cage(const std::string& name) const {
   return experiments.contains(name) || (named.contains(name) && named.at(name).last_input() > 0);
 }
 
+bool VoicePolicy::is_taken(double output) const {
+  const auto reaches = [output](double other) { return share_a_loudspeaker(output, other); };
+  return std::ranges::any_of(experiments, [&](const auto& each) {
+    const auto& [name, config] = each;
+    return (!config->on_render &&
+            reaches((named.contains(name) ? named.at(name) : defaults).output)) ||
+           std::ranges::any_of(config->signal_outputs(), reaches);
+  });
+}
+
 VoiceSettings VoicePolicy::configured(std::string_view name) const {
   const auto own = named.find(std::string(name));
   VoiceSettings settings = own != named.end() ? own->second : defaults;
   if (const auto found = experiments.find(std::string(name)); found != experiments.end()) {
     settings.experiment_needs_copy = found->second->needs_copy();
     settings.has_detector = found->second->detector != nullptr;
+    settings.ceiling_db = std::min(settings.ceiling_db, ceiling_db);
+  } else if (own == named.end() && is_taken(settings.output)) {
+    const auto starts_it = [name](const auto& each) { return each.second->start_voice == name; };
+    if (std::ranges::none_of(experiments, starts_it)) settings.output = no_output;
   }
   return settings;
 }

@@ -30,7 +30,8 @@ struct VoicePolicy {
   std::map<std::string, std::shared_ptr<const ExperimentConfig>> experiments{};
   std::vector<Route> routes{};
   std::map<std::string, Song> songs{};
-  double idle_s = 600;  ///< After which a voice is freed; 0 for never.
+  double idle_s = 600;    ///< After which a voice is freed; 0 for never.
+  double ceiling_db = 0;  ///< The daemon's own.
   SavedVoices saved_voices{};
   bool takes_over = false;  ///< From another daemon, so that a voice which was stopped stays so.
   std::vector<std::shared_ptr<const Motif>> motifs{};  ///< Which the settings point to.
@@ -49,7 +50,10 @@ struct VoicePolicy {
   [[nodiscard]] bool pans() const;
   /// Whether the configuration gives it an experiment, or one of the card's inputs.
   [[nodiscard]] bool is_cage(const std::string& name) const;
-  /// The settings that the configuration gives it.
+  /// Whether that `output` reaches an experiment's loudspeaker, pulses or cues.
+  [[nodiscard]] bool is_taken(double output) const;
+  /// The settings that the configuration gives it. A voice that it does not name starts in no
+  /// bird's cage. An experiment's keeps under the daemon's ceiling, whose cuts no record shows.
   [[nodiscard]] VoiceSettings configured(std::string_view name) const;
 };
 

@@ -17,13 +17,10 @@ VoiceRegistry::VoiceRegistry(LiveEngine& engine, VoicePolicy policy, Outbox& out
       experiments_(engine, outbox, record),
       slots_(engine.format().voices) {
   policy_.check_outputs();
-  try {
-    policy_.check_output(policy_.defaults.output);
-  } catch (const BadInput& error) {
-    spdlog::warn(
-        "a voice that the configuration does not name would play over pulses; [defaults] {}",
-        error.what());
-  }
+  if (policy_.is_taken(policy_.defaults.output))
+    spdlog::info(
+        "the default output is an experiment's, so a voice that the configuration does not name "
+        "starts with output = none");
   for (const auto& [name, config] : policy_.experiments) {
     policy_.named.try_emplace(name, policy_.defaults);
     try {

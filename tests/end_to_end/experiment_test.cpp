@@ -84,19 +84,31 @@ Path only_record_in(const std::string& folder) {
   return std::filesystem::directory_iterator(folder)->path();
 }
 
-TEST(DaemonsCeiling, IsWarnedOfWhereTheRecordWouldNotShowIt) {
+TEST(DaemonsCeiling, BecomesThatOfAnExperimentSoThatTheRecordShowsItsCuts) {
   const Folder folder;
+  const std::string config = folder.write(
+      "a.toml",
+      "ceiling_db = -40\n[voice.a.experiment]\nduration_ms = 50\nalteration.shift_cents = 100\n");
   const std::string notes = folder.write("a.csv", "time,pitch\n0,2000\n0.2,2000\n");
-  for (const int own_db : {-3, -40}) {
-    const std::string config = folder.write(
-        "a.toml", fmt::format("ceiling_db = -40\n[voice.a]\nceiling_db = {}\n[voice.a.experiment]\n"
-                              "duration_ms = 50\n[voice.a.experiment.trigger]\non = 'osc'\n"
-                              "[[voice.a.experiment.alteration]]\nshift_cents = 100\n",
-                              own_db));
-    const Daemon daemon({"--audio", "none", "--config", config});
-    for (const std::string& said :
-         {run({"syrinx", "rehearse", notes, "--config", config}).err, daemon.err()})
-      EXPECT_EQ(said.find("a ceiling_db no higher") != std::string::npos, own_db > -40) << said;
+  run({"syrinx", "rehearse", notes, "--config", config, "-o", folder / "a.wav"});
+  EXPECT_NEAR(decibels(std::ranges::max(read_sound(folder / "a.wav").samples)), -40, 0.1);
+  const Daemon daemon({"--audio", "none", "--config", config, "--ceiling-db", "-50"});
+  Client client(daemon.address());
+  EXPECT_EQ(json::parse(client.voice_status("a"))["voices"][0]["settings"]["ceiling_db"], -50);
+}
+
+TEST(AVoiceThatIsNotConfigured, StartsInNoBirdsCage) {
+  const Folder folder;
+  for (const int cage : {1, 2}) {
+    const Daemon daemon(
+        {"--audio", "none", "--config",
+         folder.write("a.toml", fmt::format("[voice.a]\noutput = {}\n[voice.a.experiment]\n"
+                                            "duration_ms = 50\nalteration.mask_db = -30\n",
+                                            cage))});
+    Client client(daemon.address());
+    client.set("guest", "mask_db", -20.0);
+    EXPECT_EQ(json::parse(client.voice_status("guest"))["voices"][0]["settings"]["output"],
+              cage == 1 ? json("none") : json(1));
   }
 }
 

@@ -84,8 +84,10 @@ TEST_F(FitCommand, HoldsTheSettingsThatItIsGiven) {
               AllOf(HasSubstr("gamma = 23500\n"), HasSubstr("integrator = \"rk4\"\n"),
                     HasSubstr("output = \"all\"\n")));
   EXPECT_THAT(read_text(folder / "a.csv"), AllOf(HasSubstr("\n0.499,"), Not(HasSubstr("\n0.5,"))));
-  EXPECT_THAT(run({"syrinx", "render", folder / "a.csv", "-o", folder / "a.wav"}).err,
-              HasSubstr("a.toml was not used"));
+  EXPECT_THAT(run({"syrinx", "render", folder / "a.csv", "-o", folder / "a.wav"}).out,
+              HasSubstr("a.toml, from beside the table"));
+  run({"syrinx", "render", folder / "a.csv", "-o", folder / "b.wav", "--voice", folder / "a.toml"});
+  EXPECT_EQ(read_sound(folder / "a.wav").samples, read_sound(folder / "b.wav").samples);
   EXPECT_THAT(
       run({"syrinx", "fit", song, "-o", folder / "a.csv", "--voice", folder / "a.toml"}).err,
       HasSubstr("is the voice that was given"));

@@ -95,7 +95,8 @@ def test_errors_name_their_cause(daemon, tmp_path):
             decode(whole[:size])
 
 
-@pytest.mark.parametrize("release, counts", [("0.1.0", [13, 10]), ("0.2.0", [3, 1])])
+@pytest.mark.parametrize("release, counts",
+                         [("0.1.0", [13, 10]), ("0.2.0", [3, 1]), ("0.3.0", [5, 2])])
 def test_a_released_record_has_the_rows_of_its_report(start, tmp_path, release, counts):
     record = shutil.copytree(ROOT / "tests/releases" / release / "record", tmp_path / "record")
     start("syrinx", "report", record, "-o", tmp_path / "report").output()

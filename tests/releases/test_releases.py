@@ -33,7 +33,8 @@ class Releases(unittest.TestCase):
 
     def test_every_public_name_is_still_there(self):
         present = public_names(BUILD, HERE.parents[1])
-        offered = set((RELEASES[-1] / "public_names.txt").read_text().splitlines())
+        offered = {name for names in HERE.glob("*/public_names.txt")
+                   for name in names.read_text().splitlines()}
         # CHANGELOG.md has the upgrade step for each of these.
         changed = ["setting sound_timbre = fixed"]
         self.assertEqual(sorted(offered - present), changed)

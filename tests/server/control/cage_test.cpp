@@ -81,10 +81,17 @@ TEST_F(Cage, EachLimitGivesSilenceAndAnAlarm) {
 TEST_F(Cage, NoiseThatIsSetByHandEnds) {
   for (const char* address : {"/voice/a/set", "/voice/visitor/set"}) {
     start(design("max_burst_s = 0.5"), whistled(" ")).send({address, {"mask_db", -30}});
+    running->send({address, {"output", 1}});
     running->run_until(1.5);
     EXPECT_NEAR(noise_s(), 0.7, 0.21) << address;
     EXPECT_THAT(running->alarms(), ElementsAre("a:limit"));
   }
+}
+
+TEST_F(Cage, HearsNoVisitorThatWasNotSentThere) {
+  start(design(""), whistled(" ")).send({"/voice/visitor/set", {"mask_db", -30}});
+  running->run_until(0.5);
+  EXPECT_EQ(noise_s(), 0);
 }
 
 TEST_F(Cage, APauseOrAStopLastsUntilItIsResumed) {

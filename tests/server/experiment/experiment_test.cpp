@@ -269,12 +269,13 @@ TEST_F(LiveExperiment, MessageStartsATrialAtItsTimetagWithAPulseAndAnAnnouncemen
   EXPECT_EQ(daemon.status()["stopped_experiments"][0], "a");
 }
 
-TEST_F(LiveExperiment, PulsesOnTheDefaultLoudspeakerGetAWarning) {
+TEST_F(LiveExperiment, NoVoiceStartsOnItsPulses) {
   const Config config = experiment_config(folder, noise_with("pulse_output = 2"));
   Simulation simulation = configured(config);
-  EXPECT_THAT(SimulatedDaemon(simulation).log(), Not(HasSubstr("pulses")));
+  simulation.policy.defaults.output = 3;
+  EXPECT_EQ(simulation.policy.configured("guest").output, 3);
   simulation.policy.defaults.output = 2;
-  EXPECT_THAT(SimulatedDaemon(simulation).log(), HasSubstr("channel 2 carries the pulses"));
+  EXPECT_EQ(simulation.policy.configured("guest").output, no_output);
 }
 
 TEST_F(LiveExperiment, RunsOnRenderedBlocksIfItIsAskedTo) {
