@@ -61,19 +61,20 @@ void SongOrder::add(const ScannedRendition& sung) {
   run_->ends_masked = rendition.masked && rendition.follows_masking;
 }
 
+void SongOrder::Syllable::borrow_baseline_of(const Syllable& other) {
+  repeats.borrow_baseline_of(other.repeats);
+  for (const auto& [next, samples] : other.chances) chances.try_emplace(next, never);
+  for (auto& [next, samples] : chances)
+    samples.borrow_baseline_of(other.chances.contains(next) ? other.chances.at(next) : other.never);
+}
+
 std::vector<MeasureCourse> SongOrder::courses() const {
   std::map<Key, Syllable> all = syllables_;
   if (run_) all[{run_->label, run_->context}].add_run(*run_);
   std::vector<MeasureCourse> courses;
   for (auto& [key, syllable] : all) {
     for (const auto& [other_key, other] : syllables_) {
-      if (other_key.first != key.first) continue;
-      syllable.repeats.borrow_baseline_of(other.repeats);
-      for (const auto& [next, samples] : other.chances)
-        syllable.chances.try_emplace(next, syllable.never);
-      for (auto& [next, samples] : syllable.chances)
-        samples.borrow_baseline_of(other.chances.contains(next) ? other.chances.at(next)
-                                                                : other.never);
+      if (other_key.first == key.first) syllable.borrow_baseline_of(other);
     }
     std::vector<MeasureCourse> own;
     for (const auto& [next, samples] : syllable.chances) {

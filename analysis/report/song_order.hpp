@@ -34,6 +34,7 @@ class SongOrder {
   struct Syllable {
     void add_next(const MeasureSamples::Place& place, const std::string& label);
     void add_run(const Run& run);
+    void borrow_baseline_of(const Syllable& other);
 
     MeasureSamples never;  ///< What a label would have had that has not followed it yet.
     std::map<std::string, MeasureSamples> chances;

@@ -26,6 +26,13 @@ bool are_alike(VoiceSettings one, VoiceSettings other) {
   return one == other && parts(*own) == parts(*others);
 }
 
+std::set<std::string> names_in_either(const VoicePolicy& one, const VoicePolicy& other) {
+  std::set<std::string> names;
+  for (const auto& entry : one.named) names.insert(entry.first);
+  for (const auto& entry : other.named) names.insert(entry.first);
+  return names;
+}
+
 }  // namespace
 
 void Controller::handle(const request::Reload& /*reload*/, const RequestContext& context) {
@@ -68,12 +75,9 @@ void Controller::reload(VoicePolicy policy, const std::string& only) {
     throw BadInput(
         "a voice has had a pan, and could reach a cage: expected a new daemon for an experiment");
   VoicePolicy& present = registry_.policy();
-  std::set<std::string> names;
-  for (const auto& entry : present.named) names.insert(entry.first);
-  for (const auto& entry : policy.named) names.insert(entry.first);
   std::map<std::string, VoiceChange> changes;
   std::size_t voices = registry_.voices().size();
-  for (const std::string& name : names) {
+  for (const std::string& name : names_in_either(present, policy)) {
     if (!only.empty() && name != only) {
       if (changes_.contains(name)) changes[name] = changes_[name];
       continue;
@@ -101,9 +105,9 @@ void Controller::reload(VoicePolicy policy, const std::string& only) {
   log(event::Reloaded{});
   tend_experiments();
   const Snapshot answer = snapshot();
-  for (const Peer& asker : std::exchange(reload_awaiters_, {})) {
-    if (asker != Peer{}) outbox_.send(asker, encode(reply::Status{status_json(answer, 0)}));
-  }
+  std::erase(reload_awaiters_, Peer{});
+  for (const Peer& asker : std::exchange(reload_awaiters_, {}))
+    outbox_.send(asker, encode(reply::Status{status_json(answer, 0)}));
 }
 
 void Controller::take_songs(std::map<std::string, Song> songs) {

@@ -110,7 +110,7 @@ Sensing VoiceSettings::sensing() const {
       .full_sound = from_decibels(sound_full_db),
       .motif = motif,
       .copies_sound = experiment_needs_copy ||
-                      (!is_direct() && !(has_detector && direct_gain(alteration()) == 0)),
+                      (!is_direct() && (!has_detector || direct_gain(alteration()) != 0)),
       // A copy that nobody hears needs no timbre, and a trigger then gets the steadier pitch.
       .follows_timbre =
           sound_timbre > 0 && (alteration().mute_left == 0 || alteration().mute_right == 0)};

@@ -53,7 +53,7 @@ def _table(pynwb: Any, name: str, description: str, columns: dict[str, tuple[str
            rows: list[Row]) -> Any:
     spans = {"start_time": ("Its onset", math.nan),
              "stop_time": ("Its end; NaN if that could not be measured", math.nan)}
-    rows = sorted(rows, key=lambda row: row["start_time"])
+    rows = sorted(rows, key=lambda row: float(row["start_time"]))
     return pynwb.epoch.TimeIntervals(name=name, description=description, columns=[
         pynwb.core.VectorData(name=key, description=meaning, data=[
             empty if row.get(key) is None else type(empty)(row[key]) for row in rows])
@@ -73,10 +73,10 @@ def _began_s(file: Event, run: Run, origin: datetime) -> float:
         take = event["take"] if event["event"] == "take" else take
         if event["event"] in ("take", "anchor") and take == file.get("take"):
             ties.append((event["position"], event["frame"]))
-    position, frame = min(ties or [(0, 0)], key=lambda tie: abs(tie[0] - file["first"]))
+    position, frame = min(ties or [(0, 0)], key=lambda tie: math.fabs(tie[0] - file["first"]))
     timed = (event for event in run.events
              if "frame" in event and event["event"] in ("open", "rendition", "trial"))
-    near = min(timed, key=lambda event: abs(event["frame"] - file["frame"]), default=file)
+    near = min(timed, key=lambda event: math.fabs(event["frame"] - file["frame"]), default=file)
     after_s = (frame - near["frame"]) / rate + (file["first"] - position) / file["rate"]
     return float(_seconds(time_of(near["time"]), origin) + after_s)
 

@@ -69,6 +69,7 @@ class Bird {
 };
 
 /// The parameter says whether the bird learns.
+// NOLINTNEXTLINE(misc-multiple-inheritance): that is how a fixture takes a parameter
 class SimulatedBird : public ReportedDays, public testing::WithParamInterface<bool> {
  protected:
   using Edits = std::vector<std::pair<const char*, const char*>>;
@@ -107,8 +108,8 @@ class SimulatedBird : public ReportedDays, public testing::WithParamInterface<bo
       cage.run_until(bird.now_s() + 0.1);
     }
     ExperimentResult result = report().at(0);
-    if (const char* kept = std::getenv("SYRINX_KEEP_REPORTS");
-        kept != nullptr && GetParam())  // NOLINT(concurrency-mt-unsafe)
+    const char* kept = std::getenv("SYRINX_KEEP_REPORTS");  // NOLINT(concurrency-mt-unsafe)
+    if (kept != nullptr && GetParam())
       std::filesystem::copy(folder / "report", Path(kept) / example,
                             std::filesystem::copy_options::recursive |
                                 std::filesystem::copy_options::overwrite_existing);

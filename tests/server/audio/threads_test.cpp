@@ -78,12 +78,12 @@ TEST(Threads, AVoiceComesThroughWholeWhileOthersComeAndGo) {
   Motif motif{{}, std::vector(100, Gesture{singing_alpha, -1, 1}), 1000, 20, 0.5, 10};
   for (int ms = 0; ms < 100; ++ms) motif.pressure.push_back(static_cast<float>(ms % 2));
   for (const char* name : {"0", "1", "2", "3"}) {
-    ExperimentConfig design{
-        .triggers = {{.on = *name == '0' ? Prompt::osc : Prompt::song, .window = 2}},
-        .alterations = {{100, 3, -3}},
-        .duration_ms = 9,
-        .pulse_output = 2};
+    ExperimentConfig design{.triggers = {{.window = 2}},
+                            .alterations = {{100, 3, -3}},
+                            .duration_ms = 9,
+                            .pulse_output = 2};
     if (*name == '0') {
+      design.triggers[0].on = Prompt::osc;
       design.alterations[0].direct = 1;
       design.stimuli = {{std::make_shared<KeptFile>(), false, 1,
                          std::make_shared<std::vector<float>>(100, 0.1F), 48000}};
