@@ -77,7 +77,7 @@ def test_the_page_shows_a_muted_birds_own_song_and_its_day(start, song, withheld
         browser.execute_cdp_cmd("Network.enable", {})
         browser.execute_cdp_cmd("Network.setBlockedURLs", {"urls": withheld})
         browser.get(page_of(daemon))
-        browser.shows("#targets", "No target")
+        browser.shows("#targets", "0 sung")
         browser.execute_script("""
             window.drawn = new Set();
             const {fillText} = CanvasRenderingContext2D.prototype;

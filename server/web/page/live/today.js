@@ -48,12 +48,11 @@ export function drawHistogram(canvas, target) {
 }
 
 export function showToday({today}) {
-  byId('today').hidden = !today;
+  byId('today').hidden = !today || today.targets.length === 0;
   if (!today) return;
   const canvases = today.targets.map(({feature}) =>
     make('canvas', {role: 'img', ariaLabel: `Histogram of ${feature}`}));
   byId('targets').replaceChildren(...today.targets.flatMap((target, i) => [
     make('p', {}, describeTarget(target)), canvases[i]]));
-  if (canvases.length === 0) byId('targets').append('No target has been sung yet.');
   today.targets.forEach((target, i) => drawHistogram(canvases[i], target));
 }
