@@ -175,7 +175,8 @@ class WebServer::Routes {
   static double longest_body(const Ask& ask) {
     const bool is_toml = ask.path == "/api/toml" || ask.get_param_value("name").ends_with(".toml");
     if (is_toml) return longest_toml;
-    return ask.path == "/api/lab/file" ? longest_upload : longest_order;
+    if (ask.path == "/api/lab/file") return longest_upload;
+    return longest_order;
   }
 
   void work_in_lab(const Ask& ask, Answer& answer) {
