@@ -2,6 +2,7 @@
 #include <fstream>
 #include <nlohmann/json.hpp>
 
+#include "server/sound_files/sound_file.hpp"
 #include "server/sound_files/sound_writer.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/process.hpp"
