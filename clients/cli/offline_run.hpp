@@ -34,8 +34,6 @@ class OfflineRun {
   void draw(const Path& picture, const VoiceSettings& voice, const Path& input,
             Report& report) const;
 
-  [[nodiscard]] float peak() const { return peak_; }
-
  private:
   void measure(std::span<const float> sound);
 
