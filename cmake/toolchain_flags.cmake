@@ -15,6 +15,9 @@ set(CMAKE_CXX_FLAGS_SANITIZE "-O1 -D_GLIBCXX_ASSERTIONS")
 # Multiplies and adds are fused only where the source says so. Left to the compiler, two
 # instantiations of one kernel could round differently, and a voice would depend on its neighbours.
 add_compile_options(-ffp-contract=off)
+# `omp simd` has a loop vectorised, and starts no thread. A sanitizer keeps those loops scalar, and
+# Clang would call that an error.
+add_compile_options(-fopenmp-simd $<$<CXX_COMPILER_ID:Clang>:-Wno-pass-failed>)
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wno-psabi)
 if(SYRINX_WERROR)
   add_compile_options(-Werror)

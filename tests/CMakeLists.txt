@@ -1,5 +1,6 @@
 find_package(GTest REQUIRED)
 find_package(rapidcheck REQUIRED)
+pkg_check_modules(kissfft REQUIRED IMPORTED_TARGET kissfft-float)
 include(GoogleTest)
 
 syrinx_library(test_support
@@ -78,6 +79,10 @@ if(NOT SYRINX_SANITIZE)
   syrinx_library(bench_baseline SOURCES bench/baseline.cpp)
   target_compile_options(bench_baseline PRIVATE -O3 -march=native -ffp-contract=fast)
   syrinx_benchmark(engine_bench syrinx_engine bench_baseline benchmark::benchmark)
+  add_library(without_avx512 MODULE EXCLUDE_FROM_ALL peers/without_avx512.cpp)
+  set_target_properties(without_avx512 PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
+  target_link_libraries(without_avx512 hwy::hwy)
+  add_dependencies(benchmarks without_avx512)
   syrinx_benchmark(day_bench syrinx_control test_processes spdlog::spdlog)
   syrinx_benchmark(latency_bench syrinx_timing test_processes)
   syrinx_benchmark(timetag_bench test_processes nlohmann_json::nlohmann_json)

@@ -7,8 +7,10 @@
 #include "analysis/fit/organ_fit.hpp"
 #include "analysis/fit/pitch_contour.hpp"
 #include "analysis/fit/shape_fit.hpp"
+#include "analysis/fit/sung_copy.hpp"
 #include "analysis/fit/tension_map.hpp"
 #include "analysis/fit/timbre_fit.hpp"
+#include "analysis/measure/cached_sound.hpp"
 #include "protocol/bad_input.hpp"
 
 namespace syrinx {
@@ -65,8 +67,11 @@ struct Blend {
 /// Turns a piece's pitches and timbres into gestures.
 class GestureBuilder {
  public:
-  GestureBuilder(const Analysis& analysis, const VoiceSettings& voice)
-      : analysis_(analysis), gamma_(voice.gamma), tensions_(voice.gamma), model_(voice.voicing()) {}
+  GestureBuilder(const Analysis& analysis, const VoiceSettings& voice, FittedTract tract)
+      : analysis_(analysis),
+        gamma_(voice.gamma),
+        tensions_(voice.gamma),
+        model_(voice.voicing(), tract == FittedTract::papers) {}
 
   [[nodiscard]] const TimbreModel& model() const { return model_; }
 
@@ -126,7 +131,7 @@ Signal gestures_of(SoundReader& reader, const Analysis& analysis, const VoiceSet
       frame_rate,
       {}};
   gestures.samples.resize(analysis.ms() * gestures.layout.size());
-  const GestureBuilder builder(analysis, voice);
+  const GestureBuilder builder(analysis, voice, tract);
   SoundCursor cursor(reader);
   GesturePlan last{.cavity_hz = voice.cavity_hz, .cavity_q = voice.cavity_q};
   std::int64_t frame = 0;
@@ -150,6 +155,23 @@ Signal gestures_of(SoundReader& reader, const Analysis& analysis, const VoiceSet
   }
   rest_until(analysis.ms());
   return gestures;
+}
+
+/// Sings the copy, and corrects its gains and its tract's shape. Returns its `gain_db`.
+double refine_by_ear(SoundReader& song, const Analysis& analysis, const VoiceSettings& voice,
+                     FittedTract tract, Signal& gestures) {
+  const bool moves = tract == FittedTract::moving;
+  if (moves) add_swells(analysis, gestures);
+  LoudnessFit loudness(analysis, gestures);
+  SungCopy first(gestures, voice);
+  CachedSound kept(first);
+  loudness.correct(kept);
+  if (moves) gestures = with_tract_shapes(song, analysis, kept, gestures);
+  // With its rests, since the breath's noise goes by the clock, and its peaks count.
+  RenderedSound second(gestures, for_listening(voice));
+  loudness.correct(second);
+  if (moves) loudness.add_pulses();
+  return loudness.gain_db(second);
 }
 
 }  // namespace
@@ -183,13 +205,7 @@ Copy fit(SoundReader& reader, const Analysis& analysis, const SettingList& given
   if (tract == FittedTract::moving) organ = unless_faint(organ, samples, held);
   VoiceSettings voice = rounded_organ(organ, held);
   Signal gestures = gestures_of(reader, analysis, voice, tract, progress);
-  if (tract == FittedTract::moving) add_swells(analysis, gestures);
-  double gain_db = fit_loudness(analysis, voice, gestures, [&] {
-    if (tract == FittedTract::moving)
-      gestures = with_tract_shapes(reader, analysis, voice, gestures);
-  });
-  if (tract == FittedTract::moving) gain_db += add_pulses(analysis, gestures);
-  voice.gain_db = std::floor(10 * std::min(gain_db, highest_gain_db(voice, gestures))) / 10;
+  voice.gain_db = std::floor(10 * refine_by_ear(reader, analysis, voice, tract, gestures)) / 10;
   return {std::move(gestures), voice, !organ};
 }
 

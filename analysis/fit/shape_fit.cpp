@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/fit/sung_copy.hpp"
 #include "server/gesture/shape_matcher.hpp"
 
 namespace syrinx {
@@ -43,7 +42,7 @@ std::vector<TractShape> shapes_of(SoundCursor& song, SoundCursor& copy, const An
 
 }  // namespace
 
-Signal with_tract_shapes(SoundReader& song, const Analysis& analysis, const VoiceSettings& voice,
+Signal with_tract_shapes(SoundReader& song, const Analysis& analysis, SoundReader& copy,
                          const Signal& gestures) {
   std::vector<Channel> channels = gestures.layout.channels();
   const std::size_t own = channels.size();
@@ -54,7 +53,6 @@ Signal with_tract_shapes(SoundReader& song, const Analysis& analysis, const Voic
   for (std::size_t frame = 0; frame < gestures.frames(); ++frame)
     std::copy_n(&gestures.samples[frame * own], own, &shaped.samples[frame * channels.size()]);
 
-  SungCopy copy(gestures, voice);
   SoundCursor song_cursor(song);
   SoundCursor copy_cursor(copy);
   constexpr std::int64_t margin_ms =

@@ -1,4 +1,4 @@
-// The tract's moving shape, found by singing the copy without one and comparing it with the song.
+// The tract's moving shape, found by comparing the song with a copy that has none.
 #pragma once
 
 #include "analysis/measure/analysis.hpp"
@@ -6,7 +6,7 @@
 namespace syrinx {
 
 /// The same gestures, which are at 1 kHz, with `band1` to `band16` and `breath` beside them.
-Signal with_tract_shapes(SoundReader& song, const Analysis& analysis, const VoiceSettings& voice,
+Signal with_tract_shapes(SoundReader& song, const Analysis& analysis, SoundReader& copy,
                          const Signal& gestures);
 
 }  // namespace syrinx

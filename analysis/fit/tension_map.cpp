@@ -19,25 +19,33 @@ constexpr int columns = 36;
 
 }  // namespace
 
-TensionMap::TensionMap(double gamma) : gamma_(gamma) {
-  const double step = gamma / static_cast<double>(analysis_rate * Decimator(analysis_rate).factor);
-  for (const double alpha : alphas) {
-    const double saddle_node = saddle_nodes_.emplace_back(saddle_node_beta(alpha));
-    Row& row = rows_.emplace_back();
-    for (const double beta : singing_betas(alpha, columns)) {
-      row.log_frequencies.push_back(std::log(LimitCycle(alpha, beta, step).frequency()));
-      row.log_distances.push_back(std::log(saddle_node - beta));
-    }
+TensionMap::TensionMap(double gamma)
+    : gamma_(gamma), saddle_nodes_(alphas.size()), rows_(alphas.size()) {
+  std::ranges::transform(alphas, saddle_nodes_.begin(), saddle_node_beta);
+}
+
+const TensionMap::Row& TensionMap::row(std::size_t index) const {
+  Row& row = rows_[index];
+  if (!row.log_frequencies.empty()) return row;
+  const double step = gamma_ / static_cast<double>(analysis_rate * Decimator(analysis_rate).factor);
+  for (const double beta : singing_betas(alphas[index], columns)) {
+    row.log_frequencies.push_back(std::log(LimitCycle(alphas[index], beta, step).frequency()));
+    row.log_distances.push_back(std::log(saddle_nodes_[index] - beta));
   }
+  return row;
 }
 
 double TensionMap::beta(double alpha, double hz) const {
   const double wanted = std::log(scaled_frequency(hz, gamma_));
+  const bool has_row = std::ranges::count(alphas, alpha) > 0;
   std::array<double, alphas.size()> log_distances{};
-  std::ranges::transform(rows_, log_distances.begin(), [wanted](const Row& row) {
-    return interpolate(row.log_frequencies, row.log_distances,
-                       std::clamp(wanted, row.log_frequencies.front(), row.log_frequencies.back()));
-  });
+  for (std::size_t i = 0; i < alphas.size(); ++i) {
+    if (has_row && alphas[i] != alpha) continue;  // It would have no weight.
+    const auto& [log_frequencies, own_distances] = row(i);
+    log_distances[i] =
+        interpolate(log_frequencies, own_distances,
+                    std::clamp(wanted, log_frequencies.front(), log_frequencies.back()));
+  }
   const double saddle_node = saddle_node_beta(alpha);
   return std::max<double>(
       saddle_node - std::exp(interpolate(saddle_nodes_, log_distances, saddle_node)), lowest_beta);

@@ -21,9 +21,12 @@ class TensionMap {
     std::vector<double> log_distances;  ///< Of β from the saddle-node.
   };
 
+  /// It is measured when it is first needed, since most fits need only one.
+  const Row& row(std::size_t index) const;
+
   double gamma_;
   std::vector<double> saddle_nodes_;  ///< They stand for the rows' pressures, and rise with them.
-  std::vector<Row> rows_;
+  mutable std::vector<Row> rows_;
 };
 
 }  // namespace syrinx

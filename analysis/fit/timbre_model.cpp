@@ -4,7 +4,9 @@
 #include <cmath>
 #include <numbers>
 #include <numeric>
+#include <utility>
 
+#include "server/dsp/wide_vectors.hpp"
 #include "server/gesture/tract_response.hpp"
 
 namespace syrinx {
@@ -22,9 +24,10 @@ constexpr float unit_centroid_error = 0.15F;
 /// By value, which lets a loop be vectorised.
 float larger(float a, float b) { return a > b ? a : b; }
 
-/// The multiples of `home` by powers of `step` that lie in range, and its place among them.
-std::size_t ladder(double home, double step, double least, double most,
-                   std::vector<double>& rungs) {
+/// From one rung to its multiples by powers of `step` that lie in range. Returns its place among
+/// them.
+std::size_t extend_ladder(std::vector<double>& rungs, double step, double least, double most) {
+  const double home = std::exchange(rungs, {}).front();
   const auto below = static_cast<int>(std::max(std::log(home / least) / std::log(step), 0.0));
   const auto above = static_cast<int>(std::max(std::log(most / home) / std::log(step), 0.0));
   for (int i = -below; i <= above; ++i) rungs.push_back(home * std::pow(step, i));
@@ -65,9 +68,15 @@ TimbreModel::Shape::Shape(const Bins& powers) : power(powers) {
   std::ranges::transform(power, db.begin(), power_db);
 }
 
-TimbreModel::TimbreModel(const Voicing& voicing) : gamma_(voicing.gamma) {
-  home_ = {usual_alpha_row, ladder(voicing.cavity_hz, resonance_step, 700, 11000, resonances_),
-           ladder(voicing.cavity_q, sharpness_step, 0.5, 12, sharpnesses_)};
+TimbreModel::TimbreModel(const Voicing& voicing, bool moves_cavity)
+    : gamma_(voicing.gamma),
+      resonances_{voicing.cavity_hz},
+      sharpnesses_{voicing.cavity_q},
+      home_{usual_alpha_row, 0, 0} {
+  if (moves_cavity) {
+    home_[1] = extend_ladder(resonances_, resonance_step, 700, 11000);
+    home_[2] = extend_ladder(sharpnesses_, sharpness_step, 0.5, 12);
+  }
   Voicing moved = voicing;
   for (const double hz : resonances_) {
     for (const double q : sharpnesses_) {
@@ -105,10 +114,7 @@ std::array<Bins, atlas_alphas.size()> TimbreModel::sources(Note note) const {
   return spectra;
 }
 
-// An eighth of a fit is spent here. Clang would want the attribute on the declaration too.
-#if defined(__x86_64__) && !defined(__clang__)
-[[gnu::target_clones("avx2", "default")]]
-#endif
+SYRINX_WIDE_VECTORS
 void TimbreModel::judge(const Bins& heard, const Bins& floor, Note note,
                         std::span<float> costs) const {
   Bins audible{};

@@ -22,7 +22,7 @@ class TimbreModel {
   static constexpr std::size_t axes = 3;
   using State = std::array<std::size_t, axes>;
 
-  explicit TimbreModel(const Voicing& voicing);
+  TimbreModel(const Voicing& voicing, bool moves_cavity);
 
   [[nodiscard]] State shape() const {
     return {atlas_alphas.size(), resonances_.size(), sharpnesses_.size()};

@@ -21,7 +21,6 @@ std::span<const float> MemorySound::read() {
 void RenderedSound::rewind() {
   offline_ = std::make_unique<OfflineVoice>(voice_, signal_.rate, analysis_rate);
   played_ = 0;
-  peak_ = 0;
 }
 
 std::span<const float> RenderedSound::read() {
@@ -29,7 +28,6 @@ std::span<const float> RenderedSound::read() {
   const auto frames = static_cast<std::size_t>(std::ceil(signal_.rate * max_block_s));
   const std::span<const float> sound = offline_->render(signal_.slice(played_, frames));
   played_ += frames;
-  for (const float sample : sound) peak_ = std::max(peak_, std::abs(sample));
   return sound;
 }
 

@@ -46,15 +46,12 @@ class RenderedSound final : public SoundReader {
 
   void rewind() override;
   std::span<const float> read() override;
-  /// Of all that has been read since the last rewind.
-  [[nodiscard]] float peak() const { return peak_; }
 
  private:
   const Signal& signal_;
   VoiceSettings voice_;
   std::unique_ptr<OfflineVoice> offline_;
   std::size_t played_ = 0;
-  float peak_ = 0;
 };
 
 /// One pass along a sound, with hum and rumble taken out.

@@ -1,21 +1,13 @@
 #include "analysis/measure/spectrum.hpp"
 
-#include <kiss_fftr.h>
-
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <numbers>
 
 namespace syrinx {
 
 Spectrometer::Spectrometer(std::size_t window, std::size_t size)
-    : forward_(kiss_fftr_alloc(static_cast<int>(size), 0, nullptr, nullptr), std::free),
-      backward_(kiss_fftr_alloc(static_cast<int>(size), 1, nullptr, nullptr), std::free),
-      window_(window),
-      samples_(size),
-      bins_(size / 2 + 1),
-      power_(bins_.size()) {
+    : fourier_(size), window_(window), samples_(size), bins_(size / 2 + 1), power_(bins_.size()) {
   const auto length = static_cast<double>(window);
   const double scale = std::sqrt(2 / (3.0 / 8 * length * static_cast<double>(size)));
   for (std::size_t i = 0; i < window; ++i) {
@@ -32,10 +24,8 @@ std::span<float> Spectrometer::operator()(std::span<const float> window) {
   const auto padding =
       std::ranges::transform(window, window_, samples_.begin(), std::multiplies{}).out;
   std::fill(padding, samples_.end(), 0);
-  kiss_fftr(forward_.get(), samples_.data(), reinterpret_cast<kiss_fft_cpx*>(bins_.data()));
-  std::ranges::transform(bins_, power_.begin(), [](std::complex<float> bin) {
-    return bin.real() * bin.real() + bin.imag() * bin.imag();
-  });
+  fourier_.forward(samples_, bins_);
+  for (std::size_t i = 0; i < bins_.size(); ++i) power_[i] = power_of(bins_[i]);
   return power_;
 }
 
@@ -43,14 +33,14 @@ void Spectrometer::add_filtered(std::span<const float> window, std::span<const f
                                 std::span<float> sum) {
   (*this)(window);
   std::ranges::transform(bins_, gains, bins_.begin(), std::multiplies{});
-  kiss_fftri(backward_.get(), reinterpret_cast<kiss_fft_cpx*>(bins_.data()), samples_.data());
+  fourier_.backward(bins_, samples_);
   const float scale = static_cast<float>(samples_.size()) / 8;
   for (std::size_t i = 0; i < sum.size(); ++i) sum[i] += scale * window_[i] * samples_[i];
 }
 
 std::span<const float> Spectrometer::correlate(std::span<const float> power) {
   std::ranges::copy(power, bins_.begin());
-  kiss_fftri(backward_.get(), reinterpret_cast<kiss_fft_cpx*>(bins_.data()), samples_.data());
+  fourier_.backward(bins_, samples_);
   return samples_;
 }
 

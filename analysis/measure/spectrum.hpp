@@ -4,21 +4,19 @@
 #include <array>
 #include <complex>
 #include <cstddef>
-#include <memory>
 #include <span>
 #include <vector>
 
 #include "analysis/measure/sound_reader.hpp"
 #include "server/dsp/decibels.hpp"
-
-struct kiss_fftr_state;
+#include "server/dsp/fourier.hpp"
 
 namespace syrinx {
 
 /// The power spectrum under a Hann window, scaled so that its bins add up to the mean square.
 class Spectrometer {
  public:
-  /// `size` is even, and no less than `window`.
+  /// `size` suits a Fourier, and is no less than `window`.
   Spectrometer(std::size_t window, std::size_t size);
 
   /// Of the window around this millisecond: size/2 + 1 bins, valid until the next call.
@@ -32,10 +30,7 @@ class Spectrometer {
   std::span<const float> correlate(std::span<const float> power);
 
  private:
-  using Plan = std::unique_ptr<kiss_fftr_state, void (*)(void*)>;
-
-  Plan forward_;
-  Plan backward_;
+  Fourier fourier_;
   std::vector<float> window_;
   std::vector<float> samples_;
   std::vector<std::complex<float>> bins_;

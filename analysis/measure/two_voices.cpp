@@ -30,7 +30,7 @@ struct Peak {
   float hz, weight;
 
   [[nodiscard]] bool is_harmonic_of(float pitch_hz) const {
-    const float nearest = pitch_hz * std::max(std::round(hz / pitch_hz), 1.0F);
+    const float nearest = pitch_hz * std::max(std::rint(hz / pitch_hz), 1.0F);
     return std::abs(hz - nearest) < tolerance_hz + tolerance_share * hz;
   }
 };

@@ -5,12 +5,6 @@
 
 namespace syrinx {
 
-float peak_of(std::span<const float> sound) {
-  float peak = 0;
-  for (const float sample : sound) peak = std::max(peak, std::abs(sample));
-  return peak;
-}
-
 void Report::describe_sound(std::int64_t frames, float peak, int rate, const std::string& file) {
   const double seconds = static_cast<double>(frames) / rate;
   const double peak_db = 20 * std::log10(peak);

@@ -10,6 +10,7 @@
 
 #include "analysis/measure/comparison.hpp"
 #include "clients/cli/timing.hpp"
+#include "server/dsp/quad.hpp"
 #include "server/engine/settings_json.hpp"
 #include "server/inputs/signal_reader.hpp"
 
@@ -40,8 +41,6 @@ struct Report {
   std::vector<std::string> warnings{};
   std::string failure{};  ///< Why the command failed, although it has something to report.
 };
-
-float peak_of(std::span<const float> sound);
 
 /// With all voices, which may need several datagrams.
 Json whole_status(Client& client);

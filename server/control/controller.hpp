@@ -137,6 +137,7 @@ class Controller final : private EngineSink {
   [[nodiscard]] bool is_ready_to_change(const std::string& name) const;
   void change_ready_voices();
   void change_voice(const std::string& name, const VoiceChange& change);
+  void turn_out_guests();
   void take_songs(std::map<std::string, Song> songs);
 
   // alarm_checks.cpp
@@ -198,6 +199,8 @@ class Controller final : private EngineSink {
   DiskForecast disk_forecast_;
   std::uint64_t lost_entries_ = 0;
   bool record_is_stuck_ = false, has_panned_ = false;
+  bool has_watched_voices_ = false;
+  std::set<std::string> subscribed_voices_;  ///< So that a poll need not visit every voice.
   std::uint64_t lost_notices_ = 0;
   bool shutting_down_ = false;
 };

@@ -27,10 +27,12 @@ void Controller::poll(double now_s) {
   }
   for (int i = 0; i < most_answers_at_once && carry_out_next(false); ++i) {
   }
-  for (const auto& [name, voice] : registry_.voices()) {
+  std::erase_if(subscribed_voices_, [&](const std::string& name) {
+    Voice* voice = registry_.find(name);
+    if (voice == nullptr) return true;
     voice->subscribers.expire(now_s);
-    if (voice->subscribers.size() == 0) voice->live.feed_subscribers(false);
-  }
+    return voice->subscribers.size() == 0 && voice->live.feed_subscribers(false);
+  });
   if (!shutting_down_) change_ready_voices();
   link_started_voices();
   errors_.catch_up(now_s);

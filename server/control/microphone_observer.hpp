@@ -2,6 +2,7 @@
 #pragma once
 
 #include "server/control/voice.hpp"
+#include "server/engine/card_input.hpp"
 
 namespace syrinx {
 
@@ -21,22 +22,25 @@ class MicrophoneObserver final : public VoiceObserver {
 
   void on_audio(Voice& voice, Session session, Feed feed, Frame first,
                 std::span<const float> samples) override {
-    if (feed != Feed::card_input || !watches(voice)) return;
-    const std::size_t sound =
-        voice.settings->input_sound > 0 ? raw_channels.size() - 1 : samples.size();
-    add(voice, session, samples.subspan(sound), raw_channels.size(), engine_.format().rate, first);
+    if (!watches(voice)) return;
+    const int rate = engine_.format().rate;
+    if (feed == Feed::card_sound) add(voice, session, samples, rate, first);
+    if (feed != Feed::card_input) return;
+    if (const std::optional<Signal> wired =
+            wired_channels(feed, samples, voice.settings.now(), rate))
+      add(voice, session, wired->channel(Channel::sound), rate, first);
   }
   void on_stream(Voice& voice, const Signal& block, const StreamResult& /*result*/,
                  const RequestContext& /*context*/) override {
     if (voice.experiment_in(Session::live) != nullptr)
-      add(voice, Session::live, block.channel(Channel::sound), 1, block.rate,
+      add(voice, Session::live, block.channel(Channel::sound), block.rate,
           engine_.frames_rendered());
   }
   void on_render(Voice& voice, const Signal& block, const RenderResult& result,
                  const RequestContext& /*context*/) override {
     if (is_on_card(voice)) return;
     if (result.started) voice.microphone = MicrophoneWatch(engine_.format().rate);
-    add(voice, Session::render, block.channel(Channel::sound), 1, block.rate, result.first);
+    add(voice, Session::render, block.channel(Channel::sound), block.rate, result.first);
     note_loss(voice, Session::render, result.first);
   }
 
@@ -44,9 +48,9 @@ class MicrophoneObserver final : public VoiceObserver {
   static bool is_on_card(const Voice& voice) {
     return voice.experiment_in(Session::render) == nullptr;
   }
-  static void add(Voice& voice, Session session, std::span<const float> samples, std::size_t stride,
-                  double rate, Frame now) {
-    if (voice.microphone.add(samples, stride, rate, now) && voice.run(session) != nullptr)
+  static void add(Voice& voice, Session session, std::span<const float> samples, double rate,
+                  Frame now) {
+    if (voice.microphone.add(samples, rate, now) && voice.run(session) != nullptr)
       voice.run(session)->log(event::InputBack{});
   }
   static void note_loss(Voice& voice, Session session, Frame now) {

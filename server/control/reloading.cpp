@@ -157,6 +157,21 @@ void Controller::change_ready_voices() {
   }
 }
 
+/// Whoever played on an output before an experiment came to it does not mean to play to that bird.
+void Controller::turn_out_guests() {
+  VoicePolicy& policy = registry_.policy();
+  for (auto& [name, saved] : policy.saved_voices) {
+    if (policy.would_stray(name, saved.settings.output)) saved.settings.output = no_output;
+  }
+  for (const auto& [name, voice] : registry_.voices()) {
+    if (!policy.would_stray(name, voice->settings->output)) continue;
+    apply(*voice, {&VoiceSettings::output, no_output}, {name, {}, now_s_});
+    errors_.warn(
+        fmt::format("voice {}: its output is an experiment's, so it now has output = none", name),
+        now_s_);
+  }
+}
+
 void Controller::change_voice(const std::string& name, const VoiceChange& change) {
   VoicePolicy& policy = registry_.policy();
   const bool was_cage = policy.experiments.erase(name) > 0;
@@ -173,6 +188,7 @@ void Controller::change_voice(const std::string& name, const VoiceChange& change
   policy.named[name] = *change.settings;
   if (change.experiment) {
     policy.experiments[name] = change.experiment;
+    turn_out_guests();
     registry_.experiments().start(name, *change.experiment, change.keeper);
     tend_experiments();
   }

@@ -58,12 +58,14 @@ Snapshot Controller::snapshot(std::string_view only) {
 /// A voice that only renders is given no place in the live engine for being watched.
 std::map<std::string, Slice> Controller::watch(std::span<const std::string> names) {
   std::map<std::string, Slice> slices;
+  if (names.empty() && !has_watched_voices_) return slices;
+  has_watched_voices_ = !names.empty();
   for (const auto& [name, voice] : registry_.voices()) {
     const bool wanted = std::ranges::count(names, name) > 0;
     if (!wanted) voice->scope.reset();
     if (wanted && !voice->scope) voice->scope = std::make_unique<Scope>(rate_);
     if (voice->scope) slices[name] = voice->scope->cut();
-    voice->live.watch(wanted);
+    if (!voice->live.watch(wanted)) has_watched_voices_ = true;
   }
   return slices;
 }

@@ -30,6 +30,12 @@ bool VoicePolicy::is_taken(double output) const {
   });
 }
 
+bool VoicePolicy::would_stray(std::string_view name, double output) const {
+  const auto starts_it = [name](const auto& each) { return each.second->start_voice == name; };
+  return !named.contains(std::string(name)) && is_taken(output) &&
+         std::ranges::none_of(experiments, starts_it);
+}
+
 VoiceSettings VoicePolicy::configured(std::string_view name) const {
   const auto own = named.find(std::string(name));
   VoiceSettings settings = own != named.end() ? own->second : defaults;
@@ -37,9 +43,8 @@ VoiceSettings VoicePolicy::configured(std::string_view name) const {
     settings.experiment_needs_copy = found->second->needs_copy();
     settings.has_detector = found->second->detector != nullptr;
     settings.ceiling_db = std::min(settings.ceiling_db, ceiling_db);
-  } else if (own == named.end() && is_taken(settings.output)) {
-    const auto starts_it = [name](const auto& each) { return each.second->start_voice == name; };
-    if (std::ranges::none_of(experiments, starts_it)) settings.output = no_output;
+  } else if (would_stray(name, settings.output)) {
+    settings.output = no_output;
   }
   return settings;
 }

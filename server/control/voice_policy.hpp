@@ -52,6 +52,8 @@ struct VoicePolicy {
   [[nodiscard]] bool is_cage(const std::string& name) const;
   /// Whether that `output` reaches an experiment's loudspeaker, pulses or cues.
   [[nodiscard]] bool is_taken(double output) const;
+  /// Whether that `output` is taken, and the configuration does not name the voice.
+  [[nodiscard]] bool would_stray(std::string_view name, double output) const;
   /// The settings that the configuration gives it. A voice that it does not name starts in no
   /// bird's cage. An experiment's keeps under the daemon's ceiling, whose cuts no record shows.
   [[nodiscard]] VoiceSettings configured(std::string_view name) const;

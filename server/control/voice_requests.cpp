@@ -55,6 +55,7 @@ void Controller::handle(const request::Subscribe& subscribe, const RequestContex
                    first_user_port, subscriber.port);
   Voice& voice = registry_.get_or_create(context.voice);
   if (!registry_.open_live(voice).feed_subscribers(true)) LiveSession::refuse_as_too_fast();
+  subscribed_voices_.insert(voice.name);
   voice.subscribers.subscribe(
       subscriber, subscribe,
       subscribe.rtp ? rtp_streams_.resume(voice.name, subscriber, *subscribe.rtp, context.time_s)
@@ -115,8 +116,11 @@ void Controller::shut_down() {
 void Controller::restore(const SavedVoice& saved, const RequestContext& context) {
   const RequestContext now{context.voice, context.sender, now_s_};
   Voice& voice = registry_.get_or_create(context.voice);
-  for (const Assignment change : changes_between(voice.settings.now(), saved.settings))
-    apply(voice, change, now);
+  for (const Assignment change : changes_between(voice.settings.now(), saved.settings)) {
+    if (change.field != &VoiceSettings::output ||
+        !registry_.policy().would_stray(voice.name, change.value))
+      apply(voice, change, now);
+  }
   const request::Hold hold{held_values(saved.held)};
   if (!hold.values.empty() && voice.settings->last_input() == 0) handle(hold, now);
 }

@@ -1,5 +1,5 @@
 syrinx_library(syrinx_dsp
-  SOURCES bifurcations.cpp decimator.cpp howl_detector.cpp kernels.cpp limit_cycle.cpp
+  SOURCES bifurcations.cpp decimator.cpp fourier.cpp howl_detector.cpp kernels.cpp limit_cycle.cpp
           loss_concealer.cpp microphone_guard.cpp moving_tract.cpp pitch_shifter.cpp tract.cpp voice_bank.cpp
   PRIVATE hwy::hwy)
 # Arrays of vectors need a size that is known when compiling, which SVE's vectors lack.

@@ -69,6 +69,11 @@ class RampCursor {
     return {on_second, where(on_second, elapsed_.b, elapsed_.a)};
   }
 
+  /// Whether any lane has yet to come to its newer ramp.
+  [[nodiscard]] HWY_INLINE bool waits() const {
+    return !all_below(all<Vector>(0), where(newer_, elapsed_.b, elapsed_.a));
+  }
+
   HWY_INLINE void save(VoiceGroup& group, Window<Vector> voices) const {
     voices.store(elapsed_.a, group.ramps[0].elapsed);
     voices.store(elapsed_.b, group.ramps[1].elapsed);
@@ -110,17 +115,13 @@ class Controls {
   /// airflow is silent until the source oscillates.
   HWY_INLINE void step(std::size_t frame) {
     const RampPlace<Vector> place = cursor_.advance();
-    const Vector fade = place.pick(
-        {lanes_.load(group_.ramps[0].level_slope), lanes_.load(group_.ramps[1].level_slope)});
-    level_ = clamp(level_ + fade, all<Vector>(0), all<Vector>(1));
+    level_ = next_level(place);
     lanes_.store(level_, work_.levels[frame]);
 
-    const RampPlace<Sides> places{Lanes::each(place.on_second), Lanes::each(place.along)};
+    const RampPlace<Sides> places = of_sides(place);
     Sides alpha = places.on(alpha_);
     const Sides blown = alpha * airflow_per_alpha_;
-    const Sides loudness =
-        clamp(blown, least_airflow_, all<Sides>(1)) * places.on(gain_) * voice_gain_;
-    envelope_ = mul_add(loudness - envelope_, all<Sides>(work_.envelope_rate), envelope_);
+    envelope_ = next_envelope(places, blown);
     if (HWY_UNLIKELY(!is_plain_)) {
       if (group_.is_mixed) lanes_.pass_on(blown, work_.blown[frame]);
       if (noisy_) alpha = with_noise(alpha, places);
@@ -132,6 +133,17 @@ class Controls {
     lanes_.pass_on(envelope_, given.envelope);
   }
 
+  /// Whether every further step would give the same as the last, to the bit.
+  [[nodiscard]] HWY_INLINE bool stands_still() const {
+    const RampPlace<Vector> place = RampCursor(cursor_).advance();
+    const RampPlace<Sides> places = of_sides(place);
+    const auto speed = [&](const Lines<Sides>& lines)
+                           HWY_ATTR { return magnitude(places.pick(lines.slope)); };
+    return is_plain_ && !cursor_.waits() && !any(speed(alpha_) + speed(beta_) + speed(gain_)) &&
+           !any(next_level(place) - level_) &&
+           !any(next_envelope(places, places.on(alpha_) * airflow_per_alpha_) - envelope_);
+  }
+
   HWY_INLINE void save() const {
     cursor_.save(group_, lanes_);
     lanes_.store(level_, group_.level);
@@ -139,6 +151,22 @@ class Controls {
   }
 
  private:
+  static HWY_INLINE RampPlace<Sides> of_sides(const RampPlace<Vector>& place) {
+    return {Lanes::each(place.on_second), Lanes::each(place.along)};
+  }
+
+  [[nodiscard]] HWY_INLINE Vector next_level(const RampPlace<Vector>& place) const {
+    const Vector fade = place.pick(
+        {lanes_.load(group_.ramps[0].level_slope), lanes_.load(group_.ramps[1].level_slope)});
+    return clamp(level_ + fade, all<Vector>(0), all<Vector>(1));
+  }
+
+  [[nodiscard]] HWY_INLINE Sides next_envelope(const RampPlace<Sides>& places, Sides blown) const {
+    const Sides loudness =
+        clamp(blown, least_airflow_, all<Sides>(1)) * places.on(gain_) * voice_gain_;
+    return mul_add(loudness - envelope_, all<Sides>(work_.envelope_rate), envelope_);
+  }
+
   [[nodiscard]] HWY_INLINE Lines<Sides> source_lines(std::size_t (*control)(std::size_t)) const {
     return lines_of(group_, [&](const auto& rows) HWY_ATTR {
       return lanes_.load(rows[control(0)], rows[control(1)]);

@@ -61,7 +61,7 @@ class Highpass {
     double operator()(double in) {
       in *= gain;
       const double out = in + next;
-      next = (later - 2 * in) - first * out;
+      next = (later - (2 + first) * in) - first * next;
       later = in - second * out;
       return out;
     }

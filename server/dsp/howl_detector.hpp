@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <optional>
 
+#include "server/dsp/quad.hpp"
 #include "server/dsp/sample_history.hpp"
 
 namespace syrinx {
@@ -28,9 +29,7 @@ class HowlDetector {
 
   void push(std::span<const float> samples) {
     history_.push(samples);
-    float peak = peak_;
-    for (const float sample : samples) peak = std::max(peak, std::abs(sample));
-    peak_ = peak;
+    peak_ = std::max(peak_, peak_of(samples));
   }
 
   /// To be called at every hop. An input of `full_level` just reaches the voice's ceiling. With 0,

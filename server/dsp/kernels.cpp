@@ -10,6 +10,7 @@
 #define HWY_TARGET_INCLUDE "server/dsp/kernels.cpp"
 #include <hwy/foreach_target.h>  // Compiles this file again for each target.
 
+#include "server/dsp/rest-inl.hpp"
 #include "server/dsp/syrinx-inl.hpp"
 #include "server/dsp/tract-inl.hpp"
 
@@ -58,6 +59,7 @@ bool runs_in_one_loop(const VoiceGroup& group, const Workspace& work) {
 template <class Sources>
 HWY_NOINLINE void sing_in_one_loop(VoiceGroup& group, Workspace& work, Run run) {
   const Window<Vector> voices{0};
+  work.control_stride = 1;
   Controls<Sources> controls(group, work, voices);  // It says whether the cavity moves.
   auto labia = usual_labia<usual_factor, Sources>(group, work, voices);
   const Decimation<usual_factor> decimation(work, voices);
@@ -75,15 +77,32 @@ HWY_NOINLINE void sing_in_one_loop(VoiceGroup& group, Workspace& work, Run run) 
     step(labia, 1);
   }
   controls.save();
+  group.motion = controls.stands_still() ? Motion::still : Motion::moving;
   labia.save();
   radiation.save();
 }
 
 template <class Sources>
 HWY_NOINLINE void follow_ramps(VoiceGroup& group, Workspace& work, Run run) {
+  work.control_stride = group.motion == Motion::still ? 0 : 1;
+  if (group.motion == Motion::still) {
+    work.controls[0] = group.still_controls;
+    in_windows<Vector>(group, [&](auto voices) HWY_ATTR {
+      const Vector level = voices.load(group.level);
+      for (std::size_t frame = run.first; frame < run.last; ++frame)
+        voices.store(level, work.levels[frame]);
+    });
+    return;
+  }
+  bool still = true;
   in_windows<Vector>(group, [&](auto voices) HWY_ATTR {
-    run_stages(run, Controls<Sources>(group, work, voices));
+    Controls<Sources> controls(group, work, voices);
+    for (std::size_t frame = run.first; frame < run.last; ++frame) controls.step(frame);
+    controls.save();
+    still = still && controls.stands_still();
   });
+  group.motion = still ? Motion::still : Motion::moving;
+  if (still) group.still_controls = work.controls[run.last - 1];
 }
 
 /// Four vectors of labia are in flight at once.
@@ -139,14 +158,24 @@ void integrate_usual(VoiceGroup& group, Workspace& work, Run run) {
 bool has_one_source(VoiceGroup& group, Run run) {
   bool rest = true;
   in_windows<Vector>(group, [&](auto voices) HWY_ATTR {
-    rest = rest && second_sources_rest(group, voices, run.last - run.first);
+    rest = rest && sources_rest(group, voices, 1, run.last - run.first);
   });
   return rest;
 }
 
 void integrate(VoiceGroup& group, Workspace& work, std::size_t first, std::size_t last) {
   const Run run{first, last};
+  if (first == last) return;
+  if (group.motion == Motion::none) {
+    work.rested_frames = last;
+    return;
+  }
   if (first == 0) copy_rows(group, group.decimator_memory, work.oversampled.data());
+  if (std::exchange(work.rested_frames, 0) > 0) {
+    std::fill_n(work.oversampled.begin(),
+                group.decimator_memory.size() + first * work.decimator.factor, Row{});
+    std::fill_n(work.sound.begin(), first, Row{});
+  }
   if (group.is_mixed)
     integrate_mixed(group, work, run);
   else if (work.decimator.factor != usual_factor)
@@ -177,7 +206,20 @@ HWY_NOINLINE void pass_tract(VoiceGroup& group, Workspace& work, Run tile) {
   });
 }
 
+bool has_come_to_rest(VoiceGroup& group) {
+  bool rests = group.motion == Motion::still;
+  in_windows<Vector>(group, [&](auto voices) HWY_ATTR {
+    rests = rests && sources_rest(group, voices, 0, 1) && sources_rest(group, voices, 1, 1) &&
+            tracts_rest(group, voices);
+  });
+  return rests;
+}
+
 void filter(VoiceGroup& group, Workspace& work, std::size_t frames) {
+  if (std::exchange(work.rested_frames, 0) > 0) {
+    for (auto& quads : work.quads) std::fill_n(quads.begin(), group.width * quad_frames, 0.0F);
+    return;
+  }
   if (!runs_in_one_loop(group, work)) pass_tract(group, work, {0, frames});
   in_windows<Vector>(group, [&](auto voices) HWY_ATTR { transpose(work, voices, frames); });
   copy_rows(group,
@@ -189,6 +231,7 @@ void filter(VoiceGroup& group, Workspace& work, std::size_t frames) {
     std::fill_n(work.cavity_hz.begin(), frames, Row{});
     std::fill_n(work.cavity_q.begin(), frames, Row{});
   }
+  if (has_come_to_rest(group)) group.motion = Motion::none;
 }
 
 Kernels kernels() { return {hwy::TargetName(HWY_TARGET), integrate, filter}; }

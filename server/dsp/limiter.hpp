@@ -51,6 +51,9 @@ class Limiter {
     return peak_ <= ceiling_ && under == std::ssize(sound);
   }
 
+  /// Whether silence would pass through it, and leave it as it is.
+  [[nodiscard]] bool is_at_rest() const { return peak_ == 0 && frames_left_ == 0; }
+
   float operator()(float sound) {
     sound = finite_or_zero(sound);
     if (frames_left_ > 0)

@@ -1,6 +1,7 @@
 #include "server/dsp/microphone_guard.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 
@@ -45,11 +46,16 @@ void MicrophoneGuard::process(std::span<float> samples) {
   Highpass highpass = highpass_;
   double energy = energy_;
   double filtered_energy = filtered_energy_;
-  for (const float sample : samples) {
-    const auto filtered = static_cast<float>(highpass(sample));
-    filtered_.push(filtered);
-    energy += sample * sample;
-    filtered_energy += filtered * filtered;
+  std::array<float, 32> room;
+  for (std::size_t first = 0; first < samples.size(); first += room.size()) {
+    const std::span part = std::span(room).first(std::min(room.size(), samples.size() - first));
+    for (std::size_t i = 0; i < part.size(); ++i) {
+      const float sample = samples[first + i];
+      part[i] = static_cast<float>(highpass(sample));
+      energy += sample * sample;
+      filtered_energy += part[i] * part[i];
+    }
+    filtered_.push(part);
   }
   highpass_ = highpass;
   energy_ = energy;

@@ -31,26 +31,29 @@ class SampleHistory {
     double likeness = 0;  ///< 1 for a perfect repeat, and 0 for none.
   };
 
-  explicit SampleHistory(std::size_t size) : size_(size), twice_(2 * size) {}
+  explicit SampleHistory(std::size_t size) : size_(size), end_(size), room_(2 * size) {}
 
   void push(float sample) {
-    twice_[next_] = twice_[next_ + size_] = sample;
-    if (++next_ == size_) next_ = 0;
+    room_[end_] = sample;
+    if (++end_ == room_.size()) slide();
   }
 
   void push(std::span<const float> samples) {
     while (!samples.empty()) {
-      const std::span part = samples.first(std::min(samples.size(), size_ - next_));
-      std::ranges::copy(part, &twice_[next_]);
-      std::ranges::copy(part, &twice_[next_ + size_]);
-      next_ = next_ + part.size() == size_ ? 0 : next_ + part.size();
+      const std::span part = samples.first(std::min(samples.size(), room_.size() - end_));
+      std::ranges::copy(part, &room_[end_]);
+      end_ += part.size();
+      if (end_ == room_.size()) slide();
       samples = samples.subspan(part.size());
     }
+    // Many cages have more of these than a processor can follow by itself.
+    __builtin_prefetch(&room_[std::min(end_ + 2 * cache_line_samples, room_.size() - 1)], 1);
   }
 
-  /// So many samples, the oldest first, of which the last is `age` before the newest.
+  /// So many samples, the oldest first, of which the last is `age` before the newest. They are
+  /// valid until the next push.
   [[nodiscard]] std::span<const float> last(std::size_t count, std::size_t age = 0) const {
-    return {&twice_[next_ + size_ - age - count], count};
+    return {room_.data() + end_ - age - count, count};
   }
 
   /// The lag within a range at which the newest `window` samples best repeat earlier ones, to a
@@ -98,9 +101,15 @@ class SampleHistory {
 
  private:
   static constexpr double faintest_energy = 1e-20;
+  static constexpr std::size_t cache_line_samples = 16;
 
-  std::size_t size_, next_ = 0;
-  std::vector<float> twice_;  ///< Each sample stands twice, so that any stretch is contiguous.
+  void slide() {
+    std::copy_n(&room_[size_], size_, room_.begin());
+    end_ = size_;
+  }
+
+  std::size_t size_, end_;
+  std::vector<float> room_;  ///< It is no ring, so that any stretch is contiguous.
 };
 
 }  // namespace syrinx

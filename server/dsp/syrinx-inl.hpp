@@ -42,6 +42,7 @@ class Labia {
         advance_(advance),
         mine_(mine),
         factor_(work.decimator.factor),
+        control_stride_(work.control_stride),
         sound_(&work.oversampled[work.decimator.taps.size()]),
         hears_x_(any(voices.load(group.is_displacement))),
         labia_{lanes_.load(group.x), lanes_.load(group.y)} {}
@@ -87,7 +88,7 @@ class Labia {
   }
 
   [[nodiscard]] HWY_INLINE Equations<Sides> model_in(std::size_t frame) const {
-    const SourceControls& given = work_.controls[frame];
+    const SourceControls& given = work_.controls[frame * control_stride_];
     return {lanes_.take_up(given.alpha), lanes_.take_up(given.beta)};
   }
 
@@ -97,7 +98,7 @@ class Labia {
   }
 
   [[nodiscard]] HWY_INLINE V heard_in(std::size_t frame) const {
-    const Sides envelope = lanes_.take_up(work_.controls[frame].envelope);
+    const Sides envelope = lanes_.take_up(work_.controls[frame * control_stride_].envelope);
     if (HWY_LIKELY(!hears_x_)) return Lanes::sum(envelope * labia_.y);
     return Lanes::sum(envelope *
                       where(Lanes::each(lanes_.load(group_.is_displacement)), labia_.x, labia_.y));
@@ -117,7 +118,7 @@ class Labia {
   Lanes lanes_;
   Stepper advance_;
   Mine mine_;
-  std::size_t factor_;
+  std::size_t factor_, control_stride_;
   Row* sound_;
   bool hears_x_;
   Labium<Sides> labia_;
@@ -178,27 +179,6 @@ class LabiaInPasses {
   std::array<Part, most_windows> parts_;
   std::size_t count_;
 };
-
-/// Whether their second sources are unheard for so many frames, and have come so fully to rest that
-/// a step changes no bit. To leave those out then changes nothing either.
-HWY_INLINE bool second_sources_rest(VoiceGroup& group, Window<Vector> voices, std::size_t frames) {
-  if (any(voices.load(group.envelope[1]))) return false;
-  const RampPlace first = RampCursor(group, voices).advance();
-  const RampPlace last = RampCursor(group, voices).advance(frames);
-  const auto lines = [&](std::size_t control) HWY_ATTR { return lines_of(group, voices, control); };
-  const auto change = [&](std::size_t control) HWY_ATTR {
-    const Lines<Vector> own = lines(control);
-    return magnitude(first.pick(own.slope)) + magnitude(last.pick(own.slope)) +
-           magnitude(last.pick(own.from) - first.pick(own.from));
-  };
-  const Labium<Vector> now{voices.load(group.x[1]), voices.load(group.y[1])};
-  const Labium<Vector> next = RungeKutta(voices.load(group.step))(
-      NormalForm<Vector>{first.on(lines(control::alpha(1))), first.on(lines(control::beta(1)))},
-      now);
-  return lines(control::noise(1)).is_unused() && !any(first.on(lines(control::gain(1)))) &&
-         !any(change(control::alpha(1)) + change(control::beta(1)) + change(control::gain(1)) +
-              magnitude(next.x - now.x) + magnitude(next.y - now.y));
-}
 
 }  // namespace syrinx::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -99,6 +99,7 @@ void VoiceBank::tune(std::size_t voice, const Voicing& voicing) {
   VoiceGroup& group = groups_[voice / group_lanes];
   const std::size_t lane = voice % group_lanes;
   const Tract tract(voicing, rate_);
+  group.motion = Motion::moving;
 
   const double step_rate = rate_ * static_cast<double>(work_.decimator.factor);
   group.step[lane] = static_cast<float>(voicing.gamma / step_rate);
@@ -137,6 +138,7 @@ void VoiceBank::tune(std::size_t voice, const Voicing& voicing) {
 void VoiceBank::aim(std::size_t voice, const Ramp& ramp, Frame wait) {
   VoiceGroup& group = groups_[voice / group_lanes];
   const std::size_t lane = voice % group_lanes;
+  group.motion = Motion::moving;
   const bool second = (group.newer_ramp[lane] > 0) != (wait > 0);
   group.newer_ramp[lane] = static_cast<float>(second);
   Ramps& ramps = group.ramps[static_cast<std::size_t>(second)];

@@ -50,15 +50,16 @@ class VoiceBank {
     }
   }
 
-  /// Likewise, but adds it to what is there.
-  void mix(std::size_t voice, Tile& sum) const {
+  /// Likewise, but adds voices [first, last) in turn to what is there.
+  void mix(std::size_t first, std::size_t last, Tile& sum) const {
+    std::array<Quad, tile_frames / quad_frames> totals;
+    std::memcpy(totals.data(), sum.data(), sizeof sum);
+    for (std::size_t voice = first; voice < last; ++voice) {
 #pragma GCC unroll 8
-    for (std::size_t quad = 0; quad < work_.quads.size(); ++quad) {
-      float* total = &sum[quad * quad_frames];
-      store_quad(
-          load_quad(total) + load_quad(&work_.quads[quad][voice % group_lanes * quad_frames]),
-          total);
+      for (std::size_t quad = 0; quad < totals.size(); ++quad)
+        totals[quad] += load_quad(&work_.quads[quad][voice % group_lanes * quad_frames]);
     }
+    std::memcpy(sum.data(), totals.data(), sizeof sum);
   }
 
   /// What its limiter is holding down to the ceiling, if it is over that.

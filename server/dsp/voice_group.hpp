@@ -53,8 +53,10 @@ struct Workspace {
   float radians_per_hz;       ///< π / rate
   bool cavity_moves = false;  ///< Unless it does, `cavity_hz` and `cavity_q` are all zeros.
 
-  std::vector<Row> oversampled;  ///< The decimator's memory, then this tile's source signal.
+  std::size_t rested_frames = 0;  ///< Of this tile so far, which were not computed.
+  std::vector<Row> oversampled;   ///< The decimator's memory, then this tile's source signal.
   std::array<SourceControls, tile_frames> controls{};
+  std::size_t control_stride = 1;  ///< 0 while they stand still, and the first serves every frame.
   std::array<BySource, tile_frames> blown{};  ///< The airflow, for the onsets of a mixed group.
   std::array<Row, tile_frames> levels{};
   std::array<Row, tile_frames> cavity_hz{}, cavity_q{};
@@ -78,6 +80,13 @@ struct Ramps {
   Row elapsed{};  ///< Frames since it began, and so negative while it waits.
 };
 
+/// How much of a group has to be computed.
+enum class Motion : std::uint8_t {
+  moving,
+  still,  ///< No ramp or fade moves, so its `still_controls` serve every frame.
+  none    ///< It is silent too, and no step would change a bit of it.
+};
+
 struct VoiceGroup {
   BySource x{}, y{}, envelope{}, was_blown{};
   std::array<Seeds, source_count> seeds{};
@@ -88,7 +97,9 @@ struct VoiceGroup {
   /// A lane follows one while its next waits in the other. So the kernel runs on through a turn,
   /// where it would otherwise have to stop for each of the group's voices.
   std::array<Ramps, 2> ramps{};
-  Row newer_ramp{};  ///< 0 or 1.
+  Row newer_ramp{};                ///< 0 or 1.
+  Motion motion = Motion::moving;  ///< Less than that lasts until a voice is aimed or tuned.
+  SourceControls still_controls{};
 
   Row step{};                               ///< One Runge–Kutta step, in scaled time γt.
   std::array<Row, euler_kind + 1> kinds{};  ///< 1 in the row of a lane's own.

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "server/dsp/voice_bank.hpp"
+#include "server/engine/engine_sink.hpp"
 #include "server/engine/input_block.hpp"
 #include "server/engine/settings.hpp"
 
@@ -27,7 +28,8 @@ class CardInput {
   /// Takes up to a tile of interleaved frames. The block, if there is one, is good until the next
   /// but one, by when it has been played.
   InputBlock* convert(std::span<const float> frames, Frame first);
-  /// What it last converted, as frames of all four raw channels, with 0 for those that it lacks.
+  [[nodiscard]] Feed feed() const { return has_physiology() ? Feed::card_input : Feed::card_sound; }
+  /// What it last converted, as that feed has it, with 0 for the channels that it lacks.
   [[nodiscard]] std::span<const float> heard() const {
     return std::span(heard_).first(heard_size_);
   }
@@ -46,6 +48,11 @@ class CardInput {
  private:
   using Routes = std::array<int, raw_channels.size()>;
 
+  [[nodiscard]] bool has_physiology() const { return routes_[0] + routes_[1] + routes_[2] > 0; }
+  void convert_frames(std::span<const float> frames, Frame first);
+  void convert_sound(std::span<const float> frames, Frame first);
+  void add_hop(const Gesture& gesture, Frame frame);
+
   int rate_;
   std::size_t channels_;
   Routes routes_{};
@@ -57,11 +64,11 @@ class CardInput {
   std::size_t heard_size_ = 0, sound_size_ = 0;
   std::array<InputBlock, 2> blocks_;
   std::size_t spare_ = 0;
+  Gesture last_gesture_{};
 };
 
-/// From frames of all four raw channels, those that the settings name, if they name any. Not
-/// real-time safe.
-std::optional<Signal> wired_channels(std::span<const float> frames, const VoiceSettings& settings,
-                                     int rate);
+/// The channels of a feed that the card gave, if it has any. Not real-time safe.
+std::optional<Signal> wired_channels(Feed feed, std::span<const float> frames,
+                                     const VoiceSettings& settings, int rate);
 
 }  // namespace syrinx

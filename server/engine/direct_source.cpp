@@ -44,7 +44,7 @@ void DirectSource::supply(std::span<const float> samples, Frame first) {
 
 /// Between songs the shifter forgets its past, so that a record kept by bouts can be replayed.
 std::optional<HowlStage> DirectSource::tick(bool bird_sings, double full_level, Frame now) {
-  if (now % hop_frames_ != 0 || std::exchange(ticked_at_, now) == now) return std::nullopt;
+  if (std::exchange(ticked_at_, now) == now) return std::nullopt;
   if (!bird_sings && now / hop_frames_ % hops_between_recentrings == 0)
     shifter_.recentre_at(now + hop_frames_);
   return howl_.check(full_level);
@@ -80,17 +80,21 @@ std::span<const float> DirectSource::supplied_from(Frame first) const {
 
 void DirectSource::listen(std::size_t frames, Frame first) {
   const std::span<const float> supplied = supplied_from(first);
-  for (std::size_t i = 0; i < frames; ++i) {
-    const float sample =
-        supplied.empty() ? stream_.next(first + static_cast<Frame>(i)) : supplied[i];
-    microphone_[i] = std::clamp(finite_or_zero(sample), -loudest_input, loudest_input);
-    resampling_frames_[i] = supplied.empty() ? stream_.delay() : 0;
+  is_resampled_ = supplied.empty();
+  if (!is_resampled_) std::copy_n(supplied.begin(), frames, microphone_.begin());
+  for (std::size_t i = 0; is_resampled_ && i < frames; ++i) {
+    microphone_[i] = stream_.next(first + static_cast<Frame>(i));
+    resampling_frames_[i] = stream_.delay();
   }
+  const std::span heard = std::span(microphone_).first(frames);
+  if (dot(heard, heard) < loudest_input) return;
+  for (float& sample : heard)
+    sample = std::clamp(finite_or_zero(sample), -loudest_input, loudest_input);
 }
 
 std::span<const float> DirectSource::tap_loop(std::span<const float> played, Frame first) {
   const std::span heard = std::span(microphone_).first(played.size());
-  tap_.add(played, heard, first, std::lround(resampling_frames_[0]));
+  tap_.add(played, heard, first, is_resampled_ ? std::lround(resampling_frames_[0]) : 0);
   return heard;
 }
 
@@ -109,7 +113,9 @@ void DirectSource::take_input(std::span<float> input, Frame first, const VoiceSe
     return aimed_ == std::pair{settings.direct_delay_ms, frames};
   };
   if (wait_frames_ == 0 && first >= std::max(fade_in.ends(), wait_crossfade_.ends()) &&
-      std::ranges::all_of(std::span(resampling_frames_).first(input.size()), is_aimed)) {
+      (is_resampled_
+           ? std::ranges::all_of(std::span(resampling_frames_).first(input.size()), is_aimed)
+           : is_aimed(0))) {
     waiting_.push(input);
     return;
   }
@@ -117,7 +123,7 @@ void DirectSource::take_input(std::span<float> input, Frame first, const VoiceSe
     const Frame frame = first + static_cast<Frame>(i);
     const float sample = input[i];
     waiting_.push(frame < fade_in.ends() ? sample * static_cast<float>(fade_in.at(frame)) : sample);
-    aim_delay(settings.direct_delay_ms, resampling_frames_[i], frame);
+    aim_delay(settings.direct_delay_ms, is_resampled_ ? resampling_frames_[i] : 0, frame);
     input[i] = waiting_.last(1, wait_frames_).front();
     if (frame < wait_crossfade_.ends())
       input[i] = std::lerp(waiting_.last(1, old_wait_frames_).front(), input[i],

@@ -30,7 +30,8 @@ class DirectSource {
   void supply(std::span<const float> samples, Frame first);
 
   [[nodiscard]] Frame next_tick(Frame now) const { return (now / hop_frames_ + 1) * hop_frames_; }
-  /// At each `next_tick`, or more often. `full_level` is as for HowlDetector.
+  [[nodiscard]] bool ticks_at(Frame now) const { return now % hop_frames_ == 0; }
+  /// Whenever it `ticks_at` a frame. `full_level` is as for HowlDetector.
   std::optional<HowlStage> tick(bool bird_sings, double full_level, Frame now);
   /// Crossfades the model's sound, of at most a tile, with its own, as the alteration says.
   /// Returns its input, which is valid until the next call.
@@ -63,7 +64,8 @@ class DirectSource {
   Frame hop_frames_;
 
   Tile microphone_{}, input_{};
-  std::array<double, tile_frames> resampling_frames_{};  ///< By which each of those is late.
+  bool is_resampled_ = false;
+  std::array<double, tile_frames> resampling_frames_{};  ///< By which each of those then is late.
   MicrophoneGuard guard_;
   LoopTap tap_;
   StreamedSound stream_;

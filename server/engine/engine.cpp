@@ -50,19 +50,7 @@ void Engine::render(std::size_t frames, std::span<float> speakers, std::span<con
     inputs = inputs.subspan(heard.size());
     convert_inputs(heard);
     for (std::size_t group = 0; group < bank_.group_count(); ++group) {
-      const std::size_t width = bank_.width(group);
-      if (width == 0) continue;
-      const bool whole = render_group(group, tile);
-      for (std::size_t lane = 0; lane < width; ++lane) {
-        const auto slot = static_cast<Slot>(group * group_lanes + lane);
-        Tile* bus = plain_buses_[slot];
-        if (bus == nullptr)
-          deliver(slot, sounds_[lane], tile, heard);
-        else if (whole)
-          bank_.mix(slot, *bus);
-        else
-          add_to(*bus, sounds_[lane]);
-      }
+      if (bank_.width(group) > 0) deliver_group(group, render_group(group, tile), tile, heard);
     }
     mix_down(tile, speakers);
     speakers = speakers.subspan(tile * buses_.size());
@@ -230,7 +218,7 @@ void Engine::convert_inputs(std::span<const float> inputs) {
     if (InputBlock* block = input.convert(inputs, now_)) play_block(slot, block);
     if (DirectSource* direct = voices_[slot].direct()) direct->supply(input.sound(), now_);
     if (voices_[slot].recorded() || voices_[slot].watched || voices_[slot].experiment() != nullptr)
-      sink_.on_audio(slot, Feed::card_input, now_, input.heard());
+      sink_.on_audio(slot, input.feed(), now_, input.heard());
     if (const auto clamps = static_cast<std::int64_t>(input.take_clamps()); clamps > 0)
       sink_.on_event(slot, {now_, event::Clamped{{}, clamps}});
     if (const auto warning = input.take_electrode_warning())
@@ -307,6 +295,9 @@ Frame Engine::tick_group(std::size_t group, Frame now, Frame end) {
 void Engine::integrate(std::size_t group, Frame first, Frame end) {
   const std::size_t width = bank_.width(group);
   std::array<std::uint8_t, group_lanes> booked{};  // Up to this frame, counting from `first`.
+  for (std::size_t slot = group * group_lanes; slot < group * group_lanes + width; ++slot) {
+    if (turns_at_[slot] < end) voices_[slot].model().prefetch();
+  }
   for (Frame frame = first; frame < end;) {
     Frame next = end;
     for (std::size_t lane = 0; lane < width; ++lane) {
@@ -321,6 +312,23 @@ void Engine::integrate(std::size_t group, Frame first, Frame end) {
     }
     bank_.integrate(group, frame - first, next - first);
     frame = next;
+  }
+}
+
+void Engine::deliver_group(std::size_t group, bool whole, std::size_t frames,
+                           std::span<const float> inputs) {
+  const auto first = static_cast<Slot>(group * group_lanes);
+  const auto end = static_cast<Slot>(first + bank_.width(group));
+  for (Slot slot = first, next = first; slot < end; slot = next) {
+    Tile* bus = plain_buses_[next++];
+    if (bus == nullptr) {
+      deliver(slot, sounds_[slot - first], frames, inputs);
+    } else if (whole) {
+      while (next < end && plain_buses_[next] == bus) ++next;
+      bank_.mix(slot, next, *bus);
+    } else {
+      add_to(*bus, sounds_[slot - first]);
+    }
   }
 }
 

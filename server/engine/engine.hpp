@@ -52,7 +52,10 @@ class Engine {
   void give_back_blocks();
 
   /// Ahead of its limiter.
-  [[nodiscard]] float level(Slot slot) const { return voices_[slot].level(); }
+  [[nodiscard]] float level(Slot slot) const {
+    if (plain_buses_[slot] != nullptr) return bank_.peak(slot);
+    return slot % group_lanes < bank_.width(slot / group_lanes) ? voices_[slot].level() : 0;
+  }
   /// The next frame to be rendered.
   [[nodiscard]] Frame now() const { return now_; }
 
@@ -71,6 +74,8 @@ class Engine {
   void tick(Slot slot, Frame now);
   Frame tick_group(std::size_t group, Frame now, Frame end);
   void integrate(std::size_t group, Frame first, Frame end);
+  void deliver_group(std::size_t group, bool whole, std::size_t frames,
+                     std::span<const float> inputs);
   void deliver(Slot slot, const Tile& sound, std::size_t frames, std::span<const float> inputs);
   void pulse(const Experiment& experiment, std::size_t frames);
   void show_cue(const Context& context, std::size_t frames);

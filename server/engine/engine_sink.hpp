@@ -18,6 +18,7 @@ enum class Feed : std::uint8_t {
   record,        ///< The voice's sound.
   card_input,    ///< The inputs that drive a recorded or watched voice, as frames of all four raw
                  ///< channels.
+  card_sound,    ///< In place of that, a microphone that is its only input.
   direct_input,  ///< What a recorded voice's direct path takes in, at the engine's rate.
   loop,          ///< Of a voice with an experiment, frames of its sound and its microphone's.
   watched_sound,

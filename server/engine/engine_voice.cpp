@@ -156,7 +156,7 @@ Frame EngineVoice::tick(Frame now) {
   if (experiment_ != nullptr) run_experiment(now);
   retarget(now);
   if (now >= alteration_due_) alter(now);
-  if (direct_runs_) guard_against_howl(now);
+  if (direct_runs_ && direct_->ticks_at(now)) guard_against_howl(now);
   return std::min({model_.is_shaped() ? follow_shape(now) : never, experiment_due_, alteration_due_,
                    direct_runs_ ? direct_->next_tick(now) : never});
 }
@@ -200,18 +200,22 @@ void EngineVoice::answer_howl(HowlStage stage, Frame now) {
   sink_->on_event(slot_, {now, event::Howl{stage, howl_cut_db_}});
 }
 
+/// Its peak over its ceiling, as a ratio.
+double EngineVoice::excess() const {
+  const double ceiling = from_decibels(settings_.ceiling_db);
+  const double model_peak = alteration_.to.direct < 1 ? model_.peak() : 0;
+  return std::max(model_peak / ceiling, 1.0) * std::max(output_chain_.peak() / ceiling, 1.0);
+}
+
 void EngineVoice::run_experiment(Frame now) {
   if (!experiment_->is_with(*this)) {
     experiment_ = nullptr;
     experiment_due_ = never;
-    added_ = {};
+    add({});
     return;
   }
   if (now >= experiment_due_) {
-    const double ceiling = from_decibels(settings_.ceiling_db);
-    const double model_peak = alteration_.to.direct < 1 ? model_.peak() : 0;
-    experiment_->note_excess(std::max(model_peak / ceiling, 1.0) *
-                             std::max(output_chain_.peak() / ceiling, 1.0));
+    if (experiment_->is_in_trial()) experiment_->note_excess(excess());
     const Alteration& altered = alteration_.to;
     experiment_->update(experiment_->config().detector ? Tone{} : model_.tone_at(settings_, now),
                         {.noise = altered.mask_rms > 0 && outlet_ == Unheard::no,
@@ -221,11 +225,12 @@ void EngineVoice::run_experiment(Frame now) {
                         now);
   }
   experiment_due_ = std::min(next_tick(now), experiment_->next_due(now));
-  added_ = experiment_->added();
+  add(experiment_->added());
 }
 
 /// Until a voice has sounded there is nothing to click, and a change is made at once.
 void EngineVoice::retarget(Frame now) {
+  if (!std::exchange(may_move_, false) && !changed_) return;
   const Alteration target = within_range(settings_.alteration() + added_);
   const bool moved = target != alteration_.to;
   if (!std::exchange(changed_, false) && !moved) return;

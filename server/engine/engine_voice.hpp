@@ -36,7 +36,10 @@ class EngineVoice final : private TrialSink {
   /// Whether its sound reaches an ear, and whether that of the voice that its trials start does.
   void set_outlet(Unheard outlet, bool starts_heard_voice, Frame now);
   // A replay calls these in place of its experiment, its detector of feedback and its timeline.
-  void add(const Alteration& added) { added_ = added; }
+  void add(const Alteration& added) {
+    may_move_ = may_move_ || added != added_;
+    added_ = added;
+  }
   void add_stimulus(std::span<const float> samples, float gain, Frame now) {
     output_chain_.play(samples, gain, now);
   }
@@ -92,6 +95,7 @@ class EngineVoice final : private TrialSink {
   [[nodiscard]] bool has_experiment() const {
     return experiment_ != nullptr && experiment_->is_with(*this);
   }
+  [[nodiscard]] double excess() const;
   void run_experiment(Frame now);
   void start_direct();
   void place(Frame now);
@@ -113,7 +117,7 @@ class EngineVoice final : private TrialSink {
   Slot slot_;
   bool awake_ = false, recorded_;
   bool direct_runs_ = false, tract_moves_ = false;
-  bool changed_ = true, trial_began_ = false;
+  bool changed_ = true, may_move_ = false, trial_began_ = false;
   Frame closes_at_ = never;
   Experiment* experiment_;
   ModelSource model_;

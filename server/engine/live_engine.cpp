@@ -1,6 +1,7 @@
 #include "server/engine/live_engine.hpp"
 
 #include <algorithm>
+#include <cstring>
 
 namespace syrinx {
 namespace {
@@ -14,7 +15,8 @@ constexpr std::size_t fault_room = 4096;
 constexpr std::size_t gesture_event_room = 65536;
 constexpr std::size_t other_event_room = 49152;
 /// These are passed on in one piece for each call of `collect`, in this order.
-constexpr std::array gathered_feeds{Feed::card_input, Feed::direct_input, Feed::loop, Feed::record};
+constexpr std::array gathered_feeds{Feed::card_input, Feed::card_sound, Feed::direct_input,
+                                    Feed::loop, Feed::record};
 
 std::size_t width_of(Feed feed) {
   if (feed == Feed::card_input) return raw_channels.size();
@@ -43,6 +45,19 @@ bool must_not_be_lost(const Command& command) {
 }
 
 }  // namespace
+
+/// A copy of a known size takes a few instructions.
+LiveEngine::Chunk::Chunk(Slot its_voice, Feed its_feed, Frame its_first,
+                         std::span<const float> given)
+    : voice(its_voice),
+      feed(its_feed),
+      size(static_cast<std::uint8_t>(given.size())),
+      first(its_first) {
+  if (given.size() == tile_frames)
+    std::memcpy(samples.data(), given.data(), sizeof samples);
+  else
+    std::ranges::copy(given, samples.begin());
+}
 
 LiveEngine::LiveEngine(const EngineFormat& format, std::size_t period, const Kernels& kernels)
     : format_(format),
@@ -96,7 +111,7 @@ void LiveEngine::meter() {
 }
 
 bool LiveEngine::submit(const Command& command) {
-  const bool has_room = must_not_be_lost(command) || commands_.size_approx() < command_room;
+  const bool has_room = must_not_be_lost(command) || submitted_ - obeyed_ < command_room;
   if (!has_room || !commands_.try_enqueue(command)) return false;
   ++submitted_;
   if (!in_batch_) end_batch();
@@ -132,10 +147,12 @@ void LiveEngine::collect(EngineSink& sink) {
   // Counted first, so that all that a voice said before it closed is passed on before its closing.
   std::size_t closings = closed_.size_approx();
   // Likewise, what made a sound is passed on before that sound.
-  const std::size_t chunks = audio_.size_approx();
+  const std::size_t chunks = audio_.size();
   clock();
   SlotEvent told{};
-  for (std::size_t n = events_.size_approx(); n > 0 && events_.try_dequeue(told); --n) {
+  for (std::size_t n = events_.size(); n > 0; --n) {
+    told = events_.front();
+    events_.pop();
     if (is_gesture_line(told.event)) --queued_gestures_;
     sink.on_event(told.voice, told.event);
   }
@@ -154,7 +171,8 @@ void LiveEngine::collect_audio(std::size_t chunks, EngineSink& sink) {
       part.samples.clear();
     }
   };
-  for (Chunk chunk{}; chunks > 0 && audio_.try_dequeue(chunk); --chunks) {
+  for (; chunks > 0; --chunks, audio_.pop()) {
+    const Chunk& chunk = audio_.front();
     const std::span samples = std::span(chunk.samples).first(chunk.size);
     const auto* feed = std::ranges::find(gathered_feeds, chunk.feed);
     if (feed == gathered_feeds.end()) {
@@ -196,9 +214,7 @@ void LiveEngine::on_audio(Slot voice, Feed feed, Frame first, std::span<const fl
   const std::size_t width = width_of(feed);
   while (!samples.empty()) {
     const std::size_t size = std::min(samples.size(), tile_frames);
-    Chunk chunk{voice, feed, static_cast<std::uint8_t>(size), first, {}};
-    std::copy_n(samples.begin(), size, chunk.samples.begin());
-    if (!audio_.try_enqueue(chunk)) lost_audio_ += size / width;
+    if (!audio_.add(voice, feed, first, samples.first(size))) lost_audio_ += size / width;
     samples = samples.subspan(size);
     first += static_cast<Frame>(size / width);
   }
@@ -212,7 +228,7 @@ void LiveEngine::on_event(Slot voice, const Event& event) {
   }
   const bool is_gesture = is_gesture_line(event);
   const bool has_room = !is_gesture || ++queued_gestures_ <= gesture_event_room;
-  if (!has_room || !events_.try_enqueue({voice, event})) {
+  if (!has_room || !events_.add(SlotEvent{voice, event})) {
     ++lost_notices_;
     if (is_gesture) --queued_gestures_;
   }

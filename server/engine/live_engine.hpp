@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "server/engine/card_clock.hpp"
+#include "server/engine/counted_queue.hpp"
 #include "server/engine/engine.hpp"
 #include "server/engine/slot_storage.hpp"
 
@@ -67,6 +68,8 @@ class LiveEngine final : private EngineSink {
   using Queue = moodycamel::ReaderWriterQueue<T>;
 
   struct Chunk {
+    Chunk(Slot its_voice, Feed its_feed, Frame its_first, std::span<const float> given);
+
     Slot voice;
     Feed feed;
     std::uint8_t size;
@@ -104,11 +107,11 @@ class LiveEngine final : private EngineSink {
   std::size_t period_;
 
   Queue<Command> commands_;
-  std::atomic<std::uint64_t> released_ = 0;  ///< Of all commands so far.
+  std::atomic<std::uint64_t> released_ = 0, obeyed_ = 0;  ///< Of all commands so far.
   Queue<CardClock::PeriodStart> period_starts_;
-  Queue<Chunk> audio_;
+  CountedQueue<Chunk> audio_;
   Queue<SlotEvent> faults_;  ///< Apart, since they can come in floods.
-  Queue<SlotEvent> events_;
+  CountedQueue<SlotEvent> events_;
   std::atomic<std::size_t> queued_gestures_ = 0;  ///< Of those, which have a share of their own.
   // These two are as long as all that can be out at once, so they cannot overflow.
   Queue<Retired> retired_;
@@ -125,7 +128,6 @@ class LiveEngine final : private EngineSink {
 
   // The integrator thread's.
   Engine engine_;
-  std::uint64_t obeyed_ = 0;
   bool has_news_ = false;
   Frame meters_at_ = 0;
 
@@ -133,7 +135,7 @@ class LiveEngine final : private EngineSink {
   std::uint64_t submitted_ = 0;
   bool in_batch_ = false;
   CardClock clock_;
-  std::vector<std::array<Gathered, 4>> gathered_;  ///< By slot, and by `gathered_feeds`.
+  std::vector<std::array<Gathered, 5>> gathered_;  ///< By slot, and by `gathered_feeds`.
   std::vector<Slot> gathering_;
   std::vector<Loan> loans_;
   Loan total_loan_;

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <span>
 
+#include "server/dsp/quad.hpp"
 #include "server/dsp/sample_history.hpp"
 #include "server/dsp/voice_bank.hpp"
 #include "server/engine/engine_sink.hpp"
@@ -19,17 +20,22 @@ class LoopTap {
   /// `input_delay` is what the engine itself has added to `heard`, and is no part of the loop.
   void add(std::span<const float> played, std::span<const float> heard, Frame first,
            std::size_t input_delay) {
-    played_.push(played);
-    played = played_.last(played.size(), std::min(input_delay, longest_input_delay));
-    has_microphone_ =
-        has_microphone_ || std::ranges::any_of(heard, [](float each) { return each != 0; });
-    for (std::size_t i = 0; i < played.size(); ++i) {
-      const Frame frame = first + static_cast<Frame>(i);
-      const auto place = static_cast<std::size_t>(frame) % frames_at_once;
-      pairs_[2 * place] = played[i];
-      pairs_[2 * place + 1] = heard[i];
-      if (place + 1 == frames_at_once && has_microphone_)
-        sink_->on_audio(slot_, Feed::loop, frame - static_cast<Frame>(place), pairs_);
+    if (input_delay > 0) {
+      played_.push(played);
+      played = played_.last(played.size(), std::min(input_delay, longest_input_delay));
+    }
+    has_microphone_ = has_microphone_ || peak_of(heard) > 0;
+    for (std::size_t done = 0; done < played.size();) {
+      const std::size_t place = (static_cast<std::size_t>(first) + done) % frames_at_once;
+      const std::size_t count = std::min(played.size() - done, frames_at_once - place);
+      for (std::size_t i = 0; i < count; ++i) {
+        pairs_[2 * (place + i)] = played[done + i];
+        pairs_[2 * (place + i) + 1] = heard[done + i];
+      }
+      done += count;
+      if (place + count == frames_at_once && has_microphone_)
+        sink_->on_audio(slot_, Feed::loop, first + static_cast<Frame>(done - frames_at_once),
+                        pairs_);
     }
   }
 

@@ -40,6 +40,12 @@ class ModelSource {
   /// Gives back every block, and fades.
   void silence(Frame now) { timeline_.silence(now); }
 
+  /// Asks memory for what its next turn will read. Many such requests overlap, as turns do not.
+  void prefetch() const {
+    timeline_.prefetch();
+    __builtin_prefetch(&ramp_);
+    __builtin_prefetch(&bend_);
+  }
   /// The bank has `wait` frames to integrate before it comes to `now`.
   Frame turn(const VoiceSettings& settings, Frame now, Frame wait);
   void alter(const Alteration& alteration, const VoiceSettings& settings, Frame now);

@@ -1,11 +1,13 @@
 #include "server/engine/output_chain.hpp"
 
+#include <algorithm>
 #include <bit>
 #include <cmath>
 #include <numbers>
 #include <utility>
 
 #include "server/dsp/frames.hpp"
+#include "server/dsp/quad.hpp"
 #include "server/dsp/uniform_draw.hpp"
 #include "server/engine/tract_glide.hpp"
 
@@ -63,6 +65,10 @@ void OutputChain::process(std::span<float> sound, Frame first) {
   const bool only_limits = !kept_since_ && cut_ == 1 && old_cut_ == 1 && mask_ == 0 &&
                            first >= mask_easing_.ends() && !closing_ &&
                            first - stimulus_began_ >= std::ssize(stimulus_);
+  if (only_limits && limiter_.is_at_rest() && peak_of(sound) == 0) {
+    std::ranges::fill(sound, 0.0F);
+    return;
+  }
   if (only_limits) {
     Limiter limiter = limiter_;  // As a copy, it stays in registers.
     for (float& sample : sound) sample = limiter(sample) + 0.0F;

@@ -153,7 +153,9 @@ void Timeline::follow(InputBlock& block, Frame now) {
     block.playing += block.stride;
     arrival = block.mapping.start_of(block.playing + block.stride);
   }
-  glide(block.gestures[(block.playing - block.first) / block.stride], now, arrival);
+  const std::size_t index = (block.playing - block.first) / block.stride;
+  glide(block.gestures[index], now, arrival);
+  next_control_ = &block.gestures[std::min(index + 1, block.gestures.size() - 1)].back();
   ramp_.audible = true;
   turns_at_ = arrival;
   fades_at_ = arrival + bridge_frames_;

@@ -32,6 +32,15 @@ class Timeline {
   /// Gives back every block, and fades.
   void silence(Frame now);
 
+  void prefetch() const {
+    __builtin_prefetch(&ramp_);
+    __builtin_prefetch(&turns_at_);
+    if (first_ == nullptr) return;
+    __builtin_prefetch(first_);
+    __builtin_prefetch(&first_->mapping);
+    __builtin_prefetch(next_control_);
+    if (first_->next != nullptr) __builtin_prefetch(&first_->next->start);
+  }
   /// The ramp from `now` on. It is good until `turns_at()`, or until one of the calls above.
   const Ramp& turn(Frame now);
   [[nodiscard]] Frame turns_at() const { return turns_at_; }
@@ -60,6 +69,7 @@ class Timeline {
 
   InputBlock* first_ = nullptr;  ///< In order of take and position.
   InputBlock* final_ = nullptr;
+  const float* next_control_ = nullptr;  ///< Likely to be read at the next turn. It may dangle.
   std::optional<std::uint64_t> take_;
   Position covered_ = 0;  ///< Frames of this take before here were played, or reported missing.
 

@@ -4,6 +4,5 @@ syrinx_library(syrinx_experiment
           loop_meter.cpp microphone_level.cpp own_sound.cpp rendition_judge.cpp
           running_threshold.cpp syllable_detector.cpp syllable_segmenter.cpp syllable_source.cpp
           tone_history.cpp trial_event.cpp window_pitch.cpp
-  PUBLIC syrinx_gesture
-  PRIVATE PkgConfig::kissfft)
+  PUBLIC syrinx_gesture)
 target_compile_options(syrinx_experiment PRIVATE -O3 -fno-math-errno)

@@ -1,12 +1,11 @@
 #include "server/experiment/band_analyser.hpp"
 
-#include <kiss_fftr.h>
-
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <cstdlib>
 #include <numbers>
+
+#include "server/dsp/quad.hpp"
 
 namespace syrinx {
 namespace {
@@ -36,7 +35,7 @@ BandAnalyser::BandAnalyser(double rate, double pitch_ratio)
     : window_(std::lround(window_s * rate)),
       padded_(std::bit_ceil(window_.size())),
       bins_(padded_.size() / 2 + 1),
-      plan_(kiss_fftr_alloc(static_cast<int>(padded_.size()), 0, nullptr, nullptr), std::free),
+      fourier_(padded_.size()),
       bands_(song_band_count) {
   const auto length = static_cast<double>(window_.size());
   const double scale = std::sqrt(2 * (highest_hz - lowest_hz) / (3.0 / 8 * length * rate));
@@ -56,19 +55,23 @@ BandAnalyser::BandAnalyser(double rate, double pitch_ratio)
       sum += band.weights.emplace_back(static_cast<float>(weight));
     }
     for (float& weight : band.weights) weight /= sum;
+    band.weights.resize((band.weights.size() + 3) / 4 * 4);
   }
 }
 
 SongBands BandAnalyser::operator()(std::span<const float> samples) {
-  std::ranges::transform(samples, window_, padded_.begin(), std::multiplies{});
-  kiss_fftr(plan_.get(), padded_.data(), reinterpret_cast<kiss_fft_cpx*>(bins_.data()));
-  SongBands powers{};
+  const auto padding =
+      std::ranges::transform(samples, window_, padded_.begin(), std::multiplies{}).out;
+  std::fill(padding, padded_.end(), 0.0F);
+  fourier_.forward(padded_, bins_);
+  for (std::size_t i = 0; i < bins_.size(); ++i) padded_[i] = power_of(bins_[i]);
+  SongBands powers;
   for (std::size_t number = 0; number < bands_.size(); ++number) {
-    const std::complex<float>* bin = &bins_[bands_[number].first_bin];
-    for (const float weight : bands_[number].weights) {
-      powers[number] += weight * (bin->real() * bin->real() + bin->imag() * bin->imag());
-      ++bin;
-    }
+    const auto& [first_bin, weights] = bands_[number];
+    Quad sums{};
+    for (std::size_t i = 0; i < weights.size(); i += 4)
+      sums += load_quad(&weights[i]) * load_quad(&padded_[first_bin + i]);
+    powers[number] = (sums[0] + sums[2]) + (sums[1] + sums[3]);
   }
   return powers;
 }

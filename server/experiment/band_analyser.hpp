@@ -3,11 +3,10 @@
 
 #include <array>
 #include <complex>
-#include <memory>
 #include <span>
 #include <vector>
 
-struct kiss_fftr_state;
+#include "server/dsp/fourier.hpp"
 
 namespace syrinx {
 
@@ -34,12 +33,12 @@ class BandAnalyser {
  private:
   struct Band {
     std::size_t first_bin;
-    std::vector<float> weights;
+    std::vector<float> weights;  ///< In whole quads.
   };
 
   std::vector<float> window_, padded_;
   std::vector<std::complex<float>> bins_;
-  std::unique_ptr<kiss_fftr_state, void (*)(void*)> plan_;
+  Fourier fourier_;
   std::vector<Band> bands_;
 };
 

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include "server/dsp/quad.hpp"
+#include <utility>
+
+#include "server/dsp/wide_vectors.hpp"
 
 namespace syrinx {
 namespace {
@@ -24,6 +26,17 @@ static_assert(timing_hops +
 
 float level_of(float share) { return 0.217F * std::log(share + faintest_share) + 1; }
 
+SYRINX_WIDE_VECTORS
+void write_mean(std::span<const HopLevels> hops, float* mean) {
+  SongBands sums{};
+  for (const HopLevels& hop : hops) {
+#pragma GCC unroll 40
+    for (std::size_t band = 0; band < song_band_count; ++band) sums[band] += hop.bands[band];
+  }
+  for (std::size_t band = 0; band < song_band_count; ++band)
+    mean[band] = sums[band] / static_cast<float>(hops.size());
+}
+
 }  // namespace
 
 HopLevels::HopLevels(const SongBands& powers, float usual_power) {
@@ -37,23 +50,16 @@ HopLevels::HopLevels(const SongBands& powers, float usual_power) {
 void make_detector_input(std::span<const HopLevels> past, std::span<float> input) {
   auto out = input.begin();
   for (const HopLevels& hop : past.last(timing_hops)) *out++ = hop.whole;
-  const auto take_mean = [&past](int hops) {
-    constexpr std::size_t quads = song_band_count / 4;
-    std::array<Quad, quads> sums{};
-    for (const HopLevels& hop : past.last(hops)) {
-#pragma GCC unroll 10
-      for (std::size_t i = 0; i < quads; ++i) sums[i] += load_quad(&hop.bands[4 * i]);
-    }
-    SongBands mean;
-#pragma GCC unroll 10
-    for (std::size_t i = 0; i < quads; ++i)
-      store_quad(sums[i] / static_cast<float>(hops), &mean[4 * i]);
-    past = past.first(past.size() - hops);
-    return mean;
+  const auto take = [&past](int hops) {
+    return std::exchange(past, past.first(past.size() - hops)).last(hops);
   };
-  for (const int hops : detail_spans) out = std::ranges::copy(take_mean(hops), out).out;
+  for (const int hops : detail_spans) {
+    write_mean(take(hops), &*out);
+    out += song_band_count;
+  }
   for (const int hops : outline_spans) {
-    const SongBands mean = take_mean(hops);
+    SongBands mean;
+    write_mean(take(hops), mean.data());
     for (std::size_t band = 0; band < song_band_count; band += 2)
       *out++ = (mean[band] + mean[band + 1]) / 2;
   }

@@ -1,16 +1,14 @@
 #include "server/experiment/echo.hpp"
 
-#include <kiss_fftr.h>
-
 #include <algorithm>
 #include <bit>
 #include <cmath>
 #include <complex>
 #include <map>
-#include <memory>
 #include <utility>
 #include <vector>
 
+#include "server/dsp/fourier.hpp"
 #include "server/dsp/sample_history.hpp"
 
 namespace syrinx {
@@ -18,16 +16,13 @@ namespace {
 
 using Spectrum = std::vector<std::complex<float>>;
 
-kiss_fftr_state* plan_for(std::size_t size, bool backward) {
-  using Plan = std::unique_ptr<kiss_fftr_state, void (*)(void*)>;
-  thread_local std::map<std::pair<std::size_t, bool>, Plan> plans;
-  auto found = plans.find({size, backward});
-  if (found == plans.end()) {
-    Plan plan(kiss_fftr_alloc(static_cast<int>(size), backward ? 1 : 0, nullptr, nullptr),
-              kiss_fftr_free);
-    found = plans.emplace(std::pair(size, backward), std::move(plan)).first;
-  }
-  return found->second.get();
+const Fourier& fourier_of(std::size_t size) {
+  thread_local std::map<std::size_t, Fourier> all;
+  return all.try_emplace(size, size).first->second;
+}
+
+std::size_t size_for(std::span<const float> sound) {
+  return std::bit_ceil(std::max(sound.size(), Fourier::least_size));
 }
 
 /// Its ends are faded, since a cut is a click, and two clicks pass for an echo.
@@ -39,22 +34,17 @@ Spectrum spectrum_of(std::span<const float> sound, std::size_t size) {
     padded[i] = std::isfinite(sound[i]) ? sound[i] * std::min(inside / fade_samples, 1.0F) : 0;
   }
   Spectrum bins(size / 2 + 1);
-  kiss_fftr(plan_for(size, false), padded.data(), reinterpret_cast<kiss_fft_cpx*>(bins.data()));
+  fourier_of(size).forward(padded, bins);
   return bins;
 }
 
 /// The sizes of the correlation at so many lags, with their signs.
-std::vector<float> correlation_of(const Spectrum& cross, std::size_t lags) {
+std::vector<float> correlation_of(Spectrum cross, std::size_t lags) {
   const std::size_t size = 2 * (cross.size() - 1);
   std::vector<float> correlation(size);
-  kiss_fftri(plan_for(size, true), reinterpret_cast<const kiss_fft_cpx*>(cross.data()),
-             correlation.data());
+  fourier_of(size).backward(cross, correlation);
   correlation.resize(lags);
   return correlation;
-}
-
-float power_of(std::complex<float> bin) {
-  return bin.real() * bin.real() + bin.imag() * bin.imag();
 }
 
 template <class Number>
@@ -75,7 +65,7 @@ std::optional<Echo> find_echo(std::span<const float> played, std::span<const flo
   constexpr float rival_share = 0.9F;
   constexpr float faintest_played = 0.01F;
 
-  const std::size_t size = std::bit_ceil(std::max<std::size_t>(heard.size(), 2));
+  const std::size_t size = size_for(heard);
   const Spectrum of_played = spectrum_of(played, size);
   Spectrum cross = spectrum_of(heard, size);
   const float least =
@@ -84,7 +74,8 @@ std::optional<Echo> find_echo(std::span<const float> played, std::span<const flo
     cross[i] *=
         std::conj(of_played[i]) /
         (std::sqrt(power_of(cross[i])) * (std::sqrt(power_of(of_played[i])) + least) + 1e-20F);
-  const std::vector<float> correlation = correlation_of(cross, heard.size() - played.size() + 1);
+  const std::vector<float> correlation =
+      correlation_of(std::move(cross), heard.size() - played.size() + 1);
 
   std::vector<float> sizes(correlation.size());
   std::ranges::transform(correlation, sizes.begin(), [](float value) { return std::abs(value); });
@@ -106,11 +97,12 @@ std::optional<Echo> find_echo(std::span<const float> played, std::span<const flo
 }
 
 Resemblance closest_resemblance(std::span<const float> played, std::span<const float> heard) {
-  const std::size_t size = std::bit_ceil(std::max<std::size_t>(heard.size(), 2));
+  const std::size_t size = size_for(heard);
   const Spectrum of_played = spectrum_of(played, size);
   Spectrum cross = spectrum_of(heard, size);
   for (std::size_t i = 0; i < cross.size(); ++i) cross[i] *= std::conj(of_played[i]);
-  const std::vector<float> correlation = correlation_of(cross, heard.size() - played.size() + 1);
+  const std::vector<float> correlation =
+      correlation_of(std::move(cross), heard.size() - played.size() + 1);
 
   const double played_energy = dot(played, played);
   const double rounding = 1e-6 * dot(heard, heard) + 1e-30;
@@ -145,7 +137,7 @@ std::optional<double> echo_power(std::span<const float> played, std::span<const 
     [[nodiscard]] double direct() const { return std::norm(cross) / (played + 1e-30); }
   };
 
-  const std::size_t size = std::bit_ceil(std::max(played.size(), 2 * band_count));
+  const std::size_t size = size_for(played);
   const Spectrum of_played = spectrum_of(played, size);
   const Spectrum of_heard = spectrum_of(heard, size);
   std::vector<Band> bands(band_count);

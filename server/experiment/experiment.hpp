@@ -56,6 +56,7 @@ class Experiment final : private RenditionJudge::Listener {
   /// A message or a key asks for a trial.
   void ask(Frame now);
 
+  [[nodiscard]] bool is_in_trial() const { return trial_.has_value(); }
   /// The voice's peak over its ceiling, as a ratio.
   void note_excess(double excess) {
     if (trial_) trial_->excess = std::max(trial_->excess, excess);

@@ -23,6 +23,17 @@ constexpr std::array shifts_cents{0, -75, 75, -150, 150, -225, 225, -300, 300};
 
 using Pattern = std::array<float, sketch_columns * song_band_count>;
 
+/// Where each band's centre lies after each shift.
+const auto shifted_places = []() noexcept {
+  std::array<std::array<double, song_band_count>, shifts_cents.size()> places{};
+  for (std::size_t i = 0; i < places.size(); ++i) {
+    for (std::size_t band = 0; band < song_band_count; ++band)
+      places[i][band] = BandAnalyser::band_at(BandAnalyser::centre_hz(band) *
+                                              std::exp2(shifts_cents[i] / 1200.0));
+  }
+  return places;
+}();
+
 float mean_of(std::span<const float> values) {
   return std::accumulate(values.begin(), values.end(), 0.0F) / static_cast<float>(values.size());
 }
@@ -76,8 +87,7 @@ float Opening::unlikeness(std::span<const Sketch> examples) const {
   std::array<Pattern, shifts_cents.size()> shifted{};
   for (std::size_t i = 0; i < shifted.size(); ++i) {
     for (std::size_t band = 0; band < song_band_count; ++band) {
-      const double place = BandAnalyser::band_at(BandAnalyser::centre_hz(band) *
-                                                 std::exp2(shifts_cents[i] / 1200.0));
+      const double place = shifted_places[i][band];
       for (std::size_t column = 0; column < columns_; ++column)
         shifted[i][column * song_band_count + band] = std::log(
             static_cast<float>(value_at(sketch_[column], place) + value_at(background_, place)) +

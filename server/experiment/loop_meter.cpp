@@ -7,6 +7,7 @@
 
 #include "server/dsp/decibels.hpp"
 #include "server/dsp/frames.hpp"
+#include "server/dsp/quad.hpp"
 #include "server/dsp/sample_history.hpp"
 #include "server/experiment/echo.hpp"
 
@@ -49,9 +50,16 @@ void LoopMeter::add(Frame first, std::span<const float> pairs) {
   const std::size_t mask = played_.size() - 1;
   for (now_ = std::max(now_, first - std::ssize(played_)); now_ < first; ++now_)
     played_[now_ & mask] = heard_[now_ & mask] = 0;
-  for (now_ = first; !pairs.empty(); pairs = pairs.subspan(2), ++now_) {
-    played_[now_ & mask] = pairs[0];
-    heard_[now_ & mask] = pairs[1];
+  for (now_ = first; !pairs.empty();) {
+    const std::size_t place = now_ & mask;
+    const std::size_t count = std::min(pairs.size() / 2, played_.size() - place);
+    for (std::size_t i = 0; i < count; ++i) {
+      played_[place + i] = pairs[2 * i];
+      heard_[place + i] = pairs[2 * i + 1];
+    }
+    now_ += static_cast<Frame>(count);
+    if (peak_of(std::span(played_).subspan(place, count)) > 0) played_until_ = now_;
+    pairs = pairs.subspan(2 * count);
   }
   if (now_ < next_try_) return;
   next_try_ = now_ + frames(longest_search_ms);
@@ -92,7 +100,7 @@ std::optional<LoopMeter::Reading> LoopMeter::next() {
   while (!played_.empty() && !searches_.empty() && searches_.front().due() <= now_) {
     const Search search = searches_.front();
     searches_.pop_front();
-    if (search.first < now_ - std::ssize(played_)) continue;
+    if (search.first < now_ - std::ssize(played_) || search.first >= played_until_) continue;
     Stretch stretch = loudest_stretch(search);
     if (std::ssize(stretch.played) < frames(shortest_stretch_ms)) continue;
     Reading reading{search.due()};

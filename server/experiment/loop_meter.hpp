@@ -66,6 +66,7 @@ class LoopMeter {
   double rate_;
   std::vector<float> played_, heard_;  ///< Rings, by frame. Empty until there is a microphone.
   Frame now_ = 0, next_try_ = 0;
+  Frame played_until_ = 0;       ///< It has been silent since.
   std::deque<Search> searches_;  ///< The first to be due comes first.
 
   std::optional<Loop> loop_;

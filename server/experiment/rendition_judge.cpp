@@ -30,6 +30,7 @@ RenditionJudge::RenditionJudge(const ExperimentConfig& experiment, double rate,
                                std::span<const ThresholdMemory> memories, Listener& listener)
     : experiment_(experiment),
       rate_(rate),
+      bout_gap_(frames_in_ms(experiment.triggers.front().bout_gap_ms, rate)),
       listener_(listener),
       microphone_(rate),
       segmenter_(experiment.triggers.front(), rate),
@@ -77,8 +78,7 @@ void RenditionJudge::listen(const Tone& tone, const Overlay& overlay, Frame now)
   bird_sings_ = level.sounding && is_loud;
   in_bout_ = in_bout_ || (bird_sings_ && continues_bout(now));
   if (bird_sings_ && in_bout_) sung_at_ = now;
-  const Frame bout_gap = frames_in_ms(experiment_.triggers.front().bout_gap_ms, rate_);
-  in_bout_ = in_bout_ && ((level.in_syllable && is_loud) || now - sung_at_ < bout_gap);
+  in_bout_ = in_bout_ && ((level.in_syllable && is_loud) || now - sung_at_ < bout_gap_);
 }
 
 void RenditionJudge::judge(Frame now) {
@@ -122,8 +122,7 @@ std::optional<event::Ignored::Cause> RenditionJudge::reason_to_ignore(const Foun
 
 /// A trial ends when the bird is no longer heard. But its bout ends only in a pause that was heard.
 bool RenditionJudge::continues_bout(Frame now) const {
-  const Frame bout_gap = frames_in_ms(experiment_.triggers.front().bout_gap_ms, rate_);
-  return syllable_ > 0 && drowned_at_ >= sung_at_ && now - drowned_at_ < bout_gap &&
+  return syllable_ > 0 && drowned_at_ >= sung_at_ && now - drowned_at_ < bout_gap_ &&
          now - sung_at_ < frames_in_ms(longest_drowning_ms, rate_);
 }
 

@@ -94,6 +94,7 @@ class RenditionJudge {
 
   const ExperimentConfig& experiment_;
   double rate_;
+  Frame bout_gap_;
   Listener& listener_;
   MicrophoneLevel microphone_;
   /// The first finds syllables and bouts. The second times them, by the microphone if there is one.

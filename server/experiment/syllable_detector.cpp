@@ -31,6 +31,8 @@ constexpr float least_loud_level = 0.25F;  ///< 15 dB under the usual, at which 
 constexpr int waking_hops = 130;
 constexpr Frame sleeping_stride = 8;
 
+constexpr std::size_t kept_hops = detector_past_hops + 1;
+
 }  // namespace
 
 SyllableDetector::SyllableDetector(const DetectorModel& model, double rate)
@@ -38,10 +40,11 @@ SyllableDetector::SyllableDetector(const DetectorModel& model, double rate)
       hop_(frames_in_ms(detector_hop_ms, rate)),
       analyser_(rate),
       samples_(analyser_.window()),
-      past_(2 * detector_past_hops),
-      powers_(2 * detector_past_hops),
+      past_(2 * kept_hops),
+      powers_(2 * kept_hops),
       network_(model),
-      last_chances_(model.kinds.size()) {}
+      chances_(model.kinds.size()),
+      last_chances_(chances_) {}
 
 void SyllableDetector::restart() {
   for (std::size_t i = 0; i < analyser_.window(); ++i) samples_.push(0);
@@ -49,6 +52,7 @@ void SyllableDetector::restart() {
   std::ranges::fill(last_chances_, 0);
   std::ranges::fill(powers_, SongBands{});
   energies_ = {};
+  has_skipped_ = false;
   hops_to_wait_ = refusals_ = song_hops_left_ = awake_hops_ = 0;
 }
 
@@ -70,34 +74,58 @@ bool SyllableDetector::has_stirred() {
 }
 
 void SyllableDetector::analyse(bool afresh) {
-  const std::size_t newest = oldest_ + detector_past_hops - 1;
+  const std::size_t newest = oldest_ + kept_hops - 1;
   powers_[oldest_] = afresh ? analyser_(samples_.last(analyser_.window())) : powers_[newest];
   past_[oldest_] = afresh ? HopLevels(powers_[oldest_], model_->usual_power) : past_[newest];
   powers_[newest + 1] = powers_[oldest_];
   past_[newest + 1] = past_[oldest_];
-  oldest_ = (oldest_ + 1) % detector_past_hops;
+  oldest_ = (oldest_ + 1) % kept_hops;
+}
+
+void SyllableDetector::take_chances(std::size_t age, std::span<float> chances) {
+  make_detector_input(std::span(past_).subspan(oldest_ + 1 - age, detector_past_hops),
+                      network_.input());
+  std::ranges::copy(network_.run().first(chances.size()), chances.begin());
+}
+
+/// Two hops must agree, since a knock can pass for a syllable in one. So the hop after an unlikely
+/// one cannot fire, and the network need run for it only if the next is likely.
+SyllableDetector::Detection SyllableDetector::likeliest() {
+  const auto is_unlikely = [](std::span<const float> chances) {
+    return std::ranges::all_of(chances,
+                               [](float chance) { return (chance + 1) / 2 <= firing_chance; });
+  };
+  Detection best{0, 0, 0};
+  const bool had_skipped = has_skipped_;
+  has_skipped_ = !had_skipped && hops_to_wait_ == 0 && is_unlikely(last_chances_);
+  if (has_skipped_) return best;
+  take_chances(0, chances_);
+  if (had_skipped && !is_unlikely(chances_)) take_chances(1, last_chances_);
+  for (std::size_t kind = 0; kind < chances_.size(); ++kind) {
+    const float mean = (chances_[kind] + last_chances_[kind]) / 2;
+    if (mean > best.score) best = {kind, mean, 0};
+  }
+  std::swap(chances_, last_chances_);
+  return best;
 }
 
 std::optional<SyllableDetector::Detection> SyllableDetector::decide(Frame now) {
-  const bool is_loud = past_[oldest_ + detector_past_hops - 1].whole > least_loud_level;
+  const bool is_loud = past_[oldest_ + kept_hops - 1].whole > least_loud_level;
   awake_hops_ = has_stirred() || is_loud ? waking_hops : std::max(awake_hops_ - 1, 0);
   analyse(awake_hops_ > 0 || now / hop_ % sleeping_stride == 0);
   song_hops_left_ = std::max(song_hops_left_ - 1, 0);
   if (awake_hops_ == 0) {
     std::ranges::fill(last_chances_, 0);
     hops_to_wait_ = refusals_ = 0;
+    has_skipped_ = false;
     return std::nullopt;
   }
-  make_detector_input(std::span(past_).subspan(oldest_, detector_past_hops), network_.input());
-  const std::span<const float> chances = network_.run();
-
-  // Two hops must agree, since a knock can pass for a syllable in one.
-  Detection best{0, 0, 0};
-  for (std::size_t kind = 0; kind < last_chances_.size(); ++kind) {
-    const float chance = chances[kind];
-    const float mean = (chance + std::exchange(last_chances_[kind], chance)) / 2;
-    if (mean > best.score) best = {kind, mean, 0};
+  // So soon after a detection, no chance has any effect.
+  if (hops_to_wait_ > unlikely_hops + 1) {
+    --hops_to_wait_;
+    return std::nullopt;
   }
+  Detection best = likeliest();
   if (hops_to_wait_ > 0) {
     hops_to_wait_ = std::max(hops_to_wait_ - 1, best.score > unlikely_chance ? unlikely_hops : 0);
     return std::nullopt;
@@ -105,7 +133,7 @@ std::optional<SyllableDetector::Detection> SyllableDetector::decide(Frame now) {
   refusals_ = best.score > firing_chance ? refusals_ + 1 : 0;
   if (refusals_ == 0 || refusals_ > most_refusals) return std::nullopt;
   const DetectorModel::Kind& kind = model_->kinds[best.kind];
-  const Opening opening({&powers_[oldest_], detector_past_hops}, kind.moment_ms);
+  const Opening opening({&powers_[oldest_ + 1], detector_past_hops}, kind.moment_ms);
   const bool checks = !kind.examples.empty();
   if (checks && opening.unlikeness(kind.examples) > kind.tolerance) return std::nullopt;
   refusals_ = 0;

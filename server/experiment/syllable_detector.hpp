@@ -34,6 +34,10 @@ class SyllableDetector {
  private:
   [[nodiscard]] bool has_stirred();
   void analyse(bool afresh);
+  /// Of each kind, so many hops ago.
+  void take_chances(std::size_t age, std::span<float> chances);
+  /// A score that is too low to matter may be wrong.
+  Detection likeliest();
   [[nodiscard]] bool is_loud_enough(float db_from_usual);
 
   const DetectorModel* model_;
@@ -48,7 +52,8 @@ class SyllableDetector {
   std::array<float, 24> energies_{};  ///< A ring, of the last hops.
   std::size_t energy_count_ = 0;
   int awake_hops_ = 0;
-  std::vector<float> last_chances_;
+  std::vector<float> chances_, last_chances_;
+  bool has_skipped_ = false;  ///< The last hop, whose chances are then not known.
   int hops_to_wait_ = 0, refusals_ = 0;
   float song_db_ = 0;  ///< How loud the last syllables were, for their kinds.
   int song_hops_left_ = 0;

@@ -4,6 +4,5 @@ syrinx_library(syrinx_gesture
           physiology.cpp pitch_follower.cpp pitch_map.cpp prosthesis.cpp raw_transducer.cpp score.cpp
           shape_matcher.cpp song.cpp sound_gate.cpp sound_transducer.cpp syllable_spans.cpp
           timbre_follower.cpp tract_response.cpp transducer.cpp translation.cpp
-  PUBLIC syrinx_dsp syrinx_protocol
-  PRIVATE PkgConfig::kissfft)
+  PUBLIC syrinx_dsp syrinx_protocol)
 target_compile_options(syrinx_gesture PRIVATE -O3 -fno-math-errno -fno-trapping-math)

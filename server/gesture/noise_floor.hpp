@@ -17,6 +17,8 @@ class NoiseFloor {
  public:
   NoiseFloor(double rate, double hop_s);
 
+  /// Once it does not, it need hear nothing more.
+  [[nodiscard]] bool listens() const { return is_doubted_; }
   void hear(double sound) {
     if (is_doubted_) follower_.hear(sound);
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "server/dsp/quad.hpp"
 #include "server/gesture/model_table.hpp"
 #include "server/gesture/pitch_map.hpp"
 
@@ -83,11 +84,24 @@ std::optional<Gesture> RawTransducer::operator()(const Reading& reading, Positio
   return gesture_of(heard, clamp);
 }
 
+void RawTransducer::hear(std::span<const float> sound, Clamp& clamp) {
+  if (!sensing_.copies_sound && peak_of(sound) <= loudest_sample) return gate_.hear(sound);
+  for (const float sample : sound) {
+    const double clear = gate_.hear(clamp(sample, -loudest_sample, loudest_sample));
+    if (sensing_.copies_sound) sound_.hear(clear);
+  }
+}
+
+Gesture RawTransducer::gesture_of_sound(Clamp& clamp) {
+  const bool open = gate_.update(sensing_);
+  if (sensing_.copies_sound) return sound_.update(open, gate_.envelope(), clamp);
+  return open ? faint_note : rest;
+}
+
 Gesture RawTransducer::gesture_of(Reading reading, Clamp& clamp) {
+  if (!reading.has_physiology()) return gesture_of_sound(clamp);
   const std::optional<bool> open =
       reading.sound ? std::optional(gate_.update(sensing_)) : std::nullopt;
-  if (!reading.has_physiology() && !sensing_.copies_sound) return open == true ? faint_note : rest;
-  if (!reading.has_physiology()) return sound_.update(open == true, gate_.envelope(), clamp);
   if (sensing_.motif != nullptr && reading.pressure)
     return prosthesis_(*sensing_.motif, sensing_.pressure_sign * *reading.pressure,
                        sensing_.pressure_threshold);

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <optional>
+#include <span>
 #include <string_view>
 
 #include "server/gesture/loudness_follower.hpp"
@@ -28,6 +29,10 @@ class RawTransducer {
   void tune(const Sensing& sensing);
   /// Positions must rise, and may skip. There is a gesture at each that is a multiple of the hop.
   std::optional<Gesture> operator()(const Reading& reading, Position position, Clamp& clamp);
+  /// A quicker way, for a microphone alone: every frame is heard, and a gesture taken after each
+  /// hop's.
+  void hear(std::span<const float> sound, Clamp& clamp);
+  Gesture gesture_of_sound(Clamp& clamp);
 
   [[nodiscard]] double rate() const { return rate_; }
   /// For a reading of sound alone. Null unless the copy follows its timbre.

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "server/dsp/decibels.hpp"
+#include "server/dsp/wide_vectors.hpp"
 
 namespace syrinx {
 namespace {
@@ -40,9 +41,16 @@ struct BandGrid {
   /// Each bin is shared between the two bands that it lies between.
   [[nodiscard]] BandPowers powers_of(const Bins& bins) const {
     BandPowers powers{};
-    for (std::size_t bin = first_song_bin; bin < bin_count; ++bin) {
-      powers[below[bin]] += (1 - share_above[bin]) * bins[bin];
-      powers[below[bin] + 1] += share_above[bin] * bins[bin];
+    for (std::size_t bin = first_song_bin; bin < bin_count;) {
+      const std::size_t band = below[bin];
+      float lower = powers[band];
+      float upper = 0;
+      for (; bin < bin_count && below[bin] == band; ++bin) {
+        lower += (1 - share_above[bin]) * bins[bin];
+        upper += share_above[bin] * bins[bin];
+      }
+      powers[band] = lower;
+      powers[band + 1] = upper;
     }
     return powers;
   }
@@ -57,6 +65,13 @@ const BandGrid& band_grid() {
   return grid;
 }
 
+SYRINX_WIDE_VECTORS
+void pass_bell(const Bins& detuning, float gain, Bins& gains) {
+#pragma omp simd
+  for (std::size_t bin = 0; bin < bin_count; ++bin)
+    gains[bin] *= (detuning[bin] + gain) / (detuning[bin] + 1 / gain);
+}
+
 float total_of(const Bins& bins) {
   return std::reduce(bins.begin() + first_song_bin, bins.end()) + 1e-30F;
 }
@@ -68,12 +83,8 @@ void ShapeMatcher::prepare() { band_grid(); }
 Bins ShapeMatcher::response() const {
   Bins gains;
   gains.fill(1);
-  for (std::size_t band = 0; band < tract_band_count; ++band) {
-    const float gain = from_power_db(shape_[band] / 2);
-    const Bins& detuning = band_grid().detuning[band];
-    for (std::size_t bin = 0; bin < bin_count; ++bin)
-      gains[bin] *= (detuning[bin] + gain) / (detuning[bin] + 1 / gain);
-  }
+  for (std::size_t band = 0; band < tract_band_count; ++band)
+    pass_bell(band_grid().detuning[band], from_power_db(shape_[band] / 2), gains);
   gains[0] = 1;
   return gains;
 }

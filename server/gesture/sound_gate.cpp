@@ -29,6 +29,18 @@ double SoundGate::hear(double sample) {
   return sound;
 }
 
+void SoundGate::hear(std::span<const float> samples) {
+  if (!started_ || floor_.listens()) {
+    for (const float sample : samples) hear(sample);
+    return;
+  }
+  Highpass rumble = rumble_;  // As copies, these stay in registers.
+  auto [first, second] = envelope_;
+  for (const float sample : samples) second(first(rms_over_mean * std::abs(rumble(sample))));
+  rumble_ = rumble;
+  envelope_ = {first, second};
+}
+
 /// It closes halfway, in decibels, between where it opens and the floor.
 bool SoundGate::update(const Sensing& sensing) {
   opening_ = std::max(floor_.update(envelope(), sensing.floor_memory_s) * sensing.gate_ratio,

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cstddef>
+#include <span>
 
 #include "server/dsp/filters.hpp"
 #include "server/gesture/noise_floor.hpp"
@@ -17,6 +18,7 @@ class SoundGate {
 
   /// Returns the sample without the rumble, which lies under any song.
   double hear(double sample);
+  void hear(std::span<const float> samples);
   /// To be called at each hop. Returns whether the sound stands clear of the floor.
   bool update(const Sensing& sensing);
 

@@ -1,12 +1,10 @@
 #include "server/gesture/timbre_follower.hpp"
 
-#include <kiss_fft.h>
-
-#include <cstdlib>
-#include <memory>
+#include <complex>
 #include <numbers>
 
 #include "server/dsp/filters.hpp"
+#include "server/dsp/fourier.hpp"
 
 namespace syrinx {
 namespace {
@@ -40,11 +38,9 @@ float noise_share_of(float periodicity, double age_s) {
          static_cast<float>(std::min(age_s / period_known_s, 1.0));
 }
 
-/// A transform out of place only reads its plan, so all threads can share one.
-kiss_fft_cfg plan_of(std::size_t size) {
-  static const std::unique_ptr<kiss_fft_state, void (*)(void*)> plan(
-      kiss_fft_alloc(static_cast<int>(size), 0, nullptr, nullptr), std::free);
-  return plan.get();
+const Fourier& shared_fourier(std::size_t size) {
+  static const Fourier fourier(size);
+  return fourier;
 }
 
 /// As the window would see them.
@@ -65,7 +61,7 @@ Bins lines_of(const Harmonics& powers, double hz) {
 }  // namespace
 
 void TimbreFollower::prepare() {
-  plan_of(transform_size);
+  shared_fourier(transform_size);
   ShapeMatcher::prepare();
 }
 
@@ -91,14 +87,13 @@ void TimbreFollower::hear(double sample) {
 }
 
 Bins TimbreFollower::spectrum() const {
-  std::array<kiss_fft_cpx, transform_size> samples;
-  std::array<kiss_fft_cpx, transform_size> transform;
+  std::array<float, transform_size> samples;
+  std::array<std::complex<float>, transform_size / 2 + 1> transform;
   for (std::size_t i = 0; i < transform_size; ++i)
-    samples[i] = {window_[i] * past_[(heard_ + i) % transform_size], 0};
-  kiss_fft(plan_of(transform_size), samples.data(), transform.data());
+    samples[i] = window_[i] * past_[(heard_ + i) % transform_size];
+  shared_fourier(transform_size).forward(samples, transform);
   std::array<float, transform_size / 2 + 1> powers{};
-  for (std::size_t i = 0; i + 1 < powers.size(); ++i)
-    powers[i] = transform[i].r * transform[i].r + transform[i].i * transform[i].i;
+  for (std::size_t i = 0; i + 1 < powers.size(); ++i) powers[i] = power_of(transform[i]);
   Bins bins{};
   for (std::size_t bin = first_song_bin; bin < bin_count; ++bin)
     bins[bin] = static_cast<float>(

@@ -1,6 +1,6 @@
 #include "server/inputs/gesture_file.hpp"
 
-#include <fmt/ranges.h>
+#include <fmt/compile.h>
 
 #include <algorithm>
 #include <ostream>
@@ -26,9 +26,14 @@ void write_gestures(const Path& path, const Signal& signal) {
     std::ranges::replace(header, ':', ',');
     file << header;
     const std::size_t width = signal.layout.size();
+    fmt::memory_buffer line;
     for (std::size_t frame = 0; frame < signal.frames(); ++frame) {
-      file << fmt::format("{:.12g},{}\n", static_cast<double>(frame) / signal.rate,
-                          fmt::join(std::span(signal.samples).subspan(frame * width, width), ","));
+      line.clear();
+      fmt::format_to(fmt::appender(line), "{:.12g}", static_cast<double>(frame) / signal.rate);
+      for (const float value : std::span(signal.samples).subspan(frame * width, width))
+        fmt::format_to(fmt::appender(line), FMT_COMPILE(",{}"), value);
+      line.push_back('\n');
+      file.write(line.data(), static_cast<std::streamsize>(line.size()));
     }
   });
 }

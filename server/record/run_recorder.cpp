@@ -61,8 +61,7 @@ void RunRecorder::add_input(entry::Input input) {
 void RunRecorder::add_feed(Feed feed, Frame first, std::span<const float> samples) {
   if (feed == Feed::record) add_sound(first, samples);
   if (feed == Feed::direct_input) add_direct_input(first, samples);
-  if (feed != Feed::card_input) return;
-  if (std::optional<Signal> wired = wired_channels(samples, settings_, rate_))
+  if (std::optional<Signal> wired = wired_channels(feed, samples, settings_, rate_))
     add_input({0, first, std::move(*wired), true});
 }
 

@@ -3,3 +3,4 @@ syrinx_library(syrinx_sound_files
           resampler.cpp sndfile_decoder.cpp sound_file.cpp sound_writer.cpp
   PUBLIC syrinx_disk
   PRIVATE nlohmann_json::nlohmann_json PkgConfig::mpg123 PkgConfig::sndfile PkgConfig::soxr)
+target_compile_options(syrinx_sound_files PRIVATE -O3)

@@ -57,9 +57,15 @@ void check_room(const Path& path, double bytes) {
 
 bool fits_flac(std::span<const float> samples, long rate, std::size_t channels) {
   const bool has_form = channels <= 8 && rate >= 8000 && (rate < 65536 || rate % 10 == 0);
-  return has_form && std::ranges::all_of(samples, [](float sample) {
-           return sample >= -1 && sample < 1 && sample * 0x1p23F == std::rint(sample * 0x1p23F);
-         });
+  int misfits = 0;
+  for (const float sample : samples) {
+    const float steps = std::abs(sample) * 0x1p23F;
+    // A sum of this size has no fraction. With no branch, the compiler can use vectors.
+    const float whole = (steps + 0x1p23F) - 0x1p23F;
+    misfits |= static_cast<int>(sample < -1) | static_cast<int>(sample >= 1) |
+               static_cast<int>(steps != whole);
+  }
+  return has_form && misfits == 0;
 }
 
 SoundFileWriter::SoundFileWriter(Path path, long rate, std::size_t channels)

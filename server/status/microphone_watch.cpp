@@ -5,41 +5,49 @@
 #include <numbers>
 #include <utility>
 
+#include "server/dsp/limiter.hpp"
+#include "server/dsp/quad.hpp"
+#include "server/dsp/sample_history.hpp"
+
 namespace syrinx {
 
-bool MicrophoneWatch::add(std::span<const float> samples, std::size_t stride, double sample_rate,
-                          Frame now) {
-  constexpr float last_bits = 2.1F / 32768;
-  constexpr float full_scale = 0.999F;
-  float peak = peak_.value_or(0);
+bool MicrophoneWatch::add(std::span<const float> samples, double sample_rate, Frame now) {
   bool varies = !came_at_ || samples.empty();
-  for (std::size_t i = 0; i < samples.size(); i += stride) {
-    const float sample = std::isfinite(samples[i]) ? samples[i] : 0;
-    if (std::abs(sample - resting_value_) > last_bits) {
-      resting_value_ = sample;
-      varies = true;
-    }
-    block_sum_ += sample;
-    if (++block_count_ == block_samples) end_block(sample_rate);
-    peak = std::max(peak, std::abs(sample));
-    sum_ += sample;
-    energy_ += sample * sample;
-    clipped_samples_ += std::abs(sample) >= full_scale ? 1 : 0;
-    if (++count_ >= sample_rate && block_count_ == 0) end_second();
-  }
-  if (!samples.empty()) peak_ = peak;
+  waiting_.insert(waiting_.end(), samples.begin(), samples.end());
+  if (!std::isfinite(dot(samples, samples)))
+    std::ranges::transform(waiting_, waiting_.begin(), finite_or_zero);
+  if (!samples.empty()) peak_ = std::max(peak_.value_or(0), peak_of(waiting_));
+  std::span unseen(waiting_);
+  for (; unseen.size() >= block_samples; unseen = unseen.subspan(block_samples))
+    varies = add_block(unseen.first<block_samples>(), sample_rate) || varies;
+  waiting_.erase(waiting_.begin(), waiting_.end() - std::ssize(unseen));
   came_at_ = now;
   if (varies) varied_at_ = now;
   return varies && std::exchange(is_lost_, false);
 }
 
-void MicrophoneWatch::end_block(double sample_rate) {
+bool MicrophoneWatch::add_block(std::span<const float, block_samples> block, double sample_rate) {
+  constexpr float last_bits = 2.1F / 32768;
+  constexpr float full_scale = 0.999F;
+  const Quad sums = load_quad(block.data()) + load_quad(&block[4]);
+  const double sum = (sums[0] + sums[2]) + (sums[1] + sums[3]);
   for (Resonator& each : mains_) {
-    if (count_ < block_samples)
+    if (count_ == 0)
       each = {each.hz, 2 * std::cos(2 * std::numbers::pi * each.hz * block_samples / sample_rate)};
-    each.before = std::exchange(each.last, block_sum_ + each.gain * each.last - each.before);
+    each.before = std::exchange(each.last, sum + each.gain * each.last - each.before);
   }
-  block_sum_ = block_count_ = 0;
+  const float energy = dot(block, block);
+  sum_ += sum;
+  energy_ += energy;
+  if (energy >= full_scale * full_scale)
+    clipped_samples_ +=
+        std::ranges::count_if(block, [](float each) { return std::abs(each) >= full_scale; });
+  count_ += block_samples;
+  if (count_ >= sample_rate) end_second();
+  const auto moved = std::ranges::find_if(
+      block, [this](float each) { return std::abs(each - resting_value_) > last_bits; });
+  if (moved != block.end()) resting_value_ = *moved;
+  return moved != block.end();
 }
 
 /// Hum counts if it is over −40 dBFS, and most of the sound.

@@ -5,8 +5,9 @@
 #include <bitset>
 #include <optional>
 #include <span>
-
 #include <utility>
+#include <vector>
+
 #include "server/dsp/gesture.hpp"
 
 namespace syrinx {
@@ -16,9 +17,9 @@ class MicrophoneWatch {
   /// Frames are at this rate.
   explicit MicrophoneWatch(int rate) : rate_(rate) {}
 
-  /// Every `stride`th of the samples is the microphone's. An input may have none. Returns whether
-  /// this brings a lost input back.
-  bool add(std::span<const float> samples, std::size_t stride, double sample_rate, Frame now);
+  /// An input may have no microphone, and so no samples. Returns whether this brings a lost input
+  /// back.
+  bool add(std::span<const float> samples, double sample_rate, Frame now);
   /// Once for each loss: the frame at which it began.
   std::optional<Frame> take_loss(Frame now);
 
@@ -37,9 +38,10 @@ class MicrophoneWatch {
   };
 
   /// The mains are so slow that the resonators take so many samples at once.
-  static constexpr int block_samples = 8;
+  static constexpr std::size_t block_samples = 8;
 
-  void end_block(double sample_rate);
+  /// Returns whether it varies.
+  bool add_block(std::span<const float, block_samples> block, double sample_rate);
   void end_second();
 
   int rate_;
@@ -51,8 +53,8 @@ class MicrophoneWatch {
 
   std::array<Resonator, 4> mains_{{{50}, {60}, {100}, {120}}};
   double count_ = 0, sum_ = 0, energy_ = 0;
-  double block_sum_ = 0;
-  int block_count_ = 0, clipped_samples_ = 0;
+  std::vector<float> waiting_;  ///< For the rest of their block.
+  std::ptrdiff_t clipped_samples_ = 0;
   std::bitset<60> clipped_;
   std::bitset<30> hummed_;
 };

@@ -23,7 +23,8 @@ void Scope::add_feed(Feed feed, Frame first, std::span<const float> samples,
     return;
   }
   if (feed == Feed::watched_sound) add_sound(first, samples);
-  if (feed == Feed::card_input) add_card_input(first, samples, settings);
+  if (const std::optional<Signal> wired = wired_channels(feed, samples, settings, rate_))
+    add_input(*wired, first, settings);
   if (feed != Feed::watched_gesture || end() < next_gesture_) return;
   next_gesture_ = end() + rate_ / points_a_second;
   std::ranges::copy(samples, slice_.gestures.emplace_back(end(), Gesture{}).second.begin());
@@ -37,12 +38,6 @@ void Scope::add_sound(Frame first, std::span<const float> samples) {
   else
     offset_ = end() - first;
   slice_.sound.insert(slice_.sound.end(), samples.begin(), samples.end());
-}
-
-void Scope::add_card_input(Frame first, std::span<const float> frames,
-                           const VoiceSettings& settings) {
-  if (const std::optional<Signal> wired = wired_channels(frames, settings, rate_))
-    add_input(*wired, first, settings);
 }
 
 void Scope::add_input(const Signal& block, Frame first, const VoiceSettings& settings) {

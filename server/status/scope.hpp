@@ -61,7 +61,6 @@ class Scope {
   void add_sound(Frame first, std::span<const float> samples);
   void add_sung(const Signal& block, Frame first);
   double activity(Channel channel, double sample);
-  void add_card_input(Frame first, std::span<const float> frames, const VoiceSettings& settings);
   [[nodiscard]] Frame end() const { return slice_.first + std::ssize(slice_.sound); }
 
   int rate_;

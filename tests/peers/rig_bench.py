@@ -56,7 +56,7 @@ def share_of_a_core(start, alsa, song, design, birds=BIRDS):
                           + "".join(BIRD.format(bird + 1, *design) for bird in range(birds)))
         daemon = Daemon(start, "--record", record, "--record-mode", "bouts", "--device", "hw:0",
                         "--block", 256, "--periods", 8, config=config, audio="alsa")
-        time.sleep(1)
+        time.sleep(4)  # Until the record holds its pre-roll, memory still grows.
         before, began = processor_s(daemon.program.pid), time.monotonic()
         time.sleep(SECONDS)
         share = (processor_s(daemon.program.pid) - before) / (time.monotonic() - began)

@@ -181,6 +181,29 @@ TEST_F(Cage, AReloadWaitsForTheBoutAndABadOneChangesNothing) {
   EXPECT_THAT(results[0].caveats, testing::Not(Contains(HasSubstr("stopped"))));
 }
 
+TEST_F(Cage, AGuestFallsSilentWhenAnExperimentComesToItsOutput) {
+  Simulation empty{.inputs = 1};
+  empty.policy.idle_s = 0.5;
+  SimulatedDaemon daemon(empty);
+  const auto sing = [&](const std::string& voice) {
+    daemon.send({"/voice/" + voice + "/gesture", {-0.15F, -0.5F}});
+  };
+  daemon.send({"/voice/freed/set", {std::string("gain_db"), -3.0F}});
+  daemon.run_until(1);
+  sing("guest");
+  daemon.run_until(1.1);
+  ASSERT_NE(daemon.left.back(), 0);
+  daemon.controller().reload(configured(design("")).policy);
+  daemon.run_until(1.2);
+  const auto from = std::ssize(daemon.left);
+  sing("guest");
+  sing("freed");
+  daemon.run_until(1.4);
+  EXPECT_EQ(std::count(daemon.left.begin() + from, daemon.left.end(), 0),
+            std::ssize(daemon.left) - from);
+  EXPECT_THAT(daemon.log(), HasSubstr("voice guest: its output is an experiment's"));
+}
+
 TEST_F(Cage, ATestsTrialsDoNotCountAndTheBirdComesBack) {
   for (const bool is_stopped : {true, false}) {
     start(design("state_file = 's" + std::to_string(static_cast<int>(is_stopped)) + "'"),
@@ -225,7 +248,7 @@ TEST(MicrophoneWatch, TellsADeadClippedOrHummingOneFromAQuietOne) {
   const auto after = [](const std::function<double(double)>& sound) {
     MicrophoneWatch watch(8000);
     for (Frame second = 0; second < 40; ++second) {
-      watch.add(sampled("sound", {sound}, 1, 8000).samples, 1, 8000, 8000 * second);
+      watch.add(sampled("sound", {sound}, 1, 8000).samples, 8000, 8000 * second);
       watch.take_loss(8000 * second);
     }
     return std::array{watch.is_lost(), watch.clips(), watch.hums()};

@@ -85,6 +85,38 @@ TEST(VoiceBank, TheNumberOfNeighboursAndTheirSourcesChangeNoBit) {
   }
 }
 
+/// A neighbour with noise keeps the whole group computed.
+TEST(VoiceBank, ToStandStillOrToRestChangesNoBit) {
+  constexpr Ramp muted{{-0.15F, -0.1F, 0, resting_alpha, resting_beta, 0}, {}, true};
+  const auto sing = [&](const Kernels& kernels, std::size_t voices, const Ramp& others) {
+    const DenormalsOff denormals_off;
+    VoiceBank bank(voices, 48000, kernels);
+    for (std::size_t voice = 0; voice < voices; ++voice) {
+      bank.open(voice, VoiceSettings().voicing());
+      if (voice > 0) bank.aim(voice, others);
+    }
+    std::vector<float> sound;
+    for (const Ramp& ramp : {Ramp{}, muted, Ramp{}, two_source_moment, Ramp{}, two_source_moment}) {
+      bank.integrate(0, 0, 11);
+      bank.aim(0, ramp, 5);
+      bank.integrate(0, 11, tile_frames);
+      bank.filter(0, tile_frames);
+      Tile turn{};
+      bank.read(0, turn);
+      sound.insert(sound.end(), turn.begin(), turn.end());
+      for (int part = 0; part < (ramp.audible ? 2 : 120); ++part)
+        std::ranges::copy(listen(bank, 0, tile_frames), std::back_inserter(sound));
+    }
+    return sound;
+  };
+  for (const Kernels& kernels : supported_kernels()) {
+    const std::vector<float> expected = sing(kernels, 2, rough_duet);
+    ASSERT_GT(peak(expected), 0.01);
+    for (const std::size_t voices : {1, 7, 32})
+      EXPECT_TRUE(sing(kernels, voices, Ramp{}) == expected) << kernels.target << ", " << voices;
+  }
+}
+
 TEST(VoiceBank, NeighboursThatComeAndGoChangeNoBit) {
   for (const Kernels& kernels : supported_kernels()) {
     VoiceBank alone(1, 48000, kernels);
