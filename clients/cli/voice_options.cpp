@@ -72,7 +72,10 @@ void VoiceOptions::take_voice_beside(const Path& input) {
   try {
     std::ignore = read_voice_file(beside);
   } catch (const BadInput&) {
-    return;  // It is no voice file, but perhaps the daemon's configuration.
+    // To pass over a voice file with a mistake in it would sing the table at another pitch.
+    const std::string text = read_text(beside);
+    if (text.starts_with("format = ") && text.find("\n[") == std::string::npos) throw;
+    return;  // It is a song, or the daemon's configuration.
   }
   file = beside.string();
   was_beside = true;

@@ -7,6 +7,12 @@ namespace {
 
 constexpr double gathered_s = 0.02;
 
+void gather(std::span<const float> samples, int rate, std::vector<float>& gathered) {
+  if (gathered.empty())
+    gathered.reserve(samples.size() + static_cast<std::size_t>(gathered_s * rate));
+  gathered.insert(gathered.end(), samples.begin(), samples.end());
+}
+
 }  // namespace
 
 RunRecorder::RunRecorder(RecordSink& record_sink, RunId id, entry::Begin begin, Clocks clocks)
@@ -39,7 +45,7 @@ void RunRecorder::add_sound(Frame first, std::span<const float> samples) {
     pass_on();
     audio_.first = first;
   }
-  audio_.samples.insert(audio_.samples.end(), samples.begin(), samples.end());
+  gather(samples, rate_, audio_.samples);
   if (static_cast<double>(audio_.samples.size()) >= gathered_s * rate_) pass_on();
 }
 
@@ -69,7 +75,7 @@ void RunRecorder::add_direct_input(Frame first, std::span<const float> samples) 
   std::vector<float>& waiting = direct_input_.samples;
   if (!waiting.empty() && first != direct_input_.first + std::ssize(waiting)) pass_on();
   if (waiting.empty()) direct_input_.first = first;
-  waiting.insert(waiting.end(), samples.begin(), samples.end());
+  gather(samples, rate_, waiting);
 }
 
 void RunRecorder::log(LogEvent event, std::optional<Frame> at, std::optional<double> position) {

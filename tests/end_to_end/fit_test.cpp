@@ -92,6 +92,9 @@ TEST_F(FitCommand, HoldsTheSettingsThatItIsGiven) {
   EXPECT_THAT(
       run({"syrinx", "fit", song, "-o", folder / "a.csv", "--voice", folder / "a.toml"}).err,
       HasSubstr("is the voice that was given"));
+  std::ofstream(folder / "a.toml", std::ios::app) << "gama = 30000\n";
+  EXPECT_THAT(run({"syrinx", "render", folder / "a.csv", "-o", folder / "a.wav"}).err,
+              AllOf(HasSubstr("a.toml"), HasSubstr("gama")));
 }
 
 TEST_F(FitCommand, SparesTheSongWhenItIsNamedAsAnOutput) {
