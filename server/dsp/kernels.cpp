@@ -59,7 +59,7 @@ bool runs_in_one_loop(const VoiceGroup& group, const Workspace& work) {
 template <class Sources>
 HWY_NOINLINE void sing_in_one_loop(VoiceGroup& group, Workspace& work, Run run) {
   const Window<Vector> voices{0};
-  work.control_stride = 1;
+  work.controls_stand = false;
   Controls<Sources> controls(group, work, voices);  // It says whether the cavity moves.
   auto labia = usual_labia<usual_factor, Sources>(group, work, voices);
   const Decimation<usual_factor> decimation(work, voices);
@@ -84,9 +84,8 @@ HWY_NOINLINE void sing_in_one_loop(VoiceGroup& group, Workspace& work, Run run) 
 
 template <class Sources>
 HWY_NOINLINE void follow_ramps(VoiceGroup& group, Workspace& work, Run run) {
-  work.control_stride = group.motion == Motion::still ? 0 : 1;
-  if (group.motion == Motion::still) {
-    work.controls[0] = group.still_controls;
+  work.controls_stand = group.motion == Motion::still;
+  if (work.controls_stand) {
     in_windows<Vector>(group, [&](auto voices) HWY_ATTR {
       const Vector level = voices.load(group.level);
       for (std::size_t frame = run.first; frame < run.last; ++frame)
@@ -197,12 +196,12 @@ HWY_NOINLINE void pass_tract(VoiceGroup& group, Workspace& work, Run tile) {
     else
       Decimation<0>(work, voices).run_in_quads(tile.last);
   });
-  in_windows<Pair<Vector>>(group, [&]<class V>(Window<V> voices) HWY_ATTR {
+  in_windows<Vector>(group, [&](auto voices) HWY_ATTR {
     if (group.beak_tube.farthest_tap > 0)
-      run_stages(tile, Tubes<true, V>(group, work, voices, 0));
+      run_stages(tile, Tubes<true, Vector>(group, work, voices, 0), Radiation(group, work, voices));
     else
-      run_stages(tile, Tubes<false, V>(group, work, voices, 0));
-    run_stages(tile, Radiation(group, work, voices));
+      run_stages(tile, Tubes<false, Vector>(group, work, voices, 0),
+                 Radiation(group, work, voices));
   });
 }
 

@@ -42,7 +42,8 @@ class Labia {
         advance_(advance),
         mine_(mine),
         factor_(work.decimator.factor),
-        control_stride_(work.control_stride),
+        control_stride_(work.controls_stand ? 0 : 1),
+        controls_(work.controls_stand ? &group.still_controls : work.controls.data()),
         sound_(&work.oversampled[work.decimator.taps.size()]),
         hears_x_(any(voices.load(group.is_displacement))),
         labia_{lanes_.load(group.x), lanes_.load(group.y)} {}
@@ -88,7 +89,7 @@ class Labia {
   }
 
   [[nodiscard]] HWY_INLINE Equations<Sides> model_in(std::size_t frame) const {
-    const SourceControls& given = work_.controls[frame * control_stride_];
+    const SourceControls& given = controls_[frame * control_stride_];
     return {lanes_.take_up(given.alpha), lanes_.take_up(given.beta)};
   }
 
@@ -98,7 +99,7 @@ class Labia {
   }
 
   [[nodiscard]] HWY_INLINE V heard_in(std::size_t frame) const {
-    const Sides envelope = lanes_.take_up(work_.controls[frame * control_stride_].envelope);
+    const Sides envelope = lanes_.take_up(controls_[frame * control_stride_].envelope);
     if (HWY_LIKELY(!hears_x_)) return Lanes::sum(envelope * labia_.y);
     return Lanes::sum(envelope *
                       where(Lanes::each(lanes_.load(group_.is_displacement)), labia_.x, labia_.y));
@@ -119,6 +120,7 @@ class Labia {
   Stepper advance_;
   Mine mine_;
   std::size_t factor_, control_stride_;
+  const SourceControls* controls_;
   Row* sound_;
   bool hears_x_;
   Labium<Sides> labia_;

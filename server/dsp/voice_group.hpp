@@ -56,7 +56,7 @@ struct Workspace {
   std::size_t rested_frames = 0;  ///< Of this tile so far, which were not computed.
   std::vector<Row> oversampled;   ///< The decimator's memory, then this tile's source signal.
   std::array<SourceControls, tile_frames> controls{};
-  std::size_t control_stride = 1;  ///< 0 while they stand still, and the first serves every frame.
+  bool controls_stand = false;  ///< So the group's `still_controls` serve in their place.
   std::array<BySource, tile_frames> blown{};  ///< The airflow, for the onsets of a mixed group.
   std::array<Row, tile_frames> levels{};
   std::array<Row, tile_frames> cavity_hz{}, cavity_q{};

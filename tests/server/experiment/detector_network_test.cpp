@@ -25,17 +25,21 @@ TEST(DetectorNetwork, ItsShortWeightsGiveTheChancesOfTheExactOnes) {
     for (float& number : numbers) number = std::normal_distribution<float>(0, 0.2F)(random);
     return numbers;
   };
-  DetectorModel model{
-      {}, 1, {{drawn(70 * detector_input_size), drawn(70)}, {drawn(350), drawn(5)}}};
+  DetectorModel model;
+  model.layers[0] = {drawn(70 * detector_input_size), drawn(70)};
+  model.layers[1] = {drawn(1400), drawn(20)};
+  model.layers[2] = {drawn(100), drawn(5)};
   std::fill_n(model.layers[0].weights.begin(), detector_input_size,
               0.0F);  // A unit can die in training.
   DetectorNetwork network(model);
   const std::vector<float> input = drawn(detector_input_size);
   std::ranges::copy(input, network.input().begin());
 
-  std::vector<double> hidden = exact_sums(model.layers[0], {input.begin(), input.end()});
-  for (double& value : hidden) value = std::max(value, 0.0);
-  const std::vector<double> sums = exact_sums(model.layers[1], hidden);
+  std::vector<double> sums = exact_sums(model.layers[0], {input.begin(), input.end()});
+  for (const std::size_t layer : {1, 2}) {
+    for (double& value : sums) value = std::max(value, 0.0);
+    sums = exact_sums(model.layers[layer], sums);
+  }
   const std::span<const float> chances = network.run();
   ASSERT_EQ(chances.size(), sums.size());
   for (std::size_t i = 1; i < sums.size(); ++i)
