@@ -137,7 +137,7 @@ class Controller final : private EngineSink {
   [[nodiscard]] bool is_ready_to_change(const std::string& name) const;
   void change_ready_voices();
   void change_voice(const std::string& name, const VoiceChange& change);
-  void turn_out_guests();
+  void turn_out_guests(const std::string& cage, const VoicePolicy& before);
   void take_songs(std::map<std::string, Song> songs);
 
   // alarm_checks.cpp

@@ -158,13 +158,19 @@ void Controller::change_ready_voices() {
 }
 
 /// Whoever played on an output before an experiment came to it does not mean to play to that bird.
-void Controller::turn_out_guests() {
+void Controller::turn_out_guests(const std::string& cage, const VoicePolicy& before) {
   VoicePolicy& policy = registry_.policy();
-  for (auto& [name, saved] : policy.saved_voices) {
-    if (policy.would_stray(name, saved.settings.output)) saved.settings.output = no_output;
-  }
+  const auto strays = [&](const std::string& name, double output) {
+    return policy.would_stray(name, output) && policy.is_taken_by(cage, output) &&
+           !before.is_taken_by(cage, output);
+  };
+  const auto turn_out = [&](const std::string& name, SavedVoice& saved) {
+    if (strays(name, saved.settings.output)) saved.settings.output = no_output;
+  };
+  for (auto& [name, saved] : policy.saved_voices) turn_out(name, saved);
+  stopped_senders_.amend(turn_out);
   for (const auto& [name, voice] : registry_.voices()) {
-    if (!policy.would_stray(name, voice->settings->output)) continue;
+    if (!strays(name, voice->settings->output)) continue;
     apply(*voice, {&VoiceSettings::output, no_output}, {name, {}, now_s_});
     errors_.warn(
         fmt::format("voice {}: its output is an experiment's, so it now has output = none", name),
@@ -174,6 +180,7 @@ void Controller::turn_out_guests() {
 
 void Controller::change_voice(const std::string& name, const VoiceChange& change) {
   VoicePolicy& policy = registry_.policy();
+  const VoicePolicy before{.named = policy.named, .experiments = policy.experiments};
   const bool was_cage = policy.experiments.erase(name) > 0;
   Voice* voice = registry_.find(name);
   policy.named.erase(name);
@@ -188,7 +195,7 @@ void Controller::change_voice(const std::string& name, const VoiceChange& change
   policy.named[name] = *change.settings;
   if (change.experiment) {
     policy.experiments[name] = change.experiment;
-    turn_out_guests();
+    turn_out_guests(name, before);
     registry_.experiments().start(name, *change.experiment, change.keeper);
     tend_experiments();
   }

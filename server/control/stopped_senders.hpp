@@ -21,6 +21,11 @@ class StoppedSenders {
   bool ignores(const Request& request, const RequestContext& context, double now_s);
   /// What the voice had, if this is its sender going on. It is forgotten if another takes over.
   std::optional<SavedVoice> resume(const Request& request, const RequestContext& context);
+  /// Calls it with each voice's name, and what that would get back.
+  template <class Amend>
+  void amend(Amend change) {
+    for (auto& [name, stopped] : by_voice_) change(name, stopped.saved);
+  }
 
   /// The voices whose senders are being ignored.
   [[nodiscard]] std::vector<std::string> ignored(double now_s) const;

@@ -21,13 +21,17 @@ bool VoicePolicy::is_cage(const std::string& name) const {
 }
 
 bool VoicePolicy::is_taken(double output) const {
+  return std::ranges::any_of(experiments,
+                             [&](const auto& each) { return is_taken_by(each.first, output); });
+}
+
+bool VoicePolicy::is_taken_by(const std::string& cage, double output) const {
+  const auto found = experiments.find(cage);
+  if (found == experiments.end()) return false;
   const auto reaches = [output](double other) { return share_a_loudspeaker(output, other); };
-  return std::ranges::any_of(experiments, [&](const auto& each) {
-    const auto& [name, config] = each;
-    return (!config->on_render &&
-            reaches((named.contains(name) ? named.at(name) : defaults).output)) ||
-           std::ranges::any_of(config->signal_outputs(), reaches);
-  });
+  return (!found->second->on_render &&
+          reaches((named.contains(cage) ? named.at(cage) : defaults).output)) ||
+         std::ranges::any_of(found->second->signal_outputs(), reaches);
 }
 
 bool VoicePolicy::would_stray(std::string_view name, double output) const {

@@ -52,6 +52,7 @@ struct VoicePolicy {
   [[nodiscard]] bool is_cage(const std::string& name) const;
   /// Whether that `output` reaches an experiment's loudspeaker, pulses or cues.
   [[nodiscard]] bool is_taken(double output) const;
+  [[nodiscard]] bool is_taken_by(const std::string& cage, double output) const;
   /// Whether that `output` is taken, and the configuration does not name the voice.
   [[nodiscard]] bool would_stray(std::string_view name, double output) const;
   /// The settings that the configuration gives it. A voice that it does not name starts in no

@@ -116,11 +116,8 @@ void Controller::shut_down() {
 void Controller::restore(const SavedVoice& saved, const RequestContext& context) {
   const RequestContext now{context.voice, context.sender, now_s_};
   Voice& voice = registry_.get_or_create(context.voice);
-  for (const Assignment change : changes_between(voice.settings.now(), saved.settings)) {
-    if (change.field != &VoiceSettings::output ||
-        !registry_.policy().would_stray(voice.name, change.value))
-      apply(voice, change, now);
-  }
+  for (const Assignment change : changes_between(voice.settings.now(), saved.settings))
+    apply(voice, change, now);
   const request::Hold hold{held_values(saved.held)};
   if (!hold.values.empty() && voice.settings->last_input() == 0) handle(hold, now);
 }

@@ -202,6 +202,11 @@ TEST_F(Cage, AGuestFallsSilentWhenAnExperimentComesToItsOutput) {
   EXPECT_EQ(std::count(daemon.left.begin() + from, daemon.left.end(), 0),
             std::ssize(daemon.left) - from);
   EXPECT_THAT(daemon.log(), HasSubstr("voice guest: its output is an experiment's"));
+
+  daemon.send({"/voice/guest/set", {std::string("output"), 1.0F}});
+  daemon.controller().reload(configured(design("", "duration_ms = 30")).policy);
+  daemon.run_until(1.6);
+  EXPECT_NE(daemon.left.back(), 0) << "one that was then sent there on purpose stays";
 }
 
 TEST_F(Cage, ATestsTrialsDoNotCountAndTheBirdComesBack) {
