@@ -52,11 +52,11 @@ struct Workspace {
   float noise_scale;          ///< Gives noise its stated deviation, and one density at every rate.
   float radians_per_hz;       ///< π / rate
   bool cavity_moves = false;  ///< Unless it does, `cavity_hz` and `cavity_q` are all zeros.
+  bool controls_stand = false;  ///< The group's `still_controls` then serve for `controls`.
 
   std::size_t rested_frames = 0;  ///< Of this tile so far, which were not computed.
   std::vector<Row> oversampled;   ///< The decimator's memory, then this tile's source signal.
   std::array<SourceControls, tile_frames> controls{};
-  bool controls_stand = false;  ///< So the group's `still_controls` serve in their place.
   std::array<BySource, tile_frames> blown{};  ///< The airflow, for the onsets of a mixed group.
   std::array<Row, tile_frames> levels{};
   std::array<Row, tile_frames> cavity_hz{}, cavity_q{};
@@ -97,8 +97,7 @@ struct VoiceGroup {
   /// A lane follows one while its next waits in the other. So the kernel runs on through a turn,
   /// where it would otherwise have to stop for each of the group's voices.
   std::array<Ramps, 2> ramps{};
-  Row newer_ramp{};                ///< 0 or 1.
-  Motion motion = Motion::moving;  ///< Less than that lasts until a voice is aimed or tuned.
+  Row newer_ramp{};  ///< 0 or 1.
   SourceControls still_controls{};
 
   Row step{};                               ///< One Runge–Kutta step, in scaled time γt.
@@ -118,6 +117,7 @@ struct VoiceGroup {
 
   std::size_t width = 0;  ///< Lanes from here on are unused.
   bool is_mixed = false;  ///< Whether any lane is other than the normal form by Runge–Kutta.
+  Motion motion = Motion::moving;  ///< Less than that lasts until a voice is aimed or tuned.
 };
 
 }  // namespace syrinx

@@ -24,7 +24,7 @@ constexpr std::array shifts_cents{0, -75, 75, -150, 150, -225, 225, -300, 300};
 using Pattern = std::array<float, sketch_columns * song_band_count>;
 
 /// Where each band's centre lies after each shift.
-const auto shifted_places = []() noexcept {
+auto places_after_shifts() noexcept {
   std::array<std::array<double, song_band_count>, shifts_cents.size()> places{};
   for (std::size_t i = 0; i < places.size(); ++i) {
     for (std::size_t band = 0; band < song_band_count; ++band)
@@ -32,7 +32,8 @@ const auto shifted_places = []() noexcept {
                                               std::exp2(shifts_cents[i] / 1200.0));
   }
   return places;
-}();
+}
+const auto shifted_places = places_after_shifts();
 
 float mean_of(std::span<const float> values) {
   return std::accumulate(values.begin(), values.end(), 0.0F) / static_cast<float>(values.size());

@@ -85,7 +85,10 @@ std::optional<Gesture> RawTransducer::operator()(const Reading& reading, Positio
 }
 
 void RawTransducer::hear(std::span<const float> sound, Clamp& clamp) {
-  if (!sensing_.copies_sound && peak_of(sound) <= loudest_sample) return gate_.hear(sound);
+  if (!sensing_.copies_sound && peak_of(sound) <= loudest_sample) {
+    gate_.hear(sound);
+    return;
+  }
   for (const float sample : sound) {
     const double clear = gate_.hear(clamp(sample, -loudest_sample, loudest_sample));
     if (sensing_.copies_sound) sound_.hear(clear);
